@@ -16,10 +16,13 @@ import json
 import operator
 import re
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache, lru_cache
+from heapq import heappop, heappush
 from itertools import accumulate, combinations, zip_longest
 from pathlib import Path
 from typing import Any
@@ -64,6 +67,7 @@ class Instance:
 
 Run = tuple[Batch, Fraction, int]  # a batch, when its first job starts, how many jobs in a row
 Policy = Callable[["Server"], None]
+Key = Callable[[Batch], Fraction]
 
 # The checks
 
@@ -150,6 +154,33 @@ def append_run(runs: list[Run], run: Run) -> None:
 # could change their mind happens meanwhile.
 
 
+@dataclass
+class Backlog:
+    """The jobs waiting in one queue."""
+
+    left: dict[Batch, int]
+    batches: list[Batch] = field(default_factory=list)  # all that ever came, oldest first
+    jobs: int = 0
+    work: Fraction = ZERO
+    heaps: dict[Key, tuple[list[tuple[Fraction, int]], int]] = field(default_factory=dict)
+
+    def first(self, key: Key, gate: Fraction | None = None) -> Batch | None:
+        """The waiting batch with the least key, of those released by `gate`. The oldest wins a
+        tie. The gate of one key never moves back."""
+        heap, seen = self.heaps.get(key, ([], 0))
+        while seen < len(self.batches) and (gate is None or self.batches[seen].release <= gate):
+            heappush(heap, (key(self.batches[seen]), seen))
+            seen += 1
+        self.heaps[key] = heap, seen
+        while heap and self.batches[heap[0][1]] not in self.left:
+            heappop(heap)
+        return self.batches[heap[0][1]] if heap else None
+
+    def least(self, key: Key) -> Fraction:
+        first = self.first(key)
+        return key(first) if first else ZERO
+
+
 class Server:
     def __init__(self, instance: Instance, most_runs: int = 0) -> None:
         self.instance, self.most_runs = instance, most_runs
@@ -157,26 +188,46 @@ class Server:
         self.runs: list[Run] = []
         # The jobs not yet served, in the order that breaks ties: release, then file order.
         self.left = {b: b.count for b in sorted(instance.batches, key=lambda b: b.release)}
+        self.future = list(reversed(self.left))
+        self.backlogs = defaultdict[int, Backlog](lambda: Backlog(self.left))
+        self.wait_until(ZERO)
 
-    def waiting(self) -> list[Batch]:
-        return [batch for batch in self.left if batch.release <= self.now]
+    def wait_until(self, now: Fraction) -> None:
+        """Every move of the clock goes through here, so the backlogs are always current."""
+        self.now = now
+        while self.future and self.future[-1].release <= now:
+            batch = self.future.pop()
+            self.backlogs[batch.queue].batches.append(batch)
+            self.add(batch, batch.count)
+
+    def add(self, batch: Batch, count: int) -> None:
+        self.backlogs[batch.queue].jobs += count
+        self.backlogs[batch.queue].work += count * batch.size
+
+    def occupied(self) -> list[int]:
+        return sorted(queue for queue, backlog in self.backlogs.items() if backlog.jobs)
 
     def releases(self) -> list[Fraction]:
-        return [batch.release for batch in self.left if batch.release > self.now]
+        """The next release, if there is one."""
+        return [batch.release for batch in self.future[-1:]]
 
     def set_up(self, queue: int) -> None:
         if queue != self.at:
-            self.now, self.at = self.now + self.instance.tau, queue
+            self.at = queue
+            self.wait_until(self.now + self.instance.tau)
 
     def starts_before(self, times: list[Fraction], size: Fraction, most: int) -> int:
         """How many of `most` jobs, served from now on, start before all of `times`."""
-        return min(most, -((self.now - min(times)) // size)) if times and size else most
+        if most == 1 or not times or not size:
+            return most
+        return min(most, -((self.now - min(times)) // size))
 
     def serve(self, batch: Batch, count: int) -> None:
         self.set_up(batch.queue)
         append_run(self.runs, (batch, self.now, count))
         claim(len(self.runs) <= self.most_runs, "the policy makes more runs than online.runs has")
-        self.now += count * batch.size
+        self.wait_until(self.now + count * batch.size)
+        self.add(batch, -count)
         self.left[batch] -= count
         if not self.left[batch]:
             del self.left[batch]
@@ -199,45 +250,40 @@ def srpt(instance: Instance) -> list[Run]:
     pool: list[tuple[Fraction, int, int]] = []  # remaining time, place in `arrivals`, jobs
     done: list[Run] = []
     for place, arrival in enumerate(arrivals):
-        pool.append((arrival.size, place, arrival.count))
+        heappush(pool, (arrival.size, place, arrival.count))
         now = arrival.release
         end = arrivals[place + 1].release if place + 1 < len(arrivals) else None
         while pool and (end is None or now < end):
-            pool.sort()
-            remaining, first, jobs = pool.pop(0)
+            remaining, first, jobs = heappop(pool)
             count = jobs if end is None or not remaining else min(jobs, (end - now) // remaining)
             if count:
                 done.append((arrivals[first], now + remaining - arrivals[first].size, count))
                 now += count * remaining
             elif end is not None:  # one job is part done at the next release
-                pool.append((remaining - (end - now), first, 1))
+                heappush(pool, (remaining - (end - now), first, 1))
                 now, count = end, 1
             if count < jobs:
-                pool.append((remaining, first, jobs - count))
+                heappush(pool, (remaining, first, jobs - count))
     return done
 
 
 # Polling policies
 
-Backlog = list[tuple[Batch, int]]
-ORDERS: dict[str, Callable[[Batch], Fraction]] = {
+ORDERS: dict[str, Key] = {
     "fcfs": lambda batch: ZERO,
     "spt": lambda batch: batch.size,
     "lpt": lambda batch: -batch.size,
 }
+SIZE, MINUS_SIZE, RELEASE = (lambda b: b.size), (lambda b: -b.size), (lambda b: b.release)
 RULES: dict[str, Callable[[Backlog], Fraction | int]] = {  # the queue with the least goes next
-    "longest-queue": lambda jobs: -sum(n for _, n in jobs),
-    "shortest-job": lambda jobs: min(b.size for b, _ in jobs),
-    "smallest-max": lambda jobs: max(b.size for b, _ in jobs),
-    "smallest-mean": lambda jobs: Fraction(work(jobs), sum(n for _, n in jobs)),
-    "least-work": lambda jobs: work(jobs),
-    "most-work": lambda jobs: -work(jobs),
-    "oldest-job": lambda jobs: min(b.release for b, _ in jobs),
+    "longest-queue": lambda queue: -queue.jobs,
+    "shortest-job": lambda queue: queue.least(SIZE),
+    "smallest-max": lambda queue: -queue.least(MINUS_SIZE),
+    "smallest-mean": lambda queue: queue.work / queue.jobs,
+    "least-work": lambda queue: queue.work,
+    "most-work": lambda queue: -queue.work,
+    "oldest-job": lambda queue: queue.least(RELEASE),
 }
-
-
-def work(jobs: Backlog) -> Fraction:
-    return sum((batch.size * n for batch, n in jobs), ZERO)
 
 
 def splitmix64(state: int) -> Iterator[int]:
@@ -268,13 +314,14 @@ class Polling:
         bits = splitmix64(self.seed)
         entry = scan = 0  # the entry visited last, and where the scan starts
         while s.left:
-            occupied = sorted({batch.queue for batch in s.waiting()})
+            occupied = s.occupied()
             if keeps_cycling:
                 if not occupied and s.at:  # pass the whole laps that end before the next release
-                    s.now += lap * (-((s.now - min(s.releases())) // lap) - 1)
+                    s.wait_until(s.now + lap * (-((s.now - min(s.releases())) // lap) - 1))
                 entry = scan
             elif not occupied:
-                s.now, scan = min(s.releases()), entry
+                s.wait_until(min(s.releases()))
+                scan = entry
                 continue
             elif self.routing == "cyclic":
                 entry = scan
@@ -284,7 +331,7 @@ class Polling:
                 n = len(occupied)
                 entry = occupied[next(x for x in bits if x >= 2**64 % n) % n if n > 1 else 0] - 1
             else:
-                entry = self.preferred({batch: s.left[batch] for batch in s.waiting()}) - 1
+                entry = self.preferred(s) - 1
             stays = self.routing in RULES or occupied == [s.at] and not keeps_cycling
             if self.limit and stays and table[entry] == s.at:
                 self.repeat_visits(s, self.limit * table.count(s.at))
@@ -292,39 +339,36 @@ class Polling:
             self.visit(s)
             scan = (entry + 1) % len(table)
 
-    def preferred(self, jobs: dict[Batch, int]) -> int:
-        def rule(queue: int) -> Fraction | int:
-            return RULES[self.routing]([(b, n) for b, n in jobs.items() if b.queue == queue])
-
-        return min(sorted({batch.queue for batch in jobs}), key=rule)
+    def preferred(self, s: Server) -> int:
+        return min(s.occupied(), key=lambda queue: RULES[self.routing](s.backlogs[queue]))
 
     def visit(self, s: Server) -> None:
         start, served = s.now, 0
         while served != self.limit and s.left:
-            gate = start if self.gated else s.now
-            servable = [b for b in s.left if b.queue == s.at and b.release <= gate]
+            batch = s.backlogs[s.at].first(ORDERS[self.order], start if self.gated else None)
             deadline = start + served * s.instance.p_max if self.linger else start
-            if servable:
-                batch = min(servable, key=ORDERS[self.order])
+            if batch:
                 most = min(s.left[batch], self.limit - served) if self.limit else s.left[batch]
                 count = s.starts_before(s.releases(), batch.size, most)
                 s.serve(batch, count)
                 served += count
             elif s.now < deadline:
-                s.now = min([deadline, *s.releases()])
+                s.wait_until(min([deadline, *s.releases()]))
             else:
                 break
 
     def repeat_visits(self, s: Server, period: int) -> None:
         """A shortcut for `limited`: serves whole periods of visits that all return to this entry
         and this batch. Each rule's value moves one way as a batch drains, so the ends decide."""
-        jobs = {batch: s.left[batch] for batch in s.waiting()}
-        batch = min((b for b in jobs if b.queue == s.at), key=ORDERS[self.order])
-        most = (s.starts_before(s.releases(), batch.size, jobs[batch]) - 1) // period
+        batch = s.backlogs[s.at].first(ORDERS[self.order])
+        assert batch
+        most = (s.starts_before(s.releases(), batch.size, s.left[batch]) - 1) // period
 
         def returns(periods: int) -> bool:
-            after = {**jobs, batch: jobs[batch] - periods * period}
-            return self.routing not in RULES or self.preferred(after) == s.at
+            s.add(batch, -periods * period)
+            stays = self.routing not in RULES or self.preferred(s) == s.at
+            s.add(batch, periods * period)
+            return stays
 
         periods = longest(most, returns)
         if periods > 1:
@@ -360,42 +404,75 @@ def variables(instance: Instance, batch: Batch) -> dict[str, Any]:
 
 
 def by_priority(s: Server, streams: list[Stream], priority: Formula) -> None:
-    """Serves the eligible job of least priority. The order of `streams` breaks ties."""
+    """Serves the eligible job of least priority. A stream's place in `streams` breaks ties."""
+    not_ready = sorted((stream.ready, place) for place, stream in enumerate(streams))
+    # The eligible streams of each queue. Where their order cannot change with `waiting`, a heap
+    # for each value of `switch` keeps it. The others are looked at in every decision.
+    ranked = defaultdict[tuple[int, bool], list[tuple[Fraction, int]]](list)
+    unranked = defaultdict[int, set[int]](set)
+    eligible: set[int] = set()
+    can_rank = keeps_order(priority)
 
-    def value(stream: Stream, waiting: Any) -> Any:
-        switch = ZERO if stream.batch.queue == s.at else ONE
-        return priority(
-            {**variables(s.instance, stream.batch), "switch": switch, "waiting": waiting}
-        )
+    def evaluate(place: int, switch: bool, waiting: Any) -> Any:
+        known = variables(s.instance, streams[place].batch)
+        return priority({**known, "switch": Fraction(switch), "waiting": waiting})
+
+    @cache
+    def value(place: int, switch: bool, waiting: int) -> Any:
+        return evaluate(place, switch, Fraction(waiting))
+
+    def admit(place: int) -> None:
+        queue = streams[place].batch.queue
+        eligible.add(place)
+        unranked[queue].add(place)
+        if can_rank:
+            with suppress(ZeroDivisionError):  # it may happen only at this value of `waiting`
+                for switch, key in [(x, value(place, x, 1)) for x in (False, True)]:
+                    heappush(ranked[queue, switch], (key, place))
+                unranked[queue].remove(place)
+
+    def contenders() -> Iterator[tuple[Any, int]]:
+        for queue, others in unranked.items():
+            switch = queue != s.at
+            heap = ranked[queue, switch]
+            while heap and heap[0][1] not in eligible:
+                heappop(heap)
+            for place in others.union(place for _, place in heap[:1]):
+                yield value(place, switch, s.backlogs[queue].jobs), place
 
     def stays_first(jobs: int) -> bool:
         """Whether `first` is still first with up to jobs - 1 fewer waiting in its queue."""
-        falling = Curve([Fraction(waiting[s.at] - jobs + 1), Fraction(jobs - 1)], [ONE])
+        falling = Curve([Fraction(s.backlogs[s.at].jobs - jobs + 1), Fraction(jobs - 1)], [ONE])
         try:
-            now = [value(x, falling) if x.batch.queue == s.at else values[x] for x in values]
-            place = list(values).index(first)
-            beats_earlier = all(apply("<", now[place], other) for other in now[:place])
-            return beats_earlier and not any(apply("<", x, now[place]) for x in now[place + 1 :])
+            ours = evaluate(first, False, falling)
+            for theirs, place in (rival for rival in rivals if rival[1] != first):
+                if streams[place].batch.queue == s.at:
+                    theirs = evaluate(place, False, falling)
+                if apply("<", theirs, ours) if first < place else not apply("<", ours, theirs):
+                    return False
         except Unsure:
             return False
+        return True
 
-    while streams:
-        waiting = Counter[int]()
-        for batch in s.waiting():
-            waiting[batch.queue] += s.left[batch]
-        values = {
-            x: value(x, Fraction(waiting[x.batch.queue])) for x in streams if x.ready <= s.now
-        }
-        events = s.releases() + [x.ready for x in streams if x.ready > s.now]
-        if not values:
-            s.now = min(events)
+    while s.left:
+        while not_ready and not_ready[0][0] <= s.now:
+            admit(heappop(not_ready)[1])
+        events = s.releases() + [ready for ready, _ in not_ready[:1]]
+        rivals = list(contenders())
+        if not rivals:
+            s.wait_until(min(events))
             continue
-        first, count = min(values, key=values.__getitem__), 1
-        if first.batch.queue == s.at:
-            count = longest(s.starts_before(events, first.batch.size, first.count), stays_first)
-        s.serve(first.batch, count)
-        first.count, first.ready = first.count - count, first.ready + count * first.step
-        streams = [stream for stream in streams if stream.count]
+        first, count = min(rivals)[1], 1
+        stream = streams[first]
+        if stream.batch.queue == s.at:
+            count = longest(s.starts_before(events, stream.batch.size, stream.count), stays_first)
+        s.serve(stream.batch, count)
+        stream.count, stream.ready = stream.count - count, stream.ready + count * stream.step
+        if not stream.count or stream.ready > s.now:
+            eligible.remove(first)
+            unranked[stream.batch.queue].discard(first)
+            if stream.count:
+                heappush(not_ready, (stream.ready, first))
 
 
 def shifted_hold(v: dict[str, Any]) -> Any:
@@ -403,32 +480,42 @@ def shifted_hold(v: dict[str, Any]) -> Any:
     return p + tau - 2 * p_min if tau <= p_min else (p - p_min) * p_min / tau
 
 
+Visit = list[tuple[Batch, int]]
+
+
 def doubling(s: Server, base: Fraction) -> None:
     tau = start = s.instance.tau
     if not tau:
-        return held(s, lambda v: v["p"], lambda v: v["p"])
+        return held(s, formula("p"), formula("p"))
 
-    def fill(queues: tuple[int, ...]) -> tuple[int, Fraction, list[int], list[Backlog]]:
+    def fill(queues: tuple[int, ...]) -> tuple[int, Fraction, list[int], list[Visit]]:
         """The shortest jobs of `queues` that fit, led by the keys that rank such sets."""
-        room, taken = capacity - tau * len(queues), {queue: Backlog() for queue in occupied}
-        for b in (b for b in fitting if b.queue in queues and b.size <= room):
+        room, taken = capacity - tau * len(queues), {queue: Visit() for queue in occupied}
+        for b in (b for b in fitting if b.queue in queues):
+            if b.size > room:
+                break
             count = min(s.left[b], room // b.size) if b.size else s.left[b]
             taken[b.queue].append((b, count))
             room -= count * b.size
         counts = [sum(n for _, n in taken[queue]) for queue in reversed(occupied)]
         return -sum(counts), -room, counts, [jobs for jobs in taken.values() if jobs]
 
+    def time_per_job(visit: Visit) -> Fraction:
+        return (tau + sum(batch.size * n for batch, n in visit)) / sum(n for _, n in visit)
+
+    by_size = sorted(s.left, key=lambda batch: (batch.size, batch.queue))
     while s.left:
-        s.now, capacity = start, (base - 1) * start
-        fitting = [batch for batch in s.waiting() if tau + batch.size <= capacity]
-        fitting.sort(key=lambda batch: (batch.size, batch.queue))
+        s.wait_until(start)
+        capacity = (base - 1) * start
+        largest = capacity - tau
+        fitting = [b for b in by_size if b in s.left and b.release <= start and b.size <= largest]
         occupied = sorted({batch.queue for batch in fitting})
         best = fill(tuple(occupied))
         if -best[0] < sum(s.left[batch] for batch in fitting):  # not all fit: try every subset
             expect(len(occupied) <= 18, "doubling: this script chooses among at most 18 queues")
             sets = (c for n in range(len(occupied)) for c in combinations(occupied, n + 1))
             best = min(map(fill, sets), key=lambda filled: filled[:3])
-        for jobs in sorted(best[3], key=lambda jobs: (tau + work(jobs)) / sum(n for _, n in jobs)):
+        for jobs in sorted(best[3], key=time_per_job):
             for batch, count in jobs:
                 s.serve(batch, count)
         start *= base
@@ -437,6 +524,7 @@ def doubling(s: Server, base: Fraction) -> None:
 # Formulas
 
 Formula = Callable[[dict[str, Any]], Any]  # from the variables to a Fraction or a Curve
+VARIABLES = ["p", "r", "tau", "p_min", "p_max", "k", "switch", "waiting"]
 Polynomial = list[Fraction]  # the constant term first
 
 
@@ -500,7 +588,35 @@ OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
 }
 
 
+def keeps_order(priority: Formula) -> bool:
+    """Whether two jobs of one queue rank alike whatever `waiting` is. It runs the formula on names
+    of shapes, to see if it is a·job + b: `job` does not read `waiting`, a and b read nothing of
+    the job, and a keeps its sign."""
+    shapes = {**dict.fromkeys(VARIABLES, "constant"), "p": "job", "r": "job", "waiting": "waiting"}
+    return bool(priority(shapes) != "other")
+
+
+def shape(symbol: str, a: str, b: str) -> str:
+    both, of_queue = {a, b}, {"constant", "waiting", "queue"}
+    if "other" in both:
+        return "other"
+    if both <= of_queue:
+        return "constant" if both == {"constant"} else "queue"
+    if both <= {"constant", "job"}:
+        return "job"
+    if symbol in ("+", "-") and "a·job + b" not in both:
+        return "job + b"
+    if symbol in ("+", "-") and both & of_queue:
+        return "a·job + b"
+    for value, factor in {"*": [(a, b), (b, a)], "/": [(a, b)]}.get(symbol, []):
+        if factor in ("constant", "waiting"):
+            return value if factor == "constant" else "a·job + b"
+    return "other"
+
+
 def apply(symbol: str, a: Any, b: Any) -> Any:
+    if isinstance(a, str) or isinstance(b, str):
+        return shape(symbol, *(x if isinstance(x, str) else "constant" for x in (a, b)))
     if isinstance(a, Curve) or isinstance(b, Curve):
         a, b = (x if isinstance(x, Curve) else Curve([x], [ONE]) for x in (a, b))
     return OPERATORS[symbol](a, b)
@@ -545,9 +661,13 @@ def read_formula(text: str, names: list[str], parameters: dict[str, Fraction]) -
         constant = parameters[token] if token in parameters else number(token)
         return lambda v: constant
 
-    formula = chain()
+    whole_formula = chain()
     take("")
-    return formula
+    return whole_formula
+
+
+def formula(text: str, **parameters: Fraction) -> Formula:
+    return read_formula(text, VARIABLES, parameters)
 
 
 # Reading the file. JSON numbers arrive as their text, never as floats.
@@ -574,12 +694,12 @@ def read_policy(text: str, definition: Any) -> Policy:
     alpha, base = number(keys.get("alpha", "1")), number(keys.get("base", "2"))
     expect(alpha >= 0 and Fraction(101, 100) <= base <= 1000, "alpha or base is out of range")
     policies: dict[str, Policy] = {
-        "fcfs": lambda s: held(s, lambda v: v["r"], lambda v: ZERO),
-        "spt": lambda s: held(s, lambda v: v["p"], lambda v: ZERO),
-        "delayed-spt": lambda s: held(s, lambda v: v["p"], lambda v: alpha * v["p"]),
-        "shifted-spt": lambda s: held(s, lambda v: v["p"], shifted_hold),
-        "om": lambda s: one_machine(s, lambda v: ZERO),
-        "mom": lambda s: one_machine(s, lambda v: v["p"] + v["tau"] * v["switch"]),
+        "fcfs": lambda s: held(s, formula("r"), formula("0")),
+        "spt": lambda s: held(s, formula("p"), formula("0")),
+        "delayed-spt": lambda s: held(s, formula("p"), formula("alpha * p", alpha=alpha)),
+        "shifted-spt": lambda s: held(s, formula("p"), shifted_hold),
+        "om": lambda s: one_machine(s, formula("0")),
+        "mom": lambda s: one_machine(s, formula("p + tau * switch")),
         "doubling": lambda s: doubling(s, base),
     }
     return policies.get(name) or read_polling(name, keys)
@@ -610,10 +730,9 @@ def read_definition(definition: Any, keys: dict[str, str]) -> Policy:
     defaults = definition.get("parameters", {})
     expect(keys.keys() <= defaults.keys(), "the policy has a key that is no parameter")
     parameters = {key: number(value) for key, value in {**defaults, **keys}.items()}
-    names = ["p", "r", "tau", "p_min", "p_max", "k", "switch", "waiting"]
-    expect(parameters.keys().isdisjoint([*names, "min", "max"]), "a parameter's name is taken")
-    priority = read_formula(definition["priority"], names, parameters)
-    hold = read_formula(definition.get("hold", "0"), names[:-2], parameters)
+    expect(parameters.keys().isdisjoint([*VARIABLES, "min", "max"]), "a parameter's name is taken")
+    priority = read_formula(definition["priority"], VARIABLES, parameters)
+    hold = read_formula(definition.get("hold", "0"), VARIABLES[:-2], parameters)
     return lambda s: held(s, priority, hold)
 
 
@@ -660,7 +779,14 @@ DECIMAL = re.compile(r"\s*[-+]?(?=\.?[0-9])[0-9]*(\.[0-9]*)?([eE][-+]?0*[0-9]{1,
 
 
 def number(text: Any) -> Fraction:
-    parts = text.split("/") if isinstance(text, str) and len(text) < 130_000 else []
+    if not isinstance(text, str):
+        raise Unreadable(f"{text!r:.60} is not a number")
+    return parsed(text)
+
+
+@lru_cache(maxsize=1024)  # a long instance repeats its queues, sizes and counts
+def parsed(text: str) -> Fraction:
+    parts = text.split("/") if len(text) < 130_000 else []
     if len(parts) not in (1, 2) or not all(map(DECIMAL.fullmatch, parts)):
         raise Unreadable(f"{text!r:.60} is not a number, or is too long")
     top, *bottom = map(Fraction, parts)

@@ -14,7 +14,7 @@ use pollhunt_sim::{
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 
-const FORMULAS: [(&str, &str); 8] = [
+const FORMULAS: [(&str, &str); 11] = [
     ("p + alpha * tau * switch", "alpha * p"),
     ("p - 3 * switch", "max(p_min, tau, r + 1e-1)"),
     ("-p * k + r / 3 * switch", "p_max - p"),
@@ -23,6 +23,9 @@ const FORMULAS: [(&str, &str); 8] = [
     ("min(waiting, 5, r) - -p / (.5 - waiting)", "+p"),
     ("max(p * waiting, 20 - r) + switch", "2 * p"),
     ("-waiting - 7 * (1 - switch)", "0"),
+    ("(r * switch - p) * waiting + 1 / waiting", "0"),
+    ("p * (waiting - 3) + r", "0"),
+    ("p + 1 / (waiting - 1 + 1e-9) - r / waiting", "p"),
 ];
 
 fn policies(queues: usize) -> Vec<PolicySpec> {
