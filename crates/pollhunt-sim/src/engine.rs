@@ -3,6 +3,8 @@
 //! Only the engine knows the next release. It uses that to serve a whole run, or to pass many
 //! empty queues, in one step.
 
+use std::sync::atomic::AtomicU64;
+
 use crate::{Action, Batch, Error, Server, Setting, Time, Until, View};
 
 /// The source of jobs and the recorder of one simulation.
@@ -16,6 +18,10 @@ pub trait World<T: Time> {
     /// The clock has moved to `now`, and the policy is about to decide. `woken` says that only a
     /// release ended its wait. An adaptive world may fix releases at `now` or later.
     fn on_instant(&mut self, _now: &T, _woken: bool) {}
+    /// The policy has decided, after looking at `lookups` batches. An error ends the simulation.
+    fn on_decision(&mut self, _lookups: u64) -> Result<(), Error> {
+        Ok(())
+    }
     /// The policy waits for a release. An adaptive world must fix one after `now`.
     fn on_stall(&mut self, _now: &T) {}
     /// One setup.
@@ -96,13 +102,16 @@ impl<T: Time> Engine<T> {
             if self.steps > self.step_limit {
                 return Err(too_many_steps(self.step_limit));
             }
-            let action = server.decide(&View {
+            let view = View {
                 setting,
                 now: &state.now,
                 at: state.at,
                 batches: &self.released,
                 progress: state.progress,
-            })?;
+                scans: AtomicU64::new(0),
+            };
+            let action = server.decide(&view)?;
+            world.on_decision(server.lookups(&view))?;
             let before = state.now.clone();
             let mut woken = false;
             state.progress = 0;

@@ -81,6 +81,18 @@ proptest! {
         prop_assert_eq!(cost(&instance, &policy), cost(&written_out(&instance), &policy));
     }
 
+    /// `max` hides from the policy that a queue's jobs keep their order, so it looks at them all.
+    #[test]
+    fn ranking_a_queue_once_changes_nothing(
+        instance in instances(8, 4),
+        priority in formulas(&["p", "r", "switch", "waiting", "waiting"]),
+    ) {
+        let hidden = format!("max({priority}, {priority})");
+        if let (Ok(ranked), Ok(scanned)) = (parse("mine", &priority, ""), parse("mine", &hidden, "")) {
+            prop_assert_eq!(simulate(&instance, &ranked).ok(), simulate(&instance, &scanned).ok());
+        }
+    }
+
     #[test]
     fn ticks_equal_fractions(instance in instances(6, 5), policy in policies()) {
         prop_assert_eq!(simulate(&instance, &policy), simulate_on_fractions(&instance, &policy));
@@ -131,6 +143,14 @@ fn huge_batches_take_few_steps() {
         let (_, steps) = online_cost(&instance, &formula(priority, "")).unwrap();
         assert!(steps < 300, "{priority} took {steps} steps");
     }
+}
+
+#[test]
+fn a_long_backlog_stays_within_the_limit_on_evaluations() {
+    let jobs: Vec<_> = (0..30_000).map(|job| (1 + job as usize % 2, 0, 1 + job, 1)).collect();
+    let instance = instance(0, &jobs);
+    let shortest_first = cost(&instance, &"spt".parse().unwrap());
+    assert_eq!(cost(&instance, &formula("p + tau * switch / waiting", "")), shortest_first);
 }
 
 #[test]

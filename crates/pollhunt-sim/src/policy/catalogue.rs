@@ -161,7 +161,6 @@ impl Kind {
 /// Declares a server that is any one of the built-in ones, without a virtual call.
 macro_rules! any_server {
     ($($variant:ident($server:ty)),* $(,)?) => {
-        #[allow(clippy::large_enum_variant, reason = "a thread has one, and never moves it")]
         #[expect(clippy::large_enum_variant, reason = "a simulation has one server, and keeps it")]
         pub(super) enum AnyServer<'a, T: Time> {
             $($variant($server)),*
@@ -183,6 +182,9 @@ macro_rules! any_server {
             #[inline]
             fn play(&mut self, engine: &mut Engine<T>, setting: &Setting<T>, world: &mut impl World<T>) -> Result<T::Cost, Error> {
                 match self { $(Self::$variant(server) => server.play(engine, setting, world)),* }
+            }
+            fn lookups(&mut self, view: &View<T>) -> u64 {
+                match self { $(Self::$variant(server) => server.lookups(view)),* }
             }
             fn route(&self) -> &[usize] {
                 match self { $(Self::$variant(server) => server.route()),* }

@@ -93,4 +93,9 @@ impl<T: Time> Server<T> for HeldServer<'_, T> {
         let until = if matches!(self.rule, Held::Fcfs) { Until::Done } else { Until::Release };
         Ok(Action::Serve { batch: first.id, count: view.batches[first.id].count, until })
     }
+
+    #[inline]
+    fn lookups(&mut self, _: &View<T>) -> u64 {
+        0
+    }
 }

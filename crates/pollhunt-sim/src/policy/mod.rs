@@ -9,6 +9,8 @@ mod one_machine;
 mod polling;
 mod spec;
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 pub use catalogue::{CATALOGUE, Entry, Kind};
 pub use formula::{Definition, Definitions};
 pub use polling::{Order, Polling, Routing, Service};
@@ -101,6 +103,14 @@ pub trait Server<T: Time> {
     /// The server is free: what next?
     fn decide(&mut self, view: &View<T>) -> Result<Action<T>, Error>;
 
+    /// How many batches the last decision looked at, beyond a few. The search shares out its
+    /// time by this. A server that does not say is taken to scan them all, at least once.
+    #[doc(hidden)]
+    #[inline]
+    fn lookups(&mut self, view: &View<T>) -> u64 {
+        view.batches.len() as u64 * view.scans.load(Ordering::Relaxed).max(1)
+    }
+
     /// The cycle of queues that [`Action::Tour`] follows.
     #[doc(hidden)]
     fn route(&self) -> &[usize] {
@@ -157,11 +167,14 @@ pub struct View<'a, T> {
     pub batches: &'a [Batch<T>],
     /// The jobs that the last action served, or the stop at which the last tour ended.
     pub(crate) progress: u64,
+    /// The calls of [`Self::waiting`]. It is atomic only so that a view stays `Sync`.
+    pub(crate) scans: AtomicU64,
 }
 
 impl<T> View<'_, T> {
     /// The batches that have jobs waiting, with their `id`s, oldest first.
     pub fn waiting(&self) -> impl Iterator<Item = (usize, &Batch<T>)> {
+        self.scans.store(self.scans.load(Ordering::Relaxed) + 1, Ordering::Relaxed);
         self.batches.iter().enumerate().filter(|(_, batch)| batch.count > 0)
     }
 }

@@ -152,4 +152,9 @@ impl<T: Time> Server<T> for OneMachineServer<T> {
         }
         Ok(Action::Serve { batch, count, until })
     }
+
+    #[inline]
+    fn lookups(&mut self, _: &View<T>) -> u64 {
+        0
+    }
 }

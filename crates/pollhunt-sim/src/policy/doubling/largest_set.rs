@@ -129,6 +129,11 @@ impl<T: Time> LargestSet<T> {
         Ok(())
     }
 
+    /// The steps that this phase's choice took.
+    pub fn work(&self) -> u64 {
+        self.relaxation.work
+    }
+
     fn find_best(&mut self) -> Result<(), Error> {
         let setup = self.setup.clone();
         if self.search(Side::All, &setup, limits::PHASE_WORK) {

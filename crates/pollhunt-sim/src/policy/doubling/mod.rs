@@ -82,6 +82,7 @@ pub(super) struct DoublingServer<'a, T> {
     /// The batches and counts of this phase, and how many of them have been served.
     plan: Vec<(usize, u64)>,
     served: usize,
+    lookups: u64,
 }
 
 impl<'a, T: Time> DoublingServer<'a, T> {
@@ -98,6 +99,7 @@ impl<'a, T: Time> DoublingServer<'a, T> {
             largest_set: LargestSet::default(),
             plan: Vec::new(),
             served: 0,
+            lookups: 0,
         }
     }
 
@@ -143,7 +145,9 @@ impl<'a, T: Time> DoublingServer<'a, T> {
         for Waiting { size, queue, id } in fitting {
             self.largest_set.add(*id, *queue, size, view.batches[*id].count);
         }
-        self.largest_set.choose(&mut self.plan)
+        let outcome = self.largest_set.choose(&mut self.plan);
+        self.lookups += 4 * self.waiting.len() as u64 + self.largest_set.work();
+        outcome
     }
 }
 
@@ -151,6 +155,7 @@ impl<T: Time> Server<T> for DoublingServer<'_, T> {
     fn start(&mut self, setting: &Setting<T>) -> Result<(), Error> {
         self.has_setups = setting.setup > T::zero();
         (self.phase, self.start, self.served) = (0, setting.setup.clone(), 0);
+        self.lookups = 0;
         self.waiting.clear();
         self.plan.clear();
         self.without_setups.start(setting)
@@ -190,5 +195,10 @@ impl<T: Time> Server<T> for DoublingServer<'_, T> {
             }
             self.plan_phase(view)?;
         }
+    }
+
+    #[inline]
+    fn lookups(&mut self, _: &View<T>) -> u64 {
+        std::mem::take(&mut self.lookups)
     }
 }

@@ -3,30 +3,54 @@
 use super::curve::{Curve, Tracer};
 use super::program::{Machine, Program, Variable};
 use crate::policy::heap::{MinHeap, precedes};
-use crate::{Error, Time, View, limits};
+use crate::time::Real;
+use crate::{Batch, Error, Setting, Time, View, limits};
 
 /// The ranges tried in one decision. A release may cut the run short, which wastes them.
 const MOST_TRIES: usize = 256;
 
-#[derive(Default)]
-struct Lane {
+/// An evaluation of the priority takes about as long as looking at this many batches.
+const LOOKUPS_PER_EVALUATION: u64 = 3;
+
+/// The eligible batches of one queue.
+struct Lane<R> {
     /// Jobs released and not served, held ones included.
     waiting: u64,
-    eligible: Vec<usize>,
+    /// Those whose order does not change with `waiting`, in that order for each value of `switch`.
+    ranked: [MinHeap<R>; 2],
+    /// The others, which every decision must look at.
+    unranked: Vec<usize>,
     has_changed: bool,
     /// Tells the lane's current entry in `fronts` from its older ones.
     version: u64,
 }
 
+impl<R: Real> Lane<R> {
+    fn new() -> Self {
+        let ranked = Default::default();
+        Self { waiting: 0, ranked, unranked: Vec::new(), has_changed: false, version: 0 }
+    }
+
+    /// The batches that may be first.
+    #[inline]
+    fn contenders(&self, switch: bool) -> impl Iterator<Item = usize> {
+        let first = self.ranked[usize::from(switch)].peek().map(|first| first.id);
+        first.into_iter().chain(self.unranked.iter().copied())
+    }
+}
+
 pub(super) struct ByWaiting<T: Time> {
-    lanes: Vec<Lane>,
+    lanes: Vec<Lane<T::Real>>,
     changed: Vec<usize>,
     /// The first batch of each queue that the server is not at, with the lane's version.
     fronts: MinHeap<T::Real, u64>,
     /// The queue of the last pick.
     serving: Option<usize>,
     evaluations: u64,
+    /// The evaluations that [`Self::lookups`] has counted.
+    reported: u64,
     crosses_once: bool,
+    keeps_order: bool,
     tracer: Tracer<T::Real>,
     /// The chosen batch's priority, a rival's, and their difference.
     curves: [Curve<T::Real>; 3],
@@ -40,25 +64,35 @@ impl<T: Time> ByWaiting<T> {
             fronts: MinHeap::default(),
             serving: None,
             evaluations: 0,
+            reported: 0,
             crosses_once: priority.crosses_once(),
+            keeps_order: priority.keeps_order_in_a_queue(),
             tracer: Tracer::new(priority.registers.len()),
             curves: Default::default(),
         }
     }
 
     pub fn start(&mut self, queues: usize) {
-        self.lanes.resize_with(queues + 1, Lane::default);
+        self.lanes.resize_with(queues + 1, Lane::new);
         for lane in &mut self.lanes {
             (lane.waiting, lane.has_changed) = (0, false);
-            lane.eligible.clear();
+            lane.ranked.iter_mut().for_each(MinHeap::clear);
+            lane.unranked.clear();
         }
         self.changed.clear();
         self.fronts.clear();
-        (self.serving, self.evaluations) = (None, 0);
+        (self.serving, self.evaluations, self.reported) = (None, 0, 0);
+    }
+
+    /// The work done since the last call.
+    #[inline]
+    pub fn lookups(&mut self) -> u64 {
+        let before = std::mem::replace(&mut self.reported, self.evaluations);
+        (self.evaluations - before) * LOOKUPS_PER_EVALUATION
     }
 
     #[inline]
-    fn change(&mut self, queue: usize) -> &mut Lane {
+    fn change(&mut self, queue: usize) -> &mut Lane<T::Real> {
         let lane = &mut self.lanes[queue];
         if !std::mem::replace(&mut lane.has_changed, true) {
             lane.version += 1;
@@ -73,8 +107,29 @@ impl<T: Time> ByWaiting<T> {
     }
 
     #[inline]
-    pub fn admit(&mut self, id: usize, queue: usize) {
-        self.change(queue).eligible.push(id);
+    pub fn admit(
+        &mut self,
+        id: usize,
+        batch: &Batch<T>,
+        priority: &mut Machine<T>,
+        setting: &Setting<T>,
+    ) {
+        // Any value of `waiting` ranks it. A division by zero here may never happen in earnest,
+        // so it only leaves the batch unranked.
+        priority.set(Variable::Waiting, 1);
+        let mut key = |switch| {
+            priority.set(Variable::Switch, switch);
+            priority.evaluate(setting, batch).ok()
+        };
+        let keys = self.keeps_order.then(|| key(0).zip(key(1))).flatten();
+        let lane = self.change(batch.queue);
+        match keys {
+            Some((here, away)) => {
+                lane.ranked[0].push(here, id, ());
+                lane.ranked[1].push(away, id, ());
+            }
+            None => lane.unranked.push(id),
+        }
     }
 
     /// The first batch of `queue`, with its priority.
@@ -85,12 +140,12 @@ impl<T: Time> ByWaiting<T> {
         priority: &mut Machine<T>,
         view: &View<T>,
     ) -> Result<Option<(T::Real, usize)>, Error> {
-        let lane = &self.lanes[queue];
-        self.evaluations += lane.eligible.len() as u64;
-        priority.set(Variable::Switch, (view.at != Some(queue)).into());
+        let (lane, switch) = (&self.lanes[queue], view.at != Some(queue));
+        priority.set(Variable::Switch, switch.into());
         priority.set(Variable::Waiting, lane.waiting);
         let mut front: Option<(T::Real, usize)> = None;
-        for &id in &lane.eligible {
+        for id in lane.contenders(switch) {
+            self.evaluations += 1;
             let key = priority.evaluate(view.setting, &view.batches[id])?;
             if front.as_ref().is_none_or(|front| precedes((&key, id), (&front.0, front.1))) {
                 front = Some((key, id));
@@ -112,7 +167,10 @@ impl<T: Time> ByWaiting<T> {
         if let Some(queue) = self.serving.take() {
             let lane = &mut self.lanes[queue];
             lane.waiting -= view.progress;
-            lane.eligible.retain(|id| view.batches[*id].count > 0);
+            lane.unranked.retain(|id| view.batches[*id].count > 0);
+            for ranked in &mut lane.ranked {
+                ranked.first_live(|id| view.batches[id].count == 0);
+            }
         }
         // Queue 0 stands for no queue, and is always empty.
         let at = view.at.unwrap_or(0);
@@ -175,16 +233,16 @@ impl<T: Time> ByWaiting<T> {
         view: &View<T>,
     ) -> bool {
         let lane = &self.lanes[view.batches[id].queue];
-        self.evaluations += lane.eligible.len() as u64;
+        self.evaluations += lane.contenders(false).count() as u64;
         if self.crosses_once {
             // It is first now, so the far end decides.
             priority.set(Variable::Waiting, lane.waiting - to);
             let mut key = |batch: usize| priority.evaluate(view.setting, &view.batches[batch]);
             let Ok(ours) = key(id) else { return false };
             let beats = |theirs: &T::Real, rival: usize| precedes((&ours, id), (theirs, rival));
-            let mut rivals = lane.eligible.iter().filter(|rival| **rival != id);
+            let mut rivals = lane.contenders(false).filter(|rival| *rival != id);
             return self.fronts.peek().is_none_or(|away| beats(&away.key, away.id))
-                && rivals.all(|rival| key(*rival).is_ok_and(|theirs| beats(&theirs, *rival)));
+                && rivals.all(|rival| key(rival).is_ok_and(|theirs| beats(&theirs, rival)));
         }
         self.tracer.set_range(lane.waiting - to, lane.waiting - from);
         let [ours, theirs, difference] = &mut self.curves;
@@ -203,8 +261,8 @@ impl<T: Time> ByWaiting<T> {
             theirs.set_constant(away.key.clone());
             beats(away.id, theirs)
         });
-        let mut rivals = lane.eligible.iter().filter(|rival| **rival != id);
-        beats_other_queues && rivals.all(|rival| trace(*rival, theirs) && beats(*rival, theirs))
+        let mut rivals = lane.contenders(false).filter(|rival| *rival != id);
+        beats_other_queues && rivals.all(|rival| trace(rival, theirs) && beats(rival, theirs))
     }
 }
 

@@ -124,6 +124,44 @@ impl Program {
         true
     }
 
+    /// Whether two jobs of one queue rank alike whatever `waiting` is. That holds if the result is
+    /// `a·job + b`, where `job` does not read `waiting`, `a` and `b` read nothing of the job, and
+    /// `a` keeps its sign.
+    pub fn keeps_order_in_a_queue(&self) -> bool {
+        #[derive(Clone, Copy, PartialEq, PartialOrd)]
+        enum Shape {
+            /// It reads neither the job nor `waiting`.
+            Constant,
+            /// It reads only one of them.
+            Queue,
+            Job,
+            /// `job + b`.
+            Sum,
+            /// `a·job + b`.
+            Scaled,
+        }
+        use Shape::{Constant, Job, Queue, Scaled, Sum};
+        let waiting = Variable::Waiting as usize;
+        let mut shapes = vec![Constant; self.registers.len()];
+        (shapes[Variable::Size as usize], shapes[Variable::Release as usize]) = (Job, Job);
+        shapes[waiting] = Queue;
+        for &Operation { operator, left, right, target } in &self.body {
+            let (a, b) = (shapes[left], shapes[right]);
+            let (low, high) = if a < b { (a, b) } else { (b, a) };
+            shapes[target] = match operator {
+                _ if high <= Job && (low == Constant || low == high) => high,
+                Operator::Add | Operator::Subtract if high <= Sum => Sum,
+                Operator::Add | Operator::Subtract if low <= Queue => Scaled,
+                Operator::Multiply if low == Constant => high,
+                Operator::Divide if b == Constant => high,
+                Operator::Multiply if left == waiting || right == waiting => Scaled,
+                Operator::Divide if right == waiting => Scaled,
+                _ => return false,
+            };
+        }
+        true
+    }
+
     /// Whether floats compute it without error once each tick is divided into `parts`, a
     /// multiple of `divisor`.
     pub fn is_exact_on_floats(&self, setting: &Setting<i64>, parts: i64) -> bool {

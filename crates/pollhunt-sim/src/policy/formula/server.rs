@@ -57,7 +57,7 @@ impl<'a, T: Time> FormulaServer<'a, T> {
                 self.priority.set(Variable::Switch, 0);
                 eligible.admit(id, batch.queue, self.priority.evaluate(setting, batch)?, away);
             }
-            Eligible::ByWaiting(eligible) => eligible.admit(id, batch.queue),
+            Eligible::ByWaiting(eligible) => eligible.admit(id, batch, &mut self.priority, setting),
         }
         Ok(())
     }
@@ -139,5 +139,13 @@ impl<T: Time> Server<T> for FormulaServer<'_, T> {
             count,
             until: next_hold.map_or(Until::Release, Until::ReleaseOr),
         })
+    }
+
+    #[inline]
+    fn lookups(&mut self, _: &View<T>) -> u64 {
+        match &mut self.eligible {
+            Eligible::ByWaiting(eligible) => eligible.lookups(),
+            _ => 0,
+        }
     }
 }

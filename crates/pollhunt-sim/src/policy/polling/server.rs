@@ -293,4 +293,9 @@ impl<T: Time> Server<T> for PollingServer<'_, T> {
     fn route(&self) -> &[usize] {
         &self.route.stop_queues
     }
+
+    #[inline]
+    fn lookups(&mut self, _: &View<T>) -> u64 {
+        0
+    }
 }
