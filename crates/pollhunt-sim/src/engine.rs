@@ -181,8 +181,9 @@ impl<T: Time> Engine<T> {
     }
 }
 
+/// All are inlined, even the rare ones, so that the position can live in registers.
 impl<T: Time> Position<T> {
-    #[inline]
+    #[inline(always)]
     fn set_up(&mut self, setting: &Setting<T>, world: &mut impl World<T>, queue: usize) {
         world.on_setup(&self.now, queue);
         self.now = self.now.plus(&setting.setup);
@@ -190,7 +191,7 @@ impl<T: Time> Position<T> {
     }
 
     /// Returns whether a release ended the wait.
-    #[inline]
+    #[inline(always)]
     fn wait(&mut self, world: &mut impl World<T>, until: Option<T>) -> Result<bool, Error> {
         match until {
             Some(time) if time <= self.now => Err(impossible("wait for a time that has passed")),
@@ -207,6 +208,7 @@ impl<T: Time> Position<T> {
         }
     }
 
+    #[inline(always)]
     fn awaited_release(&self, world: &mut impl World<T>) -> Result<T, Error> {
         if world.next_release().is_none() {
             world.on_stall(&self.now);
@@ -214,6 +216,7 @@ impl<T: Time> Position<T> {
         world.next_release().cloned().ok_or_else(|| impossible("wait for ever with jobs unserved"))
     }
 
+    #[inline(always)]
     fn tour(
         &mut self,
         setup: &T,

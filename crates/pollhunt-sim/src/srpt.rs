@@ -1,5 +1,7 @@
 //! Preemptive shortest remaining time with no setups: a benchmark, and the clock of `om` and `mom`.
 
+use std::borrow::Borrow;
+
 use crate::instance::arrival_order;
 use crate::policy::heap::MinHeap;
 use crate::ticks::Ticked;
@@ -92,9 +94,9 @@ impl<T: Time> Srpt<T> {
 
     /// The cost of `arrivals`, which are in order of release, or `None` on overflow.
     #[inline]
-    pub fn cost<'a>(
+    pub fn cost(
         &mut self,
-        arrivals: impl IntoIterator<Item = &'a Batch<T>>,
+        arrivals: impl IntoIterator<Item = impl Borrow<Batch<T>>>,
     ) -> Option<T::Cost> {
         self.clear();
         let mut cost = T::Cost::default();
@@ -102,6 +104,7 @@ impl<T: Time> Srpt<T> {
             cost += first_end.minus(size).completions(size, count);
         };
         for (id, batch) in arrivals.into_iter().enumerate() {
+            let batch = batch.borrow();
             self.advance(Some(&batch.release), &mut add);
             self.arrive(id, batch);
         }

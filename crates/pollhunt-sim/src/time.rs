@@ -138,6 +138,12 @@ impl Factor {
     }
 }
 
+/// A branch that is never taken costs less than the standard library's branchless saturation.
+#[cold]
+fn saturated(is_negative: bool) -> i64 {
+    if is_negative { i64::MIN } else { i64::MAX }
+}
+
 impl Time for i64 {
     type Cost = i128;
     type Real = f64;
@@ -148,7 +154,7 @@ impl Time for i64 {
     }
     #[inline]
     fn plus(&self, other: &Self) -> Self {
-        self.saturating_add(*other)
+        self.checked_add(*other).unwrap_or_else(|| saturated(*self < 0))
     }
     #[inline]
     fn minus(&self, other: &Self) -> Self {
@@ -156,7 +162,8 @@ impl Time for i64 {
     }
     #[inline]
     fn times(&self, count: u64) -> Self {
-        self.saturating_mul(count.min(i64::MAX as u64) as i64)
+        let product = i64::try_from(count).ok().and_then(|count| self.checked_mul(count));
+        product.unwrap_or_else(|| if *self == 0 { 0 } else { saturated(*self < 0) })
     }
     #[inline]
     fn weighted(&self, count: u64) -> i128 {
@@ -179,7 +186,8 @@ impl Time for i64 {
     #[inline]
     fn completions(&self, size: &Self, count: u64) -> i128 {
         let (first, last) = (self.plus(size), self.plus(&size.times(count)));
-        ((i128::from(first) + i128::from(last)) * i128::from(count)) >> 1
+        // No time is negative, so the sum fits 64 bits and one multiplication does.
+        ((u128::from((first as u64).wrapping_add(last as u64)) * u128::from(count)) >> 1) as i128
     }
     fn round_down_to(&self, step: &Self) -> Self {
         self - self % step

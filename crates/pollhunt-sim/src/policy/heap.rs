@@ -35,6 +35,11 @@ impl<K: PartialOrd, P> PartialOrd for Keyed<K, P> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
+
+    #[inline(always)]
+    fn gt(&self, other: &Self) -> bool {
+        precedes((&self.key, self.id), (&other.key, other.id))
+    }
 }
 
 impl<K: PartialOrd, P> PartialEq for Keyed<K, P> {
@@ -46,58 +51,63 @@ impl<K: PartialOrd, P> PartialEq for Keyed<K, P> {
 
 impl<K: PartialOrd, P> Eq for Keyed<K, P> {}
 
-/// Up to this many entries are kept as a sorted list, which beats a heap on the search's tiny
-/// instances.
-const FEW: usize = 32;
+/// An entry joins the sorted list if it passes at most this many others there.
+const REACH: usize = 16;
 
-/// The entries are all in `few` or all in `many`.
+/// A sorted list beats a heap on the search's tiny instances, and on long ones whose jobs come
+/// nearly in order. So only the entries that come far out of order go to the heap.
 #[derive(Debug, Clone)]
 pub(crate) struct MinHeap<K, P = ()> {
     /// Sorted from `head` on. Those before it have been removed.
-    few: Vec<Keyed<K, P>>,
+    list: Vec<Keyed<K, P>>,
     head: usize,
-    many: BinaryHeap<Keyed<K, P>>,
+    heap: BinaryHeap<Keyed<K, P>>,
 }
 
 impl<K: PartialOrd, P> Default for MinHeap<K, P> {
     fn default() -> Self {
-        Self { few: Vec::new(), head: 0, many: BinaryHeap::new() }
+        Self { list: Vec::new(), head: 0, heap: BinaryHeap::new() }
     }
 }
 
 impl<K: PartialOrd + Clone, P: Clone> MinHeap<K, P> {
     #[inline(always)]
     pub fn push(&mut self, key: K, id: usize, payload: P) {
-        if self.few.len() == FEW || !self.many.is_empty() {
-            return self.push_to_many(Keyed { key, id, payload });
+        let entry = Keyed { key, id, payload };
+        let mut place = self.list.len();
+        if place > self.head + REACH && entry > self.list[place - REACH - 1] {
+            return self.push_to_heap(entry);
         }
-        let mut place = self.few.len();
-        while place > self.head
-            && precedes((&key, id), (&self.few[place - 1].key, self.few[place - 1].id))
-        {
+        self.list.push(entry.clone());
+        while place > self.head && entry > self.list[place - 1] {
+            self.list[place] = self.list[place - 1].clone();
             place -= 1;
         }
-        self.few.push(Keyed { key, id, payload });
-        for index in (place + 1..self.few.len()).rev() {
-            self.few.swap(index - 1, index);
-        }
+        self.list[place] = entry;
     }
 
     #[inline(never)]
-    fn push_to_many(&mut self, entry: Keyed<K, P>) {
-        self.many.extend(self.few.drain(..).skip(self.head));
-        self.head = 0;
-        self.many.push(entry);
+    fn push_to_heap(&mut self, entry: Keyed<K, P>) {
+        self.heap.push(entry);
+    }
+
+    #[inline(always)]
+    fn heap_is_first(&self) -> bool {
+        let Some(top) = self.heap.peek() else { return false };
+        self.list.get(self.head).is_none_or(|first| top > first)
     }
 
     #[inline(always)]
     pub fn peek(&self) -> Option<&Keyed<K, P>> {
-        self.few.get(self.head).or_else(|| self.many.peek())
+        if self.heap_is_first() { self.heap.peek() } else { self.list.get(self.head) }
     }
 
     #[inline(always)]
     pub fn pop(&mut self) -> Option<Keyed<K, P>> {
-        let Some(first) = self.few.get(self.head) else { return self.many.pop() };
+        if self.heap_is_first() {
+            return self.heap.pop();
+        }
+        let first = self.list.get(self.head)?;
         self.head += 1;
         Some(first.clone())
     }
@@ -113,8 +123,8 @@ impl<K: PartialOrd + Clone, P: Clone> MinHeap<K, P> {
 
     #[inline]
     pub fn clear(&mut self) {
-        self.few.clear();
+        self.list.clear();
         self.head = 0;
-        self.many.clear();
+        self.heap.clear();
     }
 }

@@ -6,8 +6,10 @@ use crate::{Batch, Time};
 
 pub(super) struct Backlog<T> {
     pub jobs: u64,
-    /// The batches that a visit may serve, in the policy's order.
-    pub servable: MinHeap<T>,
+    /// The batches that a visit may serve: under `fcfs` those from `served` on, in a plain list.
+    oldest_first: Vec<usize>,
+    served: usize,
+    by_size: MinHeap<T>,
     /// The total size. Kept only by the rules that read it.
     work: T,
     /// The batch that the rule judges the queue by comes first. Likewise.
@@ -16,7 +18,14 @@ pub(super) struct Backlog<T> {
 
 impl<T: Time> Default for Backlog<T> {
     fn default() -> Self {
-        Self { jobs: 0, servable: MinHeap::default(), work: T::zero(), extreme: MinHeap::default() }
+        Self {
+            jobs: 0,
+            oldest_first: Vec::new(),
+            served: 0,
+            by_size: MinHeap::default(),
+            work: T::zero(),
+            extreme: MinHeap::default(),
+        }
     }
 }
 
@@ -30,7 +39,9 @@ impl<T: Time> Backlog<T> {
     pub fn clear(&mut self) {
         self.jobs = 0;
         self.work = T::zero();
-        self.servable.clear();
+        self.oldest_first.clear();
+        self.served = 0;
+        self.by_size.clear();
         self.extreme.clear();
     }
 
@@ -51,25 +62,34 @@ impl<T: Time> Backlog<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn make_servable(&mut self, policy: &Polling, id: usize, size: &T) {
         let key = match policy.order {
-            Order::Fcfs => T::zero(),
+            Order::Fcfs => return self.oldest_first.push(id),
             Order::Spt => size.clone(),
             Order::Lpt => T::zero().minus(size),
         };
-        self.servable.push(key, id, ());
+        self.by_size.push(key, id, ());
     }
 
-    /// Records that `count` jobs of `size` were served.
-    #[inline]
-    pub fn remove(&mut self, routing: Routing, size: &T, count: u64, batches: &[Batch<T>]) {
+    #[inline(always)]
+    pub fn next_to_serve(&mut self, order: Order, batches: &[Batch<T>]) -> Option<usize> {
+        match order {
+            Order::Fcfs => self.oldest_first.get(self.served).copied(),
+            _ => self.by_size.first_live(|id| batches[id].count == 0).map(|first| first.id),
+        }
+    }
+
+    /// Records that `count` jobs of `batch` were served.
+    #[inline(always)]
+    pub fn remove(&mut self, routing: Routing, batch: &Batch<T>, count: u64, batches: &[Batch<T>]) {
         self.jobs -= count;
+        self.served += usize::from(batch.count == 0);
         if routing == Routing::Cyclic {
             return;
         }
         if reads_work(routing) {
-            self.work = self.work.minus(&size.times(count));
+            self.work = self.work.minus(&batch.processing.times(count));
         }
         self.extreme.first_live(|id| batches[id].count == 0);
     }

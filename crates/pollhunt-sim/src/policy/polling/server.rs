@@ -2,7 +2,7 @@
 
 use super::backlog::Backlog;
 use super::route::Route;
-use super::{Polling, Routing, Service};
+use super::{Order, Polling, Routing, Service};
 use crate::{Action, Batch, Error, Server, Setting, Time, Until, View};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -23,8 +23,9 @@ pub(in crate::policy) struct PollingServer<'a, T> {
     /// Batches that arrived at the queue being visited after its gate closed.
     behind_gate: Vec<usize>,
     phase: Phase,
-    /// The table entry being visited, or visited last.
+    /// The table entry being visited, or visited last, and its queue.
     entry: usize,
+    queue: usize,
     scan_from: usize,
     keeps_cycling: bool,
     visit_start: T,
@@ -42,6 +43,7 @@ impl<'a, T: Time> PollingServer<'a, T> {
             behind_gate: Vec::new(),
             phase: Phase::Choosing,
             entry: 0,
+            queue: 0,
             scan_from: 0,
             keeps_cycling: false,
             visit_start: T::zero(),
@@ -51,16 +53,21 @@ impl<'a, T: Time> PollingServer<'a, T> {
         }
     }
 
-    #[inline]
-    fn queue(&self) -> usize {
-        self.route.table[self.entry]
+    #[inline(always)]
+    fn head_for(&mut self, entry: usize) {
+        (self.entry, self.queue, self.phase) = (entry, self.route.table[entry], Phase::Arriving);
+    }
+
+    #[inline(always)]
+    fn begin_visit(&mut self, start: T) {
+        (self.phase, self.visit_start, self.served_in_visit) = (Phase::Visiting, start, 0);
     }
 
     #[inline(always)]
     fn record_service(&mut self, id: usize, view: &View<T>) {
         let batch = &view.batches[id];
         let backlog = &mut self.backlogs[batch.queue];
-        backlog.remove(self.policy.routing, &batch.processing, view.progress, view.batches);
+        backlog.remove(self.policy.routing, batch, view.progress, view.batches);
         self.route.toggle(batch.queue, backlog.jobs == 0);
         self.served_in_visit += view.progress;
         if let Service::Limited(limit) = self.policy.service
@@ -75,21 +82,21 @@ impl<'a, T: Time> PollingServer<'a, T> {
     /// The next action of the visit, or `None` if it is over.
     #[inline(always)]
     fn continue_visit(&mut self, view: &View<T>) -> Option<Action<T>> {
-        let queue = self.queue();
+        let queue = self.queue;
         let allowance = match self.policy.service {
             Service::Limited(limit) => limit - self.served_in_visit,
             _ => u64::MAX,
         };
-        let next = self.backlogs[queue].servable.first_live(|id| view.batches[id].count == 0);
-        if let Some(batch) = next.map(|first| first.id).filter(|_| allowance > 0) {
+        let next = self.backlogs[queue].next_to_serve(self.policy.order, view.batches);
+        if let Some(batch) = next.filter(|_| allowance > 0) {
             self.serving = Some(batch);
             let waiting = view.batches[batch].count;
             if waiting > allowance {
-                let count = self.jobs_before_leaving(view, batch, allowance);
+                let count = self.jobs_before_leaving(&view.batches[batch], allowance);
                 return Some(Action::Serve { batch, count, until: Until::Release });
             }
             let is_fixed =
-                self.policy.order == super::Order::Fcfs || self.policy.service == Service::Gated;
+                self.policy.order == Order::Fcfs || self.policy.service == Service::Gated;
             let until = if is_fixed { Until::Done } else { Until::Release };
             return Some(Action::Serve { batch, count: waiting, until });
         }
@@ -100,24 +107,24 @@ impl<'a, T: Time> PollingServer<'a, T> {
             }
         }
         if !self.behind_gate.is_empty() {
-            self.open_gate(view);
+            self.open_gate(view.batches);
         }
         None
     }
 
-    fn open_gate(&mut self, view: &View<T>) {
-        let backlog = &mut self.backlogs[self.route.table[self.entry]];
+    fn open_gate(&mut self, batches: &[Batch<T>]) {
+        let backlog = &mut self.backlogs[self.queue];
         for id in self.behind_gate.drain(..) {
-            backlog.make_servable(self.policy, id, &view.batches[id].processing);
+            backlog.make_servable(self.policy, id, &batches[id].processing);
         }
     }
 
     /// How many jobs of `batch` a limited server serves in a row if nothing arrives: the rest of
     /// this visit, and every later visit for which the routing picks this queue again.
     #[inline(never)]
-    fn jobs_before_leaving(&self, view: &View<T>, batch: usize, allowance: u64) -> u64 {
+    fn jobs_before_leaving(&self, batch: &Batch<T>, allowance: u64) -> u64 {
         let Service::Limited(limit) = self.policy.service else { return allowance };
-        let Batch { queue, processing, count, .. } = &view.batches[batch];
+        let Batch { queue, processing, count, .. } = batch;
         if self.keeps_cycling {
             return allowance;
         }
@@ -236,7 +243,8 @@ impl<T: Time> Server<T> for PollingServer<'_, T> {
     fn arrive(&mut self, _: &Setting<T>, id: usize, batch: &Batch<T>) -> Result<(), Error> {
         let is_gated_out = self.policy.service == Service::Gated
             && self.phase == Phase::Visiting
-            && batch.queue == self.queue();
+            && batch.queue == self.queue
+            && batch.release > self.visit_start;
         let backlog = &mut self.backlogs[batch.queue];
         self.route.toggle(batch.queue, backlog.jobs == 0);
         backlog.add(self.policy.routing, id, batch);
@@ -254,14 +262,11 @@ impl<T: Time> Server<T> for PollingServer<'_, T> {
             self.record_service(id, view);
         }
         if self.phase == Phase::Touring {
-            self.entry = self.route.stop_entries[view.progress as usize];
-            self.phase = Phase::Arriving;
+            self.head_for(self.route.stop_entries[view.progress as usize]);
         }
         loop {
             if self.phase == Phase::Arriving {
-                self.phase = Phase::Visiting;
-                self.visit_start = view.now.clone();
-                self.served_in_visit = 0;
+                self.begin_visit(view.now.clone());
             }
             if self.phase == Phase::Visiting {
                 if let Some(action) = self.continue_visit(view) {
@@ -276,16 +281,19 @@ impl<T: Time> Server<T> for PollingServer<'_, T> {
                     self.phase = Phase::Touring;
                     return Ok(tour);
                 }
-                self.entry = self.scan_from;
+                self.head_for(self.scan_from);
             } else if let Some(entry) = self.choose() {
-                self.entry = entry;
+                self.head_for(entry);
             } else {
                 self.scan_from = self.entry;
                 return Ok(Action::Wait { until: None });
             }
-            self.phase = Phase::Arriving;
-            if view.at != Some(self.queue()) {
-                return Ok(Action::Setup { queue: self.queue() });
+            if view.at != Some(self.queue) {
+                if self.keeps_cycling || self.policy.order != Order::Fcfs {
+                    return Ok(Action::Setup { queue: self.queue });
+                }
+                // No arrival can go before the oldest job, so its service takes the setup along.
+                self.begin_visit(view.now.plus(&view.setting.setup));
             }
         }
     }
