@@ -4,10 +4,9 @@
 //! setup moves the decisions, so such releases are stated relative to them and fixed during the
 //! simulation itself, as an adaptive adversary would fix them.
 
-use pollhunt_sim::internal::World;
-use pollhunt_sim::{Error, Time};
+use pollhunt_sim::{Batch, Time};
 
-use crate::candidate::{Candidate, Job};
+use crate::candidate::{Candidate, Entry};
 use crate::space::LONGEST;
 
 /// A release this many ticks after an event still counts as tied to it.
@@ -19,10 +18,18 @@ pub(crate) struct Instant {
     pub time: i64,
     /// Only a release caused it.
     pub woken: bool,
-    /// The last run decided here, if `count` is positive.
+    /// The last run decided here, if `count` is positive: its entry, and when it starts.
     pub batch: usize,
     pub start: i64,
     pub count: u64,
+}
+
+/// The record of one simulation.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Trace {
+    pub instants: Vec<Instant>,
+    /// The instance written out, if the candidate has blocks.
+    pub batches: Vec<Batch<i64>>,
 }
 
 /// A release as `instant + setups·τ + jobs·size + ticks`.
@@ -59,13 +66,115 @@ pub(crate) enum Follow {
     Ties,
     /// Loose ones also keep their gap to the decision before them.
     All,
+    /// As `All`, but a decision is known by the service before it and not by its number. This
+    /// survives a change in the number of decisions, such as more repeats make.
+    Service,
 }
 
-/// Works out the anchor of each release of `candidate` from the `trace` of its simulation.
-pub(crate) fn find_anchors(candidate: &Candidate, trace: &[Instant], anchors: &mut Vec<Anchor>) {
-    anchors.clear();
+impl Anchor {
+    /// The release of entry `index`, unless the simulation has yet to reach the anchor. `instant`
+    /// stands in for the anchor's own, and `previous` is the release before it.
+    #[inline(always)]
+    pub fn release(
+        &self,
+        (setup, entries, index): (i64, &[Entry], usize),
+        follow: Follow,
+        instant: Option<&Instant>,
+        previous: i64,
+    ) -> Option<i64> {
+        let release = match self.tie {
+            Tie::Previous => previous + self.ticks,
+            Tie::Loose if follow == Follow::Ties => entries[index].release,
+            _ => {
+                let Entry { processing, count, .. } = entries[self.batch];
+                let jobs = self.jobs + if self.from_end { count as i64 } else { 0 };
+                (instant?.time)
+                    .plus(&setup.times(self.setups as u64))
+                    .plus(&processing.times(jobs.max(0) as u64))
+                    .plus(&self.ticks)
+            }
+        };
+        Some(release.min(LONGEST + 1))
+    }
+}
+
+/// An anchor's instant, restated as the `after`-th one since some jobs of an entry were done.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Milestone {
+    pub entry: usize,
+    /// The jobs that were done, of all that the entry had.
+    served: u64,
+    total: u64,
+    /// This close to either end of the entry, it keeps its distance from that end.
+    near: u64,
+    pub after: usize,
+}
+
+impl Milestone {
+    /// The jobs that must be done now that the entry has `total`.
+    pub fn served_of(&self, total: u64) -> u64 {
+        let left = self.total - self.served;
+        if left <= self.near {
+            total.saturating_sub(left).max(1)
+        } else if self.served <= self.near {
+            self.served.min(total)
+        } else {
+            ((self.served as f64 / self.total as f64 * total as f64 + 0.5) as u64).clamp(1, total)
+        }
+    }
+}
+
+/// The anchors of a candidate's entries, and what [`Follow::Service`] needs besides.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Anchors {
+    pub list: Vec<Anchor>,
+    /// `None` for an anchor that no service precedes.
+    pub milestones: Vec<Option<Milestone>>,
+}
+
+impl Anchors {
+    #[inline]
+    pub fn clear(&mut self) {
+        self.list.clear();
+        self.milestones.clear();
+    }
+
+    /// Works out what `follow` needs and is still missing, from the `trace` of `candidate`.
+    #[inline]
+    pub fn prepare(&mut self, candidate: &Candidate, trace: &Trace, follow: Follow) {
+        if follow != Follow::Nothing && self.list.is_empty() {
+            find_anchors(candidate, trace, &mut self.list);
+        }
+        if follow == Follow::Service && self.milestones.is_empty() {
+            self.find_milestones(candidate, &trace.instants);
+        }
+    }
+
+    fn find_milestones(&mut self, candidate: &Candidate, instants: &[Instant]) {
+        // A run of size 0 takes no time, so the trace may have lost it.
+        let is_run = |at: &Instant| at.count > 0 && candidate.jobs[at.batch].processing > 0;
+        self.milestones.extend(self.list.iter().map(|anchor| {
+            let before = &instants[..anchor.instant];
+            let last = before.iter().rposition(is_run)?;
+            let entry = before[last].batch;
+            let served = before.iter().filter(|at| at.batch == entry).map(|at| at.count).sum();
+            let (count, repeats) = (candidate.jobs[entry].count, candidate.repeats_of(entry));
+            let total = count * repeats as u64;
+            let near = (total / 4).min(if repeats > 1 { 2 * count } else { 2 });
+            Some(Milestone { entry, served, total, near, after: anchor.instant - last - 1 })
+        }));
+    }
+}
+
+fn find_anchors(candidate: &Candidate, trace: &Trace, anchors: &mut Vec<Anchor>) {
+    let Trace { instants: trace, batches } = trace;
     let (mut instant, mut previous) = (0, 0);
-    for job in &candidate.jobs {
+    let (mut blocks, mut further) = (candidate.blocks.iter().peekable(), 0);
+    for (index, job) in candidate.jobs.iter().enumerate() {
+        if let Some(block) = blocks.next_if(|block| block.range().end == index) {
+            further += block.entries * (block.repeats - 1);
+            previous = batches[index + further - 1].release;
+        }
         while trace.get(instant + 1).is_some_and(|next| next.time < job.release) {
             instant += 1;
         }
@@ -88,7 +197,7 @@ fn anchor_after(candidate: &Candidate, trace: &[Instant], instant: usize, releas
     if gap <= NEAR {
         return event;
     }
-    let Job { processing: size, count, .. } = candidate.jobs[from.batch];
+    let Entry { processing: size, count, .. } = candidate.jobs[from.batch];
     if from.count > 0 && size > NEAR && release >= from.start {
         let (jobs, ticks) = ((release - from.start) / size, (release - from.start) % size);
         if ticks <= NEAR && jobs as u64 <= from.count {
@@ -105,107 +214,4 @@ fn anchor_after(candidate: &Candidate, trace: &[Instant], instant: usize, releas
         return Anchor { instant: instant + 1, ticks: 0, ..event };
     }
     Anchor { tie: Tie::Loose, ..event }
-}
-
-/// Feeds a candidate's jobs to the engine, and records the trace.
-pub(crate) struct Script<'a> {
-    setup: i64,
-    jobs: &'a mut [Job],
-    anchors: &'a [Anchor],
-    follow: Follow,
-    /// Releases before this index are final.
-    fixed: usize,
-    taken: usize,
-    trace: &'a mut Vec<Instant>,
-}
-
-impl<'a> Script<'a> {
-    #[inline]
-    pub fn new(
-        candidate: &'a mut Candidate,
-        anchors: &'a [Anchor],
-        follow: Follow,
-        trace: &'a mut Vec<Instant>,
-    ) -> Self {
-        trace.clear();
-        let fixed = if follow == Follow::Nothing { candidate.jobs.len() } else { 0 };
-        Self {
-            setup: candidate.setup,
-            jobs: &mut candidate.jobs,
-            anchors,
-            follow,
-            fixed,
-            taken: 0,
-            trace,
-        }
-    }
-
-    /// Fixes every release whose anchor has been reached. None lies before `now`, so the
-    /// instance that results gives this same schedule.
-    #[inline(always)]
-    fn fix_reached(&mut self, now: i64) {
-        while self.fixed < self.jobs.len() {
-            let anchor = &self.anchors[self.fixed];
-            let previous = self.fixed.checked_sub(1).map_or(0, |index| self.jobs[index].release);
-            let release = match anchor.tie {
-                Tie::Previous => previous + anchor.ticks,
-                Tie::Loose if self.follow == Follow::Ties => self.jobs[self.fixed].release,
-                _ => {
-                    let Some(instant) = self.trace.get(anchor.instant) else { return };
-                    let Job { processing, count, .. } = self.jobs[anchor.batch];
-                    let jobs = anchor.jobs + if anchor.from_end { count as i64 } else { 0 };
-                    let setups = self.setup.times(anchor.setups as u64);
-                    instant
-                        .time
-                        .plus(&setups)
-                        .plus(&processing.times(jobs.max(0) as u64))
-                        .plus(&anchor.ticks)
-                }
-            };
-            self.jobs[self.fixed].release = release.min(LONGEST + 1).max(previous).max(now);
-            self.fixed += 1;
-        }
-    }
-}
-
-impl World<i64> for Script<'_> {
-    #[inline]
-    fn next_release(&self) -> Option<&i64> {
-        (self.taken < self.fixed).then(|| &self.jobs[self.taken].release)
-    }
-
-    #[inline]
-    fn take(&mut self) -> Job {
-        self.taken += 1;
-        self.jobs[self.taken - 1]
-    }
-
-    #[inline]
-    fn is_spent(&self) -> bool {
-        self.taken == self.jobs.len()
-    }
-
-    #[inline(always)]
-    fn on_instant(&mut self, now: &i64, woken: bool) {
-        self.trace.push(Instant { time: *now, woken, batch: 0, start: 0, count: 0 });
-        if self.fixed < self.jobs.len() {
-            self.fix_reached(*now);
-        }
-    }
-
-    fn on_stall(&mut self, now: &i64) {
-        if let Some(job) = self.jobs.get_mut(self.fixed) {
-            job.release = now + 1;
-            self.fixed += 1;
-            self.fix_reached(now + 1);
-        }
-    }
-
-    #[inline]
-    fn on_run(&mut self, id: usize, start: &i64, _: &i64, count: u64) -> Result<(), Error> {
-        if let Some(instant) = self.trace.last_mut() {
-            (instant.batch, instant.start, instant.count) = (id, *start, count);
-        }
-        Ok(())
-    }
 }

@@ -1,62 +1,155 @@
 //! The population that islands share: the best candidate of each niche.
 //!
-//! One job alone and a setup of zero are strong false summits. Niches keep the other shapes alive
-//! until they have caught up.
+//! One job alone and a setup of zero are strong false summits, and a pattern looks poor until it
+//! has been repeated often. Niches keep such shapes alive until they have caught up.
+
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
 use crate::candidate::{Candidate, Scored};
 use crate::dice::Dice;
+use crate::work::Tier;
+
+/// A member shares the rank of a better one if it has this share of its score.
+const SAME_RANK: f64 = 0.999;
 
 /// Best first. There are only so many niches, so it stays small.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Archive(Vec<Scored>);
+#[serde(from = "Vec<Scored>", into = "Vec<Scored>")]
+pub(crate) struct Archive {
+    members: Vec<Scored>,
+    niches: Vec<Niche>,
+}
 
-/// The number of batches, the setup's scale against the sizes, and the scale of the counts.
-fn niche(candidate: &Candidate) -> (usize, u8, u32) {
-    let batches = match candidate.jobs.len() {
-        few @ ..=12 => few,
-        many => 12 + (4 * many / 12).ilog2() as usize * 4 + (many >> (many.ilog2() - 2)) % 4,
-    };
-    let smallest = candidate.smallest_positive_size().unwrap_or(0);
-    let setup = match candidate.setup {
-        0 => 0,
-        setup if setup < smallest => 1,
-        setup if setup < candidate.largest_size() => 2,
-        _ => 3,
-    };
-    let most = candidate.jobs.iter().map(|job| job.count).max().unwrap_or(1);
-    (batches, setup, most.max(1).ilog2().div_ceil(4).min(3))
+/// Candidates compete only with those that agree in all of this.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Niche {
+    tier: Tier,
+    /// The number of entries, coarsened as it grows.
+    entries: usize,
+    /// The blocks that are more than a crowd, up to two.
+    patterns: usize,
+    /// Where the setup lies: at 0, below the sizes, among them or above.
+    setup: u8,
+    /// The largest count: 1, or below 2^5, 2^9 or anything.
+    counts: u32,
+    /// The queues that hold a good share of the jobs, up to three.
+    busy_queues: usize,
+}
+
+impl Niche {
+    fn of(Scored { candidate, tier, .. }: &Scored) -> Self {
+        let entries = match candidate.jobs.len() {
+            few @ ..=12 => few,
+            // Only the three leading bits count, which makes four classes to a doubling.
+            many => many >> (many.ilog2() - 2) << (many.ilog2() - 2),
+        };
+        let smallest = candidate.smallest_positive_size().unwrap_or(0);
+        let setup = match candidate.setup {
+            0 => 0,
+            setup if setup < smallest => 1,
+            setup if setup < candidate.largest_size() => 2,
+            _ => 3,
+        };
+        let patterns = candidate.blocks.iter().filter(|block| !block.is_crowd()).count().min(2);
+        let counts = candidate.largest_count().ilog2().div_ceil(4).min(3);
+        // Costly candidates are only refined and grown, so they need fewer niches.
+        let (entries, counts) =
+            if *tier > Tier(1) { (entries.ilog2() as usize, 0) } else { (entries, counts) };
+        let busy_queues = busy_queues(candidate).min(3);
+        Self { tier: *tier, entries, patterns, setup, counts, busy_queues }
+    }
+}
+
+/// The number of queues that have at least a third of the jobs of the fullest.
+fn busy_queues(candidate: &Candidate) -> usize {
+    let mut jobs: BTreeMap<usize, u64> = BTreeMap::new();
+    for (index, entry) in candidate.jobs.iter().enumerate() {
+        *jobs.entry(entry.queue).or_default() += entry.count * candidate.repeats_of(index) as u64;
+    }
+    let most = jobs.values().copied().max().unwrap_or(0);
+    jobs.values().filter(|jobs| 3 * **jobs >= most).count()
+}
+
+impl From<Vec<Scored>> for Archive {
+    fn from(members: Vec<Scored>) -> Self {
+        Self { niches: members.iter().map(Niche::of).collect(), members }
+    }
+}
+
+impl From<Archive> for Vec<Scored> {
+    fn from(archive: Archive) -> Self {
+        archive.members
+    }
 }
 
 impl Archive {
     pub fn members(&self) -> &[Scored] {
-        &self.0
+        &self.members
     }
 
     pub fn best_score(&self) -> f64 {
-        self.0.first().map_or(0.0, |best| best.score)
+        self.best_score_up_to(Tier::TOP)
     }
 
-    /// Keeps `migrant` if it is the best of its niche.
+    pub fn best_score_up_to(&self, tier: Tier) -> f64 {
+        self.members.iter().find(|member| member.tier <= tier).map_or(0.0, |best| best.score)
+    }
+
+    fn holder_of(&self, niche: Niche) -> Option<usize> {
+        self.niches.iter().position(|other| *other == niche)
+    }
+
+    /// Whether `migrant` is the best of its niche.
+    pub fn would_keep(&self, migrant: &Scored) -> bool {
+        let holder = self.holder_of(Niche::of(migrant));
+        holder.is_none_or(|holder| self.members[holder].score < migrant.score)
+    }
+
     pub fn offer(&mut self, migrant: Scored) {
-        let home = niche(&migrant.candidate);
-        if let Some(index) = self.0.iter().position(|member| niche(&member.candidate) == home) {
-            if self.0[index].score >= migrant.score {
-                return;
-            }
-            self.0.remove(index);
+        if !self.would_keep(&migrant) {
+            return;
         }
-        let rank = self.0.partition_point(|member| member.score >= migrant.score);
-        self.0.insert(rank, migrant);
+        let niche = Niche::of(&migrant);
+        if let Some(holder) = self.holder_of(niche) {
+            self.members.remove(holder);
+            self.niches.remove(holder);
+        }
+        let rank = self.members.partition_point(|member| member.score >= migrant.score);
+        self.members.insert(rank, migrant);
+        self.niches.insert(rank, niche);
     }
 
-    /// A parent. Better ranks are likelier, but every niche has a chance.
-    pub fn select(&self, dice: &mut Dice) -> Option<&Candidate> {
+    /// One of the members that `suits`. Better ranks are likelier, but every niche has a chance.
+    pub fn select(&self, dice: &mut Dice, suits: impl Fn(&Scored) -> bool) -> Option<&Scored> {
+        // Members with nearly one score are most likely one instance, so they share a rank.
+        let mut ranks: Vec<(&Scored, usize)> = Vec::new();
+        for member in self.members.iter().filter(|member| suits(member)) {
+            match ranks.last_mut() {
+                Some((drawn, tied)) if member.score > drawn.score * SAME_RANK => {
+                    *tied += 1;
+                    if dice.below(*tied) == 0 {
+                        *drawn = member;
+                    }
+                }
+                _ => ranks.push((member, 1)),
+            }
+        }
         let rank = match dice.percent(50) {
-            true => dice.log_uniform(1.0, self.0.len() as f64 + 1.0) as usize - 1,
-            false => dice.below(self.0.len()),
+            true => dice.log_uniform(1.0, ranks.len() as f64 + 1.0) as usize - 1,
+            false => dice.below(ranks.len()),
         };
-        self.0.get(rank).map(|member| &member.candidate)
+        ranks.get(rank).map(|(drawn, _)| *drawn)
+    }
+
+    /// A member of any tier, each being as likely. The archive may not be empty.
+    pub fn select_to_grow(&self, dice: &mut Dice) -> &Scored {
+        let highest = self.members.iter().map(|member| member.tier.0).max().unwrap_or(0);
+        let tier = Tier(dice.below(usize::from(highest) + 1) as u8);
+        let mut suited = self.members.iter().filter(|member| member.tier == tier);
+        let rank = dice.log_uniform(1.0, suited.clone().count() as f64 + 1.0) as usize - 1;
+        let rank = if dice.percent(30) { 0 } else { rank };
+        suited.nth(rank).unwrap_or(&self.members[0])
     }
 }

@@ -11,12 +11,16 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::candidate::{Candidate, Scored};
+use crate::limits::Limit;
 use crate::problem::Problem;
 use crate::simplify::{simplify, with_decimal_gaps};
+use crate::work::Tier;
 
 /// The solver's effort on each record, and on the winner.
 const RECORD_WORK: u64 = 1_000;
-pub(crate) const WINNER_WORK: u64 = 300_000;
+const WINNER_WORK: u64 = 300_000;
+/// Past this many batches the solver proves next to nothing, and gets a tenth of that.
+const MOST_PROVABLE: usize = 200;
 /// Records this close to the best are examined too, as their exact ratio may be the higher.
 const CONTENDER: f64 = 0.999;
 
@@ -28,6 +32,9 @@ pub struct Outcome {
     pub worst: Certificate,
     /// The instance with the highest ratio, whatever it looks like.
     pub raw: Certificate,
+    /// The limits that the worst instance presses against: a short search with one of them
+    /// doubled found a higher ratio.
+    pub limited_by: Vec<Limit>,
 }
 
 /// An instance with a feasible offline schedule and the exact ratio against it.
@@ -64,13 +71,12 @@ impl Finalist {
     }
 
     fn of<P: Policy>(problem: &Problem<P>, candidate: &Candidate) -> Result<Option<Self>, Error> {
-        let run = |batch: &usize| Run {
-            batch: *batch,
-            start: Rational::ZERO,
-            count: candidate.jobs[*batch].count,
+        let Some((batches, order)) = problem.evaluator(1, u64::MAX).write_out(candidate) else {
+            return Ok(None);
         };
-        let order: Vec<Run> = candidate.order.iter().map(run).collect();
-        let instance = problem.space.instance(candidate);
+        let run = |batch: usize| Run { batch, start: Rational::ZERO, count: batches[batch].count };
+        let order: Vec<Run> = order.into_iter().map(run).collect();
+        let instance = problem.space.instance(candidate, &batches);
         let instance = if problem.space.is_scale_free { normalised(instance) } else { instance };
         Self::new(problem, instance, &order)
     }
@@ -96,12 +102,17 @@ impl Finalist {
     fn certificate<P: Policy>(
         &self,
         problem: &Problem<P>,
-        effort: &Effort,
+        effort: Effort,
     ) -> Result<Certificate, Error> {
         let Problem { policy, benchmark, class, .. } = problem;
-        let effort = effort.clone().starting_from(&self.offline);
+        let effort = effort.starting_from(&self.offline);
         certify(*policy, *benchmark, class, self.instance.clone(), &effort)
     }
+}
+
+pub(crate) fn winner_effort(instance: &Instance) -> Effort {
+    let is_long = instance.jobs.len() > MOST_PROVABLE;
+    Effort::default().work(if is_long { WINNER_WORK / 10 } else { WINNER_WORK })
 }
 
 /// A certificate that has been rechecked on fractions.
@@ -175,8 +186,12 @@ impl Champion {
     ) -> Result<Option<Self>, Error> {
         let least = records.last().map_or(0.0, |best| best.score * CONTENDER);
         let contenders = &records[records.partition_point(|record| record.score < least)..];
+        let is_worth_it = |(rank, record): &(usize, &Scored)| *rank == 0 || record.tier <= Tier(1);
+        let mut contenders: Vec<_> =
+            contenders.iter().rev().enumerate().filter(is_worth_it).collect();
+        contenders.reverse();
         let examined: Vec<_> =
-            contenders.par_iter().map(|record| Self::of(problem, &record.candidate)).collect();
+            contenders.par_iter().map(|(_, record)| Self::of(problem, &record.candidate)).collect();
         for challenger in examined {
             champion = match (champion, challenger?) {
                 (Some(holder), Some(challenger)) => Some(holder.against(problem, challenger)),
@@ -197,10 +212,8 @@ impl Champion {
     /// Certificates with the ratios as they stand. Later ones are never lower.
     pub fn interim<P: Policy>(&self, problem: &Problem<P>) -> Result<Outcome, Error> {
         let effort = Effort::default().work(0);
-        Ok(Outcome {
-            worst: self.readable.certificate(problem, &effort)?,
-            raw: self.raw.certificate(problem, &effort)?,
-        })
+        let (worst, raw) = self.certificates(problem, |_| effort.clone())?;
+        Ok(Outcome { raw: raw.unwrap_or_else(|| worst.clone()), worst, limited_by: Vec::new() })
     }
 
     /// Certificates after the full solver has tried to prove, or beat, the offline schedules.
@@ -209,22 +222,28 @@ impl Champion {
         problem: &Problem<P>,
         stop: Arc<AtomicBool>,
     ) -> Result<Outcome, Error> {
-        let effort = Effort::default().work(WINNER_WORK).stop_on(stop);
+        let (worst, raw) =
+            self.certificates(problem, |instance| winner_effort(instance).stop_on(stop.clone()))?;
+        let (worst, raw) = match raw.filter(|raw| raw.ratio > worst.ratio) {
+            Some(raw) if worst.ratio < floor(problem, &raw.ratio) => (raw.clone(), raw),
+            Some(raw) => (worst, raw),
+            None => (worst.clone(), worst),
+        };
+        Ok(Outcome { worst, raw, limited_by: Vec::new() })
+    }
+
+    /// Those of the readable instance, and of the raw one if it differs.
+    fn certificates<P: Policy>(
+        &self,
+        problem: &Problem<P>,
+        effort: impl Fn(&Instance) -> Effort + Sync,
+    ) -> Result<(Certificate, Option<Certificate>), Error> {
+        let certify =
+            |finalist: &Finalist| finalist.certificate(problem, effort(&finalist.instance));
         let (worst, raw) = rayon::join(
-            || self.readable.certificate(problem, &effort),
-            || {
-                (self.raw != self.readable)
-                    .then(|| self.raw.certificate(problem, &effort))
-                    .transpose()
-            },
+            || certify(&self.readable),
+            || (self.raw != self.readable).then(|| certify(&self.raw)).transpose(),
         );
-        let worst = worst?;
-        Ok(match raw?.filter(|raw| raw.ratio > worst.ratio) {
-            Some(raw) if worst.ratio < floor(problem, &raw.ratio) => {
-                Outcome { worst: raw.clone(), raw }
-            }
-            Some(raw) => Outcome { worst, raw },
-            None => Outcome { raw: worst.clone(), worst },
-        })
+        Ok((worst?, raw?))
     }
 }

@@ -2,22 +2,21 @@
 //! once its buffers have grown.
 
 use pollhunt_sim::internal::{Engine, Srpt};
-use pollhunt_sim::{Benchmark, Error, Server};
+use pollhunt_sim::{Batch, Benchmark, Error, Server};
 
-use crate::anchor::{Anchor, Follow, Instant, Script};
-use crate::candidate::Candidate;
-use crate::offline::Offline;
+use crate::anchor::{Anchors, Follow, Trace};
+use crate::candidate::{Candidate, Entry, Scored};
+use crate::offline::{Batches, Trains, descend};
+use crate::script::{Buffers, Flat, Meter, Repeating};
 use crate::space::{LONGEST, Space};
-
-/// A candidate whose schedule takes more decisions than this is passed over.
-const MOST_STEPS: u64 = 250_000;
+use crate::work::{LOOKUPS_PER_DECISION, OVERHEAD, Tier};
 
 /// How much effort goes into the offline order.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Reorder {
     /// Keep the inherited order.
     Keep,
-    /// Find this batch's best place.
+    /// Find this entry's best place.
     Batch(usize),
     /// Descend to a local optimum.
     All,
@@ -28,19 +27,40 @@ pub(crate) struct Evaluator<'a, S> {
     pub benchmark: Benchmark,
     server: S,
     engine: Engine<i64>,
+    most_lookups: u64,
+    buffers: Buffers,
     srpt: Srpt<i64>,
-    offline: Offline,
-    /// The decisions of the last simulation.
-    pub trace: Vec<Instant>,
-    /// The policy's cost in the last simulation.
+    batches: Batches,
+    trains: Trains,
+    /// The last simulation: its record, the policy's cost, and the work that it took.
+    pub trace: Trace,
     pub online: f64,
+    pub simulation: Simulation,
     pub evaluations: u64,
-    /// Decisions simulated, and the like: a measure of time that is the same on every machine.
+    /// All work so far, in the [unit](crate::work) of one decision.
     pub work: u64,
-    most_evaluations: u64,
-    most_work: u64,
-    /// The first candidate on which the policy itself failed.
-    pub failure: Option<Candidate>,
+    pub most_evaluations: u64,
+    pub most_work: u64,
+    /// The instance of the first candidate on which the policy itself failed.
+    pub failure: Option<(Candidate, Vec<Batch<i64>>)>,
+}
+
+/// The size of a simulation.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Simulation {
+    pub decisions: u64,
+    pub lookups: u64,
+}
+
+impl Simulation {
+    #[inline]
+    pub fn work(self) -> u64 {
+        self.decisions + self.lookups / LOOKUPS_PER_DECISION
+    }
+
+    pub fn tier(self) -> Tier {
+        Tier::of(self.decisions.max(self.lookups.div_ceil(LOOKUPS_PER_DECISION)))
+    }
 }
 
 impl<'a, S: Server<i64>> Evaluator<'a, S> {
@@ -55,11 +75,15 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
             space,
             benchmark,
             server,
-            engine: Engine::new(MOST_STEPS),
+            engine: Engine::new(space.most_decisions),
+            most_lookups: space.most_lookups,
+            buffers: Buffers::default(),
             srpt: Srpt::default(),
-            offline: Offline::default(),
-            trace: Vec::new(),
+            batches: Batches::default(),
+            trains: Trains::default(),
+            trace: Trace::default(),
             online: 0.0,
+            simulation: Simulation::default(),
             evaluations: 0,
             work: 0,
             most_evaluations: evaluations,
@@ -68,19 +92,37 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
         }
     }
 
-    #[inline]
-    pub fn is_spent(&self) -> bool {
-        self.evaluations >= self.most_evaluations || self.is_out_of_work()
+    /// From now on, passes over candidates whose simulation lies above `tier`.
+    pub fn keep_to(&mut self, tier: Tier) {
+        self.engine.step_limit = self.space.most_decisions.min(tier.most_work());
+        self.most_lookups = self.space.most_lookups.min(tier.most_work() * LOOKUPS_PER_DECISION);
+    }
+
+    /// By what factor an instance that took `simulation` can grow, and still be simulated.
+    pub fn room_after(&self, simulation: Simulation) -> f64 {
+        let decisions = self.engine.step_limit as f64 / simulation.decisions as f64;
+        // A policy that scans its jobs takes quadratic time.
+        decisions.min((self.most_lookups as f64 / simulation.lookups as f64).sqrt())
     }
 
     #[inline]
-    pub fn is_out_of_work(&self) -> bool {
-        self.work >= self.most_work
+    pub fn is_spent(&self) -> bool {
+        self.evaluations >= self.most_evaluations || self.work >= self.most_work
     }
 
     /// The score of `candidate` as it stands, with a good offline order.
     pub fn score(&mut self, candidate: &mut Candidate) -> Option<f64> {
-        self.evaluate(candidate, &[], Follow::Nothing, Reorder::All, 0.0)
+        self.evaluate(candidate, &Anchors::default(), Follow::Nothing, Reorder::All, 0.0)
+    }
+
+    /// As [`Self::score`], but keeping the offline order.
+    pub fn score_as_ordered(&mut self, candidate: &mut Candidate) -> Option<f64> {
+        self.evaluate(candidate, &Anchors::default(), Follow::Nothing, Reorder::Keep, 0.0)
+    }
+
+    /// The candidate that was evaluated last, with its `score`.
+    pub fn scored(&self, score: f64, candidate: Candidate) -> Scored {
+        Scored { score, candidate, tier: self.simulation.tier() }
     }
 
     /// The score of `candidate`, if it has one and it is at least `threshold`. The releases and
@@ -89,7 +131,7 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
     pub fn evaluate(
         &mut self,
         candidate: &mut Candidate,
-        anchors: &[Anchor],
+        anchors: &Anchors,
         follow: Follow,
         reorder: Reorder,
         threshold: f64,
@@ -98,54 +140,118 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
             return None;
         }
         self.evaluations += 1;
-        let setting = self.space.setting(candidate);
-        let mut script = Script::new(candidate, anchors, follow, &mut self.trace);
-        let outcome = self.engine.run(&setting, &mut self.server, &mut script);
-        self.work += self.engine.steps;
-        let online = match outcome {
-            Ok(cost) => to_float(cost),
-            Err(error) => {
-                self.note_failure(&error, candidate);
-                return None;
-            }
-        };
-        if candidate.jobs.last()?.release > LONGEST {
-            return None;
-        }
+        let online = self.simulate(candidate, anchors, follow)?;
         debug_assert!(self.space.holds(candidate), "{candidate:?}");
         self.online = online;
-        let offline = match self.benchmark {
-            Benchmark::Srpt => to_float(self.srpt.cost(&candidate.jobs)?),
-            Benchmark::Opt => self.offline_cost(candidate, reorder, threshold),
+        let offline = match (self.benchmark, candidate.blocks.is_empty()) {
+            (Benchmark::Opt, true) => self.cost_of_batches(candidate, reorder, online / threshold),
+            (Benchmark::Opt, false) => self.cost_of_trains(candidate, reorder, online / threshold),
+            (Benchmark::Srpt, true) => {
+                to_float(self.srpt.cost(candidate.jobs.iter().map(Entry::batch))?)
+            }
+            (Benchmark::Srpt, false) => {
+                self.work += self.trace.batches.len() as u64;
+                to_float(self.srpt.cost(&self.trace.batches)?)
+            }
         };
         (offline > 0.0 && online >= threshold * offline).then(|| online / offline)
     }
 
-    /// Only a cost that gives a score of `threshold` matters to the caller.
+    /// The policy's cost.
     #[inline]
-    fn offline_cost(&mut self, candidate: &mut Candidate, reorder: Reorder, threshold: f64) -> f64 {
-        let inherited = self.offline.load(candidate);
-        let batches = candidate.jobs.len() as u64;
-        match reorder {
-            Reorder::Keep => inherited,
-            Reorder::Batch(batch) => {
-                self.work += batches * batches / 32;
-                let cutoff = inherited.min(self.online / threshold);
-                self.offline.reinsert(&mut candidate.order, batch, cutoff).unwrap_or(inherited)
+    fn simulate(
+        &mut self,
+        candidate: &mut Candidate,
+        anchors: &Anchors,
+        follow: Follow,
+    ) -> Option<f64> {
+        let Self { space, engine, server, trace, buffers, .. } = self;
+        let (setting, meter) = (space.setting(candidate), Meter::new(self.most_lookups));
+        let is_flat = candidate.blocks.is_empty() && follow != Follow::Service;
+        let (outcome, meter) = if is_flat {
+            let mut script =
+                Flat::new(candidate, (&anchors.list, follow), &mut trace.instants, meter);
+            (engine.run(&setting, server, &mut script), script.meter)
+        } else {
+            let mut script = Repeating::new(
+                candidate,
+                (anchors, follow),
+                space.max_size,
+                (trace, buffers),
+                meter,
+            );
+            let outcome = (engine.run(&setting, server, &mut script), script.meter);
+            self.work += trace.batches.len() as u64 / 2;
+            outcome
+        };
+        self.simulation = Simulation { decisions: engine.steps, lookups: meter.lookups };
+        self.work += OVERHEAD + self.simulation.work();
+        match outcome {
+            Ok(cost) => {
+                let last = candidate.jobs.last()?.release;
+                let last = if is_flat { last } else { trace.batches.last()?.release };
+                (last <= LONGEST).then(|| to_float(cost))
             }
-            Reorder::All => {
-                self.work += batches * batches * batches / 32;
-                self.offline.descend(&mut candidate.order, inherited)
+            Err(error) => {
+                self.note_failure(&error, candidate, is_flat);
+                None
             }
         }
     }
 
+    /// Only a cost below `cutoff` matters to the caller.
+    #[inline]
+    fn cost_of_batches(&mut self, candidate: &mut Candidate, reorder: Reorder, cutoff: f64) -> f64 {
+        let (inherited, floor) = Batches::cost_and_floor(candidate);
+        if reorder == Reorder::Keep || floor > cutoff {
+            return inherited;
+        }
+        self.batches.load(candidate);
+        let (order, entries) = (&mut candidate.order, candidate.jobs.len());
+        let mut reinsert = |entry, cutoff| {
+            self.work += (entries * entries / 16) as u64;
+            self.batches.reinsert(order, entry, cutoff)
+        };
+        match reorder {
+            Reorder::Keep => inherited,
+            Reorder::Batch(entry) => reinsert(entry, inherited.min(cutoff)).unwrap_or(inherited),
+            Reorder::All => descend(entries, inherited, reinsert),
+        }
+    }
+
+    fn cost_of_trains(&mut self, candidate: &mut Candidate, reorder: Reorder, cutoff: f64) -> f64 {
+        let inherited = self.trains.load(candidate, &self.trace.batches);
+        let (order, entries) = (&mut candidate.order, candidate.jobs.len());
+        let mut reinsert = |entry, cutoff| self.trains.reinsert(order, entry, cutoff);
+        let cost = match reorder {
+            Reorder::Keep => inherited,
+            Reorder::Batch(entry) => reinsert(entry, inherited.min(cutoff)).unwrap_or(inherited),
+            Reorder::All => descend(entries, inherited, reinsert),
+        };
+        self.work += self.trains.lookups / LOOKUPS_PER_DECISION;
+        cost
+    }
+
+    /// The batches of `candidate`, and their indices in the offline order. `None` if it has no
+    /// score.
+    pub fn write_out(&mut self, candidate: &Candidate) -> Option<(Vec<Batch<i64>>, Vec<usize>)> {
+        if candidate.blocks.is_empty() {
+            let batches = candidate.jobs.iter().map(Entry::batch).collect();
+            return Some((batches, candidate.order.clone()));
+        }
+        self.simulate(&mut candidate.clone(), &Anchors::default(), Follow::Nothing)?;
+        self.trains.load(candidate, &self.trace.batches);
+        Some((self.trace.batches.clone(), self.trains.written_out(&candidate.order)))
+    }
+
     #[cold]
-    fn note_failure(&mut self, error: &Error, candidate: &Candidate) {
+    fn note_failure(&mut self, error: &Error, candidate: &Candidate, is_flat: bool) {
         if matches!(error, Error::Policy(_)) && self.failure.is_none() {
-            let mut failed = candidate.clone();
-            failed.sort();
-            self.failure = Some(failed);
+            let batches = match is_flat || self.trace.batches.is_empty() {
+                true => candidate.jobs.iter().map(Entry::batch).collect(),
+                false => self.trace.batches.clone(),
+            };
+            self.failure = Some((candidate.clone(), batches));
         }
     }
 }

@@ -1,24 +1,25 @@
-//! An island: one walker that anneals episode after episode, a turn at a time.
+//! An island: one walker that anneals episode after episode, a turn at a time. Now and then it
+//! spends a turn on growing the archive's candidates instead.
 
 use pollhunt_sim::{Error, Policy, Server};
 use serde::{Deserialize, Serialize};
 
-use crate::anchor::{Anchor, Follow, Instant, find_anchors};
+use crate::anneal::{Annealer, Episode, NOTICEABLE};
 use crate::archive::Archive;
-use crate::breed::{Episode, next_episode};
+use crate::breed::{Interest, next_episode};
 use crate::candidate::{Candidate, Scored};
+use crate::climb::Climb;
 use crate::dice::Dice;
-use crate::evaluator::{Evaluator, Reorder};
-use crate::moves::{Draft, MOVES, Tally, mutate};
+use crate::moves::Tally;
 use crate::polish::polish;
 use crate::problem::Problem;
+use crate::simplify::drop_padding;
+use crate::work::{Tier, USUAL};
 
-/// A turn ends early after this much work, so that slow policies still pause often.
-const TURN_WORK: u64 = 2_000_000;
 /// An episode's best is polished if it is within this share of the best of all.
 const FINALIST: f64 = 0.97;
-/// A gain smaller than this is rounding.
-pub(crate) const NOTICEABLE: f64 = 1.0 + 1e-10;
+/// Each step of a climb gets this part of its turn's work.
+const STEPS_IN_A_TURN: u64 = 6;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Island {
@@ -31,12 +32,33 @@ pub(crate) struct Island {
     best: Scored,
 }
 
+/// What all turns of a round are given.
+pub(crate) struct Round<'a> {
+    pub archive: &'a Archive,
+    /// The best score when the round began.
+    pub to_beat: f64,
+    /// The evaluations of a full turn.
+    pub length: u64,
+    /// The highest tier that the search can afford by now.
+    pub top: Tier,
+    pub interest: Interest,
+}
+
+impl Round<'_> {
+    /// The work to spend on growing candidates in the turn with this `number`, if it is one of those.
+    fn climbing_work(&self, number: u64) -> Option<u64> {
+        let is_costly = self.archive.members().first()?.tier > Tier(0);
+        let every = if is_costly { 8 } else { 24 };
+        let turns = if self.interest == Interest::Slight { 1 } else { 4 };
+        number.is_multiple_of(every).then_some(turns * USUAL * self.length)
+    }
+}
+
 /// What a turn produced.
 #[derive(Debug, Default)]
 pub(crate) struct Report {
     pub evaluations: u64,
-    /// Whether it stopped short for want of evaluations rather than work.
-    pub used_all: bool,
+    pub work: u64,
     /// The best of each episode that ended.
     pub migrants: Vec<Scored>,
     /// The turn's best, if it beats the score it was asked to beat.
@@ -66,42 +88,31 @@ impl Island {
     pub fn take_turn<P: Policy>(
         &self,
         problem: &Problem<P>,
-        archive: &Archive,
-        to_beat: f64,
+        round: &Round,
+        number: u64,
         evaluations: u64,
     ) -> Result<(Self, Report), Error> {
-        let server = problem.policy.server();
         let mut turn = Turn {
             // A copy made on this thread shares no cache line with other islands.
             island: self.clone(),
-            evaluator: Evaluator::new(
-                &problem.space,
-                problem.benchmark,
-                server,
-                evaluations,
-                TURN_WORK,
-            ),
+            annealer: Annealer::new(problem.evaluator(evaluations, u64::MAX)),
             problem,
-            archive,
-            to_beat,
-            trace: Vec::new(),
-            anchors: Vec::new(),
-            child: Candidate::default(),
-            report: Report { tallies: vec![Tally::default(); MOVES.len()], ..Report::default() },
+            round,
+            to_beat: round.to_beat,
+            report: Report::default(),
         };
-        while !turn.evaluator.is_spent() {
-            turn.work()?;
+        match round.climbing_work(number) {
+            Some(work) => turn.climb(work)?,
+            None => turn.walk()?,
         }
-        turn.report_best()?;
-        let Turn { mut island, evaluator, mut report, .. } = turn;
-        if let Some(candidate) = &evaluator.failure {
+        let Turn { mut island, annealer: Annealer { evaluator, tallies, .. }, report, .. } = turn;
+        if let Some((candidate, batches)) = &evaluator.failure {
             // Fractions decide whether the policy really fails, and word the message.
-            problem.exact_online_ticks(candidate).map(drop).or_else(pass_limits)?;
+            problem.exact_online_ticks(candidate, batches).map(drop).or_else(pass_limits)?;
         }
         island.age += evaluator.evaluations;
-        report.evaluations = evaluator.evaluations;
-        report.used_all = !evaluator.is_out_of_work();
-        Ok((island, report))
+        let (evaluations, work) = (evaluator.evaluations, evaluator.work);
+        Ok((island, Report { evaluations, work, tallies, ..report }))
     }
 }
 
@@ -111,122 +122,119 @@ fn pass_limits(error: Error) -> Result<(), Error> {
 
 struct Turn<'a, P, S> {
     island: Island,
-    evaluator: Evaluator<'a, S>,
+    annealer: Annealer<'a, S>,
     problem: &'a Problem<'a, P>,
-    archive: &'a Archive,
+    round: &'a Round<'a>,
     to_beat: f64,
-    /// The policy's decisions on the walker.
-    trace: Vec<Instant>,
-    /// The walker's anchors, or nothing until they are needed.
-    anchors: Vec<Anchor>,
-    child: Candidate,
     report: Report,
 }
 
 impl<P: Policy, S: Server<i64>> Turn<'_, P, S> {
-    /// Goes on with the episode, or ends it and begins the next.
-    fn work(&mut self) -> Result<(), Error> {
-        if self.island.episode.done >= self.island.episode.length {
-            self.end_episode()?;
-            let Island { dice, age, episode, walker, .. } = &mut self.island;
-            let age = *age + self.evaluator.evaluations;
-            (*episode, *walker) = next_episode(&self.problem.space, self.archive, age, dice);
-        }
-        if self.evaluator.is_spent() {
-            return Ok(());
-        }
-        match self.evaluator.score(&mut self.island.walker) {
-            Some(score) => self.anneal(score),
-            None => self.island.episode.done = self.island.episode.length,
-        }
-        Ok(())
-    }
-
-    fn anneal(&mut self, mut score: f64) {
-        let Self { island: Island { dice, episode, walker, best, .. }, evaluator, child, .. } =
-            self;
-        let space = evaluator.space;
-        std::mem::swap(&mut self.trace, &mut evaluator.trace);
-        self.anchors.clear();
-        if score > best.score {
-            *best = Scored { score, candidate: walker.clone() };
-        }
-        let mut temperature = episode.temperature();
-        while episode.done < episode.length && !evaluator.is_spent() {
-            if episode.done.is_multiple_of(32) {
-                temperature = episode.temperature();
+    /// Goes on with the episode, and begins the next when it is over.
+    fn walk(&mut self) -> Result<(), Error> {
+        let Round { archive, length, interest, .. } = *self.round;
+        self.annealer.evaluator.most_work = 2 * USUAL * length;
+        while !self.annealer.evaluator.is_spent() {
+            if self.island.episode.is_over() {
+                self.end_episode()?;
+                let Island { dice, age, episode, walker, .. } = &mut self.island;
+                let evaluator = &mut self.annealer.evaluator;
+                let age = *age + evaluator.evaluations;
+                (*episode, *walker) = next_episode(evaluator, archive, interest, age, dice);
             }
-            episode.done += 1;
-            child.clone_from(walker);
-            let batches = episode.fewest_batches..=episode.most_batches;
-            let (kind, mut change) =
-                mutate(&mut Draft { child, trace: &self.trace, space, batches, dice });
-            if change.follow != Follow::Nothing && self.anchors.is_empty() {
-                find_anchors(walker, &self.trace, &mut self.anchors);
-            }
-            if change.reorder == Reorder::Keep && dice.percent(10) {
-                change.reorder = Reorder::Batch(dice.below(child.jobs.len()));
-            }
-            // Drawn first, so that the offline search knows when to give up.
-            let threshold = score / (1.0 + temperature * dice.exponential());
-            let tally = &mut self.report.tallies[kind];
-            tally.tried += 1;
-            let verdict =
-                evaluator.evaluate(child, &self.anchors, change.follow, change.reorder, threshold);
-            let Some(accepted) = verdict else { continue };
-            score = accepted;
-            std::mem::swap(walker, child);
-            std::mem::swap(&mut self.trace, &mut evaluator.trace);
-            self.anchors.clear();
-            if score > best.score * NOTICEABLE {
-                tally.improved += 1;
-                tally.gain += 1.0 - best.score / score;
-                best.score = score;
-                best.candidate.clone_from(walker);
-            }
+            let Island { dice, episode, walker, best, .. } = &mut self.island;
+            self.annealer.anneal(episode, walker, best, dice);
         }
+        self.report(self.island.best.clone(), false)
     }
 
     fn end_episode(&mut self) -> Result<(), Error> {
-        let best = &mut self.island.best;
+        let mut best = std::mem::take(&mut self.island.best);
         if best.score == 0.0 {
             return Ok(());
         }
-        if self.island.episode.length >= 1_000 && best.score >= FINALIST * self.archive.best_score()
+        let evaluator = &mut self.annealer.evaluator;
+        // The turn's last evaluations may go on this, but its limit on work does not cut it short.
+        let most_work = std::mem::replace(&mut evaluator.most_work, u64::MAX);
+        drop_padding(evaluator, &mut best);
+        if self.island.episode.length >= 1_000 * USUAL
+            && best.score >= FINALIST * self.round.archive.best_score()
         {
-            polish(self.problem, &mut self.evaluator, best, &mut self.island.dice);
+            polish(self.problem, evaluator, &mut best, &mut self.island.dice);
         }
-        self.report_best()?;
-        let mut best = std::mem::take(&mut self.island.best);
-        self.correct(&mut best)?;
-        self.report.migrants.push(best);
+        evaluator.most_work = most_work;
+        self.report(best, true)
+    }
+
+    /// Grows members of the archive, each until it stops gaining or cannot catch up.
+    fn climb(&mut self, budget: u64) -> Result<(), Error> {
+        let Round { archive, top, .. } = *self.round;
+        let least_gain = self.problem.options.simplify.to_f64().max(1e-6);
+        while self.annealer.evaluator.work < budget && !self.annealer.evaluator.is_spent() {
+            let dice = &mut self.island.dice;
+            let parent = archive.select_to_grow(dice).clone();
+            let mut climb = Climb::new(parent.clone(), top, budget / STEPS_IN_A_TURN);
+            if parent.tier > Tier(1) {
+                climb.refine(&mut self.annealer, dice);
+            }
+            let mut reached =
+                Vec::from_iter((climb.scored.score > parent.score).then(|| climb.scored.clone()));
+            loop {
+                let before = climb.scored.score;
+                if !climb.step(&mut self.annealer, least_gain, dice) {
+                    break;
+                }
+                // A limit is usually nearer than the last step was long.
+                let hope = |climb: &Climb| 2.0 * climb.scored.score - before;
+                let to_catch = archive.best_score_up_to(climb.scored.tier);
+                if hope(&climb) >= to_catch * 0.98 {
+                    climb.refine(&mut self.annealer, dice);
+                }
+                reached.push(climb.scored.clone());
+                if hope(&climb) < to_catch {
+                    break;
+                }
+            }
+            // The highest first, so that only it needs to be reported as a record.
+            reached.into_iter().rev().try_for_each(|scored| self.report(scored, true))?;
+        }
         Ok(())
     }
 
-    fn report_best(&mut self) -> Result<(), Error> {
-        if self.island.best.score > self.to_beat * NOTICEABLE {
-            let mut best = self.island.best.clone();
-            self.correct(&mut best)?;
-            if best.score > self.to_beat * NOTICEABLE {
-                self.to_beat = best.score;
-                self.report.record = Some(best);
-            }
+    /// Makes `scored` the turn's record if it is one, and sends it to the archive if it `migrates`.
+    fn report(&mut self, mut scored: Scored, migrates: bool) -> Result<(), Error> {
+        let is_record = |scored: &Scored, to_beat: f64| scored.score > to_beat * NOTICEABLE;
+        let migrates = migrates && self.round.archive.would_keep(&scored);
+        if !migrates && !is_record(&scored, self.to_beat) {
+            return Ok(());
         }
+        self.correct(&mut scored)?;
+        if is_record(&scored, self.to_beat) {
+            self.to_beat = scored.score;
+            self.report.record = Some(scored.clone());
+        }
+        self.report.migrants.extend(migrates.then_some(scored));
         Ok(())
     }
 
     /// Replaces a score that rounding may have flattered with the true one.
-    fn correct(&self, scored: &mut Scored) -> Result<(), Error> {
-        let Problem { policy, space, benchmark, .. } = self.problem;
-        if self.problem.may_round(&scored.candidate) {
-            let mut evaluator = Evaluator::new(space, *benchmark, policy.server(), 1, u64::MAX);
-            let score = evaluator.score(&mut scored.candidate).unwrap_or(0.0);
-            scored.score = match self.problem.exact_online_ticks(&scored.candidate) {
-                Ok(exact) if evaluator.online > 0.0 => score * (exact / evaluator.online).min(1.0),
-                Ok(_) => 0.0,
-                Err(error) => pass_limits(error).map(|()| 0.0)?,
-            };
+    fn correct(&mut self, scored: &mut Scored) -> Result<(), Error> {
+        /// How much slower fractions are than ticks.
+        const SLOWNESS: u64 = 20;
+        if !self.problem.may_round(&scored.candidate) {
+            return Ok(());
         }
+        let mut evaluator = self.problem.evaluator(1, u64::MAX);
+        let score = evaluator.score_as_ordered(&mut scored.candidate).unwrap_or(0.0);
+        self.annealer.evaluator.work += SLOWNESS * evaluator.work;
+        let online = evaluator.online;
+        let exact = (evaluator.write_out(&scored.candidate).filter(|_| online > 0.0))
+            .map(|(batches, _)| self.problem.exact_online_ticks(&scored.candidate, &batches));
+        scored.score = match exact {
+            Some(Ok(exact)) => score * (exact / online).min(1.0),
+            Some(Err(error)) => pass_limits(error).map(|()| 0.0)?,
+            None => 0.0,
+        };
         Ok(())
     }
 }

@@ -16,24 +16,32 @@
 //! ```
 
 mod anchor;
+mod anneal;
 mod archive;
 mod breed;
 mod candidate;
 mod champion;
+mod climb;
 mod dice;
 mod evaluator;
+mod fold;
+mod growth;
 mod island;
+mod limits;
 mod moves;
 mod offline;
 mod options;
 mod polish;
 mod problem;
+mod script;
 mod search;
 mod simplify;
 mod space;
 mod tune;
+mod work;
 
 pub use champion::Outcome;
+pub use limits::Limit;
 pub use options::Options;
 pub use search::Search;
 

@@ -2,7 +2,9 @@
 
 use pollhunt_sim::{Error, Rational, limits};
 
-pub(crate) const MOST_BATCHES: usize = 1_000;
+pub(crate) const MOST_BATCHES: usize = 1_000_000;
+/// The most batches when the search chooses the length.
+const CHOSEN_BATCHES: usize = 20_000;
 const MOST_ISLANDS: usize = 4_096;
 const MOST_SCALE: i64 = 1_000_000_000_000_000;
 
@@ -10,8 +12,11 @@ const MOST_SCALE: i64 = 1_000_000_000_000_000;
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Options {
-    /// The most entries in an instance's `jobs`.
+    /// The most entries in an instance's `jobs`, unless `any_length` is set.
     pub max_batches: usize,
+    /// Lets the search choose the number of batches, up to 20,000, as the command does by default.
+    /// Many worst cases need thousands.
+    pub any_length: bool,
     /// The most jobs in one batch.
     pub max_count: u64,
     /// Under a lifted bound: the largest size or setup over the smallest positive size.
@@ -28,6 +33,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             max_batches: 6,
+            any_length: false,
             max_count: 1_000,
             max_scale: 10_000_000.into(),
             seed: 1,
@@ -38,6 +44,11 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The limit on batches that is in force.
+    pub(crate) fn most_batches(&self) -> usize {
+        if self.any_length { CHOSEN_BATCHES } else { self.max_batches }
+    }
+
     /// Checks that every setting is within its limits.
     pub fn validate(&self) -> Result<(), Error> {
         let within = |key: &str, value: Rational, least: Rational, most: Rational| {

@@ -1,10 +1,11 @@
 //! What one search is about.
 
 use pollhunt_sim::internal::online_cost;
-use pollhunt_sim::{Benchmark, Class, Error, Policy, Rational};
+use pollhunt_sim::{Batch, Benchmark, Class, Error, Policy, Server};
 
 use crate::Options;
 use crate::candidate::Candidate;
+use crate::evaluator::Evaluator;
 use crate::space::Space;
 
 pub(crate) struct Problem<'a, P> {
@@ -21,12 +22,18 @@ impl<P: Policy> Problem<'_, P> {
         self.policy.tick_parts(&self.space.setting(candidate)) != Some(1)
     }
 
-    /// The policy's true cost on `candidate`, in ticks.
-    pub fn exact_online_ticks(&self, candidate: &Candidate) -> Result<f64, Error> {
-        let instance = self.space.instance(candidate);
-        let (cost, _) = online_cost(&instance, self.policy)?;
-        let one_tick = Candidate { setup: 1, ..candidate.clone() };
-        let tick: Rational = self.space.instance(&one_tick).setup;
-        Ok((cost / tick).to_f64())
+    /// An evaluator that is spent after `evaluations` or `work`.
+    pub fn evaluator(&self, evaluations: u64, work: u64) -> Evaluator<'_, impl Server<i64>> {
+        Evaluator::new(&self.space, self.benchmark, self.policy.server(), evaluations, work)
+    }
+
+    /// The policy's true cost, in ticks, on `candidate` written out as `batches`.
+    pub fn exact_online_ticks(
+        &self,
+        candidate: &Candidate,
+        batches: &[Batch<i64>],
+    ) -> Result<f64, Error> {
+        let (cost, _) = online_cost(&self.space.instance(candidate, batches), self.policy)?;
+        Ok((cost / self.space.tick(candidate)).to_f64())
     }
 }

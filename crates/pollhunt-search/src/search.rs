@@ -13,24 +13,34 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::anneal::NOTICEABLE;
 use crate::archive::Archive;
+use crate::breed::Interest;
 use crate::candidate::Scored;
 use crate::champion::{Champion, Finalist, Outcome};
 use crate::dice::Dice;
-use crate::evaluator::Evaluator;
-use crate::island::{Island, NOTICEABLE, Report};
+use crate::fold::nearest;
+use crate::island::{Island, Report, Round};
+use crate::limits::{Limit, limits_on};
 use crate::moves::{MOVES, Tally};
 use crate::options::{MOST_BATCHES, Options};
 use crate::problem::Problem;
 use crate::space::Space;
+use crate::work::Tier;
 
 const MOST_PROGRESS_POINTS: usize = 200;
+/// Between two examinations, the search does this many times the work of simulating the record.
+const EXAMINATION: u64 = 500;
+
+/// A simulation may take this share of all work so far, as one part in so many.
+const AFFORDABLE: u64 = 400;
+const EARLY_ROUNDS: u64 = 16;
 
 /// Evaluations in a turn. Early rounds are short, so that small budgets see migration too.
 fn turn_length(round: u64) -> u64 {
     match round {
         ..4 => 100,
-        4..16 => 1_000,
+        4..EARLY_ROUNDS => 1_000,
         _ => 8_000,
     }
 }
@@ -43,11 +53,20 @@ pub struct State {
     next_island: usize,
     /// Evaluations in whole turns.
     evaluations: u64,
+    /// The work of whole rounds, and that of this round's turns so far.
+    #[serde(default)]
+    work: u64,
+    #[serde(default)]
+    round_work: u64,
+    /// `work` when records were last examined in fractions.
+    #[serde(default)]
+    examined_at: u64,
     islands: Vec<Island>,
     archive: Archive,
     /// The best score when the round began.
     to_beat: f64,
-    /// This round's migrants and records, which take effect when it ends.
+    /// This round's migrants, which join the archive when it ends, and the records that have yet
+    /// to be examined.
     migrants: Vec<Scored>,
     records: Vec<Scored>,
     champion: Option<Champion>,
@@ -84,6 +103,9 @@ impl<'a, P: Policy> Search<'a, P> {
             round: 0,
             next_island: 0,
             evaluations: 0,
+            work: 0,
+            round_work: 0,
+            examined_at: 0,
             islands: (0..options.islands).map(island).collect(),
             archive: Archive::default(),
             to_beat: 0.0,
@@ -112,20 +134,26 @@ impl<'a, P: Policy> Search<'a, P> {
                 "the benchmark's cost is zero, so there is no ratio".into(),
             ));
         };
-        let Problem { policy, benchmark, space, .. } = &mut self.problem;
-        space.max_batches = space.max_batches.max(instance.jobs.len());
+        let space = &mut self.problem.space;
+        space.allow_batches(instance.jobs.len());
         space.max_count =
             instance.jobs.iter().map(|batch| batch.count).fold(space.max_count, u64::max);
-        let mut candidate = space.nearest(instance, finalist.offline.iter().map(|run| run.batch));
-        if let Some(score) =
-            Evaluator::new(space, *benchmark, policy.server(), 1, u64::MAX).score(&mut candidate)
-        {
-            self.state.archive.offer(Scored { score, candidate });
+        if let Some(scored) = self.nearest_to(&finalist) {
+            self.state.archive.offer(scored);
         }
         if self.state.champion.as_ref().is_none_or(|champion| champion.raw.ratio < finalist.ratio) {
             self.state.champion = Some(Champion::alone(finalist));
         }
         Ok(())
+    }
+
+    /// The candidate nearest to an instance, unless that is too irregular for its length.
+    fn nearest_to(&self, finalist: &Finalist) -> Option<Scored> {
+        let served = finalist.offline.iter().map(|run| run.batch);
+        let mut candidate = nearest(&self.problem.space, &finalist.instance, served)?;
+        let mut evaluator = self.problem.evaluator(1, u64::MAX);
+        let score = evaluator.score(&mut candidate)?;
+        Some(evaluator.scored(score, candidate))
     }
 
     /// Goes on until it has made `evaluations` in all.
@@ -150,20 +178,30 @@ impl<'a, P: Policy> Search<'a, P> {
         let (length, left) = (turn_length(state.round), evaluations - state.evaluations);
         let waiting = &state.islands[state.next_island..];
         let turns = (left / length).clamp(1, waiting.len() as u64) as usize;
+        let top = Tier::of(state.work / AFFORDABLE).max(Tier(1));
+        let interest = match state.archive.members().first() {
+            _ if !problem.space.allows_blocks() => Interest::Slight,
+            Some(best) if best.candidate.has_pattern() && best.tier > Tier(0) => Interest::Keen,
+            _ if state.round < EARLY_ROUNDS => Interest::Slight,
+            _ => Interest::Fair,
+        };
+        let round =
+            Round { archive: &state.archive, to_beat: state.to_beat, length, top, interest };
+        let number = |index: usize| state.round + (state.next_island + index) as u64;
         // The bridge hands out islands in order, so the turns taken are always a prefix.
         let mut taken: Vec<_> = (waiting[..turns].iter().enumerate())
             .take_while(|(index, _)| *index == 0 || !should_stop())
             .fuse()
             .par_bridge()
             .map(|(index, island)| {
-                (index, island.take_turn(problem, &state.archive, state.to_beat, length.min(left)))
+                (index, island.take_turn(problem, &round, number(index), length.min(left)))
             })
             .collect();
         taken.sort_unstable_by_key(|(index, _)| *index);
         self.state.cut_turn = None;
         for (_, outcome) in taken {
             let (island, report) = outcome?;
-            if left < length && report.used_all {
+            if left < length && report.evaluations == left {
                 self.state.cut_turn = Some((report.evaluations, report.record));
             } else {
                 self.end_turn(island, report);
@@ -180,6 +218,7 @@ impl<'a, P: Policy> Search<'a, P> {
         state.islands[state.next_island] = island;
         state.next_island += 1;
         state.evaluations += report.evaluations;
+        state.round_work += report.work;
         state.migrants.extend(report.migrants);
         add_record(&mut state.records, report.record);
         for (total, turn) in self.tallies.iter_mut().zip(report.tallies) {
@@ -191,11 +230,20 @@ impl<'a, P: Policy> Search<'a, P> {
 
     fn end_round(&mut self) -> Result<(), Error> {
         let state = &mut self.state;
-        let records = std::mem::take(&mut state.records);
-        if let Some(best) = records.last() {
-            state.champion = Champion::after(state.champion.clone(), &self.problem, &records)?;
+        state.work += std::mem::take(&mut state.round_work);
+        if let Some(best) = state.records.last() {
             state.to_beat = best.score;
             state.archive.offer(best.clone());
+        }
+        // A long record takes so long to examine that it waits until the search has earned that.
+        let is_due = |best: &Scored| {
+            best.tier <= Tier(1)
+                || state.work - state.examined_at >= EXAMINATION * best.tier.most_work()
+        };
+        if state.records.last().is_some_and(is_due) {
+            let records = std::mem::take(&mut state.records);
+            state.examined_at = state.work;
+            state.champion = Champion::after(state.champion.take(), &self.problem, &records)?;
             if state.progress.len() == MOST_PROGRESS_POINTS {
                 state.progress = state.progress.iter().copied().step_by(2).collect();
             }
@@ -233,7 +281,20 @@ impl<'a, P: Policy> Search<'a, P> {
                 "no instance with a ratio was found; give the search a larger budget".into(),
             )
         };
-        self.latest_champion()?.ok_or_else(none)?.finish(&self.problem, stop)
+        let champion = self.latest_champion()?.ok_or_else(none)?;
+        let (outcome, limited_by) =
+            rayon::join(|| champion.finish(&self.problem, stop), || self.limited_by());
+        Ok(Outcome { limited_by, ..outcome? })
+    }
+
+    /// The limits that the best candidate so far presses against.
+    #[doc(hidden)]
+    pub fn limited_by(&self) -> Vec<Limit> {
+        let State { archive, records, cut_turn, .. } = &self.state;
+        let cut = cut_turn.as_ref().and_then(|(_, record)| record.as_ref());
+        let leaders = archive.members().first().into_iter().chain(records.last()).chain(cut);
+        let winner = leaders.max_by(|a, b| a.score.total_cmp(&b.score));
+        winner.map_or_else(Vec::new, |winner| limits_on(&self.problem, winner))
     }
 
     /// The champion with this round's records counted, and no further work on the offline side.

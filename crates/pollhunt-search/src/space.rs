@@ -4,7 +4,7 @@ use pollhunt_sim::internal::TICK_LIMIT;
 use pollhunt_sim::{Batch, Bound, Class, Instance, Policy, Rational, Setting};
 
 use crate::Options;
-use crate::candidate::{Candidate, Job};
+use crate::candidate::{Block, Candidate, Entry, Pace};
 
 /// Ticks in the smallest positive size, finest first. Many small numbers divide each, so that
 /// simple fractions are whole ticks.
@@ -12,11 +12,24 @@ const UNITS: [i64; 7] = [630_000, 126_000, 12_600, 1_260, 60, 12, 1];
 /// No single time is larger, which leaves room to add a few.
 pub(crate) const LONGEST: i64 = TICK_LIMIT / 8;
 pub(crate) const MOST_MAGNITUDE: i32 = 9;
+/// Longer instances can only be blocks written out.
+pub(crate) const MOST_ENTRIES: usize = 1_000;
+/// With fewer batches, a pattern is as easily found batch by batch.
+const FEWEST_BATCHES_FOR_BLOCKS: usize = 8;
+const MOST_DECISIONS: u64 = 250_000;
+const DECISIONS_PER_BATCH: u64 = 3;
+/// About a tenth of a second. It limits policies that take quadratic time, or more.
+const MOST_LOOKUPS: u64 = 1 << 25;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Space {
     pub queues: usize,
     pub max_batches: usize,
+    /// Whether a move may make a block.
+    pub has_blocks: bool,
+    /// A candidate whose simulation takes more than either is passed over.
+    pub most_decisions: u64,
+    pub most_lookups: u64,
     pub max_count: u64,
     /// The smallest positive size.
     pub unit: i64,
@@ -45,9 +58,17 @@ impl Space {
             let whole = (bound * Rational::from(unit)).floor().min(LONGEST.into());
             whole.to_integer().map_or(LONGEST, |ticks| ticks as i64)
         };
-        Self {
+        // Each decision may be a run of the certificate, which must stay quick to check.
+        let most_decisions = match options.any_length {
+            true => MOST_DECISIONS.min(50 * options.max_count),
+            false => MOST_DECISIONS,
+        };
+        let mut space = Self {
             queues: class.queues,
-            max_batches: options.max_batches,
+            max_batches: 0,
+            has_blocks: false,
+            most_decisions,
+            most_lookups: MOST_LOOKUPS,
             max_count: options.max_count,
             unit,
             max_size: ticks(&gamma),
@@ -56,7 +77,26 @@ impl Space {
                 && class.theta.finite().is_none_or(Rational::is_zero),
             reads_bounds: policy.reads_bounds(),
             is_scale_free: policy.is_scale_free(),
-        }
+        };
+        space.allow_batches(options.most_batches());
+        space
+    }
+
+    /// Raises the limit on batches to at least `batches`.
+    pub fn allow_batches(&mut self, batches: usize) {
+        self.max_batches = self.max_batches.max(batches);
+        self.has_blocks = self.max_batches >= FEWEST_BATCHES_FOR_BLOCKS;
+        self.most_decisions =
+            self.most_decisions.max(DECISIONS_PER_BATCH * self.max_batches as u64);
+    }
+
+    pub fn max_entries(&self) -> usize {
+        self.max_batches.min(MOST_ENTRIES)
+    }
+
+    #[inline]
+    pub fn allows_blocks(&self) -> bool {
+        self.has_blocks
     }
 
     /// The allowed size nearest to `ticks`. Zero stays zero where it is allowed.
@@ -83,12 +123,24 @@ impl Space {
         ticks.clamp(0, LONGEST)
     }
 
+    /// The largest size that `candidate` has, or declares to a policy that cares.
+    pub fn largest_size(&self, candidate: &Candidate) -> i64 {
+        let mut largest = candidate.largest_size();
+        for block in &candidate.blocks {
+            for job in &candidate.jobs[block.range()] {
+                let size = |repetition| job.size_in(repetition, block.repeats, self.max_size);
+                largest = largest.max(size(0)).max(size(block.repeats - 1));
+            }
+        }
+        if self.reads_bounds { largest.max(candidate.p_max) } else { largest }
+    }
+
     /// What the policy is told about `candidate`.
     #[inline]
     pub fn setting(&self, candidate: &Candidate) -> Setting<i64> {
         let mut setting = Setting::new(self.queues, candidate.setup, self.unit, self.max_size);
         if self.reads_bounds {
-            setting.p_max = candidate.p_max.max(candidate.largest_size());
+            setting.p_max = self.largest_size(candidate);
             if candidate.jobs.iter().any(|job| job.processing == 0) {
                 setting.p_min = 0;
             }
@@ -101,19 +153,24 @@ impl Space {
         setting
     }
 
-    /// The exact instance that `candidate` stands for.
-    pub fn instance(&self, candidate: &Candidate) -> Instance {
+    /// The length of one tick of `candidate`.
+    pub fn tick(&self, candidate: &Candidate) -> Rational {
         let power = 10i128.pow(candidate.magnitude.unsigned_abs());
         let (up, down) = if candidate.magnitude < 0 { (1, power) } else { (power, 1) };
-        let exact =
-            |ticks: i64| Rational::new(i128::from(ticks) * up, i128::from(self.unit) * down);
-        let batch = |job: &Job| Batch {
+        Rational::new(up, i128::from(self.unit) * down)
+    }
+
+    /// The exact instance that `candidate` stands for, given its `batches`.
+    pub fn instance(&self, candidate: &Candidate, batches: &[Batch<i64>]) -> Instance {
+        let tick = self.tick(candidate);
+        let exact = |ticks: i64| Rational::from(ticks) * &tick;
+        let batch = |job: &Batch<i64>| Batch {
             queue: job.queue,
             release: exact(job.release),
             processing: exact(job.processing),
             count: job.count,
         };
-        let jobs = candidate.jobs.iter().map(batch).collect();
+        let jobs = batches.iter().map(batch).collect();
         let tight = Instance::new(self.queues, exact(candidate.setup), jobs);
         if !self.reads_bounds {
             return tight;
@@ -122,63 +179,35 @@ impl Space {
         Instance { p_min: exact(setting.p_min), p_max: exact(setting.p_max), ..tight }
     }
 
-    /// The candidate nearest to `instance`, served offline in the order of `batches`.
-    pub fn nearest(&self, instance: &Instance, batches: impl Iterator<Item = usize>) -> Candidate {
-        let sizes = instance.jobs.iter().map(|batch| &batch.processing);
-        let lengths = sizes.chain([&instance.p_min, &instance.setup]);
-        let smallest = match &instance.p_min {
-            p_min if !p_min.is_zero() => p_min.clone(),
-            _ => lengths.filter(|time| !time.is_zero()).min().cloned().unwrap_or(Rational::ONE),
-        };
-        let power = |magnitude: i32| format!("1e{magnitude}").parse().unwrap_or(Rational::ONE);
-        let magnitude = match self.is_scale_free {
-            true => 0,
-            false => (-MOST_MAGNITUDE..=MOST_MAGNITUDE)
-                .rfind(|magnitude| power(*magnitude) <= smallest)
-                .unwrap_or(-MOST_MAGNITUDE),
-        };
-        let one_unit = if self.is_scale_free { smallest } else { power(magnitude) };
-        let ticks =
-            |time: &Rational| (time * Rational::from(self.unit) / &one_unit).ceil().to_f64();
-        let job = |batch: &Batch| Job {
-            queue: batch.queue,
-            release: self.release(ticks(&batch.release) as i64),
-            processing: self.size(ticks(&batch.processing)),
-            count: batch.count.min(self.max_count),
-        };
-        let mut order: Vec<usize> = Vec::new();
-        for batch in batches.chain(0..instance.jobs.len()) {
-            if !order.contains(&batch) {
-                order.push(batch);
-            }
-        }
-        let mut candidate = Candidate {
-            setup: self.setup(ticks(&instance.setup)),
-            p_max: self.size(ticks(&instance.p_max)).max(self.unit),
-            magnitude,
-            jobs: instance.jobs.iter().map(job).collect(),
-            order,
-        };
-        candidate.sort();
-        candidate
-    }
-
     /// Whether `candidate` is well formed and allowed.
     pub fn holds(&self, candidate: &Candidate) -> bool {
-        let Candidate { setup, p_max, magnitude, jobs, order } = candidate;
-        let allowed = |job: &Job| {
+        let Candidate { setup, p_max, magnitude, jobs, blocks, order } = candidate;
+        let allowed = |job: &Entry| {
             (1..=self.queues).contains(&job.queue)
                 && (1..=self.max_count).contains(&job.count)
                 && (0..=LONGEST).contains(&job.release)
+                && (-LONGEST..=LONGEST).contains(&job.size_step)
                 && ((self.unit..=self.max_size).contains(&job.processing)
                     || (self.allows_zero_size && job.processing == 0))
+        };
+        let is_sound = |block: &Block| {
+            let has_pace = match block.pace {
+                Pace::Ticks(period) => (0..=LONGEST).contains(&period),
+                Pace::Busy(_) => true,
+                Pace::Decisions(stride) => (1..=MOST_DECISIONS as usize).contains(&stride),
+            };
+            has_pace
+                && (1..=jobs.len().saturating_sub(block.first)).contains(&block.entries)
+                && (2..=self.max_batches).contains(&block.repeats)
         };
         (0..=self.max_setup).contains(setup)
             && (self.unit..=self.max_size).contains(p_max)
             && magnitude.abs() <= MOST_MAGNITUDE
-            && (1..=self.max_batches).contains(&jobs.len())
+            && blocks.iter().all(is_sound)
+            && blocks.windows(2).all(|pair| pair[0].range().end <= pair[1].first)
+            && (1..=self.max_batches).contains(&candidate.length())
             && jobs.iter().all(allowed)
-            && jobs.is_sorted_by_key(|job| job.release)
+            && (!blocks.is_empty() || jobs.is_sorted_by_key(|job| job.release))
             && order.len() == jobs.len()
             && (0..jobs.len()).all(|index| order.contains(&index))
     }

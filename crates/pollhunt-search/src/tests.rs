@@ -8,7 +8,7 @@ use crate::Options;
 use crate::anchor::find_anchors;
 use crate::archive::Archive;
 use crate::breed::next_episode;
-use crate::candidate::{Candidate, Job, Scored};
+use crate::candidate::{Candidate, Entry, Scored};
 use crate::dice::Dice;
 use crate::evaluator::Evaluator;
 use crate::moves::{Draft, MOVES, mutate};
@@ -105,7 +105,7 @@ fn polishing_lands_on_the_summit() {
     let policy = "spt".parse().unwrap();
     let problem = problem(&policy, "4", "0", Benchmark::Opt);
     let unit = problem.space.unit;
-    let job = |release, processing| Job { queue: 1, release, processing, count: 1 };
+    let job = |release, processing| Entry { queue: 1, release, processing, count: 1 };
     let jobs = vec![job(unit / 7, 3 * unit), job(unit / 3, unit + 999)];
     let candidate = Candidate { p_max: unit, jobs, order: vec![1, 0], ..Candidate::default() };
     let mut finalist = Scored { score: 0.0, candidate };

@@ -4,15 +4,14 @@
 //! values included, so a search that happens to be weak cannot flatter one.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use argmin::core::{CostFunction, Executor};
 use argmin::solver::brent::BrentOpt;
 use pollhunt_sim::internal::online_cost;
-use pollhunt_sim::{
-    Benchmark, Certificate, Class, Effort, Error, Instance, PolicySpec, Rational, Run,
-};
+use pollhunt_sim::{Benchmark, Certificate, Class, Error, Instance, PolicySpec, Rational, Run};
 
-use crate::champion::{WINNER_WORK, certify};
+use crate::champion::{certify, winner_effort};
 use crate::{Options, Search};
 
 /// Values of each key tried before the minimiser narrows in.
@@ -25,6 +24,13 @@ const MOST_EVALUATIONS: u64 = 200_000_000;
 /// How many of the pool's best start each inner search.
 const SEEDS: usize = 4;
 const MOST_POOLED: usize = 600;
+const MOST_POOLED_BATCHES: usize = 200_000;
+
+/// The longest instance that an inner search of `depth` evaluations may find. Each one found is
+/// tried on every value, in fractions, which must not take longer than the search did.
+fn batches_within(depth: u64) -> usize {
+    (depth / 150).max(1_000) as usize
+}
 
 /// A key of the policy, and the values it may take.
 #[derive(Debug, Clone, PartialEq)]
@@ -48,7 +54,9 @@ pub struct Trial {
     pub ratio: Rational,
     /// The longest search that it has faced.
     pub evaluations: u64,
-    worst: Option<Pooled>,
+    worst: Option<Arc<Pooled>>,
+    /// Its ratio on each instance of the pool, as far as it has faced them.
+    faced: Vec<Rational>,
 }
 
 /// The outcome of tuning.
@@ -63,7 +71,7 @@ pub struct Tuned {
 }
 
 /// A bad instance with its benchmark, which is the same for every policy.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 struct Pooled {
     instance: Instance,
     offline: Vec<Run>,
@@ -120,7 +128,7 @@ struct Tuner<'a, F> {
     tuning: &'a Tuning<'a>,
     should_stop: &'a F,
     on_progress: &'a dyn Fn(&Trial, u64),
-    pool: Vec<Pooled>,
+    pool: Vec<Arc<Pooled>>,
     trials: Vec<Trial>,
     spent: u64,
     /// Evaluations in each inner search.
@@ -128,16 +136,21 @@ struct Tuner<'a, F> {
 }
 
 impl Trial {
-    fn ratio_on(&self, pooled: &Pooled) -> Result<Rational, Error> {
-        Ok(online_cost(&pooled.instance, &self.policy)?.0 / &pooled.offline_cost)
-    }
-
-    fn face(&mut self, pooled: &Pooled) -> Result<Rational, Error> {
-        let ratio = self.ratio_on(pooled)?;
-        if ratio > self.ratio {
-            (self.ratio, self.worst) = (ratio.clone(), Some(pooled.clone()));
+    /// Runs its policy on the instances of `pool` that it has yet to face.
+    fn face(&mut self, pool: &[Arc<Pooled>]) -> Result<(), Error> {
+        for pooled in &pool[self.faced.len()..] {
+            let ratio = match online_cost(&pooled.instance, &self.policy) {
+                Ok((cost, _)) => cost / &pooled.offline_cost,
+                // What another value got through may be too long for this one.
+                Err(Error::Limit(_)) => Rational::ZERO,
+                Err(error) => return Err(error),
+            };
+            if ratio > self.ratio {
+                (self.ratio, self.worst) = (ratio.clone(), Some(pooled.clone()));
+            }
+            self.faced.push(ratio);
         }
-        Ok(ratio)
+        Ok(())
     }
 }
 
@@ -197,6 +210,7 @@ impl<F: Fn() -> bool + Sync> Tuner<'_, F> {
             ratio: Rational::ZERO,
             evaluations: 0,
             worst: None,
+            faced: Vec::new(),
         });
         Ok(self.trials.len() - 1)
     }
@@ -217,12 +231,15 @@ impl<F: Fn() -> bool + Sync> Tuner<'_, F> {
     fn attack(&mut self, index: usize) -> Result<(), Error> {
         let Tuning { class, benchmark, options, evaluations, .. } = *self.tuning;
         let trial = &mut self.trials[index];
-        let mut ranked = Vec::new();
-        for pooled in &self.pool {
-            ranked.push((trial.face(pooled)?, pooled));
-        }
-        ranked.sort_by(|a, b| b.0.cmp(&a.0));
-        let options = Options { seed: options.seed.wrapping_add(self.spent), ..options.clone() };
+        trial.face(&self.pool)?;
+        let mut ranked: Vec<_> = trial.faced.iter().zip(&self.pool).collect();
+        ranked.sort_by(|a, b| b.0.cmp(a.0));
+        let options = Options {
+            seed: options.seed.wrapping_add(self.spent),
+            max_batches: options.most_batches().min(batches_within(self.depth)),
+            any_length: false,
+            ..options.clone()
+        };
         let mut search = Search::new(&trial.policy, class.clone(), benchmark, options)?;
         for (_, pooled) in ranked.into_iter().take(SEEDS) {
             search.start_from(&pooled.instance, &pooled.offline)?;
@@ -247,19 +264,24 @@ impl<F: Fn() -> bool + Sync> Tuner<'_, F> {
         };
         let offline_cost = online_cost(&found.instance, &trial.policy)?.0 / found.ratio;
         let pooled = Pooled { instance: found.instance, offline: found.offline, offline_cost };
-        for trial in &mut self.trials {
-            trial.face(&pooled)?;
-        }
-        self.pool.push(pooled);
-        if self.pool.len() > MOST_POOLED {
-            // What is nobody's worst case any more has been superseded.
-            let trials = &self.trials;
-            let is_worst_of = |trial: &Trial, pooled: &Pooled| {
-                trial.worst.as_ref().is_some_and(|worst| worst.instance == pooled.instance)
-            };
-            self.pool.retain(|pooled| trials.iter().any(|trial| is_worst_of(trial, pooled)));
+        self.pool.push(Arc::new(pooled));
+        self.trials.iter_mut().try_for_each(|trial| trial.face(&self.pool))?;
+        let batches: usize = self.pool.iter().map(|pooled| pooled.instance.jobs.len()).sum();
+        if self.pool.len() > MOST_POOLED || batches > MOST_POOLED_BATCHES {
+            self.thin_pool();
         }
         Ok(())
+    }
+
+    /// What is nobody's worst case any more has been superseded.
+    fn thin_pool(&mut self) {
+        let is_needed = |pooled: &Arc<Pooled>| {
+            let mut worsts = self.trials.iter().filter_map(|trial| trial.worst.as_ref());
+            worsts.any(|worst| Arc::ptr_eq(worst, pooled))
+        };
+        let needed: Vec<bool> = self.pool.iter().map(is_needed).collect();
+        keep_marked(&mut self.pool, &needed);
+        self.trials.iter_mut().for_each(|trial| keep_marked(&mut trial.faced, &needed));
     }
 
     fn finish(mut self) -> Result<Tuned, Error> {
@@ -270,9 +292,10 @@ impl<F: Fn() -> bool + Sync> Tuner<'_, F> {
             )
         };
         let worst = leader.worst.ok_or_else(none)?;
-        let effort = Effort::default().work(WINNER_WORK).starting_from(&worst.offline);
+        let effort = winner_effort(&worst.instance).starting_from(&worst.offline);
         let Tuning { class, benchmark, .. } = *self.tuning;
-        let certificate = certify(&leader.policy, benchmark, class, worst.instance, &effort)?;
+        let certificate =
+            certify(&leader.policy, benchmark, class, worst.instance.clone(), &effort)?;
         self.trials.retain(|trial| trial.evaluations > 0);
         self.trials.sort_by(|a, b| a.values.cmp(&b.values));
         if let Some(chosen) = self.trials.iter_mut().find(|trial| trial.values == leader.values) {
@@ -280,6 +303,11 @@ impl<F: Fn() -> bool + Sync> Tuner<'_, F> {
         }
         Ok(Tuned { trials: self.trials, certificate, evaluations: self.spent })
     }
+}
+
+fn keep_marked<T>(items: &mut Vec<T>, marks: &[bool]) {
+    let mut marks = marks.iter();
+    items.retain(|_| marks.next() == Some(&true));
 }
 
 /// The settings that differ from `origin` in one key, by their share of the way along its range.

@@ -4,10 +4,10 @@ use super::queue::random_queue;
 use super::release::decision_time;
 use super::{Change, Draft, placed, random_count, random_size};
 use crate::anchor::Follow;
-use crate::candidate::Job;
+use crate::candidate::Entry;
 use crate::evaluator::Reorder;
 
-fn random_job(draft: &mut Draft) -> Job {
+pub(super) fn random_job(draft: &mut Draft) -> Entry {
     let model = *draft.dice.pick(&draft.child.jobs);
     let Draft { child, space, dice, .. } = draft;
     let count = match dice.below(3) {
@@ -17,7 +17,7 @@ fn random_job(draft: &mut Draft) -> Job {
     let processing =
         if dice.percent(25) { model.processing } else { random_size(space, child, dice) };
     let release = if dice.percent(20) { model.release } else { decision_time(draft) };
-    Job { queue: random_queue(draft), release, processing, count }
+    Entry::new(random_queue(draft), release, processing, count)
 }
 
 fn can_grow(draft: &Draft) -> Option<()> {
@@ -34,6 +34,24 @@ pub(super) fn add(draft: &mut Draft) -> Option<Change> {
     placed(draft.child.insert(job))
 }
 
+/// Adds two batches at one decision, each like one that is there. A worst case often goes on with
+/// a pair of which neither helps alone.
+pub(super) fn add_pair(draft: &mut Draft) -> Option<Change> {
+    if draft.child.jobs.len() + 2 > *draft.batches.end() {
+        return None;
+    }
+    let release = decision_time(draft).max(decision_time(draft));
+    let factor = draft.dice.log_uniform(0.3, 2.0);
+    let first = draft.any_batch();
+    let second = if draft.dice.percent(60) { first.saturating_sub(1) } else { draft.any_batch() };
+    for model in [second, first].map(|index| draft.child.jobs[index]) {
+        let queue = if draft.dice.percent(50) { model.queue } else { random_queue(draft) };
+        let count = draft.space.count(model.count as f64 * factor);
+        draft.child.insert(Entry::new(queue, release, model.processing, count));
+    }
+    Some(Change { follow: Follow::Nothing, reorder: Reorder::All })
+}
+
 /// Carries a pattern on: a batch comes again, as long after as it came after an earlier one.
 pub(super) fn echo(draft: &mut Draft) -> Option<Change> {
     can_grow(draft)?;
@@ -43,7 +61,7 @@ pub(super) fn echo(draft: &mut Draft) -> Option<Change> {
     let earlier = batch.checked_sub(period)?;
     let model = jobs[earlier + 1];
     let release = draft.space.release(model.release + jobs[batch].release - jobs[earlier].release);
-    placed(draft.child.insert(Job { release, ..model }))
+    placed(draft.child.insert(Entry { release, size_step: 0, ..model }))
 }
 
 pub(super) fn remove(draft: &mut Draft) -> Option<Change> {

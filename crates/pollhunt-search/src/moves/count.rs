@@ -3,6 +3,7 @@
 use super::{Change, Draft};
 use crate::dice::Dice;
 use crate::evaluator::Reorder;
+use crate::growth::Growth;
 use crate::space::Space;
 
 #[inline]
@@ -73,4 +74,12 @@ pub(super) fn trade_for_size(draft: &mut Draft) -> Option<Change> {
     }
     (job.count, job.processing) = (count, size);
     draft.shifted(Reorder::Keep)
+}
+
+/// Scales the repeats, and whatever must grow with them.
+pub(super) fn grow(draft: &mut Draft) -> Option<Change> {
+    let (growth, factor) =
+        (Growth::random(draft.child, draft.dice), draft.dice.log_uniform(0.5, 2.0));
+    let follow = growth.apply(draft.child, factor, draft.space);
+    Some(Change { follow, reorder: Reorder::Keep })
 }

@@ -1,6 +1,7 @@
 //! The moves of the annealer. A new one is a function and a line in [`MOVES`].
 
 mod batches;
+mod blocks;
 mod count;
 mod declared;
 mod queue;
@@ -14,6 +15,8 @@ pub(crate) use count::random_count;
 pub(crate) use setup::random_setup;
 pub(crate) use size::random_size;
 
+use pollhunt_sim::Batch;
+
 use crate::anchor::{Follow, Instant};
 use crate::candidate::Candidate;
 use crate::dice::Dice;
@@ -25,6 +28,8 @@ pub(crate) struct Draft<'a> {
     pub child: &'a mut Candidate,
     /// The policy's decisions on the parent.
     pub trace: &'a [Instant],
+    /// The parent's batches, if it has blocks.
+    pub batches_written: &'a [Batch<i64>],
     pub space: &'a Space,
     /// How many batches this episode allows.
     pub batches: RangeInclusive<usize>,
@@ -58,22 +63,33 @@ pub(crate) const MOVES: &[Move] = &[
     Move { name: "change a queue", weight: 5, apply: queue::change_one },
     Move { name: "relabel queues", weight: 1, apply: queue::relabel },
     Move { name: "add a batch", weight: 6, apply: batches::add },
+    Move { name: "add a pair of batches", weight: 4, apply: batches::add_pair },
     Move { name: "echo a batch", weight: 4, apply: batches::echo },
     Move { name: "remove a batch", weight: 4, apply: batches::remove },
     Move { name: "replace a batch", weight: 5, apply: batches::replace },
     Move { name: "split a batch", weight: 3, apply: batches::split },
     Move { name: "merge two batches", weight: 2, apply: batches::merge },
     Move { name: "change the declared values", weight: 2, apply: declared::change },
+    Move { name: "grow or shrink", weight: 3, apply: count::grow },
+    Move { name: "add a block", weight: 4, apply: blocks::add },
+    Move { name: "repeat some batches", weight: 3, apply: blocks::repeat },
+    Move { name: "remove a block", weight: 2, apply: blocks::remove },
+    Move { name: "change the repeats", weight: 12, apply: blocks::change_repeats },
+    Move { name: "change the pace", weight: 8, apply: blocks::change_pace },
+    Move { name: "change a step of size", weight: 3, apply: blocks::change_size_step },
+    Move { name: "change a block's sizes", weight: 5, apply: blocks::change_sizes },
+    Move { name: "widen a block", weight: 4, apply: blocks::widen },
+    Move { name: "split a block", weight: 3, apply: blocks::split },
 ];
 
-const TOTAL_WEIGHT: usize = {
-    let (mut total, mut index) = (0, 0);
-    while index < MOVES.len() {
-        total += MOVES[index].weight;
-        index += 1;
-    }
-    total
-};
+/// The moves from this one on are only for episodes with blocks.
+const FIRST_BLOCK_MOVE: usize = 20;
+
+const fn weight_of_first(moves: usize) -> usize {
+    if moves == 0 { 0 } else { MOVES[moves - 1].weight + weight_of_first(moves - 1) }
+}
+
+const TOTAL_WEIGHT: usize = weight_of_first(MOVES.len());
 
 /// Each move's index, as often as its weight.
 const WHEEL: [u8; TOTAL_WEIGHT] = {
@@ -91,12 +107,24 @@ const WHEEL: [u8; TOTAL_WEIGHT] = {
 /// Applies a random move, and returns its index.
 #[inline]
 pub(crate) fn mutate(draft: &mut Draft) -> (usize, Change) {
+    let slots = match draft.space.allows_blocks() {
+        true => TOTAL_WEIGHT,
+        false => const { weight_of_first(FIRST_BLOCK_MOVE) },
+    };
     loop {
-        let index = usize::from(*draft.dice.pick(&WHEEL));
+        let index = usize::from(WHEEL[draft.dice.below(slots)]);
         if let Some(change) = (MOVES[index].apply)(draft) {
+            draft.child.shorten_to(draft.space.max_batches);
             return (index, change);
         }
     }
+}
+
+/// Gives a first block to a candidate, if there is room.
+pub(crate) fn give_a_block(draft: &mut Draft) {
+    let (added, repeated) = (blocks::add, blocks::repeat);
+    let _ = if draft.dice.percent(70) { added(draft) } else { None }.or_else(|| repeated(draft));
+    draft.child.shorten_to(draft.space.max_batches);
 }
 
 impl Draft<'_> {
@@ -105,11 +133,18 @@ impl Draft<'_> {
         self.dice.below(self.child.jobs.len())
     }
 
+    /// Whether the policy makes many decisions on some entry.
+    #[inline]
+    fn is_long(&self) -> bool {
+        self.trace.len() > 3 * self.child.jobs.len() + 4 || !self.child.blocks.is_empty()
+    }
+
     /// For a move that shifts the policy's decisions but keeps the batches in their order.
     #[inline]
     fn shifted(&mut self, reorder: Reorder) -> Option<Change> {
         let follow = match self.dice.below(10) {
             0 => Follow::Nothing,
+            3..=8 if self.is_long() => Follow::Service,
             1..=5 => Follow::Ties,
             _ => Follow::All,
         };

@@ -3,15 +3,52 @@
 use pollhunt_sim::Time;
 
 use super::{Change, Draft, placed};
-use crate::anchor::Follow;
+use crate::anchor::{Follow, Instant};
 use crate::evaluator::Reorder;
 use crate::offline::ready_time;
+
+impl Draft<'_> {
+    /// The number of an instant. In a long trace most instants are alike, so those near a release
+    /// or near the first or last service of an entry are preferred.
+    #[inline]
+    fn any_instant(&mut self) -> usize {
+        let trace = self.trace;
+        if !self.is_long() || self.dice.percent(25) {
+            return self.dice.below(trace.len());
+        }
+        let entry = self.any_batch();
+        let serves = |at: &Instant| at.count > 0 && at.batch == entry;
+        let landmark = match self.dice.below(4) {
+            0 => trace.iter().position(serves),
+            1 => trace.iter().rposition(serves),
+            _ => Some(trace.partition_point(|at| at.time < self.child.jobs[entry].release)),
+        };
+        let distance = self
+            .dice
+            .log_uniform(1.0, trace.len() as f64)
+            .min(self.dice.log_uniform(1.0, trace.len() as f64)) as usize;
+        let landmark = landmark.unwrap_or(0);
+        let index = if self.dice.percent(50) {
+            landmark + distance - 1
+        } else {
+            landmark.saturating_sub(distance)
+        };
+        index.min(trace.len() - 1)
+    }
+
+    /// A time at or one tick after one of the first few decisions from `time` on.
+    pub(super) fn time_after(&mut self, time: i64) -> i64 {
+        let index = self.trace.partition_point(|at| at.time < time) + self.dice.below(4);
+        let time = self.trace.get(index).map_or(time, |at| at.time);
+        self.space.release(time + i64::from(self.dice.percent(70)))
+    }
+}
 
 /// A time at or one tick after something that the policy did.
 #[inline]
 pub(super) fn decision_time(draft: &mut Draft) -> i64 {
-    let Draft { child, trace, space, dice, .. } = draft;
-    let instant = dice.pick(trace);
+    let instant = &draft.trace[draft.any_instant()];
+    let Draft { child, space, dice, .. } = draft;
     let time = match dice.below(8) {
         0 | 1 if instant.count > 1 => {
             let size = child.jobs.get(instant.batch).map_or(0, |job| job.processing);
@@ -23,6 +60,7 @@ pub(super) fn decision_time(draft: &mut Draft) -> i64 {
             instant.start.plus(&size.times(jobs))
         }
         2 => instant.time.plus(&child.setup.times(1 + dice.below(space.queues) as u64)),
+        3..=5 if instant.count > 0 => instant.start,
         _ => instant.time,
     };
     space.release(time.plus(&i64::from(dice.percent(80))))
@@ -34,7 +72,11 @@ fn release_at(draft: &mut Draft, batch: usize, release: i64) -> Option<usize> {
 }
 
 pub(super) fn at_decision(draft: &mut Draft) -> Option<Change> {
-    let (batch, time) = (draft.any_batch(), decision_time(draft));
+    let batch = draft.any_batch();
+    let time = match draft.child.group_of(batch).start < batch {
+        true => draft.time_after(draft.child.jobs[batch - 1].release),
+        false => decision_time(draft),
+    };
     placed(release_at(draft, batch, time)?)
 }
 

@@ -9,9 +9,9 @@ use pollhunt_sim::internal::{Engine, Srpt, World, order_cost};
 use pollhunt_sim::{Batch, Benchmark, Policy, Server, Setting};
 
 use super::linear::{Linear, recording};
+use crate::anneal::NOTICEABLE;
 use crate::candidate::{Candidate, Scored};
 use crate::evaluator::Evaluator;
-use crate::island::NOTICEABLE;
 use crate::problem::Problem;
 use crate::space::{LONGEST, Space};
 
@@ -27,7 +27,7 @@ pub(super) fn climb<P: Policy, S: Server<i64>>(
     finalist: &mut Scored,
 ) -> bool {
     // Formulas compute in floats, where comparisons leave no record.
-    if problem.policy.definition().is_some() {
+    if problem.policy.definition().is_some() || !finalist.candidate.blocks.is_empty() {
         return false;
     }
     for round in 0..MOST_ROUNDS {
@@ -38,7 +38,7 @@ pub(super) fn climb<P: Policy, S: Server<i64>>(
         evaluator.work += 100 * (proposal.jobs.len() as u64).pow(2);
         match evaluator.score(&mut proposal) {
             Some(score) if score > finalist.score * NOTICEABLE => {
-                *finalist = Scored { score, candidate: proposal };
+                *finalist = evaluator.scored(score, proposal);
             }
             _ => break,
         }

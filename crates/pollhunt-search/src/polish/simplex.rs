@@ -6,10 +6,10 @@ use argmin::core::{CostFunction, Executor};
 use argmin::solver::neldermead::NelderMead;
 use pollhunt_sim::Server;
 
-use crate::anchor::{Anchor, Follow, Tie, find_anchors};
+use crate::anchor::{Anchors, Follow, Tie};
+use crate::anneal::NOTICEABLE;
 use crate::candidate::{Candidate, Scored};
 use crate::evaluator::{Evaluator, Reorder};
-use crate::island::NOTICEABLE;
 
 const FIRST_STEP: f64 = 0.01;
 const ITERATIONS_PER_COORDINATE: u64 = 25;
@@ -25,7 +25,7 @@ enum Coordinate {
 /// A point multiplies each coordinate of `origin`. Tied releases follow their events.
 struct Landscape<'a, 'b, S> {
     origin: Candidate,
-    anchors: Vec<Anchor>,
+    anchors: Anchors,
     coordinates: Vec<Coordinate>,
     evaluator: RefCell<&'a mut Evaluator<'b, S>>,
     best: RefCell<&'a mut Scored>,
@@ -59,7 +59,7 @@ impl<S: Server<i64>> CostFunction for Landscape<'_, '_, S> {
         let score = score.unwrap_or(0.0);
         let mut best = self.best.borrow_mut();
         if score > best.score * NOTICEABLE {
-            **best = Scored { score, candidate };
+            **best = evaluator.scored(score, candidate);
         }
         Ok(-score)
     }
@@ -70,8 +70,8 @@ pub(super) fn climb<S: Server<i64>>(evaluator: &mut Evaluator<S>, finalist: &mut
     if evaluator.score(&mut origin).is_none() {
         return;
     }
-    let mut anchors = Vec::new();
-    find_anchors(&origin, &evaluator.trace, &mut anchors);
+    let mut anchors = Anchors::default();
+    anchors.prepare(&origin, &evaluator.trace, Follow::Ties);
     let space = evaluator.space;
     let batches = 0..origin.jobs.len();
     let is_inside =
@@ -81,7 +81,9 @@ pub(super) fn climb<S: Server<i64>>(evaluator: &mut Evaluator<S>, finalist: &mut
         .then_some(Coordinate::Setup)
         .into_iter()
         .chain(batches.clone().filter(is_inside).map(Coordinate::Size))
-        .chain(batches.filter(|index| anchors[*index].tie == Tie::Loose).map(Coordinate::Release))
+        .chain(
+            batches.filter(|index| anchors.list[*index].tie == Tie::Loose).map(Coordinate::Release),
+        )
         .take(MOST_COORDINATES)
         .collect();
     let dimensions = coordinates.len();

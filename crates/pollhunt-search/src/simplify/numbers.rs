@@ -11,7 +11,7 @@ const GAP_DENOMINATORS: [i64; 4] = [10, 100, 1_000, 10_000];
 
 /// Values near `value` that are simpler than it, the simplest first: the `favourites`, then the
 /// neighbours on ever finer grids, where `unit` stands for 1.
-fn simpler(value: i64, unit: i64, favourites: &[i64]) -> Vec<i64> {
+pub(super) fn simpler(value: i64, unit: i64, favourites: &[i64]) -> Vec<i64> {
     let decades = std::iter::successors(Some(unit), |grid| {
         grid.checked_mul(10).filter(|next| *next <= value)
     });
@@ -53,7 +53,7 @@ impl<S: Server<i64>> Editor<'_, S> {
             self.round_size(batch);
         }
         for batch in 0..self.current.jobs.len() {
-            if self.anchors[batch].tie == Tie::Loose {
+            if self.anchors.list[batch].tie == Tie::Loose {
                 self.round_release(batch);
             }
         }
@@ -98,7 +98,7 @@ impl<S: Server<i64>> Editor<'_, S> {
             gaps.flat_map(|parts| [true, false].map(|sizes| (space.unit / parts, sizes)))
         {
             self.anchors.clone_from(&anchors);
-            for anchor in self.anchors.iter_mut().filter(|anchor| anchor.tie != Tie::Loose) {
+            for anchor in self.anchors.list.iter_mut().filter(|anchor| anchor.tie != Tie::Loose) {
                 anchor.ticks *= gap;
             }
             let mut changed = self.current.clone();

@@ -1,0 +1,123 @@
+//! The cells that the benchmarks search, each with a ratio to reach.
+
+use std::time::{Duration, Instant};
+
+use pollhunt_search::{Options, Search};
+use pollhunt_sim::internal::CATALOGUE;
+use pollhunt_sim::{Benchmark, Class, Definition, Definitions, PolicySpec, Rational};
+use pollhunt_theory::known_bounds;
+
+pub struct Cell {
+    pub set: String,
+    pub policy: PolicySpec,
+    pub class: Class,
+    pub benchmark: Benchmark,
+    pub options: Options,
+    pub target: Rational,
+}
+
+/// A built-in policy, or one of the formulas that the benchmarks use.
+fn policy(name: &str) -> PolicySpec {
+    let formulas = [
+        ("by-release", "r"),
+        ("threshold", "switch * (3 - waiting)"),
+        ("shared-setup", "p + tau * switch / waiting"),
+    ];
+    let define = |(name, priority): (&str, &str)| {
+        let parameters = Default::default();
+        (name.to_owned(), Definition { priority: priority.to_owned(), hold: None, parameters })
+    };
+    PolicySpec::parse(name, &Definitions::from(formulas.map(define))).unwrap()
+}
+
+impl Cell {
+    /// A line of `cells.csv`. With no `max_batches` the search chooses the length, and with no
+    /// ratio the target is the known lower bound.
+    pub fn parse(line: &str) -> Self {
+        let field: Vec<&str> = line.split(';').collect();
+        let (gamma, theta) = (field[3].parse().unwrap(), field[4].parse().unwrap());
+        let class = Class { queues: field[2].parse().unwrap(), gamma, theta };
+        let (policy, benchmark) = (policy(field[1]), field[5].parse().unwrap());
+        let target = field[8].parse().unwrap_or_else(|_| {
+            let lower = known_bounds(&policy, &class, benchmark).lower;
+            lower.and_then(|lower| lower.value.finite().cloned()).unwrap_or(Rational::ONE)
+        });
+        let mut options = Options::default();
+        options.max_count = field[7].parse().unwrap();
+        let mut cell = Self { set: field[0].to_owned(), policy, class, benchmark, options, target };
+        cell.set_max_batches(field[6]);
+        cell
+    }
+
+    /// Anything but a number leaves the length to the search.
+    pub fn set_max_batches(&mut self, text: &str) {
+        self.options.any_length = text.parse().map(|most| self.options.max_batches = most).is_err();
+    }
+
+    /// The ratio that counts as reaching the target. A long worst case only tends to its limit.
+    pub fn goal(&self) -> Rational {
+        let is_limit = self.set == "long" || self.set.starts_with("grid");
+        &self.target * Rational::new(if is_limit { 990 } else { 999 }, 1000)
+    }
+
+    pub fn start(&self, seed: u64) -> Search<'_, PolicySpec> {
+        let mut options = self.options.clone();
+        options.seed = seed;
+        Search::new(&self.policy, self.class.clone(), self.benchmark, options).unwrap()
+    }
+
+    /// Searches until `goal` is certified or `time` is up.
+    pub fn search(
+        &self,
+        seed: u64,
+        time: Duration,
+        goal: Option<&Rational>,
+    ) -> (Search<'_, PolicySpec>, Duration) {
+        let (began, mut search) = (Instant::now(), self.start(seed));
+        while began.elapsed() < time && goal.is_none_or(|goal| search.ratio() < Some(goal)) {
+            search.advance(u64::MAX, &|| began.elapsed() >= time).unwrap();
+        }
+        (search, began.elapsed())
+    }
+
+    pub fn label(&self) -> String {
+        let Class { queues, gamma, theta } = &self.class;
+        format!("`{}` | {queues} | {gamma} | {theta} | {}", self.policy, self.benchmark)
+    }
+}
+
+/// The ten built-in policies, and then `others`.
+pub fn built_in_and(others: &[&'static str]) -> Vec<&'static str> {
+    CATALOGUE.iter().map(|entry| entry.name).chain(others.iter().copied()).collect()
+}
+
+fn grid(set: &str, policies: &[&str], [queues, gammas, thetas]: [&[&str]; 3]) -> Vec<Cell> {
+    let mut cells = Vec::new();
+    for policy in policies {
+        for k in queues {
+            for gamma in gammas {
+                let line = |theta| format!("{set};{policy};{k};{gamma};{theta};opt;;1000;");
+                cells.extend(thetas.iter().map(|theta| Cell::parse(&line(theta))));
+            }
+        }
+    }
+    cells
+}
+
+/// Those of `cells.csv`, and two grids. No tuning may look at the sets whose name has `aside`.
+pub fn all() -> Vec<Cell> {
+    let listed = include_str!("../cells.csv").lines().skip(1).map(Cell::parse);
+    let policies = built_in_and(&["exhaustive:routing=longest-queue", "gated:linger=true"]);
+    let main = grid("grid", &policies, [&["2", "3", "5"], &["1", "4"], &["1", "4", "16"]]);
+    let others = built_in_and(&[
+        "limited:limit=3",
+        "limited:limit=2,order=spt,skip_empty=false",
+        "delayed-spt:alpha=1/3",
+        "delayed-spt:alpha=5",
+        "exhaustive:linger=true,order=lpt",
+        "gated:routing=random",
+    ]);
+    let aside =
+        grid("grid-aside", &others, [&["2", "4", "9"], &["3/2", "30"], &["1/3", "7", "40"]]);
+    listed.chain(main).chain(aside).collect()
+}

@@ -1,0 +1,122 @@
+//! The offline cost of a candidate with no blocks, whose batches are served whole.
+
+use super::CLEARLY_LESS;
+use crate::candidate::{Candidate, Entry};
+
+#[derive(Debug, Clone, Copy)]
+struct Piece {
+    queue: usize,
+    release: f64,
+    length: f64,
+    count: f64,
+}
+
+/// The server after some prefix of the order. `cost` counts each job up to its batch's start.
+#[derive(Debug, Clone, Copy, Default)]
+struct Prefix {
+    time: f64,
+    queue: usize,
+    cost: f64,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Batches {
+    setup: f64,
+    pieces: Vec<Piece>,
+    /// What the jobs wait within their own batches, which no order changes.
+    within: f64,
+    jobs: f64,
+}
+
+impl Piece {
+    #[inline]
+    fn of(job: &Entry) -> Self {
+        let count = job.count as i64 as f64;
+        let length = job.processing as f64 * count;
+        Self { queue: job.queue, release: job.release as f64, length, count }
+    }
+
+    /// What its jobs wait from its start.
+    #[inline]
+    fn within(&self) -> f64 {
+        self.length * (self.count + 1.0) / 2.0
+    }
+}
+
+impl Prefix {
+    #[inline]
+    fn then(self, piece: &Piece, setup: f64) -> Self {
+        // A product, as a branch on the queues would be mispredicted half the time.
+        let ready = self.time + setup * f64::from(u8::from(piece.queue != self.queue));
+        let start = if ready > piece.release { ready } else { piece.release };
+        Self {
+            time: start + piece.length,
+            queue: piece.queue,
+            cost: self.cost + start * piece.count,
+        }
+    }
+}
+
+impl Batches {
+    /// The cost of `candidate`'s order, and one that no order goes below.
+    #[inline]
+    pub fn cost_and_floor(candidate: &Candidate) -> (f64, f64) {
+        let setup = candidate.setup as f64;
+        let (mut prefix, mut within, mut floor) = (Prefix::default(), 0.0, 0.0);
+        for index in &candidate.order {
+            let piece = Piece::of(&candidate.jobs[*index]);
+            prefix = prefix.then(&piece, setup);
+            within += piece.within();
+            floor += piece.count * if setup > piece.release { setup } else { piece.release };
+        }
+        (within + prefix.cost, within + floor)
+    }
+
+    /// Prepares to reorder `candidate`.
+    #[inline]
+    pub fn load(&mut self, candidate: &Candidate) {
+        self.setup = candidate.setup as f64;
+        self.pieces.clear();
+        self.pieces.extend(candidate.jobs.iter().map(Piece::of));
+        let add = |(within, jobs), piece: &Piece| (within + piece.within(), jobs + piece.count);
+        (self.within, self.jobs) = self.pieces.iter().fold((0.0, 0.0), add);
+    }
+
+    /// Moves `batch` to its best place in `order`, if the cost there is below `cutoff`. Each
+    /// place reuses the schedule before it, and is given up once it cannot get below the cutoff.
+    pub fn reinsert(&self, order: &mut [usize], batch: usize, cutoff: f64) -> Option<f64> {
+        let from = order.iter().position(|index| *index == batch)?;
+        let moved = self.pieces[batch];
+        let other = |place: usize| &self.pieces[order[place + usize::from(place >= from)]];
+        let others = order.len() - 1;
+        let (mut least, mut best) = (cutoff * CLEARLY_LESS - self.within, None);
+        let (mut prefix, mut behind) = (Prefix::default(), self.jobs - moved.count);
+        for place in 0..=others {
+            if place != from {
+                let (mut state, mut next, mut left) =
+                    (prefix.then(&moved, self.setup), place, behind);
+                while next < others && state.cost + state.time * left < least {
+                    left -= other(next).count;
+                    state = state.then(other(next), self.setup);
+                    next += 1;
+                }
+                if next == others && state.cost < least {
+                    (least, best) = (state.cost, Some(place));
+                }
+            }
+            if place < others {
+                behind -= other(place).count;
+                prefix = prefix.then(other(place), self.setup);
+                // No later place can do better than the schedule before it.
+                if prefix.cost + prefix.time * (behind + moved.count) >= least {
+                    break;
+                }
+            }
+        }
+        match best? {
+            place if place < from => order[place..=from].rotate_right(1),
+            place => order[from..=place].rotate_left(1),
+        }
+        Some(least + self.within)
+    }
+}

@@ -1,0 +1,36 @@
+//! Feeds a candidate to the engine, fixing anchored releases on the way, and records the trace.
+//!
+//! No release is ever fixed before the time of the simulation, so the instance that results gives
+//! this same schedule.
+
+mod flat;
+mod repeating;
+
+pub(crate) use flat::Flat;
+use pollhunt_sim::Error;
+pub(crate) use repeating::{Buffers, Repeating};
+
+/// Ends the simulation of a policy that looks at too many batches.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Meter {
+    pub lookups: u64,
+    most: u64,
+}
+
+impl Meter {
+    #[inline]
+    pub fn new(most: u64) -> Self {
+        Self { lookups: 0, most }
+    }
+
+    #[inline(always)]
+    fn count(&mut self, lookups: u64) -> Result<(), Error> {
+        self.lookups += lookups;
+        // Nobody reads the message, and an empty one costs no allocation.
+        if lookups > 0 && self.lookups > self.most {
+            Err(Error::Limit(String::new()))
+        } else {
+            Ok(())
+        }
+    }
+}
