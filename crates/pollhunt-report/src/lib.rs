@@ -27,7 +27,7 @@ mod timeline;
 
 pub use decision::release_notes;
 pub use figure::{svg, tikz};
-pub use page::{Detail, KnownBound, Report, ReportCell, html};
+pub use page::{Detail, KnownBound, Report, ReportCell, html, html_with_advice};
 pub use plot::{Plot, Series, Style};
 pub use shell::shell_quote;
 pub use subject::Subject;

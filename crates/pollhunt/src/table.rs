@@ -97,6 +97,10 @@ pub fn csv_of_objects(
         let field = |column: &&str| match &object[column] {
             Value::String(text) => pollhunt_logs::csv_text(text).into_owned(),
             Value::Null => String::new(),
+            Value::Array(words) => {
+                let words: Vec<&str> = words.iter().filter_map(Value::as_str).collect();
+                pollhunt_logs::csv_text(&words.join(" ")).into_owned()
+            }
             other => other.to_string(),
         };
         columns.iter().map(field).collect()

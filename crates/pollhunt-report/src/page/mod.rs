@@ -64,6 +64,11 @@ pub struct Detail {
 
 /// The report as an HTML page that needs no script and no other file.
 pub fn html(report: &Report) -> String {
+    html_with_advice(report, &[])
+}
+
+/// As [`html`], with a remark for each cell, by its place, whose ratio is known to fall short.
+pub fn html_with_advice(report: &Report, advice: &[Option<String>]) -> String {
     let mut environment = Environment::new();
     environment.set_trim_blocks(true);
     environment.set_lstrip_blocks(true);
@@ -73,7 +78,7 @@ pub fn html(report: &Report) -> String {
         let text = value.to_string();
         Ok(out.write_str(&if value.is_safe() { text } else { escape(&text) })?)
     });
-    let page = view::Page::new(report, include_str!("../../templates/report.css"));
+    let page = view::Page::new(report, advice, include_str!("../../templates/report.css"));
     environment
         .render_str(include_str!("../../templates/report.html"), page)
         .expect("the embedded template renders any page")

@@ -22,6 +22,7 @@ pub(super) struct Page<'a> {
     cell_count: usize,
     detail_count: usize,
     violation_count: usize,
+    advice_count: usize,
     rows: Vec<Row<'a>>,
     trends: Vec<Trend>,
 }
@@ -38,6 +39,7 @@ struct Row<'a> {
     lower: Option<Known<'a>>,
     upper: Option<Known<'a>>,
     is_violation: bool,
+    advice: Option<&'a str>,
     evaluations: u64,
     path: &'a str,
     link: String,
@@ -64,7 +66,7 @@ struct Section {
 }
 
 impl<'a> Page<'a> {
-    pub fn new(report: &'a Report, style: &'a str) -> Self {
+    pub fn new(report: &'a Report, advice: &'a [Option<String>], style: &'a str) -> Self {
         let cells = &report.cells;
         let is_shown = |(index, cell): &(usize, &ReportCell)| {
             *index < MOST_ROWS || cell.detail.is_some() || is_violation(cell)
@@ -77,7 +79,8 @@ impl<'a> Page<'a> {
             cell_count: cells.len(),
             detail_count: cells.iter().filter(|cell| cell.detail.is_some()).count(),
             violation_count: cells.iter().filter(|cell| is_violation(cell)).count(),
-            rows: cells.iter().enumerate().filter(is_shown).map(row).collect(),
+            advice_count: advice.iter().flatten().count(),
+            rows: cells.iter().enumerate().filter(is_shown).map(|cell| row(cell, advice)).collect(),
             trends: trends(cells),
         }
     }
@@ -88,7 +91,7 @@ fn is_violation(cell: &ReportCell) -> bool {
     upper.is_some_and(|upper| cell.ratio > *upper)
 }
 
-fn row((index, cell): (usize, &ReportCell)) -> Row<'_> {
+fn row<'a>((index, cell): (usize, &'a ReportCell), advice: &'a [Option<String>]) -> Row<'a> {
     Row {
         number: index + 1,
         policy: &cell.policy,
@@ -100,6 +103,7 @@ fn row((index, cell): (usize, &ReportCell)) -> Row<'_> {
         lower: cell.known_lower.as_ref().map(|bound| known(bound, rounded_down)),
         upper: cell.known_upper.as_ref().map(|bound| known(bound, rounded_up)),
         is_violation: is_violation(cell),
+        advice: advice.get(index).and_then(Option::as_deref),
         evaluations: cell.evaluations,
         path: &cell.certificate_path,
         link: relative_link(&cell.certificate_path),

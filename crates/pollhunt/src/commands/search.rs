@@ -10,7 +10,7 @@ use pollhunt_sim::internal::pretty;
 use super::Format;
 use crate::config::{Experiment, ExperimentArgs, Shard};
 use crate::input::Input;
-use crate::results::{Folder, Manifest, START, page};
+use crate::results::{Folder, Manifest, START, keep_old_default, page};
 use crate::runner::{Runner, Start};
 use crate::signals::Stop;
 use crate::{Exit, console, files};
@@ -43,7 +43,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let experiment = self.experiment.experiment(DEFAULT_TIME)?;
+        let mut experiment = self.experiment.experiment(DEFAULT_TIME)?;
+        keep_old_default(&self.out, &mut experiment)?;
         let start = self.start.as_deref().map(|path| read_start(path, &experiment)).transpose()?;
         let stop = Stop::on_signals()?;
         let checksum = start.as_ref().map(|(_, text)| {

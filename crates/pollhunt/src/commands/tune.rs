@@ -15,7 +15,7 @@ use serde_json::json;
 use super::Format;
 use crate::Exit;
 use crate::config::ExperimentArgs;
-use crate::results::{CONFIG, Folder, Manifest, WORST};
+use crate::results::{CONFIG, Folder, Manifest, WORST, keep_old_default};
 use crate::runner::Progress;
 use crate::signals::Stop;
 use crate::table::{self, Table, short_exact};
@@ -54,7 +54,8 @@ fn parse_range(text: &str) -> Result<Range> {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let experiment = self.experiment.experiment(DEFAULT_TIME)?;
+        let mut experiment = self.experiment.experiment(DEFAULT_TIME)?;
+        keep_old_default(&self.out, &mut experiment)?;
         let cells = experiment.cell_count();
         ensure!(cells == 1, "tune takes one policy and one class, but this grid has {cells} cells");
         let (cell, budget) = (experiment.cell(0), experiment.budget);

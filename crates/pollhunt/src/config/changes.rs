@@ -50,7 +50,9 @@ impl Experiment {
     }
 
     fn check_settings(&self, earlier: &Self, free: &[&str]) -> Result<()> {
-        for ((key, now), (_, before)) in self.settings().into_iter().zip(earlier.settings()) {
+        for ((key, now), (_, before)) in self.all_settings().into_iter().zip(earlier.all_settings())
+        {
+            let [now, before] = [now, before].map(|value| value.unwrap_or("not given".into()));
             ensure!(now == before || free.contains(&key), "`{key}` was {before} and is now {now}");
         }
         Ok(())

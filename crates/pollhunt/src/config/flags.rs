@@ -35,7 +35,7 @@ pub struct ExperimentArgs {
     /// The evaluations to spend; the first budget spent ends the work
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     evaluations: Option<String>,
-    /// The most entries in an instance's jobs [default: 6]
+    /// The most batches in an instance [default: the search chooses, up to 20000]
     #[arg(long, value_name = "N")]
     max_batches: Option<String>,
     /// The most jobs in one batch [default: 1000]

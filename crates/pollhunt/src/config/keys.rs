@@ -69,7 +69,12 @@ pub const KEYS: &[Key] = &[
         "#50_000_000",
         "The evaluations for each cell. The first budget spent ends it.",
     ),
-    key::<Rational>(SEARCH, "max_batches", "6", "The most entries in an instance's jobs."),
+    key::<Rational>(
+        SEARCH,
+        "max_batches",
+        "#6",
+        "The most batches in an instance. Without it the search chooses, up to 20,000.",
+    ),
     key::<Rational>(SEARCH, "max_count", "1000", "The most jobs in one batch."),
     key::<Rational>(
         SEARCH,

@@ -32,6 +32,15 @@ impl Budget {
         self.time.is_some_and(|most| time >= most) || evaluations >= self.most_evaluations()
     }
 
+    /// The key that ended a search of so many evaluations.
+    pub fn key_spent(&self, evaluations: u64) -> &'static str {
+        if self.time.is_none() || evaluations >= self.most_evaluations() {
+            "evaluations"
+        } else {
+            "time"
+        }
+    }
+
     /// How much of it is spent, from 0 to 1.
     pub fn share(&self, time: Duration, evaluations: u64) -> f64 {
         let of_time = self.time.map_or(0.0, |most| time.as_secs_f64() / most.as_secs_f64());
@@ -83,6 +92,11 @@ impl Experiment {
             class: Class { queues: self.queues[queues], gamma, theta },
             benchmark: self.benchmarks[benchmark],
         }
+    }
+
+    /// The place in `policies` of a cell's policy.
+    pub fn policy_of(&self, index: usize) -> usize {
+        index / (self.cell_count() / self.policies.len())
     }
 
     pub fn cells(&self) -> impl Iterator<Item = Cell<'_>> {

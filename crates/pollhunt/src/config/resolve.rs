@@ -78,6 +78,7 @@ impl Unresolved {
             ("simplify", |options, text| Ok(text.parse().map(|value| options.simplify = value)?)),
         ];
         let mut options = Options::default();
+        options.any_length = !self.given.contains_key("max_batches");
         for (key, set) in setters {
             if let Some(given) = self.given.get(key) {
                 set(&mut options, &given.texts[0])
@@ -170,18 +171,25 @@ impl Experiment {
         config.resolve(Duration::ZERO)
     }
 
-    /// The keys that shape a cell's result, with their values.
-    pub fn settings(&self) -> [(&'static str, String); 6] {
-        let Options { max_batches, max_count, max_scale, seed, islands, simplify, .. } =
-            &self.options;
+    /// The keys that shape a cell's result, with their values. `max_batches` has none where the
+    /// search chooses the length.
+    pub(super) fn all_settings(&self) -> [(&'static str, Option<String>); 6] {
+        let Options {
+            max_batches, any_length, max_count, max_scale, seed, islands, simplify, ..
+        } = &self.options;
         [
-            ("max_batches", max_batches.to_string()),
-            ("max_count", max_count.to_string()),
-            ("max_scale", max_scale.to_string()),
-            ("seed", seed.to_string()),
-            ("islands", islands.to_string()),
-            ("simplify", simplify.to_string()),
+            ("max_batches", (!any_length).then(|| max_batches.to_string())),
+            ("max_count", Some(max_count.to_string())),
+            ("max_scale", Some(max_scale.to_string())),
+            ("seed", Some(seed.to_string())),
+            ("islands", Some(islands.to_string())),
+            ("simplify", Some(simplify.to_string())),
         ]
+    }
+
+    /// Those that have a value.
+    pub fn settings(&self) -> impl Iterator<Item = (&'static str, String)> {
+        self.all_settings().into_iter().filter_map(|(key, value)| Some((key, value?)))
     }
 
     /// The axes of the grid, with their values as the user spelt them.
@@ -211,7 +219,7 @@ impl Experiment {
             self.budget.evaluations.map(|evaluations| ("evaluations", evaluations.to_string())),
             Some(("checkpoint_every", duration::format(self.checkpoint_every))),
         ];
-        for (key, value) in self.settings().into_iter().chain(budget.into_iter().flatten()) {
+        for (key, value) in self.settings().chain(budget.into_iter().flatten()) {
             let _ = writeln!(text, "{key} = {}", literal(value));
         }
         for (name, Definition { priority, hold, parameters }) in &self.definitions {

@@ -14,7 +14,8 @@ use crate::files::{Staged, cannot_write};
 
 const LATEST: &str = "checkpoint";
 const PREVIOUS: &str = "checkpoint.previous";
-const FORMAT: u32 = 1;
+/// Format 2 added blocks and tiers. A state of format 1 is one that has neither.
+const FORMAT: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 pub struct Checkpoint<S = State> {
@@ -73,7 +74,7 @@ fn parse(bytes: &[u8]) -> Result<Option<Checkpoint>> {
     let body = parts.next().unwrap_or_default();
     match first.split(' ').nth(3).and_then(|format| format.parse().ok()) {
         Some(format) if first != header(format, body) => Ok(None),
-        Some(FORMAT) => Ok(Some(serde_json::from_slice(body)?)),
+        Some(1..=FORMAT) => Ok(Some(serde_json::from_slice(body)?)),
         Some(format) => bail!("format {format} needs a later release of pollhunt"),
         None => Ok(None),
     }

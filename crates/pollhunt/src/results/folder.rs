@@ -15,10 +15,12 @@ pub const CONFIG: &str = "config.toml";
 pub const START: &str = "start.json";
 const MANIFEST: &str = "run.json";
 const LOCK: &str = ".lock";
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
+/// In a folder of this format, `max_batches` was 6 where the user left it out.
+const SIX_BATCH_FORMAT: u32 = 1;
 
 /// Marks a folder as ours.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Manifest {
     format: u32,
     pub command: String,
@@ -45,7 +47,7 @@ impl Manifest {
             })?;
         let format = manifest.format;
         ensure!(
-            format == FORMAT,
+            (1..=FORMAT).contains(&format),
             "{}: format {format} needs a later release of pollhunt",
             path.display()
         );
@@ -66,6 +68,24 @@ impl Manifest {
         }
         Ok(())
     }
+}
+
+/// Lets the command that made a folder of the first release go on there, with the six batches that
+/// were the default then.
+pub fn keep_old_default(folder: &Path, experiment: &mut Experiment) -> Result<()> {
+    let config = folder.join(CONFIG);
+    if experiment.options.any_length
+        && Manifest::read(folder)?.is_some_and(|manifest| manifest.format == SIX_BATCH_FORMAT)
+        && config.exists()
+        && Experiment::read(&config)?.options.max_batches == 6
+    {
+        (experiment.options.any_length, experiment.options.max_batches) = (false, 6);
+        console::note(format_args!(
+            "{} was begun with at most 6 batches, and keeps that limit; a new folder has none",
+            folder.display()
+        ));
+    }
+    Ok(())
 }
 
 /// The operating system drops the lock with the process, so a kill leaves none behind.
@@ -123,12 +143,15 @@ impl Folder {
             }
         }
         let lock = lock(path)?;
+        let mut manifest = manifest.clone();
         if let Some(earlier) = Manifest::read(path)? {
+            // A folder keeps the meaning that it was made with.
+            manifest.format = earlier.format;
             manifest.check_continues(&earlier).and_then(|()| may_continue()).with_context(
                 || format!("{shown} holds another experiment, so choose another folder"),
             )?;
         }
-        files::write(&path.join(MANIFEST), pretty(manifest))?;
+        files::write(&path.join(MANIFEST), pretty(&manifest))?;
         Ok(Self { path: path.to_owned(), _lock: lock })
     }
 

@@ -22,6 +22,7 @@ fn known(figure: Option<Figure>) -> Option<KnownBound> {
 /// The page of a search's grid.
 pub fn write_grid(folder: &Path, summary: &Summary) -> Result<PathBuf> {
     let lines: Vec<_> = summary.lines().collect();
+    let advice: Vec<_> = lines.iter().map(|line| line.advice(&summary.experiment.budget)).collect();
     let cells = lines.into_par_iter().enumerate().map(|(position, line)| {
         let shelf = Shelf::new(folder, &line.cell);
         let shown =
@@ -45,7 +46,7 @@ pub fn write_grid(folder: &Path, summary: &Summary) -> Result<PathBuf> {
             detail,
         })
     });
-    write(folder, cells.collect::<Result<_>>()?)
+    write(folder, cells.collect::<Result<_>>()?, &advice)
 }
 
 /// The page of any other folder of certificates.
@@ -57,7 +58,7 @@ pub fn write_loose(folder: &Path) -> Result<PathBuf> {
         let cell = loose_cell(&text, relative, cells.len() < MOST_DETAILS);
         cells.extend(cell.with_context(|| files::name(&path))?);
     }
-    write(folder, cells)
+    write(folder, cells, &[])
 }
 
 fn loose_cell(text: &str, path: String, in_detail: bool) -> Result<Option<ReportCell>> {
@@ -82,12 +83,12 @@ fn loose_cell(text: &str, path: String, in_detail: bool) -> Result<Option<Report
     }))
 }
 
-fn write(folder: &Path, cells: Vec<ReportCell>) -> Result<PathBuf> {
+fn write(folder: &Path, cells: Vec<ReportCell>, advice: &[Option<String>]) -> Result<PathBuf> {
     ensure!(!cells.is_empty(), "{} holds no certificate to report", folder.display());
     let name =
         std::path::absolute(folder)?.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let report = Report { title: format!("Worst cases in {name}"), version: VERSION.into(), cells };
     let path = folder.join("report.html");
-    files::write(&path, pollhunt_report::html(&report))?;
+    files::write(&path, pollhunt_report::html_with_advice(&report, advice))?;
     Ok(path)
 }

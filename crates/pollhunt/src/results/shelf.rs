@@ -22,6 +22,8 @@ pub struct Status {
     pub evaluations: u64,
     pub seconds: f64,
     pub finished: bool,
+    /// The keys whose raising would raise the ratio. The first release did not record them.
+    pub limited_by: Option<Vec<String>>,
     /// The arguments that repeat the search, when run in the results folder.
     pub command: Vec<String>,
     /// Evaluations made, and the ratio then.

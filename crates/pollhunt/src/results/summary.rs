@@ -9,11 +9,11 @@ use pollhunt_theory::{Figure, Known, known_bounds};
 use serde_json::{Value, json};
 
 use super::{Shelf, Status, WORST};
-use crate::config::{Cell, Experiment};
+use crate::config::{Budget, Cell, Experiment};
 use crate::table::{self, Table, brief_down, brief_up, short_exact};
 use crate::{console, files};
 
-const COLUMNS: [&str; 12] = [
+const COLUMNS: [&str; 14] = [
     "policy",
     "queues",
     "gamma",
@@ -26,6 +26,8 @@ const COLUMNS: [&str; 12] = [
     "finished",
     "known_lower",
     "known_upper",
+    "limited_by",
+    "below_known_lower",
 ];
 
 #[derive(Debug, Clone)]
@@ -34,12 +36,19 @@ pub struct Row {
     pub evaluations: u64,
     pub seconds: f64,
     pub finished: bool,
+    pub limited_by: Option<Vec<String>>,
 }
 
 impl From<&Status> for Row {
     fn from(status: &Status) -> Self {
         let Status { evaluations, seconds, finished, .. } = *status;
-        Self { ratio: status.ratio.clone(), evaluations, seconds, finished }
+        Self {
+            ratio: status.ratio.clone(),
+            evaluations,
+            seconds,
+            finished,
+            limited_by: status.limited_by.clone(),
+        }
     }
 }
 
@@ -69,6 +78,36 @@ impl Line<'_> {
             .filter(|upper| upper.value.finite().is_some_and(|most| self.row.ratio > *most))
     }
 
+    fn limited_by(&self) -> &[String] {
+        self.row.limited_by.as_deref().unwrap_or_default()
+    }
+
+    /// Whether the ratio lies more than 1% below a proved lower bound.
+    fn is_below_known_lower(&self) -> bool {
+        let reached = Bound::Finite(&self.row.ratio * Rational::new(100, 99));
+        self.known.lower.as_ref().is_some_and(|lower| reached < lower.value)
+    }
+
+    /// Why the true ratio is higher than the one found, and what to do about it.
+    pub fn advice(&self, budget: &Budget) -> Option<String> {
+        if !self.row.finished {
+            return Some("unfinished".into());
+        }
+        let is_unbounded =
+            self.known.lower.as_ref().is_some_and(|lower| lower.value == Bound::Infinite);
+        let cause = match (self.is_below_known_lower(), self.limited_by()) {
+            (true, _) if is_unbounded => "unbounded",
+            (true, _) => "below the proved bound",
+            (false, []) => return None,
+            (false, _) => "at a limit",
+        };
+        let keys = match self.limited_by() {
+            [] => budget.key_spent(self.row.evaluations).to_owned(),
+            keys => keys.join(" or "),
+        };
+        Some(format!("{cause}: raise {keys}"))
+    }
+
     fn json(&self) -> Value {
         let Self { cell, row, known } = self;
         let value =
@@ -90,6 +129,8 @@ impl Line<'_> {
             "known_upper": value(&known.upper),
             "known_upper_source": source(&known.upper),
             "exceeds_known_upper": self.broken_bound().is_some(),
+            "limited_by": self.limited_by(),
+            "below_known_lower": self.is_below_known_lower(),
         })
     }
 }
@@ -142,10 +183,9 @@ impl<'a> Summary<'a> {
             let Line { cell, row, known } = &line;
             let range =
                 format!("{} to {}", brief(&known.lower, brief_down), brief(&known.upper, brief_up));
-            let remark = match (line.broken_bound(), row.finished) {
-                (Some(_), _) => "ABOVE THE PROVED BOUND",
-                (None, false) => "unfinished",
-                (None, true) => "",
+            let remark = match line.broken_bound() {
+                Some(_) => "ABOVE THE PROVED BOUND".into(),
+                None => line.advice(&self.experiment.budget).unwrap_or_default(),
             };
             table.row(&[
                 cell.policy,

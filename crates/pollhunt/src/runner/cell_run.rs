@@ -4,8 +4,8 @@
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use pollhunt_search::{Outcome, Search};
-use pollhunt_sim::{Policy, PolicySpec, Rational};
+use pollhunt_search::{Limit, Outcome, Search};
+use pollhunt_sim::{Effort, Policy, PolicySpec, Rational};
 
 use super::progress::Tracker;
 use super::{Runner, Start};
@@ -30,6 +30,10 @@ struct CellRun<'a> {
     raw: Option<Rational>,
 }
 
+fn keys(limits: &[Limit]) -> Vec<String> {
+    limits.iter().map(Limit::to_string).collect()
+}
+
 impl Runner<'_> {
     /// The start, if the cell's class holds it.
     fn start_for(&self, cell: &Cell) -> Option<&Start> {
@@ -45,8 +49,12 @@ impl Runner<'_> {
     ) -> Result<()> {
         let shelf = Shelf::new(self.folder, cell);
         let worst = shelf.ratio(WORST);
-        if known.is_some_and(|row| row.finished && worst.as_ref() == Some(&row.ratio)) {
-            return Ok(());
+        if let Some(row) = known.filter(|row| row.finished && worst.as_ref() == Some(&row.ratio)) {
+            return if row.limited_by.is_some() {
+                Ok(())
+            } else {
+                self.add_limits(cell, &shelf, enter)
+            };
         }
         let mut run = CellRun::open(self, cell, shelf, worst)?;
         run.search_until_spent(tracker, enter)?;
@@ -60,6 +68,23 @@ impl Runner<'_> {
             Some(outcome) => enter(run.publish(&outcome, spent, true)?),
             None => run.publish_interim(enter),
         }
+    }
+
+    /// Completes the status of a cell that the first release finished, and leaves the rest alone.
+    fn add_limits(
+        &self,
+        cell: &Cell,
+        shelf: &Shelf,
+        enter: &dyn Fn(Row) -> Result<()>,
+    ) -> Result<()> {
+        let worst = shelf.read(WORST, &Effort::default().work(0))?;
+        let Some((worst, status)) = worst.zip(shelf.status()) else { return Ok(()) };
+        let options = self.experiment.options.clone();
+        let mut search = Search::new(cell.policy, cell.class.clone(), cell.benchmark, options)?;
+        search.start_from(&worst.instance, &worst.offline.runs)?;
+        let status = Status { limited_by: Some(keys(&search.limited_by())), ..status };
+        shelf.write_status(&status)?;
+        enter(Row::from(&status))
     }
 }
 
@@ -114,6 +139,11 @@ impl<'a> CellRun<'a> {
         let (spent_before, began) = (self.spent_before, self.began);
         let (mut next_save, mut next_publish) =
             (began + experiment.checkpoint_every, began + PUBLISH_EVERY / 2);
+        tracker.update(
+            budget.share(self.spent(), self.search.evaluations()),
+            0,
+            self.search.ratio(),
+        );
         // Even the shortest time allows one turn, so that there is something to report.
         while self.search.evaluations() == 0
             || !(stop.is_set() || budget.is_spent(self.spent(), self.search.evaluations()))
@@ -166,8 +196,9 @@ impl<'a> CellRun<'a> {
         progress.push((evaluations, ratio.to_f64_down()));
         // Rounded up, so that a spent budget still reads as spent.
         let seconds = (spent.as_millis() + 1) as f64 / 1e3;
+        let (limited_by, command) = (Some(keys(&outcome.limited_by)), self.command());
         let status =
-            Status { ratio, evaluations, seconds, finished, command: self.command(), progress };
+            Status { ratio, evaluations, seconds, finished, limited_by, command, progress };
         self.shelf.write_status(&status)?;
         Ok(Row::from(&status))
     }

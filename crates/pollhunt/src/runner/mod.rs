@@ -1,6 +1,7 @@
 //! Runs the cells of a grid, keeping every thread busy and the summary current.
 
 mod cell_run;
+mod forecast;
 mod progress;
 
 use std::path::Path;
@@ -70,7 +71,8 @@ impl<'a> Runner<'a> {
                 );
             }
         }
-        let progress = Progress::new(cells.len());
+        let kind = |index| self.experiment.policy_of(index);
+        let progress = Progress::of_kinds(cells.clone().map(kind));
         let lanes = self.lanes().min(cells.len());
         let (waiting, ledger) =
             (Mutex::new(cells), Mutex::new(Ledger { summary, next_write: Instant::now() }));
@@ -82,8 +84,8 @@ impl<'a> Runner<'a> {
                     ledger.lock().expect("no lane panics").summary.rows.get(&index).cloned();
                 let enter =
                     |row| ledger.lock().expect("no lane panics").enter(self.folder, index, row);
-                let outcome =
-                    self.run_cell(&cell, known, &progress.track(index, cell.to_string()), &enter);
+                let tracker = progress.track_of_kind(index, kind(index), cell.to_string());
+                let outcome = self.run_cell(&cell, known, &tracker, &enter);
                 outcome.inspect_err(|_| self.stop.set()).with_context(|| cell.to_string())?;
             }
             Ok(())

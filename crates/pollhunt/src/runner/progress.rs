@@ -1,6 +1,5 @@
 //! A progress bar on a terminal, and a plain line now and then elsewhere.
 
-use std::collections::BTreeMap;
 use std::io::IsTerminal;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
@@ -8,6 +7,7 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 use pollhunt_sim::Rational;
 
+use super::forecast::Forecast;
 use crate::console;
 
 const BAR_STEPS: u64 = 1_000;
@@ -20,13 +20,8 @@ pub struct Progress {
     tally: Mutex<Tally>,
 }
 
-#[derive(Default)]
 struct Tally {
-    done: usize,
-    /// The first and the latest share of each running task.
-    running: BTreeMap<usize, (f64, f64)>,
-    /// The work that earlier processes did, in tasks. It says nothing of the time left.
-    inherited: f64,
+    forecast: Forecast,
     evaluations: u64,
     lines_logged: u32,
 }
@@ -34,22 +29,35 @@ struct Tally {
 /// One running task. Dropping it counts the task as done.
 pub struct Tracker<'a> {
     progress: &'a Progress,
-    id: usize,
+    /// Its number and its kind.
+    task: (usize, usize),
     label: String,
 }
 
 impl Progress {
+    /// For tasks that are all alike.
     pub fn new(tasks: usize) -> Self {
+        Self::of_kinds(std::iter::repeat_n(0, tasks))
+    }
+
+    /// For tasks of the given kinds. Those of one kind should take about as long.
+    pub fn of_kinds(kinds: impl ExactSizeIterator<Item = usize>) -> Self {
         let bar = std::io::stderr().is_terminal().then(|| {
             let style = ProgressStyle::with_template("[{bar:16}] {wide_msg}")
                 .expect("the template is valid");
             ProgressBar::new(BAR_STEPS).with_style(style.progress_chars("=> "))
         });
-        Self { bar, tasks, began: Instant::now(), tally: Mutex::default() }
+        let tasks = kinds.len();
+        let tally = Tally { forecast: Forecast::new(kinds), evaluations: 0, lines_logged: 0 };
+        Self { bar, tasks, began: Instant::now(), tally: Mutex::new(tally) }
     }
 
     pub fn track(&self, id: usize, label: String) -> Tracker<'_> {
-        Tracker { progress: self, id, label: console::printable(&label) }
+        self.track_of_kind(id, 0, label)
+    }
+
+    pub fn track_of_kind(&self, id: usize, kind: usize, label: String) -> Tracker<'_> {
+        Tracker { progress: self, task: (id, kind), label: console::printable(&label) }
     }
 }
 
@@ -64,30 +72,28 @@ impl Tracker<'_> {
     pub fn update(&self, share: f64, evaluations: u64, best: Option<&Rational>) {
         let Progress { bar, tasks, began, tally } = self.progress;
         let Ok(mut tally) = tally.lock() else { return };
-        tally.running.entry(self.id).or_insert((share, share)).1 = share;
-        tally.evaluations += evaluations;
         let elapsed = began.elapsed();
+        tally.forecast.update(self.task, share, elapsed.as_secs_f64());
+        tally.evaluations += evaluations;
         if bar.is_none() && elapsed < LOG_EVERY * (tally.lines_logged + 1) {
             return;
         }
-        let done = tally.done as f64 + tally.running.values().map(|shares| shares.1).sum::<f64>();
-        let done_here =
-            done - tally.inherited - tally.running.values().map(|shares| shares.0).sum::<f64>();
-        let left =
-            Duration::try_from_secs_f64(elapsed.as_secs_f64() * (*tasks as f64 - done) / done_here);
-        let left = left.ok().filter(|left| left.as_secs() < 1 << 40);
+        let left = tally.forecast.seconds_left(elapsed.as_secs_f64());
+        let left = left.filter(|left| (0.0..1e12).contains(left)).map(Duration::from_secs_f64);
         let rate = (tally.evaluations as f64 / elapsed.as_secs_f64()) as u64;
         let message = format!(
             "best {}, {}{} left, {}/{tasks}: {}",
             best.map_or("?".into(), |best| best.decimal_down(4)),
             if rate > 0 { format!("{} evaluations/s, ", HumanCount(rate)) } else { String::new() },
             left.map_or("?".into(), |left| format!("{:#}", HumanDuration(left))),
-            tally.done + 1,
+            tally.forecast.done + 1,
             self.label,
         );
         match bar {
             Some(bar) => {
-                bar.set_position((done / *tasks as f64 * BAR_STEPS as f64) as u64);
+                bar.set_position(
+                    (tally.forecast.tasks_done() / *tasks as f64 * BAR_STEPS as f64) as u64,
+                );
                 bar.set_message(message);
             }
             None => {
@@ -101,8 +107,7 @@ impl Tracker<'_> {
 impl Drop for Tracker<'_> {
     fn drop(&mut self) {
         if let Ok(mut tally) = self.progress.tally.lock() {
-            tally.done += 1;
-            tally.inherited += tally.running.remove(&self.id).map_or(1.0, |shares| shares.0);
+            tally.forecast.finish(self.task, self.progress.began.elapsed().as_secs_f64());
         }
     }
 }

@@ -135,6 +135,8 @@ impl Args {
         stop: &Stop,
     ) -> Result<()> {
         let each = time.mul_f64(SEARCH_SHARE / (rows.len() * POLICIES.len()) as f64);
+        let mut options = Options::default();
+        options.any_length = true;
         let experiment = Experiment {
             policies: POLICIES.iter().map(|name| name.parse()).collect::<Result<_, _>>()?,
             queues: vec![self.queues],
@@ -142,7 +144,7 @@ impl Args {
             thetas: self.theta.clone(),
             benchmarks: BENCHMARKS.to_vec(),
             definitions: Default::default(),
-            options: Options::default(),
+            options,
             budget: Budget { time: Some(each.max(Duration::from_millis(1))), evaluations: None },
             checkpoint_every: Experiment::CHECKPOINT_EVERY,
         };

@@ -136,8 +136,8 @@ pub fn text(rows: &[Row]) -> String {
     }
     format!(
         "{table}\nlower and upper bound the best ratio of any deterministic policy; our own proofs are not peer reviewed.\n\
-         Under each policy stands the worst ratio found with a few batches. As a bound for such instances it is merely\n\
-         not refuted, and longer ones can be worse.\n"
+         Under each policy stands the worst ratio found for it. As an upper bound that is merely not refuted, and a\n\
+         longer --time can raise it.\n"
     )
 }
 
