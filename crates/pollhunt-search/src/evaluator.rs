@@ -110,6 +110,16 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
         self.evaluations >= self.most_evaluations || self.work >= self.most_work
     }
 
+    /// Runs `prepare`, whose simulations count as work but not as evaluations. So even a budget of
+    /// one evaluation gives a result.
+    pub fn uncounted<T>(&mut self, prepare: impl FnOnce(&mut Self) -> T) -> T {
+        let before = (self.evaluations, self.most_evaluations);
+        self.most_evaluations = u64::MAX;
+        let prepared = prepare(self);
+        (self.evaluations, self.most_evaluations) = before;
+        prepared
+    }
+
     /// The score of `candidate` as it stands, with a good offline order.
     pub fn score(&mut self, candidate: &mut Candidate) -> Option<f64> {
         self.evaluate(candidate, &Anchors::default(), Follow::Nothing, Reorder::All, 0.0)

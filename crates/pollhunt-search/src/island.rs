@@ -140,7 +140,8 @@ impl<P: Policy, S: Server<i64>> Turn<'_, P, S> {
                 let Island { dice, age, episode, walker, .. } = &mut self.island;
                 let evaluator = &mut self.annealer.evaluator;
                 let age = *age + evaluator.evaluations;
-                (*episode, *walker) = next_episode(evaluator, archive, interest, age, dice);
+                (*episode, *walker) = evaluator
+                    .uncounted(|evaluator| next_episode(evaluator, archive, interest, age, dice));
             }
             let Island { dice, episode, walker, best, .. } = &mut self.island;
             self.annealer.anneal(episode, walker, best, dice);

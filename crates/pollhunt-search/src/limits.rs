@@ -54,6 +54,7 @@ impl Limit {
             Self::MaxBatches => {
                 raised.allow_batches((2 * space.max_batches).max(space.max_batches + 6));
                 raised.most_decisions *= 2;
+                raised.most_lookups *= 2;
                 2 * candidate.length() >= space.max_batches
                     || winner.tier.most_work() >= space.most_decisions
             }

@@ -18,8 +18,10 @@ pub(crate) const MOST_ENTRIES: usize = 1_000;
 const FEWEST_BATCHES_FOR_BLOCKS: usize = 8;
 const MOST_DECISIONS: u64 = 250_000;
 const DECISIONS_PER_BATCH: u64 = 3;
-/// About a tenth of a second. It limits policies that take quadratic time, or more.
-const MOST_LOOKUPS: u64 = 1 << 25;
+/// These limit a policy that takes quadratic time or more. A simulation in fractions then takes some
+/// tenths of a second by default, which keeps a signal from waiting long.
+const MOST_LOOKUPS: u64 = 4_000_000;
+const LOOKUPS_PER_BATCH: u64 = 200;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Space {
@@ -88,6 +90,7 @@ impl Space {
         self.has_blocks = self.max_batches >= FEWEST_BATCHES_FOR_BLOCKS;
         self.most_decisions =
             self.most_decisions.max(DECISIONS_PER_BATCH * self.max_batches as u64);
+        self.most_lookups = self.most_lookups.max(LOOKUPS_PER_BATCH * self.max_batches as u64);
     }
 
     pub fn max_entries(&self) -> usize {

@@ -1,29 +1,31 @@
 //! Checks of the fast path against the exact one.
 
 use pollhunt_sim::internal::{online_cost, schedule_order, srpt_cost};
-use pollhunt_sim::{Benchmark, Class, Policy, PolicySpec};
+use pollhunt_sim::{Benchmark, Class, Instance, Policy, PolicySpec};
 use rand::SeedableRng;
 
 use crate::Options;
-use crate::anchor::find_anchors;
+use crate::anchor::Anchors;
 use crate::archive::Archive;
-use crate::breed::next_episode;
-use crate::candidate::{Candidate, Entry, Scored};
+use crate::breed::{Interest, next_episode};
+use crate::candidate::{Block, Candidate, Entry, Pace, Scored};
 use crate::dice::Dice;
 use crate::evaluator::Evaluator;
+use crate::fold::nearest;
 use crate::moves::{Draft, MOVES, mutate};
 use crate::polish::polish;
 use crate::problem::Problem;
+use crate::simplify::drop_padding;
 use crate::space::Space;
+use crate::work::Tier;
 
 fn problem<'a>(
     policy: &'a PolicySpec,
-    gamma: &str,
-    theta: &str,
-    benchmark: Benchmark,
+    (gamma, theta, benchmark): (&str, &str, Benchmark),
+    max_batches: usize,
 ) -> Problem<'a, PolicySpec> {
     let class = Class { queues: 3, gamma: gamma.parse().unwrap(), theta: theta.parse().unwrap() };
-    let options = Options { max_count: 50, ..Options::default() };
+    let options = Options { max_count: 50, max_batches, ..Options::default() };
     Problem { policy, space: Space::new(policy, &class, &options), class, benchmark, options }
 }
 
@@ -31,27 +33,33 @@ fn dice() -> Dice {
     Dice(SeedableRng::seed_from_u64(1))
 }
 
+fn written_out(problem: &Problem<PolicySpec>, candidate: &Candidate) -> (Instance, Vec<usize>) {
+    let (batches, order) = problem.evaluator(1, u64::MAX).write_out(candidate).unwrap();
+    (problem.space.instance(candidate, &batches), order)
+}
+
 fn exact_score(problem: &Problem<PolicySpec>, candidate: &Candidate) -> f64 {
-    let instance = problem.space.instance(candidate);
+    let (instance, order) = written_out(problem, candidate);
     instance.validate().unwrap();
     problem.class.admits(&instance).unwrap();
+    assert!(instance.jobs.len() <= problem.options.max_batches);
+    let mut served = order.clone();
+    served.sort_unstable();
+    assert!(served.into_iter().eq(0..instance.jobs.len()), "{order:?}");
     let offline = match problem.benchmark {
         Benchmark::Srpt => srpt_cost(&instance),
         Benchmark::Opt => {
-            schedule_order(
-                &instance,
-                candidate.order.iter().map(|batch| (*batch, instance.jobs[*batch].count)),
-            )
-            .0
+            let runs = order.iter().map(|batch| (*batch, instance.jobs[*batch].count));
+            schedule_order(&instance, runs).0
         }
     };
     (online_cost(&instance, problem.policy).unwrap().0 / offline).to_f64()
 }
 
-/// This covers the anchors too: a release fixed during a simulation must give the same schedule
-/// as the instance that results.
-#[test]
-fn every_move_stays_in_the_class_and_is_scored_as_fractions_would() {
+/// Takes a random walk for several policies and classes, and says which moves it made. This covers
+/// the anchors too: a release fixed during a simulation must give the same schedule as the instance
+/// that results.
+fn walk_and_compare(max_batches: usize, steps: usize) -> Vec<bool> {
     let mut used = vec![false; MOVES.len()];
     for name in [
         "exhaustive",
@@ -61,54 +69,119 @@ fn every_move_stays_in_the_class_and_is_scored_as_fractions_would() {
         "mom",
         "doubling",
     ] {
-        for (gamma, theta, benchmark) in [
+        for class in [
             ("7/3", "5/2", Benchmark::Opt),
             ("inf", "inf", Benchmark::Opt),
             ("inf", "0", Benchmark::Srpt),
         ] {
             let policy = name.parse().unwrap();
-            let problem = problem(&policy, gamma, theta, benchmark);
-            let (space, mut dice, mut anchors) = (&problem.space, dice(), Vec::new());
-            let mut evaluator =
-                Evaluator::new(space, benchmark, policy.server(), u64::MAX, u64::MAX);
-            let (_, mut walker) = next_episode(space, &Archive::default(), 0, &mut dice);
-            for _ in 0..1_500 {
+            let problem = problem(&policy, class, max_batches);
+            let (space, dice) = (&problem.space, &mut dice());
+            let mut evaluator = problem.evaluator(u64::MAX, u64::MAX);
+            let (_, mut walker) =
+                next_episode(&mut evaluator, &Archive::default(), Interest::Fair, 0, dice);
+            evaluator.keep_to(Tier::TOP);
+            for _ in 0..steps {
                 evaluator.score(&mut walker);
                 let (trace, mut child) = (evaluator.trace.clone(), walker.clone());
-                find_anchors(&walker, &trace, &mut anchors);
-                let (kind, change) = mutate(&mut Draft {
+                let (batches_written, batches) = (&trace.batches, 1..=6);
+                let mut draft = Draft {
                     child: &mut child,
-                    trace: &trace,
+                    trace: &trace.instants,
+                    batches_written,
                     space,
-                    batches: 1..=6,
-                    dice: &mut dice,
-                });
-                used[kind] = true;
+                    batches,
+                    dice,
+                };
+                let (kind, change) = mutate(&mut draft);
+                let mut anchors = Anchors::default();
+                anchors.prepare(&walker, &trace, change.follow);
                 if let Some(score) =
                     evaluator.evaluate(&mut child, &anchors, change.follow, change.reorder, 0.0)
                 {
-                    assert!(
-                        (score / exact_score(&problem, &child) - 1.0).abs() < 1e-12,
-                        "{name}: {child:?}"
-                    );
-                    walker = child;
+                    let error = score / exact_score(&problem, &child) - 1.0;
+                    assert!(error.abs() < 1e-12, "{name}, {}: {child:?}", MOVES[kind].name);
+                    (walker, used[kind]) = (child, true);
                 }
             }
         }
     }
-    assert!(used.iter().all(|used| *used));
+    used
+}
+
+#[test]
+fn short_candidates_stay_in_the_class_and_are_scored_as_fractions_would() {
+    let used = walk_and_compare(6, 1_500);
+    let unused = MOVES.iter().zip(used).position(|(_, used)| !used).unwrap();
+    assert_eq!(MOVES[unused].name, "grow or shrink", "only the moves for blocks may be left out");
+}
+
+#[test]
+fn blocks_stay_in_the_class_and_are_scored_as_fractions_would() {
+    assert!(walk_and_compare(60, 1_000).iter().all(|used| *used));
+}
+
+/// Two queues in turn, which `fcfs` serves with a setup for each job.
+fn alternating(unit: i64, repeats: usize) -> Candidate {
+    let jobs = vec![Entry::new(1, 0, unit, 1), Entry::new(2, 0, unit, 1)];
+    let blocks = vec![Block { first: 0, entries: 2, repeats, pace: Pace::AT_ONCE }];
+    Candidate { setup: 4 * unit, p_max: unit, magnitude: 0, jobs, blocks, order: vec![0, 1] }
+}
+
+#[test]
+fn no_release_is_fixed_where_it_would_have_cut_a_run_of_size_0() {
+    let policy = "limited:routing=most-work".parse().unwrap();
+    let problem = problem(&policy, ("inf", "inf", Benchmark::Opt), 60);
+    let setup = 10 * problem.space.unit;
+    let jobs = vec![Entry::new(2, 0, 0, 16), Entry::new(3, 5 * setup, 0, 6)];
+    for stride in 1..=4 {
+        let blocks =
+            vec![Block { first: 0, entries: 2, repeats: 2, pace: Pace::Decisions(stride) }];
+        let (jobs, order) = (jobs.clone(), vec![0, 1]);
+        let mut candidate = Candidate { setup, p_max: setup, magnitude: 0, jobs, blocks, order };
+        let score = problem.evaluator(1, u64::MAX).score(&mut candidate).unwrap();
+        assert!((score / exact_score(&problem, &candidate) - 1.0).abs() < 1e-12, "{stride}");
+    }
+}
+
+#[test]
+fn a_long_instance_folds_back_into_its_block() {
+    let policy = "fcfs".parse().unwrap();
+    let problem = problem(&policy, ("2", "4", Benchmark::Opt), 5_000);
+    let unit = problem.space.unit;
+    let mut candidate = alternating(unit, 1_000);
+    candidate.blocks[0].pace = Pace::Ticks(unit / 2);
+    candidate.jobs[1].size_step = -3;
+    candidate.insert(Entry::new(3, 900 * unit, 2 * unit, 7));
+    let (instance, order) = written_out(&problem, &candidate);
+    assert_eq!(instance.jobs.len(), 2_001);
+    let folded = nearest(&problem.space, &instance, order.into_iter()).unwrap();
+    assert_eq!((folded.jobs, folded.blocks), (candidate.jobs, candidate.blocks));
+}
+
+#[test]
+fn padding_goes_and_the_pattern_stays() {
+    let policy = "fcfs".parse().unwrap();
+    let problem = problem(&policy, ("2", "4", Benchmark::Opt), 5_000);
+    let mut candidate = alternating(problem.space.unit, 100);
+    candidate.insert(Entry::new(3, 5_000 * problem.space.unit, problem.space.unit, 1));
+    let mut evaluator = problem.evaluator(u64::MAX, u64::MAX);
+    let score = evaluator.score(&mut candidate).unwrap();
+    let mut scored = evaluator.scored(score, candidate);
+    drop_padding(&mut evaluator, &mut scored);
+    assert_eq!(scored.candidate, alternating(problem.space.unit, 100));
 }
 
 #[test]
 fn polishing_lands_on_the_summit() {
     // With no setups, the worst for `spt` is a job of size 4 and a unit job one tick after it.
     let policy = "spt".parse().unwrap();
-    let problem = problem(&policy, "4", "0", Benchmark::Opt);
+    let problem = problem(&policy, ("4", "0", Benchmark::Opt), 6);
     let unit = problem.space.unit;
-    let job = |release, processing| Entry { queue: 1, release, processing, count: 1 };
+    let job = |release, processing| Entry::new(1, release, processing, 1);
     let jobs = vec![job(unit / 7, 3 * unit), job(unit / 3, unit + 999)];
     let candidate = Candidate { p_max: unit, jobs, order: vec![1, 0], ..Candidate::default() };
-    let mut finalist = Scored { score: 0.0, candidate };
+    let mut finalist = Scored { candidate, ..Scored::default() };
     let mut evaluator =
         Evaluator::new(&problem.space, Benchmark::Opt, policy.server(), 1_000, u64::MAX);
     polish(&problem, &mut evaluator, &mut finalist, &mut dice());

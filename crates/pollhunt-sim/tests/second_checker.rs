@@ -8,8 +8,8 @@ use std::process::Command;
 use common::{instances, seeded};
 use pollhunt_sim::internal::CATALOGUE;
 use pollhunt_sim::{
-    Benchmark, Bound, Certificate, Class, Definition, Definitions, Effort, Instance, PolicySpec,
-    Rational,
+    Batch, Benchmark, Bound, Certificate, Class, Definition, Definitions, Effort, Instance,
+    PolicySpec, Rational,
 };
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
@@ -154,6 +154,26 @@ fn both_accept_huge_batches() {
         !alternates && !["<mine 1>", "<mine 7>"].contains(&name)
     };
     assert_both_say(true, "huge", &certificates(2, 1_000_000_000_000, has_few_runs));
+}
+
+#[test]
+fn both_accept_long_instances() {
+    // Jobs come faster than they are served, so hundreds of batches wait at once.
+    let batch = |index: usize| Batch {
+        queue: 1 + index * index % 7 % 3,
+        release: Rational::new(index as i128, 3),
+        processing: Rational::new(7 + index as i128 * 5 % 11, 7),
+        count: 1 + index as u64 % 2,
+    };
+    let instance = Instance::new(3, 2.into(), (0..400).map(batch).collect());
+    let certify = |(index, policy): (usize, &PolicySpec)| {
+        certify(policy, [Benchmark::Srpt, Benchmark::Opt][index % 2], &instance).unwrap()
+    };
+    let is_sampled = |(index, policy): &(usize, &PolicySpec)| {
+        index.is_multiple_of(5) || !policy.to_string().contains("order")
+    };
+    let all: Vec<_> = policies(3).iter().enumerate().filter(is_sampled).map(certify).collect();
+    assert_both_say(true, "long", &all);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::fs;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
 
-use common::{Outcome, Scratch, checkout, exact};
+use common::{Outcome, Scratch, exact};
 
 const CELL: &str = "search --policy mom --queues 3 --theta 6 --max-count 16";
 const GRID: &str =
@@ -14,12 +14,6 @@ const GRID: &str =
 
 fn has(scratch: &Scratch, folder: &str, name: &str) -> bool {
     !scratch.cell_files(folder, name).is_empty()
-}
-
-fn state(scratch: &Scratch, folder: &str) -> serde_json::Value {
-    let text = scratch.read(scratch.cell_file(folder, "checkpoint"));
-    serde_json::from_str::<serde_json::Value>(text.split_once('\n').unwrap().1).unwrap()["state"]
-        .take()
 }
 
 #[test]
@@ -48,13 +42,32 @@ fn threads_and_shards_change_no_certificate() {
 }
 
 #[test]
+fn a_long_worst_case_is_the_same_on_any_threads_and_in_any_steps() {
+    let scratch = Scratch::new();
+    let search = |evaluations: u64, threads: usize, out: &str| {
+        scratch.json(&format!(
+            "search --policy fcfs --queues 2 --gamma 2 --theta 4 --islands 8 \
+             --evaluations {evaluations} --threads {threads} --out {out}"
+        ))
+    };
+    search(150_000, 1, "whole");
+    let worst = scratch.read_json(scratch.cell_file("whole", "worst.json"));
+    assert!(worst["instance"]["jobs"].as_array().unwrap().len() > 500);
+    for (evaluations, threads) in [(999, 2), (61_234, 7), (150_000, 3)] {
+        search(evaluations, threads, "steps");
+    }
+    assert_eq!(scratch.state("steps"), scratch.state("whole"));
+    assert_eq!(scratch.certificates("steps"), scratch.certificates("whole"));
+}
+
+#[test]
 fn no_two_islands_or_shards_share_a_seed() {
     let scratch = Scratch::new();
     let mut generators = std::collections::HashSet::new();
     for shard in 0..2 {
         scratch.json(&format!("{CELL} --evaluations 1 --shard {shard}/2 --out s{shard}"));
         generators.extend(
-            state(&scratch, &format!("s{shard}"))["islands"]
+            scratch.state(&format!("s{shard}"))["islands"]
                 .as_array()
                 .unwrap()
                 .iter()
@@ -96,7 +109,7 @@ fn an_extended_run_equals_an_unbroken_one() {
             evaluations
         );
     }
-    assert_eq!(state(&scratch, "steps"), state(&scratch, "whole"));
+    assert_eq!(scratch.state("steps"), scratch.state("whole"));
     assert_eq!(scratch.certificates("steps"), scratch.certificates("whole"));
 
     let inode = || fs::metadata(scratch.cell_file("steps", "worst.json")).unwrap().ino();
@@ -113,6 +126,7 @@ fn any_other_change_is_refused_by_its_key() {
     for (flag, key) in [
         ("--seed 2", "seed"),
         ("--islands 3", "islands"),
+        ("--max-batches 6", "max_batches"),
         ("--gamma 2", "gamma"),
         ("--shard 1/2", "shard"),
         ("--time 1h", "time"),
@@ -132,9 +146,9 @@ fn a_signal_saves_and_the_recorded_evaluations_repeat_the_run() {
         scratch.run(&search).exits(2).says(&["in use"]);
         running.signal(signal).exits(130);
         scratch.json("verify out");
-        let made = state(&scratch, "out")["evaluations"].as_u64().unwrap();
+        let made = scratch.state("out")["evaluations"].as_u64().unwrap();
         scratch.json(&format!("{CELL} --evaluations {made} --out repeat"));
-        assert_eq!(state(&scratch, "repeat"), state(&scratch, "out"));
+        assert_eq!(scratch.state("repeat"), scratch.state("out"));
     }
 }
 
@@ -219,7 +233,7 @@ fn candidates_with_no_ratio_never_win_or_spoil_a_checkpoint() {
 fn a_full_disk_or_a_read_only_folder_keeps_the_earlier_files() {
     let scratch = Scratch::new();
     scratch.json(&format!("{CELL} --evaluations 10000 --out out"));
-    let files = || (scratch.certificates("out"), state(&scratch, "out"));
+    let files = || (scratch.certificates("out"), scratch.state("out"));
     let before = files();
     let longer = format!("{CELL} --evaluations 11000 --out out");
     scratch
@@ -261,34 +275,4 @@ fn tune_game_and_gap_keep_their_best_when_stopped() {
         assert!(scratch.path("out").join(result).exists());
         scratch.json("verify out");
     }
-}
-
-#[test]
-fn the_files_of_format_1_open_whole() {
-    let scratch = Scratch::new();
-    scratch.copy(&checkout().join("crates/pollhunt/tests/fixtures/format-1"), "old");
-    assert_eq!(
-        scratch.json("simulate old/instance.json --policy gated")["results"][0]["cost"],
-        "47/3"
-    );
-    assert_eq!(scratch.json("verify old")["files"].as_array().unwrap().len(), 2);
-    let (before, ratio) = (
-        state(&scratch, "old/run"),
-        exact(&scratch.read_json(scratch.cell_file("old/run", "worst.json"))["ratio"]),
-    );
-    // One more evaluation leaves every island as the checkpoint had it.
-    assert_eq!(
-        scratch.run("search old/run/config.toml --evaluations 3501 --out old/run").exits(0).stderr,
-        ""
-    );
-    let after = state(&scratch, "old/run");
-    for key in ["islands", "archive", "champion", "evaluations", "round"] {
-        assert_eq!(after[key], before[key], "{key}");
-    }
-    assert!(
-        exact(
-            &scratch.json("search old/run/config.toml --evaluations 20000 --out old/run")["cells"]
-                [0]["ratio"]
-        ) >= ratio
-    );
 }

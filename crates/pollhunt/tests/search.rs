@@ -4,6 +4,7 @@ mod common;
 
 use common::{Scratch, exact};
 use pollhunt_sim::Rational;
+use serde_json::{Value, json};
 
 #[test]
 fn theorem_5_is_found_blind_and_looks_like_the_paper() {
@@ -119,4 +120,33 @@ fn a_formula_that_divides_by_zero_in_the_class_is_reported() {
     scratch.write("p.toml", "[policies.risky]\npriority = 'p / tau'");
     let search = "search --policies p.toml --policy risky --queues 2 --evaluations 20000 --out out";
     scratch.run(search).exits(2).says(&["p / tau", "tau = 0"]);
+}
+
+#[test]
+fn a_cramped_answer_says_which_key_to_raise() {
+    let scratch = Scratch::new();
+    let fcfs = "search --policy fcfs --queues 3 --gamma 1 --theta 4";
+    let short = format!("{fcfs} --policy exhaustive --max-batches 6 --evaluations 50000 --out out");
+    let advice = "below the proved bound: raise max_batches";
+    assert_eq!(scratch.run(&short).exits(0).stdout.matches(advice).count(), 1);
+    assert!(scratch.read("out/report.html").contains(advice));
+    assert!(scratch.read("out/summary.csv").contains(",max_batches,true\n"));
+    let cells = &scratch.json(&short)["cells"];
+    let verdict = |cell: &Value| json!([cell["limited_by"], cell["below_known_lower"]]);
+    assert_eq!(verdict(&cells[0]), json!([["max_batches"], true]));
+    assert_eq!(verdict(&cells[1]), json!([[], false]));
+
+    let hasty = scratch.run(&format!("{fcfs} --evaluations 10 --max-count 1 --out hasty")).exits(0);
+    assert!(hasty.stdout.contains("below the proved bound: raise"), "{}", hasty.stdout);
+    let long = scratch.json(&format!("{fcfs} --islands 16 --evaluations 500000 --out long"));
+    assert_eq!(long["cells"][0]["below_known_lower"], false, "{long}");
+}
+
+#[test]
+fn tuning_faces_long_instances() {
+    let scratch = Scratch::new();
+    scratch.write("p.toml", "[policies.mine]\npriority = 'r + a * p'\nparameters = { a = 0 }");
+    scratch.json("tune --policies p.toml --policy mine --queues 2 --gamma 1 --theta 4 --vary a=0..1 --islands 8 --evaluations 1200000 --out out");
+    let worst = scratch.read_json("out/worst.json");
+    assert!(exact(&worst["ratio"]) > 4.into(), "{}", worst["ratio"]);
 }

@@ -1,4 +1,6 @@
-use pollhunt_report::{Detail, KnownBound, Report, ReportCell, html, shell_quote};
+use pollhunt_report::{
+    Detail, KnownBound, Report, ReportCell, html, html_with_advice, shell_quote,
+};
 use pollhunt_sim::{Benchmark, Bound, Class};
 
 use crate::cases::{AWKWARD, theorem_5};
@@ -28,6 +30,15 @@ fn rounds_outwards_and_flags_only_a_strict_excess() {
     assert!(within.contains("1.6666") && within.contains("2.3334") && within.contains("1.1666"));
     assert!(!within.contains("ABOVE"));
     assert!(page(vec![cell("1", "4.00000000000000000001", "4")]).contains("ABOVE"));
+}
+
+#[test]
+fn advice_stands_by_its_cell_as_text() {
+    let cells = vec![cell("1", "2", "4"), cell("2", "3", "4")];
+    let report = Report { title: String::new(), version: String::new(), cells };
+    let page = html_with_advice(&report, &[None, Some("raise <key>".into())]);
+    assert!(page.contains("3</strong><br><small class=\"advice\">raise &lt;key&gt;"), "{page}");
+    assert!(page.contains("In 1 of the cells") && !html(&report).contains("of the cells"));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use pollhunt_sim::internal::World;
 use pollhunt_sim::{Batch, Error};
 
-use super::Meter;
+use super::{Meter, earliest_release};
 use crate::anchor::{Anchor, Follow, Instant};
 use crate::candidate::{Candidate, Entry};
 
@@ -69,7 +69,7 @@ impl World<i64> for Flat<'_> {
     fn on_instant(&mut self, now: &i64, woken: bool) {
         self.instants.push(Instant { time: *now, woken, batch: 0, start: 0, count: 0 });
         if self.fixed < self.jobs.len() {
-            self.fix_reached(*now);
+            self.fix_reached(earliest_release(self.instants, *now));
         }
     }
 

@@ -10,6 +10,15 @@ pub(crate) use flat::Flat;
 use pollhunt_sim::Error;
 pub(crate) use repeating::{Buffers, Repeating};
 
+use crate::anchor::Instant;
+
+/// The earliest release that may be fixed at the last of `instants`, which is at `now`. If a run of
+/// several jobs of size 0 has just ended, a release at `now` would have cut it short.
+#[inline(always)]
+fn earliest_release(instants: &[Instant], now: i64) -> i64 {
+    now + i64::from(matches!(instants, [.., before, _] if before.start == now && before.count > 1))
+}
+
 /// Ends the simulation of a policy that looks at too many batches.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Meter {

@@ -3,7 +3,7 @@
 use pollhunt_sim::internal::World;
 use pollhunt_sim::{Batch, Error, Time};
 
-use super::Meter;
+use super::{Meter, earliest_release};
 use crate::anchor::{Anchors, Follow, Instant, Trace};
 use crate::candidate::{Block, Candidate, Pace};
 use crate::space::LONGEST;
@@ -201,7 +201,7 @@ impl World<i64> for Repeating<'_> {
         }
         self.trace.instants.push(Instant { time: *now, woken, batch: 0, start: 0, count: 0 });
         if is_writing {
-            self.write_reached(*now);
+            self.write_reached(earliest_release(&self.trace.instants, *now));
         }
     }
 

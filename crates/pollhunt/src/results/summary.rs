@@ -88,10 +88,10 @@ impl Line<'_> {
         self.known.lower.as_ref().is_some_and(|lower| reached < lower.value)
     }
 
-    /// Why the true ratio is higher than the one found, and what to do about it.
+    /// Why the true ratio is higher than the one that a finished search found, and what to do.
     pub fn advice(&self, budget: &Budget) -> Option<String> {
         if !self.row.finished {
-            return Some("unfinished".into());
+            return None;
         }
         let is_unbounded =
             self.known.lower.as_ref().is_some_and(|lower| lower.value == Bound::Infinite);
@@ -185,6 +185,7 @@ impl<'a> Summary<'a> {
                 format!("{} to {}", brief(&known.lower, brief_down), brief(&known.upper, brief_up));
             let remark = match line.broken_bound() {
                 Some(_) => "ABOVE THE PROVED BOUND".into(),
+                None if !row.finished => "unfinished".into(),
                 None => line.advice(&self.experiment.budget).unwrap_or_default(),
             };
             table.row(&[

@@ -123,6 +123,12 @@ impl Scratch {
         self.cell_files(folder, name).pop_first().unwrap().1
     }
 
+    /// The search's state in the checkpoint of a folder of one cell.
+    pub fn state(&self, folder: &str) -> Value {
+        let text = self.read(self.cell_file(folder, "checkpoint"));
+        serde_json::from_str::<Value>(text.split_once('\n').unwrap().1).unwrap()["state"].take()
+    }
+
     pub fn certificates(&self, folder: &str) -> BTreeMap<String, String> {
         let files = self.cell_files(folder, "worst.json");
         assert!(!files.is_empty());

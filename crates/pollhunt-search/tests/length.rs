@@ -1,0 +1,111 @@
+//! The search finds repeating worst cases for every kind of policy, and says what cramps them.
+
+use pollhunt_search::{Limit, Options, Outcome, Search};
+use pollhunt_sim::{
+    Action, Benchmark, Class, Definition, Definitions, Effort, Error, Policy, PolicySpec, Server,
+    Time, Until, View,
+};
+
+/// `fcfs` as a user would write it in Rust.
+struct OldestFirst;
+
+impl Policy for OldestFirst {
+    fn name(&self) -> String {
+        "oldest-first".into()
+    }
+
+    fn server<T: Time>(&self) -> impl Server<T> {
+        OldestFirst
+    }
+}
+
+impl<T: Time> Server<T> for OldestFirst {
+    fn decide(&mut self, view: &View<T>) -> Result<Action<T>, Error> {
+        Ok(match view.waiting().next() {
+            Some((batch, jobs)) => Action::Serve { batch, count: jobs.count, until: Until::Done },
+            None => Action::Wait { until: None },
+        })
+    }
+}
+
+fn class(gamma: &str, theta: &str) -> Class {
+    Class { queues: 3, gamma: gamma.parse().unwrap(), theta: theta.parse().unwrap() }
+}
+
+fn options(max_batches: Option<usize>) -> Options {
+    let mut options = Options::default();
+    options.any_length = max_batches.map(|most| options.max_batches = most).is_none();
+    options.islands = 16;
+    options
+}
+
+fn search(policy: &impl Policy, class: Class, options: Options, evaluations: u64) -> Outcome {
+    let mut search = Search::new(policy, class, Benchmark::Opt, options).unwrap();
+    search.run(evaluations).unwrap();
+    let outcome = search.outcome().unwrap();
+    outcome.worst.verify(policy, &Effort::default().work(0)).unwrap();
+    outcome
+}
+
+fn built_in(name: &str) -> PolicySpec {
+    name.parse().unwrap()
+}
+
+#[test]
+fn a_formula_and_a_rust_policy_get_their_long_worst_case() {
+    let definition = Definition { priority: "r".into(), hold: None, parameters: [].into() };
+    let formula = PolicySpec::parse("mine", &Definitions::from([("mine".into(), definition)]));
+    for outcome in [
+        search(&formula.unwrap(), class("2", "4"), options(None), 400_000),
+        search(&OldestFirst, class("2", "4"), options(None), 400_000),
+    ] {
+        // Six batches give less than 2.7, and 48 less than 4.3.
+        assert!(outcome.worst.ratio.to_f64() > 4.7, "{}", outcome.worst.ratio.to_f64());
+    }
+}
+
+#[test]
+fn the_default_keeps_six_batches_and_any_limit_is_kept() {
+    assert_eq!((Options::default().max_batches, Options::default().any_length), (6, false));
+    let mut last = 0.0;
+    for most in [6, 9, 40, 300] {
+        let outcome = search(&built_in("fcfs"), class("1", "4"), options(Some(most)), 200_000);
+        assert!(outcome.worst.instance.jobs.len().max(outcome.raw.instance.jobs.len()) <= most);
+        assert!(outcome.worst.ratio.to_f64() > last, "{most}");
+        assert!(outcome.limited_by.contains(&Limit::MaxBatches), "{most}");
+        last = outcome.worst.ratio.to_f64();
+    }
+}
+
+#[test]
+fn only_the_limits_that_hold_the_ratio_down_are_named() {
+    let limits = |name, gamma, theta, max_count, max_scale: i64| {
+        let mut options = options(Some(6));
+        (options.max_count, options.max_scale) = (max_count, max_scale.into());
+        search(&built_in(name), class(gamma, theta), options, 150_000).limited_by
+    };
+    // Its worst case is a few jobs.
+    assert_eq!(limits("exhaustive", "2", "4", 1_000, 1_000), []);
+    assert!(limits("exhaustive", "2", "inf", 10, 10_000_000).contains(&Limit::MaxCount));
+    assert!(limits("exhaustive", "2", "inf", 1_000, 10).contains(&Limit::MaxScale));
+    assert!(!limits("exhaustive", "2", "4", 10, 10).contains(&Limit::MaxScale));
+}
+
+#[test]
+fn a_long_start_is_kept_and_grown() {
+    let policy = built_in("fcfs");
+    let start = search(&policy, class("1", "4"), options(Some(1_500)), 300_000).worst;
+    assert!(start.instance.jobs.len() > 1_000);
+    let mut search = Search::new(&policy, class("1", "4"), Benchmark::Opt, options(None)).unwrap();
+    search.start_from(&start.instance, &start.offline.runs).unwrap();
+    search.run(1).unwrap();
+    assert!(search.outcome().unwrap().worst.ratio >= start.ratio);
+    search.run(300_000).unwrap();
+    assert!(search.outcome().unwrap().worst.instance.jobs.len() > 1_500);
+}
+
+#[test]
+fn max_batches_ends_at_a_million() {
+    assert!(options(Some(1_000_000)).validate().is_ok());
+    assert!(matches!(options(Some(1_000_001)).validate(), Err(Error::Limit(_))));
+}

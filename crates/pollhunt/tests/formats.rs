@@ -1,0 +1,81 @@
+//! The files of every released format open whole, and their runs go on.
+
+mod common;
+
+use common::{Scratch, checkout, exact};
+use pollhunt_sim::Rational;
+
+fn with_fixtures(format: u32) -> Scratch {
+    let scratch = Scratch::new();
+    scratch
+        .copy(&checkout().join(format!("crates/pollhunt/tests/fixtures/format-{format}")), "old");
+    assert_eq!(scratch.json("verify old")["valid"], true);
+    scratch
+}
+
+fn ratio(scratch: &Scratch, folder: &str) -> Rational {
+    exact(&scratch.read_json(scratch.cell_file(folder, "worst.json"))["ratio"])
+}
+
+/// Resumes `old/run`, whose config allowed so many `evaluations`.
+fn assert_resumes(scratch: &Scratch, evaluations: u64) {
+    let (before, found) = (scratch.state("old/run"), ratio(scratch, "old/run"));
+    let resume = |evaluations: u64| {
+        let search =
+            format!("search old/run/config.toml --evaluations {evaluations} --out old/run");
+        assert_eq!(scratch.run(&search).exits(0).stderr, "");
+    };
+    // One more evaluation leaves every island as the checkpoint had it.
+    resume(evaluations + 1);
+    let after = scratch.state("old/run");
+    for key in ["islands", "archive", "champion", "evaluations", "round"] {
+        assert_eq!(after[key], before[key], "{key}");
+    }
+    resume(20_000);
+    assert!(ratio(scratch, "old/run") >= found);
+}
+
+#[test]
+fn the_files_of_format_1_open_whole() {
+    let scratch = with_fixtures(1);
+    let simulated = scratch.json("simulate old/instance.json --policy gated");
+    assert_eq!(simulated["results"][0]["cost"], "47/3");
+    assert_resumes(&scratch, 3_500);
+}
+
+#[test]
+fn the_files_of_format_2_open_whole() {
+    let scratch = with_fixtures(2);
+    let state = scratch.state("old/run").to_string();
+    assert!(state.contains("\"blocks\"") && state.contains("\"tier\""));
+    assert_resumes(&scratch, 2_800);
+}
+
+#[test]
+fn a_search_of_format_1_goes_on_under_its_own_command_with_six_batches() {
+    let (scratch, out) = (with_fixtures(1), "old/default-length");
+    let search = format!(
+        "search --policy limited --queues 2 --gamma 1 --theta 4 --max-count 40 --islands 2 --out {out}"
+    );
+    let (before, found) = (scratch.certificates(out), ratio(&scratch, out));
+    let again = scratch.json(&format!("{search} --evaluations 3000"));
+    assert_eq!(scratch.certificates(out), before);
+    assert!(again["cells"][0]["limited_by"].as_array().unwrap().contains(&"max_count".into()));
+
+    for evaluations in [30_000, 60_000] {
+        let longer = scratch.run(&format!("{search} --evaluations {evaluations}"));
+        longer.exits(0).says(&["at most 6 batches"]);
+    }
+    let worst = scratch.read_json(scratch.cell_file(out, "worst.json"));
+    assert!(worst["instance"]["jobs"].as_array().unwrap().len() <= 6);
+    assert!(exact(&worst["ratio"]) >= found);
+    let wider = scratch.run(&format!("{search} --evaluations 60000 --max-batches 7"));
+    wider.exits(2).says(&["`max_batches` was 6"]);
+}
+
+#[test]
+fn a_tuning_of_format_1_runs_again_under_its_own_command() {
+    let tune = "tune --policy delayed-spt --queues 1 --gamma 2 --theta 0 --vary alpha=0..1 \
+                --islands 2 --evaluations 4000 --out old/tune";
+    with_fixtures(1).run(tune).exits(0).says(&["at most 6 batches"]);
+}
