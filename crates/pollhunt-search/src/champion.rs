@@ -24,6 +24,10 @@ const MOST_PROVABLE: usize = 200;
 /// Records this close to the best are examined too, as their exact ratio may be the higher.
 const CONTENDER: f64 = 0.999;
 
+/// Whether to give up examining records, which can take seconds. Once true it stays so, and the
+/// caller then discards the result.
+pub(crate) type Halt<'a> = &'a (dyn Fn() -> bool + Sync);
+
 /// The result of a search. Both ratios are exact.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -82,8 +86,9 @@ impl Finalist {
     }
 
     /// Restates gaps of a few ticks in millionths or so, if the ratio stays at `floor` or above.
-    fn tidied<P: Policy>(self, problem: &Problem<P>, floor: &Rational) -> Self {
+    fn tidied<P: Policy>(self, problem: &Problem<P>, floor: &Rational, halt: Halt) -> Self {
         let tidy = with_decimal_gaps(&self.instance, problem.space.unit)
+            .take_while(|_| !halt())
             .filter_map(|instance| Self::new(problem, instance, &self.offline).ok().flatten())
             .find(|tidy| tidy.ratio >= *floor);
         tidy.unwrap_or(self)
@@ -160,17 +165,21 @@ impl Champion {
         Self { readable: finalist.clone(), raw: finalist }
     }
 
-    fn of<P: Policy>(problem: &Problem<P>, candidate: &Candidate) -> Result<Option<Self>, Error> {
+    fn of<P: Policy>(
+        problem: &Problem<P>,
+        candidate: &Candidate,
+        halt: Halt,
+    ) -> Result<Option<Self>, Error> {
         let Some(raw) = Finalist::of(problem, candidate)? else { return Ok(None) };
         let tolerance = problem.options.simplify.to_f64();
         // The simplifier sees ticks and whole batches, so the exact ratio has the last word.
-        for tolerance in [tolerance, tolerance / 10.0, 0.0] {
-            let simple =
-                Finalist::of(problem, &simplify(problem, candidate, tolerance)).ok().flatten();
+        for tolerance in [tolerance, tolerance / 10.0, 0.0].into_iter().take_while(|_| !halt()) {
+            let simple = Some(simplify(problem, candidate, tolerance)).filter(|_| !halt());
+            let simple = simple.and_then(|simple| Finalist::of(problem, &simple).ok().flatten());
             if let Some(readable) =
                 simple.filter(|simple| simple.ratio >= floor(problem, &raw.ratio))
             {
-                let readable = readable.tidied(problem, &floor(problem, &raw.ratio));
+                let readable = readable.tidied(problem, &floor(problem, &raw.ratio), halt);
                 let raw = if readable.ratio >= raw.ratio { readable.clone() } else { raw };
                 return Ok(Some(Self { readable, raw }));
             }
@@ -183,6 +192,7 @@ impl Champion {
         mut champion: Option<Self>,
         problem: &Problem<P>,
         records: &[Scored],
+        halt: Halt,
     ) -> Result<Option<Self>, Error> {
         let least = records.last().map_or(0.0, |best| best.score * CONTENDER);
         let contenders = &records[records.partition_point(|record| record.score < least)..];
@@ -190,8 +200,11 @@ impl Champion {
         let mut contenders: Vec<_> =
             contenders.iter().rev().enumerate().filter(is_worth_it).collect();
         contenders.reverse();
-        let examined: Vec<_> =
-            contenders.par_iter().map(|(_, record)| Self::of(problem, &record.candidate)).collect();
+        let examined: Vec<_> = contenders
+            .par_iter()
+            .filter(|_| !halt())
+            .map(|(_, record)| Self::of(problem, &record.candidate, halt))
+            .collect();
         for challenger in examined {
             champion = match (champion, challenger?) {
                 (Some(holder), Some(challenger)) => Some(holder.against(problem, challenger)),

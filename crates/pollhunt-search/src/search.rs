@@ -5,7 +5,7 @@
 //! that of one fixed sequence. Nothing in that sequence depends on the budget.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use pollhunt_sim::{Benchmark, Class, Error, Instance, Policy, Rational, Run};
 use rand::SeedableRng;
@@ -17,7 +17,7 @@ use crate::anneal::NOTICEABLE;
 use crate::archive::Archive;
 use crate::breed::Interest;
 use crate::candidate::Scored;
-use crate::champion::{Champion, Finalist, Outcome};
+use crate::champion::{Champion, Finalist, Halt, Outcome};
 use crate::dice::Dice;
 use crate::fold::nearest;
 use crate::island::{Island, Report, Round};
@@ -171,7 +171,18 @@ impl<'a, P: Policy> Search<'a, P> {
         evaluations: u64,
         should_stop: &(impl Fn() -> bool + Sync),
     ) -> Result<(), Error> {
-        if self.evaluations() >= evaluations {
+        self.advance_unless(evaluations, should_stop, &|| false)
+    }
+
+    /// As [`Self::advance`], but once `halt` holds, records wait to be examined by a later call.
+    #[doc(hidden)]
+    pub fn advance_unless(
+        &mut self,
+        evaluations: u64,
+        should_stop: &(impl Fn() -> bool + Sync),
+        halt: Halt,
+    ) -> Result<(), Error> {
+        if !self.examine_records(halt)? || self.evaluations() >= evaluations {
             return Ok(());
         }
         let Self { problem, state, .. } = self;
@@ -208,9 +219,9 @@ impl<'a, P: Policy> Search<'a, P> {
             }
         }
         if self.state.next_island == self.state.islands.len() {
-            self.end_round()?;
+            self.end_round();
         }
-        Ok(())
+        self.examine_records(halt).map(drop)
     }
 
     fn end_turn(&mut self, island: Island, report: Report) {
@@ -228,33 +239,42 @@ impl<'a, P: Policy> Search<'a, P> {
         }
     }
 
-    fn end_round(&mut self) -> Result<(), Error> {
+    fn end_round(&mut self) {
         let state = &mut self.state;
         state.work += std::mem::take(&mut state.round_work);
         if let Some(best) = state.records.last() {
             state.to_beat = best.score;
             state.archive.offer(best.clone());
         }
+        state.migrants.drain(..).for_each(|migrant| state.archive.offer(migrant));
+        state.round += 1;
+        state.next_island = 0;
+    }
+
+    /// Between two rounds, recomputes the records in fractions. Returns `false` if it was halted.
+    fn examine_records(&mut self, halt: Halt) -> Result<bool, Error> {
+        let state = &mut self.state;
         // A long record takes so long to examine that it waits until the search has earned that.
         let is_due = |best: &Scored| {
             best.tier <= Tier(1)
                 || state.work - state.examined_at >= EXAMINATION * best.tier.most_work()
         };
-        if state.records.last().is_some_and(is_due) {
-            let records = std::mem::take(&mut state.records);
-            state.examined_at = state.work;
-            state.champion = Champion::after(state.champion.take(), &self.problem, &records)?;
-            if state.progress.len() == MOST_PROGRESS_POINTS {
-                state.progress = state.progress.iter().copied().step_by(2).collect();
-            }
-            let ratio =
-                state.champion.as_ref().map(|champion| champion.readable.ratio.to_f64_down());
-            state.progress.extend(ratio.map(|ratio| (state.evaluations, ratio)));
+        if state.next_island > 0 || !state.records.last().is_some_and(is_due) {
+            return Ok(true);
         }
-        state.migrants.drain(..).for_each(|migrant| state.archive.offer(migrant));
-        state.round += 1;
-        state.next_island = 0;
-        Ok(())
+        let champion =
+            Champion::after(state.champion.clone(), &self.problem, &state.records, halt)?;
+        if halt() {
+            return Ok(false);
+        }
+        state.records.clear();
+        (state.champion, state.examined_at) = (champion, state.work);
+        if state.progress.len() == MOST_PROGRESS_POINTS {
+            state.progress = state.progress.iter().copied().step_by(2).collect();
+        }
+        let ratio = state.champion.as_ref().map(|champion| champion.readable.ratio.to_f64_down());
+        state.progress.extend(ratio.map(|ratio| (state.evaluations, ratio)));
+        Ok(true)
     }
 
     /// The candidates simulated and compared with the benchmark so far.
@@ -273,7 +293,7 @@ impl<'a, P: Policy> Search<'a, P> {
         self.outcome_unless(Arc::default())
     }
 
-    /// As [`Self::outcome`], but the offline solver gives up once `stop` is set.
+    /// As [`Self::outcome`], but it gives up once `stop` is set, with an error or a poorer result.
     #[doc(hidden)]
     pub fn outcome_unless(&self, stop: Arc<AtomicBool>) -> Result<Outcome, Error> {
         let none = || {
@@ -281,7 +301,8 @@ impl<'a, P: Policy> Search<'a, P> {
                 "no instance with a ratio was found; give the search a larger budget".into(),
             )
         };
-        let champion = self.latest_champion()?.ok_or_else(none)?;
+        let halt = || stop.load(Ordering::Relaxed);
+        let champion = self.latest_champion(&halt)?.filter(|_| !halt()).ok_or_else(none)?;
         let (outcome, limited_by) =
             rayon::join(|| champion.finish(&self.problem, stop), || self.limited_by());
         Ok(Outcome { limited_by, ..outcome? })
@@ -298,10 +319,10 @@ impl<'a, P: Policy> Search<'a, P> {
     }
 
     /// The champion with this round's records counted, and no further work on the offline side.
-    pub(crate) fn latest_champion(&self) -> Result<Option<Champion>, Error> {
+    pub(crate) fn latest_champion(&self, halt: Halt) -> Result<Option<Champion>, Error> {
         let mut records = self.state.records.clone();
         add_record(&mut records, self.state.cut_turn.clone().and_then(|(_, record)| record));
-        Champion::after(self.state.champion.clone(), &self.problem, &records)
+        Champion::after(self.state.champion.clone(), &self.problem, &records, halt)
     }
 
     /// Certificates for [`Self::ratio`]. No later outcome is lower.

@@ -10,8 +10,9 @@ use argmin::core::{CostFunction, Executor};
 use argmin::solver::brent::BrentOpt;
 use pollhunt_sim::internal::online_cost;
 use pollhunt_sim::{Benchmark, Certificate, Class, Error, Instance, PolicySpec, Rational, Run};
+use rayon::prelude::*;
 
-use crate::champion::{certify, winner_effort};
+use crate::champion::{Halt, certify, winner_effort};
 use crate::{Options, Search};
 
 /// Values of each key tried before the minimiser narrows in.
@@ -137,8 +138,8 @@ struct Tuner<'a, F> {
 
 impl Trial {
     /// Runs its policy on the instances of `pool` that it has yet to face.
-    fn face(&mut self, pool: &[Arc<Pooled>]) -> Result<(), Error> {
-        for pooled in &pool[self.faced.len()..] {
+    fn face(&mut self, pool: &[Arc<Pooled>], halt: Halt) -> Result<(), Error> {
+        for pooled in pool[self.faced.len()..].iter().take_while(|_| !halt()) {
             let ratio = match online_cost(&pooled.instance, &self.policy) {
                 Ok((cost, _)) => cost / &pooled.offline_cost,
                 // What another value got through may be too long for this one.
@@ -231,7 +232,10 @@ impl<F: Fn() -> bool + Sync> Tuner<'_, F> {
     fn attack(&mut self, index: usize) -> Result<(), Error> {
         let Tuning { class, benchmark, options, evaluations, .. } = *self.tuning;
         let trial = &mut self.trials[index];
-        trial.face(&self.pool)?;
+        // The first search may not be halted, or there would be no result.
+        let (should_stop, has_result) = (self.should_stop, !self.pool.is_empty());
+        let halt = &|| has_result && should_stop();
+        trial.face(&self.pool, halt)?;
         let mut ranked: Vec<_> = trial.faced.iter().zip(&self.pool).collect();
         ranked.sort_by(|a, b| b.0.cmp(a.0));
         let options = Options {
@@ -241,18 +245,21 @@ impl<F: Fn() -> bool + Sync> Tuner<'_, F> {
             ..options.clone()
         };
         let mut search = Search::new(&trial.policy, class.clone(), benchmark, options)?;
-        for (_, pooled) in ranked.into_iter().take(SEEDS) {
+        for (_, pooled) in ranked.into_iter().take(SEEDS).take_while(|_| !halt()) {
             search.start_from(&pooled.instance, &pooled.offline)?;
         }
         let budget = self.depth.min(evaluations.saturating_sub(self.spent)).max(1);
         loop {
-            search.advance(budget, self.should_stop)?;
-            if search.evaluations() >= budget || (self.should_stop)() {
+            search.advance_unless(budget, should_stop, halt)?;
+            if search.evaluations() >= budget || should_stop() {
                 break;
             }
         }
-        let (made, champion) = (search.evaluations(), search.latest_champion()?);
+        let (made, champion) = (search.evaluations(), search.latest_champion(halt)?);
         self.spent += made;
+        if halt() {
+            return Ok(());
+        }
         // A search that was cut short does not qualify a new setting to be chosen.
         if made >= self.depth || index == 0 {
             trial.evaluations = trial.evaluations.max(made);
@@ -265,7 +272,7 @@ impl<F: Fn() -> bool + Sync> Tuner<'_, F> {
         let offline_cost = online_cost(&found.instance, &trial.policy)?.0 / found.ratio;
         let pooled = Pooled { instance: found.instance, offline: found.offline, offline_cost };
         self.pool.push(Arc::new(pooled));
-        self.trials.iter_mut().try_for_each(|trial| trial.face(&self.pool))?;
+        self.trials.par_iter_mut().try_for_each(|trial| trial.face(&self.pool, halt))?;
         let batches: usize = self.pool.iter().map(|pooled| pooled.instance.jobs.len()).sum();
         if self.pool.len() > MOST_POOLED || batches > MOST_POOLED_BATCHES {
             self.thin_pool();
@@ -285,6 +292,11 @@ impl<F: Fn() -> bool + Sync> Tuner<'_, F> {
     }
 
     fn finish(mut self) -> Result<Tuned, Error> {
+        // A stop may have spared the leader the newest instance.
+        while self.leader().faced.len() < self.pool.len() {
+            let index = self.trial_index(self.leader().values.clone())?;
+            self.trials[index].face(&self.pool, &|| false)?;
+        }
         let leader = self.leader().clone();
         let none = || {
             Error::Invalid(

@@ -1,5 +1,7 @@
 //! The search finds repeating worst cases for every kind of policy, and says what cramps them.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use pollhunt_search::{Limit, Options, Outcome, Search};
 use pollhunt_sim::{
     Action, Benchmark, Class, Definition, Definitions, Effort, Error, Policy, PolicySpec, Server,
@@ -102,6 +104,27 @@ fn a_long_start_is_kept_and_grown() {
     assert!(search.outcome().unwrap().worst.ratio >= start.ratio);
     search.run(300_000).unwrap();
     assert!(search.outcome().unwrap().worst.instance.jobs.len() > 1_500);
+}
+
+#[test]
+fn a_halted_examination_is_made_up_for() {
+    let policy = built_in("fcfs");
+    let new = || Search::new(&policy, class("2", "4"), Benchmark::Opt, options(None)).unwrap();
+    let (mut whole, mut halted, mut halts) = (new(), new(), 0);
+    whole.run(60_000).unwrap();
+    while halted.evaluations() < 60_000 {
+        // It halts once a round's turns have begun, so the records of that round must wait.
+        let has_begun = AtomicBool::new(false);
+        let never = || {
+            has_begun.store(true, Ordering::Relaxed);
+            false
+        };
+        halted.advance_unless(60_000, &never, &|| has_begun.load(Ordering::Relaxed)).unwrap();
+        let before = halted.ratio().cloned();
+        halted.advance(0, &|| false).unwrap();
+        halts += usize::from(halted.ratio() > before.as_ref());
+    }
+    assert!(halts > 0 && halted.state() == whole.state());
 }
 
 #[test]

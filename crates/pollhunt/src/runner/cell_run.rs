@@ -60,12 +60,11 @@ impl Runner<'_> {
         run.search_until_spent(tracker, enter)?;
         let spent = run.spent();
         run.save(spent)?;
-        let final_outcome = (!self.stop.is_set())
-            .then(|| run.search.outcome_unless(self.stop.flag()))
-            .transpose()?;
-        // A signal may have cut the solver short, and then the result is not the final one.
+        let final_outcome =
+            (!self.stop.is_set()).then(|| run.search.outcome_unless(self.stop.flag()));
+        // A signal may have cut that short, and then the result is not the final one.
         match final_outcome.filter(|_| !self.stop.is_set()) {
-            Some(outcome) => enter(run.publish(&outcome, spent, true)?),
+            Some(outcome) => enter(run.publish(&outcome?, spent, true)?),
             None => run.publish_interim(enter),
         }
     }
@@ -154,7 +153,8 @@ impl<'a> CellRun<'a> {
                     || budget.is_spent(spent_before + began.elapsed(), 0)
                     || Instant::now() >= next_save + PUBLISH_EVERY
             };
-            self.search.advance(budget.most_evaluations(), &should_pause)?;
+            self.search
+                .advance_unless(budget.most_evaluations(), &should_pause, &|| stop.is_set())?;
             let evaluations = self.search.evaluations();
             tracker.update(
                 budget.share(self.spent(), evaluations),
