@@ -199,23 +199,30 @@ impl<'a, P: Policy> Search<'a, P> {
         let round =
             Round { archive: &state.archive, to_beat: state.to_beat, length, top, interest };
         let number = |index: usize| state.round + (state.next_island + index) as u64;
+        // The island is missing if the budget cut its turn short.
+        let take_turn = |index: usize, island: &Island| -> Result<_, Error> {
+            let take = |evaluations| island.take_turn(problem, &round, number(index), evaluations);
+            // A turn may end early for its work, and only room for one more shows that it did.
+            let (after, report) = take(length.min(left.saturating_add(1)))?;
+            Ok(if report.evaluations <= left {
+                (Some(after), report)
+            } else {
+                (None, take(left)?.1)
+            })
+        };
         // The bridge hands out islands in order, so the turns taken are always a prefix.
         let mut taken: Vec<_> = (waiting[..turns].iter().enumerate())
             .take_while(|(index, _)| *index == 0 || !should_stop())
             .fuse()
             .par_bridge()
-            .map(|(index, island)| {
-                (index, island.take_turn(problem, &round, number(index), length.min(left)))
-            })
+            .map(|(index, island)| (index, take_turn(index, island)))
             .collect();
         taken.sort_unstable_by_key(|(index, _)| *index);
         self.state.cut_turn = None;
         for (_, outcome) in taken {
-            let (island, report) = outcome?;
-            if left < length && report.evaluations == left {
-                self.state.cut_turn = Some((report.evaluations, report.record));
-            } else {
-                self.end_turn(island, report);
+            match outcome? {
+                (Some(island), report) => self.end_turn(island, report),
+                (None, report) => self.state.cut_turn = Some((report.evaluations, report.record)),
             }
         }
         if self.state.next_island == self.state.islands.len() {

@@ -107,6 +107,18 @@ fn a_long_start_is_kept_and_grown() {
 }
 
 #[test]
+fn a_pause_after_any_turn_is_repeated_by_its_evaluations() {
+    let policy = built_in("limited");
+    let new = || Search::new(&policy, class("2", "4"), Benchmark::Opt, options(None)).unwrap();
+    let (mut paused, mut budgeted) = (new(), new());
+    for _ in 0..100 {
+        paused.advance(u64::MAX, &|| true).unwrap();
+        budgeted.run(paused.evaluations()).unwrap();
+        assert!(budgeted.state() == paused.state(), "{}", paused.evaluations());
+    }
+}
+
+#[test]
 fn a_halted_examination_is_made_up_for() {
     let policy = built_in("fcfs");
     let new = || Search::new(&policy, class("2", "4"), Benchmark::Opt, options(None)).unwrap();

@@ -97,7 +97,8 @@ impl<'a> Repeating<'a> {
     fn write_reached(&mut self, now: i64) {
         while self.entry < self.candidate.jobs.len() {
             let Some(release) = self.next_to_write() else { return };
-            self.write(release.max(now));
+            // A release past the limit spoils the candidate, but it may still not lie in the past.
+            self.write(release.min(LONGEST + 1).max(now));
         }
     }
 
@@ -133,7 +134,7 @@ impl<'a> Repeating<'a> {
 
     #[inline(always)]
     fn write(&mut self, release: i64) {
-        let release = release.min(LONGEST + 1).max(self.previous_release());
+        let release = release.max(self.previous_release());
         let block = self.current_block();
         let entry = &mut self.candidate.jobs[self.entry];
         if self.repetition == 0 {

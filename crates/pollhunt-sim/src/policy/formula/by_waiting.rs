@@ -11,6 +11,10 @@ const MOST_TRIES: usize = 256;
 
 /// An evaluation of the priority takes about as long as looking at this many batches.
 const LOOKUPS_PER_EVALUATION: u64 = 3;
+/// Unranked batches make the work quadratic, and a rerun in fractions slow. So an evaluation of one
+/// counts as this many lookups more, and its curve as this many.
+const LOOKUPS_PER_UNRANKED: u64 = 4;
+const LOOKUPS_PER_UNRANKED_CURVE: u64 = 40;
 
 /// The eligible batches of one queue.
 struct Lane<R> {
@@ -47,8 +51,8 @@ pub(super) struct ByWaiting<T: Time> {
     /// The queue of the last pick.
     serving: Option<usize>,
     evaluations: u64,
-    /// The evaluations that [`Self::lookups`] has counted.
-    reported: u64,
+    /// The work done since [`Self::lookups`] was last called.
+    lookups: u64,
     crosses_once: bool,
     keeps_order: bool,
     tracer: Tracer<T::Real>,
@@ -64,7 +68,7 @@ impl<T: Time> ByWaiting<T> {
             fronts: MinHeap::default(),
             serving: None,
             evaluations: 0,
-            reported: 0,
+            lookups: 0,
             crosses_once: priority.crosses_once(),
             keeps_order: priority.keeps_order_in_a_queue(),
             tracer: Tracer::new(priority.registers.len()),
@@ -81,14 +85,13 @@ impl<T: Time> ByWaiting<T> {
         }
         self.changed.clear();
         self.fronts.clear();
-        (self.serving, self.evaluations, self.reported) = (None, 0, 0);
+        (self.serving, self.evaluations, self.lookups) = (None, 0, 0);
     }
 
     /// The work done since the last call.
     #[inline]
     pub fn lookups(&mut self) -> u64 {
-        let before = std::mem::replace(&mut self.reported, self.evaluations);
-        (self.evaluations - before) * LOOKUPS_PER_EVALUATION
+        std::mem::take(&mut self.lookups)
     }
 
     #[inline]
@@ -144,8 +147,10 @@ impl<T: Time> ByWaiting<T> {
         priority.set(Variable::Switch, switch.into());
         priority.set(Variable::Waiting, lane.waiting);
         let mut front: Option<(T::Real, usize)> = None;
+        self.lookups += lane.unranked.len() as u64 * LOOKUPS_PER_UNRANKED;
         for id in lane.contenders(switch) {
             self.evaluations += 1;
+            self.lookups += LOOKUPS_PER_EVALUATION;
             let key = priority.evaluate(view.setting, &view.batches[id])?;
             if front.as_ref().is_none_or(|front| precedes((&key, id), (&front.0, front.1))) {
                 front = Some((key, id));
@@ -233,7 +238,11 @@ impl<T: Time> ByWaiting<T> {
         view: &View<T>,
     ) -> bool {
         let lane = &self.lanes[view.batches[id].queue];
-        self.evaluations += lane.contenders(false).count() as u64;
+        let contenders = lane.contenders(false).count() as u64;
+        let more =
+            if self.crosses_once { LOOKUPS_PER_UNRANKED } else { LOOKUPS_PER_UNRANKED_CURVE };
+        self.evaluations += contenders;
+        self.lookups += contenders * LOOKUPS_PER_EVALUATION + lane.unranked.len() as u64 * more;
         if self.crosses_once {
             // It is first now, so the far end decides.
             priority.set(Variable::Waiting, lane.waiting - to);
