@@ -9,6 +9,10 @@ use pollhunt_sim::Batch;
 use super::CLEARLY_LESS;
 use crate::candidate::Candidate;
 
+/// After this many, some hundredths of a second, a candidate keeps the order that it has reached.
+/// Reordering dozens of long trains would take seconds.
+const MOST_LOOKUPS: u64 = 10_000_000;
+
 #[derive(Debug, Clone, Copy, Default)]
 struct Train {
     queue: usize,
@@ -203,7 +207,7 @@ impl Trains {
         let (mut least, mut best) = (cutoff * CLEARLY_LESS, None);
         for place in 0..order.len() {
             order.swap(place.saturating_sub(1), place);
-            if place != from {
+            if place != from && self.lookups < MOST_LOOKUPS {
                 let cost = self.cost(order, least, None);
                 if cost < least {
                     (least, best) = (cost, Some(place));
