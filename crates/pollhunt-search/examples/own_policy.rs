@@ -35,8 +35,7 @@ impl<T: Time> Server<T> for Restless {
 fn main() -> Result<(), Error> {
     let class = Class { queues: 2, gamma: "2".parse()?, theta: "4".parse()? };
     let mut options = Options::default();
-    // This policy decides job by job, so small batches keep the search quick.
-    options.max_count = 30;
+    options.any_length = true;
     let mut search = Search::new(&Restless, class, Benchmark::Opt, options)?;
     search.run(500_000)?;
     let worst = search.outcome()?.worst;

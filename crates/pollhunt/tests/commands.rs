@@ -140,6 +140,20 @@ fn the_game_and_the_gap_meet_the_upper_bound_against_srpt() {
 }
 
 #[test]
+fn the_gap_keeps_to_a_limit_on_batches() {
+    let (scratch, gap) = (Scratch::new(), "gap --theta 8 --time 1s --out gap");
+    let rows = scratch.json(&format!("{gap} --max-batches 2"))["rows"].take();
+    let found = rows[1]["policies"].as_array().unwrap();
+    assert_eq!(found.len(), 4);
+    for policy in found {
+        let worst = scratch.read_json(format!("gap/{}", policy["certificate"].as_str().unwrap()));
+        assert!(worst["instance"]["jobs"].as_array().unwrap().len() <= 2);
+    }
+    scratch.run(gap).exits(2).says(&["`max_batches` was 2 and is now not given"]);
+    scratch.run(&format!("{gap} --max-batches 0")).exits(2).says(&["at least 1"]);
+}
+
+#[test]
 fn every_command_has_an_example_and_a_place_in_the_man_page() {
     let scratch = Scratch::new();
     let (help, man) = (scratch.run("--help").exits(0).stdout, scratch.run("man").exits(0).stdout);

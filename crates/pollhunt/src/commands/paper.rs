@@ -17,6 +17,8 @@ use crate::table::{self, Table};
 
 /// The length of each search that tries to refute an upper bound.
 const ATTACK_EVALUATIONS: u64 = 400_000;
+/// Enough for a pattern to repeat, yet few enough for small certificates.
+const ATTACK_BATCHES: usize = 12;
 const COLUMNS: [&str; 7] =
     ["claim", "holds", "evidence", "paper", "measured_decimal", "folder", "note"];
 
@@ -36,10 +38,7 @@ pub struct Args {
 
 fn attack(policy: &PolicySpec, class: &Class, benchmark: Benchmark) -> Result<Certificate, Error> {
     let mut options = Options::default();
-    if policy.family() == "limited" {
-        // It may take a step for each job, where the others take one for a batch.
-        options.max_count = 30;
-    }
+    options.max_batches = ATTACK_BATCHES;
     let mut search = Search::new(policy, class.clone(), benchmark, options)?;
     search.run(ATTACK_EVALUATIONS)?;
     Ok(search.outcome()?.worst)

@@ -48,6 +48,9 @@ pub struct Args {
     /// The time for the whole run
     #[arg(long, value_name = "TIME", default_value = "24s", value_parser = duration::parse)]
     time: Duration,
+    /// The most batches in a policy's worst instance [default: chosen by the search, up to 20,000]
+    #[arg(long, value_name = "N")]
+    max_batches: Option<usize>,
     /// The results folder; what an earlier run found there is kept
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
@@ -62,9 +65,11 @@ impl Args {
         self.theta.dedup();
         ensure!(self.theta.len() <= MOST_THETAS, "--theta: past the limit of {MOST_THETAS} values");
         self.theta.iter().try_for_each(|theta| self.class(theta).validate())?;
+        self.options().validate().context("--max-batches")?;
         let stop = Stop::on_signals()?;
-        let folder =
-            Folder::claim(&self.out, &Manifest::new("gap", [("queues", self.queues.to_string())]))?;
+        let length = self.max_batches.map(|most| ("max_batches", most.to_string()));
+        let fixed = [("queues", self.queues.to_string())].into_iter().chain(length);
+        let folder = Folder::claim(&self.out, &Manifest::new("gap", fixed))?;
         let proved = |theta, benchmark| {
             Row::proved(theta, benchmark, best_possible(&self.class(theta), benchmark))
         };
@@ -88,6 +93,13 @@ impl Args {
 
     fn class(&self, theta: &Bound) -> Class {
         Class { queues: self.queues, gamma: Bound::Infinite, theta: theta.clone() }
+    }
+
+    fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.any_length = self.max_batches.is_none();
+        options.max_batches = self.max_batches.unwrap_or(options.max_batches);
+        options
     }
 
     /// Plays wherever the proved bounds leave a gap.
@@ -135,8 +147,6 @@ impl Args {
         stop: &Stop,
     ) -> Result<()> {
         let each = time.mul_f64(SEARCH_SHARE / (rows.len() * POLICIES.len()) as f64);
-        let mut options = Options::default();
-        options.any_length = true;
         let experiment = Experiment {
             policies: POLICIES.iter().map(|name| name.parse()).collect::<Result<_, _>>()?,
             queues: vec![self.queues],
@@ -144,7 +154,7 @@ impl Args {
             thetas: self.theta.clone(),
             benchmarks: BENCHMARKS.to_vec(),
             definitions: Default::default(),
-            options,
+            options: self.options(),
             budget: Budget { time: Some(each.max(Duration::from_millis(1))), evaluations: None },
             checkpoint_every: Experiment::CHECKPOINT_EVERY,
         };
