@@ -47,7 +47,7 @@ for part in "${parts[@]}"; do
       search_each records records/6-batches
       search_each records records/24-batches --max-batches 24
       ;;
-    gap) keep gap gap --theta 0,1/2,1,3/2,2,3,4,8,12 --time 60s ;;
+    gap) keep gap gap --theta 0,1/2,1,3/2,2,3,4,8,12 --max-batches 600 --time 240s ;;
     games)
       for theta in 4 16 100 inf; do
         keep "games/theta-$theta" game --queues 3 --theta "$theta" --time 5s
