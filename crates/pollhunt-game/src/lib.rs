@@ -17,6 +17,7 @@
 //! # Ok::<(), pollhunt_sim::Error>(())
 //! ```
 
+mod plan;
 mod search;
 mod strategy;
 mod verify;

@@ -65,12 +65,11 @@ fn errors_name_the_line_and_the_field() {
 }
 
 #[test]
+#[ignore = "needs outside data; see CONTRIBUTING.md"]
 fn published_logs_read() {
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data");
-    let file = |name| std::fs::read(folder.join(name));
-    let (Ok(hpc2n), Ok(batsim)) = (file("hpc2n.swf"), file("batsim_out_jobs.csv")) else {
-        return eprintln!("skipped: the logs are not in {}", folder.display());
-    };
+    let folder = std::env::var("POLLHUNT_DATA").expect("POLLHUNT_DATA names the outside data");
+    let file = |name| std::fs::read(format!("{folder}/{name}")).unwrap();
+    let (hpc2n, batsim) = (file("hpc2n.swf"), file("batsim_out_jobs.csv"));
     let log = read_with(hpc2n, &by("user")).unwrap();
     assert_eq!((log.instance.jobs.len(), log.instance.queues), (3145, 17));
     assert!(log.warnings[0].starts_with("skipped 25 rows with no size"));

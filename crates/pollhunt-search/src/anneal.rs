@@ -1,13 +1,12 @@
 //! Simulated annealing of one candidate.
 
 use pollhunt_sim::Server;
-use serde::{Deserialize, Serialize};
 
 use crate::anchor::{Anchors, Trace};
-use crate::candidate::{Candidate, Scored, is_default};
-use crate::dice::{Dice, log_between};
+use crate::candidate::{Candidate, Scored};
 use crate::evaluator::{Evaluator, Reorder};
 use crate::moves::{Draft, MOVES, Tally, mutate};
+use crate::random::{Random, log_between};
 use crate::space::Space;
 use crate::work::Tier;
 
@@ -17,7 +16,7 @@ pub(crate) const NOTICEABLE: f64 = 1.0 + 1e-10;
 
 /// One cooling, from `hottest` to nearly zero. Its limits keep the walker from sliding to a small
 /// instance with a fair ratio, such as one job alone, before a larger shape has had its chance.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Episode {
     /// In [work](crate::work), so that a slow walker gets no more time than a quick one.
     pub length: u64,
@@ -26,13 +25,10 @@ pub(crate) struct Episode {
     /// The range of the walker's number of entries.
     pub fewest_batches: usize,
     pub most_batches: usize,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub tier: Tier,
     /// Whether the walker has blocks throughout, or never.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub has_blocks: bool,
     /// A lower limit on counts than the user's. It keeps a crowd from drowning a pattern.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_count: Option<u64>,
 }
 
@@ -95,8 +91,8 @@ impl<'a, S: Server<i64>> Annealer<'a, S> {
     }
 
     /// Runs a whole episode from `best`, and leaves the best that it met there.
-    pub fn improve(&mut self, best: &mut Scored, mut episode: Episode, dice: &mut Dice) {
-        self.anneal(&mut episode, &mut best.candidate.clone(), best, dice);
+    pub fn improve(&mut self, best: &mut Scored, mut episode: Episode, random: &mut Random) {
+        self.anneal(&mut episode, &mut best.candidate.clone(), best, random);
     }
 
     /// Goes on until the episode is over or the evaluator is spent.
@@ -105,7 +101,7 @@ impl<'a, S: Server<i64>> Annealer<'a, S> {
         episode: &mut Episode,
         walker: &mut Candidate,
         best: &mut Scored,
-        dice: &mut Dice,
+        random: &mut Random,
     ) {
         let Self { evaluator, tallies, trace, anchors, child } = self;
         if evaluator.is_spent() {
@@ -136,18 +132,18 @@ impl<'a, S: Server<i64>> Annealer<'a, S> {
                 batches_written: &trace.batches,
                 space,
                 batches: episode.fewest_batches..=episode.most_batches,
-                dice,
+                random,
             });
             if episode.has_blocks && child.blocks.is_empty() {
                 episode.done += 1;
                 continue;
             }
             anchors.prepare(walker, trace, change.follow);
-            if change.reorder == Reorder::Keep && dice.percent(10) {
-                change.reorder = Reorder::Batch(dice.below(child.jobs.len()));
+            if change.reorder == Reorder::Keep && random.percent(10) {
+                change.reorder = Reorder::Batch(random.below(child.jobs.len()));
             }
             // Drawn first, so that the offline search knows when to give up.
-            let threshold = score / (1.0 + temperature * dice.exponential());
+            let threshold = score / (1.0 + temperature * random.exponential());
             let verdict =
                 evaluator.evaluate(child, anchors, change.follow, change.reorder, threshold);
             episode.done += evaluator.work - work_before;

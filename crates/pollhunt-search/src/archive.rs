@@ -5,18 +5,15 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
-
 use crate::candidate::{Candidate, Scored};
-use crate::dice::Dice;
+use crate::random::Random;
 use crate::work::Tier;
 
 /// A member shares the rank of a better one if it has this share of its score.
 const SAME_RANK: f64 = 0.999;
 
 /// Best first. There are only so many niches, so it stays small.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(from = "Vec<Scored>", into = "Vec<Scored>")]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Archive {
     members: Vec<Scored>,
     niches: Vec<Niche>,
@@ -30,36 +27,58 @@ struct Niche {
     entries: usize,
     /// The blocks that are more than a crowd, up to two.
     patterns: usize,
-    /// Where the setup lies: at 0, below the sizes, among them or above.
-    setup: u8,
-    /// The largest count: 1, or below 2^5, 2^9 or anything.
+    setup: SetupScale,
+    /// Which of four bands the largest count lies in.
     counts: u32,
     /// The queues that hold a good share of the jobs, up to three.
     busy_queues: usize,
 }
 
+/// Where the setup time lies, relative to the sizes.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum SetupScale {
+    Zero,
+    BelowSizes,
+    AmongSizes,
+    AboveSizes,
+}
+
 impl Niche {
+    /// Each measure is coarse on purpose. Two niches keep two shapes alive, but also halve the
+    /// attention that each gets.
     fn of(Scored { candidate, tier, .. }: &Scored) -> Self {
-        let entries = match candidate.jobs.len() {
-            few @ ..=12 => few,
-            // Only the three leading bits count, which makes four classes to a doubling.
-            many => many >> (many.ilog2() - 2) << (many.ilog2() - 2),
-        };
-        let smallest = candidate.smallest_positive_size().unwrap_or(0);
         let setup = match candidate.setup {
-            0 => 0,
-            setup if setup < smallest => 1,
-            setup if setup < candidate.largest_size() => 2,
-            _ => 3,
+            0 => SetupScale::Zero,
+            setup if setup < candidate.smallest_positive_size().unwrap_or(0) => {
+                SetupScale::BelowSizes
+            }
+            setup if setup < candidate.largest_size() => SetupScale::AmongSizes,
+            _ => SetupScale::AboveSizes,
         };
         let patterns = candidate.blocks.iter().filter(|block| !block.is_crowd()).count().min(2);
-        let counts = candidate.largest_count().ilog2().div_ceil(4).min(3);
-        // Costly candidates are only refined and grown, so they need fewer niches.
+        let entries = coarsened(candidate.jobs.len());
+        let counts = match candidate.largest_count() {
+            ..=1 => 0,
+            2..32 => 1,
+            32..512 => 2,
+            _ => 3,
+        };
+        // Costly candidates are only refined and grown, so they need fewer niches: one for each
+        // doubling of the entries, whatever the counts.
         let (entries, counts) =
             if *tier > Tier(1) { (entries.ilog2() as usize, 0) } else { (entries, counts) };
         let busy_queues = busy_queues(candidate).min(3);
         Self { tier: *tier, entries, patterns, setup, counts, busy_queues }
     }
+}
+
+/// Rounds down to one of 1, 2, …, 12, 14, 16, 20, 24, 28, 32, 40, …: four steps to each doubling.
+fn coarsened(entries: usize) -> usize {
+    if entries <= 12 {
+        return entries;
+    }
+    let step = 1 << (entries.ilog2() - 2);
+    entries / step * step
 }
 
 /// The number of queues that have at least a third of the jobs of the fullest.
@@ -75,12 +94,6 @@ fn busy_queues(candidate: &Candidate) -> usize {
 impl From<Vec<Scored>> for Archive {
     fn from(members: Vec<Scored>) -> Self {
         Self { niches: members.iter().map(Niche::of).collect(), members }
-    }
-}
-
-impl From<Archive> for Vec<Scored> {
-    fn from(archive: Archive) -> Self {
-        archive.members
     }
 }
 
@@ -122,34 +135,34 @@ impl Archive {
     }
 
     /// One of the members that `suits`. Better ranks are likelier, but every niche has a chance.
-    pub fn select(&self, dice: &mut Dice, suits: impl Fn(&Scored) -> bool) -> Option<&Scored> {
+    pub fn select(&self, random: &mut Random, suits: impl Fn(&Scored) -> bool) -> Option<&Scored> {
         // Members with nearly one score are most likely one instance, so they share a rank.
         let mut ranks: Vec<(&Scored, usize)> = Vec::new();
         for member in self.members.iter().filter(|member| suits(member)) {
             match ranks.last_mut() {
                 Some((drawn, tied)) if member.score > drawn.score * SAME_RANK => {
                     *tied += 1;
-                    if dice.below(*tied) == 0 {
+                    if random.below(*tied) == 0 {
                         *drawn = member;
                     }
                 }
                 _ => ranks.push((member, 1)),
             }
         }
-        let rank = match dice.percent(50) {
-            true => dice.log_uniform(1.0, ranks.len() as f64 + 1.0) as usize - 1,
-            false => dice.below(ranks.len()),
+        let rank = match random.percent(50) {
+            true => random.log_uniform(1.0, ranks.len() as f64 + 1.0) as usize - 1,
+            false => random.below(ranks.len()),
         };
         ranks.get(rank).map(|(drawn, _)| *drawn)
     }
 
     /// A member of any tier, each being as likely. The archive may not be empty.
-    pub fn select_to_grow(&self, dice: &mut Dice) -> &Scored {
+    pub fn select_to_grow(&self, random: &mut Random) -> &Scored {
         let highest = self.members.iter().map(|member| member.tier.0).max().unwrap_or(0);
-        let tier = Tier(dice.below(usize::from(highest) + 1) as u8);
+        let tier = Tier(random.below(usize::from(highest) + 1) as u8);
         let mut suited = self.members.iter().filter(|member| member.tier == tier);
-        let rank = dice.log_uniform(1.0, suited.clone().count() as f64 + 1.0) as usize - 1;
-        let rank = if dice.percent(30) { 0 } else { rank };
+        let rank = random.log_uniform(1.0, suited.clone().count() as f64 + 1.0) as usize - 1;
+        let rank = if random.percent(30) { 0 } else { rank };
         suited.nth(rank).unwrap_or(&self.members[0])
     }
 }

@@ -6,10 +6,10 @@ use crate::anchor::{Anchors, Follow};
 use crate::anneal::Episode;
 use crate::archive::Archive;
 use crate::candidate::{Block, Candidate, Entry, Scored};
-use crate::dice::Dice;
 use crate::evaluator::{Evaluator, Reorder};
 use crate::growth::Growth;
 use crate::moves::{Draft, give_a_block, random_count, random_setup, random_size};
+use crate::random::Random;
 use crate::space::Space;
 use crate::work::{Tier, USUAL};
 
@@ -43,34 +43,37 @@ pub(crate) fn next_episode<S: Server<i64>>(
     archive: &Archive,
     interest: Interest,
     age: u64,
-    dice: &mut Dice,
+    random: &mut Random,
 ) -> (Episode, Candidate) {
     let (whole, (with_blocks, costly)) = (evaluator.space, interest.percentages());
-    let has_blocks = whole.allows_blocks() && dice.percent(with_blocks);
-    let tier = Tier(dice.percent(costly).into());
-    let crosses_over = dice.percent(20);
+    let has_blocks = whole.allows_blocks() && random.percent(with_blocks);
+    let tier = Tier(random.percent(costly).into());
+    let crosses_over = random.percent(20);
     let suits = |member: &Scored| {
         let is_alike = member.candidate.blocks.is_empty() != has_blocks;
         let fits = has_blocks || member.candidate.length() <= MOST_WRITTEN_OUT;
         member.tier <= tier && (is_alike || crosses_over && fits)
     };
-    let parent = archive.select(dice, suits).filter(|_| dice.percent(90));
-    let small_counts = dice.percent(if has_blocks { 60 } else { 35 });
-    let max_count = small_counts.then(|| dice.log_uniform(1.0, 40.0) as u64);
+    let parent = archive.select(random, suits).filter(|_| random.percent(90));
+    let small_counts = random.percent(if has_blocks { 60 } else { 35 });
+    let max_count = small_counts.then(|| random.log_uniform(1.0, 40.0) as u64);
     let mut episode = Episode { tier, has_blocks, max_count, ..Episode::default() };
     let mut start = match parent {
         None => {
-            episode.hottest = dice.log_uniform(0.01, 0.1);
+            episode.hottest = random.log_uniform(0.01, 0.1);
             let space = Space { max_count: episode.narrow(whole).max_count, ..whole.clone() };
-            random_candidate(&space, has_blocks, dice)
+            random_candidate(&space, has_blocks, random)
         }
         Some(Scored { candidate: parent, .. }) => {
-            episode.hottest = dice.log_uniform(3e-4, 0.04);
-            let mate = archive.select(dice, suits).filter(|_| dice.percent(25));
-            mate.map_or_else(|| parent.clone(), |mate| cross(whole, parent, &mate.candidate, dice))
+            episode.hottest = random.log_uniform(3e-4, 0.04);
+            let mate = archive.select(random, suits).filter(|_| random.percent(25));
+            mate.map_or_else(
+                || parent.clone(),
+                |mate| cross(whole, parent, &mate.candidate, random),
+            )
         }
     };
-    if let Some(most) = max_count.filter(|_| dice.percent(60)) {
+    if let Some(most) = max_count.filter(|_| random.percent(60)) {
         shrink_counts(evaluator, &mut start, most);
     }
     episode.max_count = max_count.map(|most| most.max(start.largest_count()));
@@ -89,16 +92,16 @@ pub(crate) fn next_episode<S: Server<i64>>(
             batches_written: &[],
             space,
             batches,
-            dice,
+            random,
         });
     }
     episode.has_blocks = !start.blocks.is_empty();
     let batches = start.jobs.len();
     // Short episodes give a quick first answer; longer ones come as the run shows it has time.
     let longest = (age as f64 / 2.0).clamp(200.0, 3_500.0 * batches as f64);
-    episode.length = dice.log_uniform(longest / 8.0, longest) as u64 * USUAL;
-    episode.fewest_batches = batches.saturating_sub(dice.below(3)).max(batches.min(2));
-    episode.most_batches = (batches + 1 + dice.below(6)).min(whole.max_entries());
+    episode.length = random.log_uniform(longest / 8.0, longest) as u64 * USUAL;
+    episode.fewest_batches = batches.saturating_sub(random.below(3)).max(batches.min(2));
+    episode.most_batches = (batches + 1 + random.below(6)).min(whole.max_entries());
     (episode, start)
 }
 
@@ -139,44 +142,44 @@ fn write_out<S: Server<i64>>(evaluator: &mut Evaluator<S>, candidate: &mut Candi
 }
 
 /// Small whatever the space allows: large instances grow from small ones that do well.
-fn random_candidate(space: &Space, awaits_blocks: bool, dice: &mut Dice) -> Candidate {
+fn random_candidate(space: &Space, awaits_blocks: bool, random: &mut Random) -> Candidate {
     let most = if awaits_blocks {
         2
-    } else if dice.percent(85) {
+    } else if random.percent(85) {
         6
     } else {
         12
     };
-    let batches = 1 + dice.below(most).max(dice.below(most)).min(space.max_batches - 1);
+    let batches = 1 + random.below(most).max(random.below(most)).min(space.max_batches - 1);
     let mut candidate = Candidate {
-        setup: random_setup(space, dice),
+        setup: random_setup(space, random),
         p_max: space.max_size,
         ..Candidate::default()
     };
     for _ in 0..batches {
-        let processing = random_size(space, &candidate, dice);
+        let processing = random_size(space, &candidate, random);
         let scale = candidate.setup.max(candidate.largest_size()) as f64;
-        let release = if dice.percent(50) { 0 } else { (scale * 2.0 * dice.share()) as i64 };
-        let queue = 1 + dice.below(space.queues);
+        let release = if random.percent(50) { 0 } else { (scale * 2.0 * random.share()) as i64 };
+        let queue = 1 + random.below(space.queues);
         candidate.insert(Entry::new(
             queue,
             space.release(release),
             processing,
-            random_count(space, dice),
+            random_count(space, random),
         ));
     }
     candidate
 }
 
 /// The early batches of `parent` and the late ones of `mate`, stretched to follow on.
-fn cross(space: &Space, parent: &Candidate, mate: &Candidate, dice: &mut Dice) -> Candidate {
+fn cross(space: &Space, parent: &Candidate, mate: &Candidate, random: &mut Random) -> Candidate {
     let mut child = parent.clone();
-    let kept = 1 + dice.below(parent.jobs.len());
+    let kept = 1 + random.below(parent.jobs.len());
     let seam = parent.jobs[kept.min(parent.jobs.len() - 1)].release;
     while child.jobs.len() > kept {
         child.remove(kept);
     }
-    let cut = mate.group_of(dice.below(mate.jobs.len())).start;
+    let cut = mate.group_of(random.below(mate.jobs.len())).start;
     let tail = &mate.jobs[cut..];
     let stretch = match (parent.setup, mate.setup) {
         (1.., 1..) => parent.setup as f64 / mate.setup as f64,

@@ -6,14 +6,9 @@
 use std::ops::Range;
 
 use pollhunt_sim::Batch;
-use serde::{Deserialize, Serialize};
-
-pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
 
 /// A batch, or in a block one batch of each repetition.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Entry {
     pub queue: usize,
     /// In a block, that of the first repetition.
@@ -22,12 +17,11 @@ pub(crate) struct Entry {
     pub processing: i64,
     pub count: u64,
     /// In a block, the change of size from one repetition to the next.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub size_step: i64,
 }
 
 /// Entries that are written out `repeats` times. Later entries wait for the last repetition.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Block {
     pub first: usize,
     pub entries: usize,
@@ -37,7 +31,7 @@ pub(crate) struct Block {
 }
 
 /// How long after one repetition the next is released.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Pace {
     /// This many ticks.
     Ticks(i64),
@@ -51,7 +45,7 @@ impl Pace {
     pub const AT_ONCE: Self = Self::Ticks(0);
 }
 
-#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Default, PartialEq)]
 pub(crate) struct Candidate {
     pub setup: i64,
     /// The declared largest size, unless a job is larger.
@@ -61,7 +55,6 @@ pub(crate) struct Candidate {
     /// In order of release. Among equal releases, this is the file order.
     pub jobs: Vec<Entry>,
     /// In the order of `jobs`. They do not overlap.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub blocks: Vec<Block>,
     /// The offline schedule, as indices into `jobs`.
     pub order: Vec<usize>,
@@ -86,12 +79,11 @@ impl Clone for Candidate {
 }
 
 /// A candidate and its ratio, which is always finite.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Scored {
     pub score: f64,
     pub candidate: Candidate,
     /// The [tier](crate::work::Tier) of its simulation.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub tier: crate::work::Tier,
 }
 

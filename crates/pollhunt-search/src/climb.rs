@@ -5,9 +5,9 @@ use pollhunt_sim::Server;
 use crate::anchor::{Anchors, Follow};
 use crate::anneal::{Annealer, Episode};
 use crate::candidate::Scored;
-use crate::dice::Dice;
 use crate::evaluator::Reorder;
 use crate::growth::Growth;
+use crate::random::Random;
 use crate::work::{OVERHEAD, Tier};
 
 /// The factor of one step, and the least that is worth trying.
@@ -33,12 +33,12 @@ impl Climb {
     }
 
     /// Anneals at the present size.
-    pub fn refine<S: Server<i64>>(&mut self, annealer: &mut Annealer<S>, dice: &mut Dice) {
+    pub fn refine<S: Server<i64>>(&mut self, annealer: &mut Annealer<S>, random: &mut Random) {
         let cost = OVERHEAD + self.scored.tier.most_work();
         let length = self.effort.min(MOST_REFINEMENTS * cost);
-        let hottest = dice.log_uniform(1e-4, 1e-2 / (1 + self.scored.tier.0) as f64);
+        let hottest = random.log_uniform(1e-4, 1e-2 / (1 + self.scored.tier.0) as f64);
         let episode = Episode::refining(&self.scored, annealer.evaluator.space, length, hottest);
-        annealer.improve(&mut self.scored, episode, dice);
+        annealer.improve(&mut self.scored, episode, random);
     }
 
     /// Grows the candidate, if some recipe raises its ratio by more than the share `least_gain`.
@@ -46,7 +46,7 @@ impl Climb {
         &mut self,
         annealer: &mut Annealer<S>,
         least_gain: f64,
-        dice: &mut Dice,
+        random: &mut Random,
     ) -> bool {
         let evaluator = &mut annealer.evaluator;
         let (space, parent) = (evaluator.space, &mut self.scored.candidate);
@@ -68,7 +68,7 @@ impl Climb {
         let tries = ((self.effort as f64 / cost) as usize).clamp(3, 12);
         let mut best: Option<(Scored, Growth)> = None;
         for attempt in 0..tries {
-            let growth = if attempt == 0 { self.growth } else { Growth::random(parent, dice) };
+            let growth = if attempt == 0 { self.growth } else { Growth::random(parent, random) };
             let mut child = parent.clone();
             let follow = growth.apply(&mut child, factor, space);
             let least =

@@ -6,8 +6,8 @@ use pollhunt_sim::{Batch, Benchmark, Error, Server};
 
 use crate::anchor::{Anchors, Follow, Trace};
 use crate::candidate::{Candidate, Entry, Scored};
+use crate::feed::{Buffers, FlatFeed, LookupMeter, RepeatingFeed};
 use crate::offline::{Batches, Trains, descend};
-use crate::script::{Buffers, Flat, Meter, Repeating};
 use crate::space::{LONGEST, Space};
 use crate::work::{LOOKUPS_PER_DECISION, OVERHEAD, Tier};
 
@@ -176,21 +176,21 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
         follow: Follow,
     ) -> Option<f64> {
         let Self { space, engine, server, trace, buffers, .. } = self;
-        let (setting, meter) = (space.setting(candidate), Meter::new(self.most_lookups));
+        let (setting, meter) = (space.setting(candidate), LookupMeter::new(self.most_lookups));
         let is_flat = candidate.blocks.is_empty() && follow != Follow::Service;
         let (outcome, meter) = if is_flat {
-            let mut script =
-                Flat::new(candidate, (&anchors.list, follow), &mut trace.instants, meter);
-            (engine.run(&setting, server, &mut script), script.meter)
+            let mut feed =
+                FlatFeed::new(candidate, (&anchors.list, follow), &mut trace.instants, meter);
+            (engine.run(&setting, server, &mut feed), feed.meter)
         } else {
-            let mut script = Repeating::new(
+            let mut feed = RepeatingFeed::new(
                 candidate,
                 (anchors, follow),
                 space.max_size,
                 (trace, buffers),
                 meter,
             );
-            let outcome = (engine.run(&setting, server, &mut script), script.meter);
+            let outcome = (engine.run(&setting, server, &mut feed), feed.meter);
             self.work += trace.batches.len() as u64 / 2;
             outcome
         };

@@ -5,7 +5,7 @@
 
 use crate::anchor::Follow;
 use crate::candidate::{Block, Candidate, Pace};
-use crate::dice::Dice;
+use crate::random::Random;
 use crate::space::Space;
 
 /// What grows, and by which power of the factor. Blocks other than crowds always do.
@@ -33,19 +33,19 @@ impl Growth {
         follows: true,
     };
 
-    pub fn random(candidate: &Candidate, dice: &mut Dice) -> Self {
-        let pivot = dice.below(candidate.jobs.len());
+    pub fn random(candidate: &Candidate, random: &mut Random) -> Self {
+        let pivot = random.below(candidate.jobs.len());
         let jobs = candidate.jobs[pivot].count * candidate.repeats_of(pivot) as u64;
-        let setup_power = *dice.pick(&[0, 0, 0, 1, 1, 2]);
+        let setup_power = *random.pick(&[0, 0, 0, 1, 1, 2]);
         Self {
-            jobs_power: *dice.pick(&[0, 1, 1, 1, 1, 2]),
-            least_jobs: *dice.pick(&[1, 2, jobs, jobs.max(2)]),
-            size_power: *dice.pick(&[0, 0, 1, setup_power]),
-            least_size: dice.pick(&candidate.jobs).processing.saturating_mul(2).min(
+            jobs_power: *random.pick(&[0, 1, 1, 1, 1, 2]),
+            least_jobs: *random.pick(&[1, 2, jobs, jobs.max(2)]),
+            size_power: *random.pick(&[0, 0, 1, setup_power]),
+            least_size: random.pick(&candidate.jobs).processing.saturating_mul(2).min(
                 candidate.largest_size().max(candidate.smallest_positive_size().unwrap_or(0) * 2),
             ),
             setup_power,
-            follows: dice.percent(70),
+            follows: random.percent(70),
         }
     }
 

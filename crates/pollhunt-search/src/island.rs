@@ -2,17 +2,16 @@
 //! spends a turn on growing the archive's candidates instead.
 
 use pollhunt_sim::{Error, Policy, Server};
-use serde::{Deserialize, Serialize};
 
 use crate::anneal::{Annealer, Episode, NOTICEABLE};
 use crate::archive::Archive;
 use crate::breed::{Interest, next_episode};
 use crate::candidate::{Candidate, Scored};
 use crate::climb::Climb;
-use crate::dice::Dice;
 use crate::moves::Tally;
 use crate::polish::polish;
 use crate::problem::Problem;
+use crate::random::Random;
 use crate::simplify::drop_padding;
 use crate::work::{Tier, USUAL};
 
@@ -21,15 +20,15 @@ const FINALIST: f64 = 0.97;
 /// Each step of a climb gets this part of its turn's work.
 const STEPS_IN_A_TURN: u64 = 6;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Island {
-    dice: Dice,
+    pub random: Random,
     /// Evaluations made.
-    age: u64,
-    episode: Episode,
-    walker: Candidate,
+    pub age: u64,
+    pub episode: Episode,
+    pub walker: Candidate,
     /// The best of this episode. Its score is 0 before the first.
-    best: Scored,
+    pub best: Scored,
 }
 
 /// What all turns of a round are given.
@@ -67,9 +66,9 @@ pub(crate) struct Report {
 }
 
 impl Island {
-    pub fn new(dice: Dice) -> Self {
+    pub fn new(random: Random) -> Self {
         Self {
-            dice,
+            random,
             age: 0,
             episode: Episode::default(),
             walker: Candidate::default(),
@@ -137,14 +136,14 @@ impl<P: Policy, S: Server<i64>> Turn<'_, P, S> {
         while !self.annealer.evaluator.is_spent() {
             if self.island.episode.is_over() {
                 self.end_episode()?;
-                let Island { dice, age, episode, walker, .. } = &mut self.island;
+                let Island { random, age, episode, walker, .. } = &mut self.island;
                 let evaluator = &mut self.annealer.evaluator;
                 let age = *age + evaluator.evaluations;
                 (*episode, *walker) = evaluator
-                    .uncounted(|evaluator| next_episode(evaluator, archive, interest, age, dice));
+                    .uncounted(|evaluator| next_episode(evaluator, archive, interest, age, random));
             }
-            let Island { dice, episode, walker, best, .. } = &mut self.island;
-            self.annealer.anneal(episode, walker, best, dice);
+            let Island { random, episode, walker, best, .. } = &mut self.island;
+            self.annealer.anneal(episode, walker, best, random);
         }
         self.report(self.island.best.clone(), false)
     }
@@ -161,7 +160,7 @@ impl<P: Policy, S: Server<i64>> Turn<'_, P, S> {
         if self.island.episode.length >= 1_000 * USUAL
             && best.score >= FINALIST * self.round.archive.best_score()
         {
-            polish(self.problem, evaluator, &mut best, &mut self.island.dice);
+            polish(self.problem, evaluator, &mut best, &mut self.island.random);
         }
         evaluator.most_work = most_work;
         self.report(best, true)
@@ -172,24 +171,24 @@ impl<P: Policy, S: Server<i64>> Turn<'_, P, S> {
         let Round { archive, top, .. } = *self.round;
         let least_gain = self.problem.options.simplify.to_f64().max(1e-6);
         while self.annealer.evaluator.work < budget && !self.annealer.evaluator.is_spent() {
-            let dice = &mut self.island.dice;
-            let parent = archive.select_to_grow(dice).clone();
+            let random = &mut self.island.random;
+            let parent = archive.select_to_grow(random).clone();
             let mut climb = Climb::new(parent.clone(), top, budget / STEPS_IN_A_TURN);
             if parent.tier > Tier(1) {
-                climb.refine(&mut self.annealer, dice);
+                climb.refine(&mut self.annealer, random);
             }
             let mut reached =
                 Vec::from_iter((climb.scored.score > parent.score).then(|| climb.scored.clone()));
             loop {
                 let before = climb.scored.score;
-                if !climb.step(&mut self.annealer, least_gain, dice) {
+                if !climb.step(&mut self.annealer, least_gain, random) {
                     break;
                 }
                 // A limit is usually nearer than the last step was long.
                 let hope = |climb: &Climb| 2.0 * climb.scored.score - before;
                 let to_catch = archive.best_score_up_to(climb.scored.tier);
                 if hope(&climb) >= to_catch * 0.98 {
-                    climb.refine(&mut self.annealer, dice);
+                    climb.refine(&mut self.annealer, random);
                 }
                 reached.push(climb.scored.clone());
                 if hope(&climb) < to_catch {

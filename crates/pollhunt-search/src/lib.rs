@@ -18,12 +18,12 @@
 mod anchor;
 mod anneal;
 mod archive;
+mod best_found;
 mod breed;
 mod candidate;
-mod champion;
 mod climb;
-mod dice;
 mod evaluator;
+mod feed;
 mod fold;
 mod growth;
 mod island;
@@ -33,23 +33,25 @@ mod offline;
 mod options;
 mod polish;
 mod problem;
-mod script;
+mod random;
 mod search;
 mod simplify;
+mod snapshot;
 mod space;
+mod state;
 mod tune;
 mod work;
 
-pub use champion::Outcome;
+pub use best_found::Outcome;
 pub use limits::Limit;
 pub use options::Options;
 pub use search::Search;
 
-/// Shared with the `pollhunt` binary. Not part of the stable interface.
+/// What `pollhunt-experiment` and the benchmarks need. Not part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::moves::Tally;
-    pub use crate::search::State;
+    pub use crate::snapshot::Snapshot;
     pub use crate::tune::{Range, Trial, Tuned, Tuning};
 }
 

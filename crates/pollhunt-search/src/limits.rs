@@ -11,9 +11,9 @@ use rand::SeedableRng;
 use crate::anneal::{Annealer, Episode};
 use crate::candidate::{Candidate, Scored};
 use crate::climb::Climb;
-use crate::dice::Dice;
 use crate::evaluator::Evaluator;
 use crate::problem::Problem;
+use crate::random::Random;
 use crate::simplify::drop_padding;
 use crate::space::{LONGEST, Space};
 use crate::work::{Tier, USUAL};
@@ -104,13 +104,13 @@ fn best_in<P: Policy>(problem: &Problem<P>, space: &Space, start: Scored) -> Sco
     let server = problem.policy.server();
     let mut annealer =
         Annealer::new(Evaluator::new(space, problem.benchmark, server, u64::MAX, u64::MAX));
-    let dice = &mut Dice(SeedableRng::seed_from_u64(problem.options.seed));
+    let random = &mut Random(SeedableRng::seed_from_u64(problem.options.seed));
     let mut climb = Climb::new(start, Tier::TOP, EFFORT);
-    climb.step(&mut annealer, 0.0, dice);
+    climb.step(&mut annealer, 0.0, random);
     let mut best = climb.scored;
     for hottest in [1e-4, 3e-3] {
         let episode = Episode::refining(&best, space, EFFORT, hottest);
-        annealer.improve(&mut best, Episode { tier: Tier(episode.tier.0 + 1), ..episode }, dice);
+        annealer.improve(&mut best, Episode { tier: Tier(episode.tier.0 + 1), ..episode }, random);
     }
     drop_padding(&mut annealer.evaluator, &mut best);
     best

@@ -11,21 +11,22 @@ use pollhunt_sim::{Benchmark, Class, Error, Instance, Policy, Rational, Run};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use crate::anneal::NOTICEABLE;
 use crate::archive::Archive;
+use crate::best_found::{BestFound, Finalist, Halt, Outcome};
 use crate::breed::Interest;
 use crate::candidate::Scored;
-use crate::champion::{Champion, Finalist, Halt, Outcome};
-use crate::dice::Dice;
 use crate::fold::nearest;
 use crate::island::{Island, Report, Round};
 use crate::limits::{Limit, limits_on};
 use crate::moves::{MOVES, Tally};
 use crate::options::{MOST_BATCHES, Options};
 use crate::problem::Problem;
+use crate::random::Random;
+use crate::snapshot::Snapshot;
 use crate::space::Space;
+use crate::state::State;
 use crate::work::Tier;
 
 const MOST_PROGRESS_POINTS: usize = 200;
@@ -43,37 +44,6 @@ fn turn_length(round: u64) -> u64 {
         4..EARLY_ROUNDS => 1_000,
         _ => 8_000,
     }
-}
-
-/// Everything that a search needs to go on. It does not grow with the length of the run.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct State {
-    round: u64,
-    /// The island whose turn is next.
-    next_island: usize,
-    /// Evaluations in whole turns.
-    evaluations: u64,
-    /// The work of whole rounds, and that of this round's turns so far.
-    #[serde(default)]
-    work: u64,
-    #[serde(default)]
-    round_work: u64,
-    /// `work` when records were last examined in fractions.
-    #[serde(default)]
-    examined_at: u64,
-    islands: Vec<Island>,
-    archive: Archive,
-    /// The best score when the round began.
-    to_beat: f64,
-    /// This round's migrants, which join the archive when it ends, and the records that have yet
-    /// to be examined.
-    migrants: Vec<Scored>,
-    records: Vec<Scored>,
-    champion: Option<Champion>,
-    /// Evaluations made, and the ratio then.
-    progress: Vec<(u64, f64)>,
-    /// A turn that the budget cut short. A larger budget takes it again in full.
-    cut_turn: Option<(u64, Option<Scored>)>,
 }
 
 /// A search for the worst instance of one policy in one class.
@@ -97,7 +67,7 @@ impl<'a, P: Policy> Search<'a, P> {
         let island = |_| {
             // Each jump is 2^128 draws long, so no two islands ever share one.
             generator.jump();
-            Island::new(Dice(generator.clone()))
+            Island::new(Random(generator.clone()))
         };
         let state = State {
             round: 0,
@@ -111,7 +81,7 @@ impl<'a, P: Policy> Search<'a, P> {
             to_beat: 0.0,
             migrants: Vec::new(),
             records: Vec::new(),
-            champion: None,
+            best_found: None,
             progress: Vec::new(),
             cut_turn: None,
         };
@@ -141,8 +111,13 @@ impl<'a, P: Policy> Search<'a, P> {
         if let Some(scored) = self.nearest_to(&finalist) {
             self.state.archive.offer(scored);
         }
-        if self.state.champion.as_ref().is_none_or(|champion| champion.raw.ratio < finalist.ratio) {
-            self.state.champion = Some(Champion::alone(finalist));
+        if self
+            .state
+            .best_found
+            .as_ref()
+            .is_none_or(|best_found| best_found.raw.ratio < finalist.ratio)
+        {
+            self.state.best_found = Some(BestFound::alone(finalist));
         }
         Ok(())
     }
@@ -269,17 +244,18 @@ impl<'a, P: Policy> Search<'a, P> {
         if state.next_island > 0 || !state.records.last().is_some_and(is_due) {
             return Ok(true);
         }
-        let champion =
-            Champion::after(state.champion.clone(), &self.problem, &state.records, halt)?;
+        let best_found =
+            BestFound::after(state.best_found.clone(), &self.problem, &state.records, halt)?;
         if halt() {
             return Ok(false);
         }
         state.records.clear();
-        (state.champion, state.examined_at) = (champion, state.work);
+        (state.best_found, state.examined_at) = (best_found, state.work);
         if state.progress.len() == MOST_PROGRESS_POINTS {
             state.progress = state.progress.iter().copied().step_by(2).collect();
         }
-        let ratio = state.champion.as_ref().map(|champion| champion.readable.ratio.to_f64_down());
+        let ratio =
+            state.best_found.as_ref().map(|best_found| best_found.readable.ratio.to_f64_down());
         state.progress.extend(ratio.map(|ratio| (state.evaluations, ratio)));
         Ok(true)
     }
@@ -292,7 +268,7 @@ impl<'a, P: Policy> Search<'a, P> {
 
     /// The exact ratio of the worst instance as of the last full round.
     pub fn ratio(&self) -> Option<&Rational> {
-        self.state.champion.as_ref().map(|champion| &champion.readable.ratio)
+        self.state.best_found.as_ref().map(|best_found| &best_found.readable.ratio)
     }
 
     /// The worst instance found, recomputed and verified in exact arithmetic.
@@ -309,9 +285,9 @@ impl<'a, P: Policy> Search<'a, P> {
             )
         };
         let halt = || stop.load(Ordering::Relaxed);
-        let champion = self.latest_champion(&halt)?.filter(|_| !halt()).ok_or_else(none)?;
+        let best_found = self.latest_best_found(&halt)?.filter(|_| !halt()).ok_or_else(none)?;
         let (outcome, limited_by) =
-            rayon::join(|| champion.finish(&self.problem, stop), || self.limited_by());
+            rayon::join(|| best_found.finish(&self.problem, stop), || self.limited_by());
         Ok(Outcome { limited_by, ..outcome? })
     }
 
@@ -325,17 +301,21 @@ impl<'a, P: Policy> Search<'a, P> {
         winner.map_or_else(Vec::new, |winner| limits_on(&self.problem, winner))
     }
 
-    /// The champion with this round's records counted, and no further work on the offline side.
-    pub(crate) fn latest_champion(&self, halt: Halt) -> Result<Option<Champion>, Error> {
+    /// The best found, with this round's records counted, and no further work on the offline side.
+    pub(crate) fn latest_best_found(&self, halt: Halt) -> Result<Option<BestFound>, Error> {
         let mut records = self.state.records.clone();
         add_record(&mut records, self.state.cut_turn.clone().and_then(|(_, record)| record));
-        Champion::after(self.state.champion.clone(), &self.problem, &records, halt)
+        BestFound::after(self.state.best_found.clone(), &self.problem, &records, halt)
     }
 
     /// Certificates for [`Self::ratio`]. No later outcome is lower.
     #[doc(hidden)]
     pub fn interim_outcome(&self) -> Result<Option<Outcome>, Error> {
-        self.state.champion.as_ref().map(|champion| champion.interim(&self.problem)).transpose()
+        self.state
+            .best_found
+            .as_ref()
+            .map(|best_found| best_found.interim(&self.problem))
+            .transpose()
     }
 
     /// The evaluations made and the ratio reached, at each improvement or a sample of them.
@@ -350,14 +330,16 @@ impl<'a, P: Policy> Search<'a, P> {
         MOVES.iter().map(|kind| kind.name).zip(self.tallies.iter().copied())
     }
 
+    /// All that the search needs to go on, in the format of checkpoints.
     #[doc(hidden)]
-    pub fn state(&self) -> &State {
-        &self.state
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot::of(&self.state)
     }
 
     /// Goes on from a state that the same search was in.
     #[doc(hidden)]
-    pub fn restore(&mut self, state: State) -> Result<(), Error> {
+    pub fn restore(&mut self, snapshot: Snapshot) -> Result<(), Error> {
+        let state = snapshot.into_state();
         let held = state.archive.members().iter().chain(&state.migrants).chain(&state.records);
         let mut candidates = held
             .map(|scored| &scored.candidate)

@@ -1,6 +1,6 @@
 //! Checks of the fast path against the exact one.
 
-use pollhunt_sim::internal::{online_cost, schedule_order, srpt_cost};
+use pollhunt_sim::internal::{online_cost, order_cost, srpt_cost};
 use pollhunt_sim::{Benchmark, Class, Instance, Policy, PolicySpec};
 use rand::SeedableRng;
 
@@ -9,12 +9,12 @@ use crate::anchor::Anchors;
 use crate::archive::Archive;
 use crate::breed::{Interest, next_episode};
 use crate::candidate::{Block, Candidate, Entry, Pace, Scored};
-use crate::dice::Dice;
 use crate::evaluator::Evaluator;
 use crate::fold::nearest;
 use crate::moves::{Draft, MOVES, mutate};
 use crate::polish::polish;
 use crate::problem::Problem;
+use crate::random::Random;
 use crate::simplify::drop_padding;
 use crate::space::Space;
 use crate::work::Tier;
@@ -29,8 +29,8 @@ fn problem<'a>(
     Problem { policy, space: Space::new(policy, &class, &options), class, benchmark, options }
 }
 
-fn dice() -> Dice {
-    Dice(SeedableRng::seed_from_u64(1))
+fn random() -> Random {
+    Random(SeedableRng::seed_from_u64(1))
 }
 
 fn written_out(problem: &Problem<PolicySpec>, candidate: &Candidate) -> (Instance, Vec<usize>) {
@@ -50,7 +50,7 @@ fn exact_score(problem: &Problem<PolicySpec>, candidate: &Candidate) -> f64 {
         Benchmark::Srpt => srpt_cost(&instance),
         Benchmark::Opt => {
             let runs = order.iter().map(|batch| (*batch, instance.jobs[*batch].count));
-            schedule_order(&instance, runs).0
+            order_cost(&instance.setup, &instance.jobs, runs, |_, _, _| {})
         }
     };
     (online_cost(&instance, problem.policy).unwrap().0 / offline).to_f64()
@@ -76,10 +76,10 @@ fn walk_and_compare(max_batches: usize, steps: usize) -> Vec<bool> {
         ] {
             let policy = name.parse().unwrap();
             let problem = problem(&policy, class, max_batches);
-            let (space, dice) = (&problem.space, &mut dice());
+            let (space, random) = (&problem.space, &mut random());
             let mut evaluator = problem.evaluator(u64::MAX, u64::MAX);
             let (_, mut walker) =
-                next_episode(&mut evaluator, &Archive::default(), Interest::Fair, 0, dice);
+                next_episode(&mut evaluator, &Archive::default(), Interest::Fair, 0, random);
             evaluator.keep_to(Tier::TOP);
             for _ in 0..steps {
                 evaluator.score(&mut walker);
@@ -91,7 +91,7 @@ fn walk_and_compare(max_batches: usize, steps: usize) -> Vec<bool> {
                     batches_written,
                     space,
                     batches,
-                    dice,
+                    random,
                 };
                 let (kind, change) = mutate(&mut draft);
                 let mut anchors = Anchors::default();
@@ -184,7 +184,7 @@ fn polishing_lands_on_the_summit() {
     let mut finalist = Scored { candidate, ..Scored::default() };
     let mut evaluator =
         Evaluator::new(&problem.space, Benchmark::Opt, policy.server(), 1_000, u64::MAX);
-    polish(&problem, &mut evaluator, &mut finalist, &mut dice());
+    polish(&problem, &mut evaluator, &mut finalist, &mut random());
     // The shape has the server idle at first, so the first release stops one tick short of 0.
     assert_eq!(finalist.candidate.jobs, [job(1, 4 * unit), job(2, unit)]);
 }

@@ -12,7 +12,7 @@ use pollhunt_sim::internal::online_cost;
 use pollhunt_sim::{Benchmark, Certificate, Class, Error, Instance, PolicySpec, Rational, Run};
 use rayon::prelude::*;
 
-use crate::champion::{Halt, certify, winner_effort};
+use crate::best_found::{Halt, certify, winner_effort};
 use crate::{Options, Search};
 
 /// Values of each key tried before the minimiser narrows in.
@@ -255,7 +255,7 @@ impl<F: Fn() -> bool + Sync> Tuner<'_, F> {
                 break;
             }
         }
-        let (made, champion) = (search.evaluations(), search.latest_champion(halt)?);
+        let (made, best_found) = (search.evaluations(), search.latest_best_found(halt)?);
         self.spent += made;
         if halt() {
             return Ok(());
@@ -264,8 +264,9 @@ impl<F: Fn() -> bool + Sync> Tuner<'_, F> {
         if made >= self.depth || index == 0 {
             trial.evaluations = trial.evaluations.max(made);
         }
-        let Some(found) =
-            champion.map(|champion| champion.readable).filter(|found| found.ratio > trial.ratio)
+        let Some(found) = best_found
+            .map(|best_found| best_found.readable)
+            .filter(|found| found.ratio > trial.ratio)
         else {
             return Ok(());
         };

@@ -3,8 +3,6 @@
 //! The unit is one decision of a built-in policy, some 25 ns. The search shares out its time in
 //! this unit, so that a policy that is slow on large instances is mostly tried on small ones.
 
-use serde::{Deserialize, Serialize};
-
 /// Looking at this many batches takes as long as one decision.
 pub(crate) const LOOKUPS_PER_DECISION: u64 = 8;
 /// What an evaluation costs besides its simulation.
@@ -14,7 +12,7 @@ pub(crate) const USUAL: u64 = 20;
 const FIRST_TIER: u64 = 32;
 
 /// A class of simulations by their cost. Each tier allows four times the work of the one before.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Tier(pub u8);
 
 impl Tier {

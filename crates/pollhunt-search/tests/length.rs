@@ -114,7 +114,7 @@ fn a_pause_after_any_turn_is_repeated_by_its_evaluations() {
     for _ in 0..100 {
         paused.advance(u64::MAX, &|| true).unwrap();
         budgeted.run(paused.evaluations()).unwrap();
-        assert!(budgeted.state() == paused.state(), "{}", paused.evaluations());
+        assert!(budgeted.snapshot() == paused.snapshot(), "{}", paused.evaluations());
     }
 }
 
@@ -136,7 +136,7 @@ fn a_halted_examination_is_made_up_for() {
         halted.advance(0, &|| false).unwrap();
         halts += usize::from(halted.ratio() > before.as_ref());
     }
-    assert!(halts > 0 && halted.state() == whole.state());
+    assert!(halts > 0 && halted.snapshot() == whole.snapshot());
 }
 
 #[test]

@@ -15,47 +15,46 @@
 //! # Ok::<(), pollhunt_sim::Error>(())
 //! ```
 
-mod certificate;
-mod class;
-mod engine;
-mod error;
-mod instance;
-mod json;
+// The floors, from the lowest. Each imports only from those before it, which a test checks.
 pub mod limits;
+
+mod error;
+mod heap;
+mod json;
+
+mod number;
+
+mod model;
+
+mod formula;
+
+mod engine;
+
 mod policy;
-mod rational;
-mod schedule;
-mod simulate;
+
 mod solver;
-mod srpt;
-mod ticks;
-mod time;
-mod verify;
 
-pub use certificate::{Certificate, Offline, Online};
-pub use class::{Benchmark, Bound, Class};
+mod certificate;
+
+pub use certificate::{Certificate, Offline, Online, Optimality, Rejection};
+pub use engine::{Action, Policy, Schedule, Server, Until, View, simulate, trace};
 pub use error::Error;
-pub use instance::{Batch, Instance};
-pub use policy::{
-    Action, Definition, Definitions, Policy, PolicySpec, Server, Setting, Until, View,
-};
-pub use rational::Rational;
-pub use schedule::{Event, Run};
-pub use simulate::{Schedule, simulate, trace};
+pub use formula::{Definition, Definitions};
+pub use model::{Batch, Benchmark, Bound, Class, Event, Instance, Run, Setting};
+pub use number::{Rational, Time};
+pub use policy::PolicySpec;
 pub use solver::{Effort, Solution, solve};
-pub use time::Time;
-pub use verify::{Optimality, Rejection};
 
-/// Shared with the other pollhunt crates. Not part of the stable interface.
+/// What the other pollhunt crates need. Not part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::engine::{Engine, World};
+    pub use crate::engine::{Engine, World, online_cost};
     pub use crate::error::unknown;
     pub use crate::json::pretty;
-    pub use crate::policy::{CATALOGUE, Entry, Kind, Order, Polling, Routing, Service};
-    pub use crate::rational::deserialize_result;
-    pub use crate::schedule::{order_cost, schedule_order};
-    pub use crate::simulate::{online_cost, simulate_on_fractions};
-    pub use crate::srpt::{Srpt, srpt_cost, srpt_pieces};
-    pub use crate::time::{Factor, Real, TICK_LIMIT};
+    pub use crate::model::{Srpt, order_cost, srpt_cost, srpt_pieces};
+    pub use crate::number::{Factor, TICK_LIMIT, deserialize_result};
+    pub use crate::policy::held::Held;
+    pub use crate::policy::one_machine::OneMachine;
+    pub use crate::policy::polling::{Order, Polling, Routing, Service};
+    pub use crate::policy::{CATALOGUE, Kind};
 }

@@ -2,8 +2,8 @@
 
 mod common;
 
-use common::{instances, seeded, written_out};
-use pollhunt_sim::internal::{online_cost, simulate_on_fractions};
+use common::{instances, seeded, simulate_on_fractions, written_out};
+use pollhunt_sim::internal::online_cost;
 use pollhunt_sim::{
     Batch, Definition, Definitions, Error, Instance, Policy, PolicySpec, Rational, Setting,
     simulate,

@@ -4,7 +4,7 @@ mod common;
 
 use std::collections::BTreeMap;
 
-use pollhunt_sim::internal::simulate_on_fractions;
+use common::{golden, simulate_on_fractions};
 use pollhunt_sim::{Benchmark, Effort, Instance, PolicySpec, Rational, simulate, solve};
 
 #[derive(serde::Deserialize)]
@@ -16,9 +16,10 @@ struct Case {
 }
 
 fn cases() -> Vec<Case> {
-    let Some(path) = common::shared("golden/cases.jsonl") else { return Vec::new() };
-    let text = std::fs::read_to_string(path).unwrap();
-    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    let text = golden("cases.jsonl");
+    let cases: Vec<Case> = text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!(cases.len(), 300);
+    cases
 }
 
 #[test]

@@ -2,8 +2,8 @@
 
 mod common;
 
-use common::{instances, seeded, written_out};
-use pollhunt_sim::internal::{CATALOGUE, simulate_on_fractions};
+use common::{instances, seeded, simulate_on_fractions, written_out};
+use pollhunt_sim::internal::CATALOGUE;
 use pollhunt_sim::{
     Batch, Benchmark, Effort, Error, Instance, PolicySpec, Rational, Run, simulate, solve,
 };

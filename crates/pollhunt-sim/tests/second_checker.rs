@@ -110,16 +110,12 @@ fn folder(name: &str) -> PathBuf {
     path
 }
 
-/// The script's exit status and output, or `None` with a message if it cannot be run.
-fn script(path: &Path) -> Option<(i32, String)> {
+/// The script's exit status and output.
+fn script(path: &Path) -> (i32, String) {
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../scripts/check_certificate.py");
-    let output = Command::new("python3").arg(&script).arg(path).output();
-    let Some(output) = output.ok().filter(|_| script.exists()) else {
-        eprintln!("skipped: python3 or scripts/check_certificate.py is absent");
-        return None;
-    };
+    let output = Command::new("python3").arg(&script).arg(path).output().expect("python3 runs");
     assert_eq!(String::from_utf8_lossy(&output.stderr), "");
-    Some((output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap()))
+    (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap())
 }
 
 fn assert_both_say(valid: bool, name: &str, certificates: &[Certificate]) {
@@ -128,7 +124,7 @@ fn assert_both_say(valid: bool, name: &str, certificates: &[Certificate]) {
         std::fs::write(folder.join(format!("{index}.json")), certificate.to_json()).unwrap();
         assert_eq!(is_valid(certificate), valid, "{}", certificate.to_json());
     }
-    let Some((status, output)) = script(&folder) else { return };
+    let (status, output) = script(&folder);
     for line in output.lines() {
         assert!(line.contains(if valid { ": valid, " } else { ": INVALID: " }), "{line}");
     }
@@ -254,10 +250,10 @@ fn the_script_reads_saved_forms_and_refuses_the_rest() {
         (br#"{"kind": "strategy"}"#.to_vec(), 2, "a strategy"),
     ] {
         std::fs::write(&path, bytes).unwrap();
-        let Some((found, output)) = script(&path) else { return };
+        let (found, output) = script(&path);
         assert!(found == status && output.contains(message), "{found}: {output}");
     }
-    assert_eq!(script(&folder).unwrap().0, 2, "a folder with no certificate");
+    assert_eq!(script(&folder).0, 2, "a folder with no certificate");
     std::fs::write(folder.join("worst.json"), text).unwrap();
-    assert_eq!(script(&folder).unwrap().0, 0, "other JSON in a folder is skipped");
+    assert_eq!(script(&folder).0, 0, "other JSON in a folder is skipped");
 }

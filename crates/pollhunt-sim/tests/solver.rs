@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use pollhunt_sim::internal::schedule_order;
+use pollhunt_sim::internal::order_cost;
 use pollhunt_sim::{Batch, Benchmark, Effort, Instance, Rational, Run, Solution, solve};
 use proptest::prelude::*;
 
@@ -74,12 +74,25 @@ fn small_instances() -> impl Strategy<Value = Instance> {
     ]
 }
 
+/// The cost and runs of serving the pieces in order, each as early as it can be.
+fn schedule_order(
+    instance: &Instance,
+    pieces: impl IntoIterator<Item = (usize, u64)>,
+) -> (Rational, Vec<Run>) {
+    let mut runs = Vec::new();
+    let cost = order_cost(&instance.setup, &instance.jobs, pieces, |batch, start, count| {
+        runs.push(Run { batch, start: start.clone(), count });
+    });
+    (cost, runs)
+}
+
 /// Solves, and checks that the runs serve every job once at the cost given.
 fn checked(instance: &Instance, effort: &Effort) -> Solution {
     let solution = solve(instance, Benchmark::Opt, effort).unwrap();
     let order = solution.runs.iter().map(|run| (run.batch, run.count));
     let (cost, runs) = schedule_order(instance, order);
     assert_eq!((&cost, &runs), (&solution.cost, &solution.runs));
+    assert!(runs.windows(2).all(|pair| pair[0].batch != pair[1].batch), "runs are joined");
     let mut served = vec![0; instance.jobs.len()];
     runs.iter().for_each(|run| served[run.batch] += run.count);
     assert!(served.into_iter().eq(instance.jobs.iter().map(|job| job.count)));
@@ -227,25 +240,21 @@ fn an_interrupted_search_still_gives_a_fair_schedule_and_bound() {
 
 #[test]
 fn reference_optima_match() {
-    let Some(table) = common::shared("golden/solver/optima.csv") else { return };
-    let text = std::fs::read_to_string(&table).unwrap();
-    let mut compared = 0;
-    for row in text.lines().skip(1).map(|line| line.split(',').collect::<Vec<_>>()) {
-        let json = std::fs::read_to_string(table.with_file_name(row[0])).unwrap();
-        let instance = Instance::from_json(&json).unwrap();
-        if instance.jobs.len() <= 40 {
-            let cost = proved(&instance, &Effort::default().work(1_000_000));
-            assert_eq!(cost.to_string(), row[1], "{}", row[0]);
-            compared += 1;
-        }
+    let table = common::golden("solver/optima.csv");
+    let rows: Vec<_> = table.lines().skip(1).filter_map(|line| line.split_once(',')).collect();
+    assert_eq!(rows.len(), 8);
+    for (name, optimum) in rows {
+        let instance = Instance::from_json(&common::golden(&format!("solver/{name}"))).unwrap();
+        let cost = proved(&instance, &Effort::default().work(1_000_000));
+        assert_eq!(cost.to_string(), optimum, "{name}");
     }
-    assert!(compared >= 8);
 }
 
 #[test]
+#[ignore = "needs outside data; see CONTRIBUTING.md"]
 fn published_one_machine_optima_match() {
-    let Some(path) = common::shared("data/n100.txt") else { return };
-    let text = std::fs::read_to_string(path).unwrap();
+    let folder = std::env::var("POLLHUNT_DATA").expect("POLLHUNT_DATA names the outside data");
+    let text = std::fs::read_to_string(format!("{folder}/n100.txt")).unwrap();
     let numbers: Vec<i64> = text.split_whitespace().skip(1).map(|n| n.parse().unwrap()).collect();
     let jobs: Vec<Batch> = numbers.chunks(2).map(|job| batch(1, job[0], job[1], 1)).collect();
     let optima = [547, 1807, 4039, 6588, 9914, 14892, 19717, 25260, 32122, 39463];

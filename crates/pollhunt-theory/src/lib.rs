@@ -17,5 +17,8 @@
 mod bounds;
 mod paper;
 
-pub use bounds::{Figure, Known, best_possible, known_bounds, summary};
+pub use bounds::{Known, ProvedBound, best_possible, known_bounds, summary};
 pub use paper::{Claim, Curve, Evidence, reproduce};
+
+/// The name that [`ProvedBound`] was released under.
+pub type Figure = ProvedBound;

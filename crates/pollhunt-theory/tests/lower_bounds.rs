@@ -3,7 +3,7 @@
 mod common;
 
 use common::{BENCHMARKS, batch, class, policies};
-use pollhunt_sim::internal::schedule_order;
+use pollhunt_sim::internal::order_cost;
 use pollhunt_sim::{
     Batch, Benchmark, Bound, Class, Effort, Instance, PolicySpec, Rational, simulate, solve,
 };
@@ -117,7 +117,8 @@ fn ratio(policy: &PolicySpec, instance: &Instance, benchmark: Benchmark) -> f64 
         let (mut by_size, mut by_queue) = (listed.clone(), listed.clone());
         by_size.sort_by_key(|(index, _)| &jobs[*index].processing);
         by_queue.sort_by_key(|(index, _)| jobs[*index].queue);
-        let costs = [listed, by_size, by_queue].map(|order| schedule_order(instance, order).0);
+        let costs = [listed, by_size, by_queue]
+            .map(|order| order_cost(&instance.setup, &instance.jobs, order, |_, _, _| {}));
         costs.into_iter().min().unwrap()
     };
     simulate(instance, policy).unwrap().cost.to_f64() / offline.to_f64()

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{INSTANCE, Scratch, checkout};
+use common::{INSTANCE, Scratch};
 
 const CONFIG: &str =
     "# café\n[problem]\npolicy = \"spt\"\nqueues = 2\n[search]\nevaluations = 500\n";
@@ -139,11 +139,10 @@ fn large_numbers_survive_json_and_never_overflow() {
 }
 
 #[test]
+#[ignore = "needs outside data; see CONTRIBUTING.md"]
 fn real_logs_read() {
-    let data = checkout().join("../shared/data");
-    if !data.exists() {
-        return eprintln!("skipped: ../shared/data is absent");
-    }
+    let folder = std::env::var("POLLHUNT_DATA").expect("POLLHUNT_DATA names the outside data");
+    let data = std::path::Path::new(&folder);
     let scratch = Scratch::new();
     let run = |name: &str, flags: &str| {
         common::Outcome::from(

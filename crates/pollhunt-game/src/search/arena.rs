@@ -2,8 +2,8 @@
 
 use pollhunt_sim::{Benchmark, Bound, Class, Rational};
 
-use super::position::MAX_BATCHES;
-
+/// The most releases in a play.
+pub(super) const MAX_BATCHES: usize = 6;
 /// The longest action has at least this many ticks, and at most [`MOST_TICKS`].
 const FEWEST_TICKS: i64 = 1 << 26;
 const MOST_TICKS: i64 = 1 << 44;

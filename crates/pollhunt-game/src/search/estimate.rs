@@ -2,8 +2,8 @@
 
 use pollhunt_sim::Benchmark;
 
-use super::arena::Arena;
-use super::position::{Jobs, MAX_BATCHES, Position};
+use super::arena::{Arena, MAX_BATCHES};
+use super::position::{Jobs, Position};
 
 /// An order of whole batches, and its cost.
 #[derive(Clone, Copy)]

@@ -4,11 +4,11 @@ use pollhunt_sim::Benchmark;
 use rustc_hash::FxHashMap;
 
 use super::arena::{Arena, FLOOD};
-use super::budget::{Budget, Spent};
 use super::estimate::{Order, can_finish_below, offline, online_floor};
+use super::meter::{PositionMeter, Spent};
 use super::nodes::Nodes;
 use super::position::{Position, Reply};
-use crate::strategy::{Node, Plan};
+use crate::plan::{Node, Plan};
 
 /// The cache is emptied at this size.
 const CACHE_ENTRIES: usize = 800_000;
@@ -37,7 +37,7 @@ struct Answers {
 struct Minimax<'a, 'b> {
     arena: &'a Arena,
     target: f64,
-    budget: &'a mut Budget<'b>,
+    meter: &'a mut PositionMeter<'b>,
     cache: FxHashMap<u64, Verdict>,
     nodes: Nodes,
     line: u32,
@@ -47,10 +47,10 @@ struct Minimax<'a, 'b> {
 pub(super) fn force(
     arena: &Arena,
     target: f64,
-    budget: &mut Budget,
+    meter: &mut PositionMeter,
 ) -> Result<Option<Plan>, Spent> {
     let (cache, nodes) = Default::default();
-    let mut minimax = Minimax { arena, target, budget, cache, nodes, line: 0 };
+    let mut minimax = Minimax { arena, target, meter, cache, nodes, line: 0 };
     let root = minimax.win(&Position::start(), arena.depth)?;
     Ok(root.map(|root| minimax.nodes.plan(root, arena.told)))
 }
@@ -89,7 +89,7 @@ impl Minimax<'_, '_> {
 
     /// Wins with no further release.
     fn end(&mut self, position: &Position) -> Outcome {
-        self.budget.spend()?;
+        self.meter.spend()?;
         let setup = self.arena.told.setup;
         let floor = online_floor(position, setup);
         // The floor is exact unless setups and unequal sizes pull in different directions.

@@ -1,8 +1,8 @@
 //! Plays ever larger games, and keeps the best strategy.
 
 mod arena;
-mod budget;
 mod estimate;
+mod meter;
 mod minimax;
 mod nodes;
 mod position;
@@ -15,15 +15,15 @@ use pollhunt_sim::{Benchmark, Class, Error};
 use rayon::prelude::*;
 
 use crate::Strategy;
-use crate::strategy::Plan;
+use crate::plan::Plan;
 use crate::verify::{Fault, forced_ratio};
 use arena::{Arena, arenas, capped};
-use budget::{Budget, Spent};
+use meter::{PositionMeter, Spent};
 use minimax::force;
 
 /// The positions that one arena may cost in the first round. Each round triples it.
 const FIRST_POSITIONS: u64 = 100_000;
-/// Keeps the tripled budget within its type.
+/// Keeps the tripled number within its type.
 const LAST_ROUND: u32 = 20;
 /// Arenas played side by side from the same best ratio. A constant, so that the result does not
 /// depend on the number of threads.
@@ -58,7 +58,7 @@ pub fn play(
 ) -> Result<Strategy, Error> {
     class.validate()?;
     let deadline = limits.time.and_then(|time| Instant::now().checked_add(time));
-    let mut budget = Budget { positions: FIRST_POSITIONS, deadline, stop: &limits.stop };
+    let mut meter = PositionMeter { positions: FIRST_POSITIONS, deadline, stop: &limits.stop };
     let ceiling = ceiling(class);
     let mut open: Vec<Contest> = arenas(class, benchmark)
         .into_iter()
@@ -70,13 +70,13 @@ pub fn play(
         let admitted = open.partition_point(|contest| contest.arena.round <= round);
         for contests in open[..admitted].chunks_mut(SIDE_BY_SIDE) {
             let to_beat = best.lower_bound.to_f64();
-            if budget.is_interrupted() {
+            if meter.is_interrupted() {
                 return Ok(best);
             }
             let found: Vec<_> = contests
                 .par_iter_mut()
                 .with_max_len(1)
-                .map(|contest| contest.improve(to_beat, budget))
+                .map(|contest| contest.improve(to_beat, meter))
                 .collect::<Result<_, _>>()?;
             for strategy in found.into_iter().flatten() {
                 if strategy.lower_bound > best.lower_bound {
@@ -86,7 +86,7 @@ pub fn play(
             }
         }
         open.retain(|contest| !contest.is_settled);
-        budget.positions *= 3;
+        meter.positions *= 3;
     }
     Ok(best)
 }
@@ -110,21 +110,26 @@ struct Contest<'a> {
 impl Contest<'_> {
     /// Some strategy, whatever the limits say. Any one job forces a ratio of 1.
     fn opening(&self) -> Result<Strategy, Error> {
-        let mut budget = Budget { positions: 1_000, deadline: None, stop: &AtomicBool::new(false) };
+        let mut meter =
+            PositionMeter { positions: 1_000, deadline: None, stop: &AtomicBool::new(false) };
         let target = 1.0 - ROUNDING;
-        let plan = force(&Arena { depth: 1, ..self.arena.clone() }, target, &mut budget);
+        let plan = force(&Arena { depth: 1, ..self.arena.clone() }, target, &mut meter);
         let strategy = plan.ok().flatten().map(|plan| self.certify(plan, target)).transpose()?;
         strategy.flatten().ok_or_else(|| bug("there is no opening"))
     }
 
-    /// The best strategy above `to_beat` that `budget` pays for.
-    fn improve(&mut self, to_beat: f64, mut budget: Budget) -> Result<Option<Strategy>, Error> {
+    /// The best strategy above `to_beat` that `meter` pays for.
+    fn improve(
+        &mut self,
+        to_beat: f64,
+        mut meter: PositionMeter,
+    ) -> Result<Option<Strategy>, Error> {
         let precision = self.arena.precision();
         let (mut best, mut low) = (None, to_beat);
         // Most arenas gain nothing, which one search just above the record shows.
         let mut step = precision;
         while low + precision < self.failed.unwrap_or(self.ceiling) {
-            if budget.is_interrupted() {
+            if meter.is_interrupted() {
                 return Ok(best);
             }
             let high = self.failed.unwrap_or(self.ceiling);
@@ -134,7 +139,7 @@ impl Contest<'_> {
             };
             // A huge ratio needs a step that floating point can see.
             let target = (aim * (1.0 - ROUNDING)).max(low * (1.0 + 4.0 * ROUNDING));
-            let strategy = match force(&self.arena, target, &mut budget) {
+            let strategy = match force(&self.arena, target, &mut meter) {
                 Ok(Some(plan)) => self.certify(plan, target)?,
                 Ok(None) => None,
                 Err(Spent) => return Ok(best),

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::arena::Told;
-use super::budget::Spent;
-use crate::strategy::{Node, Plan};
+use super::meter::Spent;
+use crate::plan::{Node, Plan};
 
 /// Bounds the memory of one search.
 const MOST_NODES: usize = 200_000;

@@ -2,10 +2,8 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::arena::Arena;
+use super::arena::{Arena, MAX_BATCHES};
 
-/// The most releases in a play.
-pub(super) const MAX_BATCHES: usize = 6;
 /// The server's place while it is set up for a queue that has had no job.
 const SPARE: usize = 0;
 /// Its place before the first setup.

@@ -8,7 +8,7 @@ use std::fmt;
 
 use pollhunt_sim::{Benchmark, Class, Instance, Rational};
 
-use crate::strategy::{Node, Plan};
+use crate::plan::{Node, Plan};
 use state::{Move, Rules, State};
 
 /// The most steps that a verification takes. A position counts one, and one for each batch.

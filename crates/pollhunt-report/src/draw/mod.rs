@@ -46,7 +46,7 @@ pub(crate) struct Path {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Anchor {
+pub(crate) enum Align {
     Start,
     Middle,
     End,
@@ -61,18 +61,18 @@ pub(crate) struct Label {
     pub x: f64,
     pub y: f64,
     pub size: f64,
-    pub anchor: Anchor,
+    pub align: Align,
     pub colour: Colour,
     pub bold: bool,
 }
 
 impl Label {
     pub fn new(text: impl Into<String>, (x, y): Point, size: f64) -> Self {
-        Self { text: text.into(), x, y, size, anchor: Anchor::Start, colour: INK, bold: false }
+        Self { text: text.into(), x, y, size, align: Align::Start, colour: INK, bold: false }
     }
 
-    pub fn anchored(self, anchor: Anchor) -> Self {
-        Self { anchor, ..self }
+    pub fn anchored(self, align: Align) -> Self {
+        Self { align, ..self }
     }
 
     pub fn coloured(self, colour: Colour) -> Self {
@@ -86,11 +86,11 @@ impl Label {
     pub fn area(&self) -> Area {
         let width = text::width(&self.text, self.size) * if self.bold { text::BOLD } else { 1.0 };
         let (x, y, rise, drop) = (self.x, self.y, 0.75 * self.size, 0.2 * self.size);
-        let left = match self.anchor {
-            Anchor::Start => x,
-            Anchor::Middle => x - width / 2.0,
-            Anchor::End => x - width,
-            Anchor::Upward => {
+        let left = match self.align {
+            Align::Start => x,
+            Align::Middle => x - width / 2.0,
+            Align::End => x - width,
+            Align::Upward => {
                 let (top, bottom) = (y - width / 2.0, y + width / 2.0);
                 return Area { left: x - rise, right: x + drop, top, bottom };
             }

@@ -1,7 +1,7 @@
 //! A scene as SVG. It uses no ids, so many can share a page.
 
 use super::text::{code_point, is_unprintable, split_exponents};
-use super::{Anchor, Label, Path, Scene, coordinate};
+use super::{Align, Label, Path, Scene, coordinate};
 
 const PIXELS_PER_POINT: f64 = 2.0;
 const MARGIN: f64 = 4.0;
@@ -59,11 +59,11 @@ fn path(Path { points, fill, pen }: &Path) -> String {
 
 fn label(label: &Label) -> String {
     let (x, y, size) = (coordinate(label.x), coordinate(label.y), label.size);
-    let anchor = match label.anchor {
-        Anchor::Start => String::new(),
-        Anchor::Middle => " text-anchor=\"middle\"".to_owned(),
-        Anchor::End => " text-anchor=\"end\"".to_owned(),
-        Anchor::Upward => format!(" text-anchor=\"middle\" transform=\"rotate(-90 {x} {y})\""),
+    let align = match label.align {
+        Align::Start => String::new(),
+        Align::Middle => " text-anchor=\"middle\"".to_owned(),
+        Align::End => " text-anchor=\"end\"".to_owned(),
+        Align::Upward => format!(" text-anchor=\"middle\" transform=\"rotate(-90 {x} {y})\""),
     };
     let weight = if label.bold { " font-weight=\"bold\"" } else { "" };
     // Fonts have only some of the superscript digits, so exponents are raised by hand.
@@ -75,7 +75,7 @@ fn label(label: &Label) -> String {
     };
     let text: String = split_exponents(&label.text).into_iter().enumerate().map(stretch).collect();
     format!(
-        "<text x=\"{x}\" y=\"{y}\" font-size=\"{size}\" fill=\"#{:06x}\"{anchor}{weight}>{text}</text>\n",
+        "<text x=\"{x}\" y=\"{y}\" font-size=\"{size}\" fill=\"#{:06x}\"{align}{weight}>{text}</text>\n",
         label.colour.rgb
     )
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Anchor, Colour, Label, Path, Scene, coordinate, tex};
+use super::{Align, Colour, Label, Path, Scene, coordinate, tex};
 
 pub(crate) fn render(scene: &Scene) -> String {
     let mut picture = String::from(
@@ -41,15 +41,15 @@ fn path(Path { points, fill, pen }: &Path) -> String {
 }
 
 fn label(label: &Label) -> String {
-    let anchor = match label.anchor {
-        Anchor::Start => "base west",
-        Anchor::Middle => "base",
-        Anchor::End => "base east",
-        Anchor::Upward => "base, rotate=90",
+    let align = match label.align {
+        Align::Start => "base west",
+        Align::Middle => "base",
+        Align::End => "base east",
+        Align::Upward => "base, rotate=90",
     };
     let weight = if label.bold { "\\bfseries" } else { "" };
     format!(
-        "\\node[anchor={anchor}, text=pollhunt{}, font=\\normalfont\\fontsize{{{size}}}{{{size}}}\
+        "\\node[anchor={align}, text=pollhunt{}, font=\\normalfont\\fontsize{{{size}}}{{{size}}}\
          \\selectfont\\frenchspacing{weight}] at {} {{{}}};\n",
         label.colour.name,
         point(&(label.x, label.y)),

@@ -14,7 +14,7 @@ use self::axis::Axis;
 use self::lanes::Lanes;
 use self::panel::Panel;
 use crate::decision::preceding_decisions;
-use crate::draw::{self, Anchor, GRID, INK, Label, MUTED, Pen, Scene, text};
+use crate::draw::{self, Align, GRID, INK, Label, MUTED, Pen, Scene, text};
 use crate::number::{short, time};
 use crate::subject::{Subject, offline_name};
 use crate::timeline::Timeline;
@@ -127,7 +127,7 @@ fn time_scale(
     let pen = Pen::solid(INK, 0.5);
     scene.line([(axis.left(), y), (axis.right(), y)], pen);
     let name = Label::new("time", (axis.left() - 7.0, scene.height), SMALL);
-    scene.write(name.anchored(Anchor::End).coloured(MUTED));
+    scene.write(name.anchored(Align::End).coloured(MUTED));
 
     let mut wanted: Vec<Rational> = vec![Rational::ZERO];
     if axis.is_linear && axis.knots.len() <= 4 && instance.jobs.len() > 4 {
@@ -145,7 +145,7 @@ fn time_scale(
     for instant in wanted {
         let (x, text) = (axis.x(&instant), time(&instant, &instance.setup, 9));
         let centre = x.min(WIDTH - text::width(&text, SMALL) / 2.0 - 0.01);
-        let label = Label::new(&text, (centre, scene.height), SMALL).anchored(Anchor::Middle);
+        let label = Label::new(&text, (centre, scene.height), SMALL).anchored(Align::Middle);
         // Two times may round to the same text.
         if !written.contains(&text) && scene.write_if_clear(label, 4.5) {
             written.insert(text);

@@ -6,7 +6,7 @@ use super::SMALL;
 use super::axis::Axis;
 use super::lanes::Lanes;
 use super::marks::{Kind, Mark};
-use crate::draw::{Anchor, Area, Colour, GRID, INK, Label, MUTED, PAPER, Pen, Scene};
+use crate::draw::{Align, Area, Colour, GRID, INK, Label, MUTED, PAPER, Pen, Scene};
 
 // Dark, middling and light, so that they differ in grey too.
 const SERVICE: Colour = Colour { name: "Service", rgb: 0x1f4e79 };
@@ -45,7 +45,7 @@ impl Panel<'_> {
         for (lane, name) in self.lanes.names.iter().enumerate() {
             let y = self.floor(lane);
             scene.line([(left, y), (right, y)], Pen::solid(GRID, 0.5));
-            scene.write(Label::new(name, (left - 6.0, y - 2.5), SMALL).anchored(Anchor::End));
+            scene.write(Label::new(name, (left - 6.0, y - 2.5), SMALL).anchored(Align::End));
         }
         let mut placed: Vec<(&Mark, Area)> = marks.iter().map(|m| (m, self.area(m))).collect();
         // Service goes over setups, which could hide a job of size zero.
@@ -88,9 +88,9 @@ impl Panel<'_> {
         };
         let middle = (area.left + area.right) / 2.0;
         for caption in mark.captions(self.instance) {
-            let at = |x, y, anchor| Label::new(&caption, (x, y), SMALL).anchored(anchor);
+            let at = |x, y, align| Label::new(&caption, (x, y), SMALL).anchored(align);
             let colour = if mark.kind == Kind::Service { PAPER } else { INK };
-            let inside = at(middle, y, Anchor::Middle).coloured(colour);
+            let inside = at(middle, y, Align::Middle).coloured(colour);
             let fits = !is_release && inside.area().left >= area.left + 0.5;
             if fits && scene.write_if_clear(inside, 0.0) {
                 return;
@@ -99,12 +99,12 @@ impl Panel<'_> {
                 return;
             }
             let mut places =
-                vec![at(area.right + 1.5, y, Anchor::Start), at(area.left - 1.5, y, Anchor::End)];
+                vec![at(area.right + 1.5, y, Align::Start), at(area.left - 1.5, y, Align::End)];
             if !is_release {
-                places.push(at(middle, area.top - 2.0, Anchor::Middle));
-                places.push(at(area.right, area.top - 2.0, Anchor::End));
+                places.push(at(middle, area.top - 2.0, Align::Middle));
+                places.push(at(area.right, area.top - 2.0, Align::End));
             } else if !self.has_bars {
-                places.push(at(middle, area.top - 1.6, Anchor::Middle));
+                places.push(at(middle, area.top - 1.6, Align::Middle));
             }
             for label in places {
                 let label = label.coloured(if is_release { RELEASE } else { SERVICE });

@@ -7,7 +7,7 @@ pub(crate) use self::scale::Tick;
 use self::scale::{Scale, can_show};
 use self::series::Look;
 use crate::draw::text::{self, fit, printable};
-use crate::draw::{self, Anchor, Area, GRID, INK, Label, MUTED, Pen, Point, Scene};
+use crate::draw::{self, Align, Area, GRID, INK, Label, MUTED, Pen, Point, Scene};
 use crate::number::counted;
 
 const WIDTH: f64 = 340.0;
@@ -102,7 +102,7 @@ impl Plot {
         );
         if is_empty {
             let centre = ((frame.left + frame.right) / 2.0, top + FRAME_HEIGHT / 2.0);
-            scene.write(Label::new("no data", centre, FONT).anchored(Anchor::Middle));
+            scene.write(Label::new("no data", centre, FONT).anchored(Align::Middle));
         }
         for (index, series) in self.series.iter().enumerate() {
             let look = Look { index, style: series.style };
@@ -134,13 +134,13 @@ impl Plot {
     ) {
         let grid = Pen::solid(GRID, 0.4);
         for (x, text) in x_ticks {
-            let label = Label::new(text, (x, bottom + 11.0), FONT).anchored(Anchor::Middle);
+            let label = Label::new(text, (x, bottom + 11.0), FONT).anchored(Align::Middle);
             if scene.write_if_clear(label, 3.0) {
                 scene.line([(x, top), (x, bottom + 2.5)], grid);
             }
         }
         for (y, text) in y_ticks {
-            let label = Label::new(text, (left - 4.0, y + 2.8), FONT).anchored(Anchor::End);
+            let label = Label::new(text, (left - 4.0, y + 2.8), FONT).anchored(Align::End);
             if scene.write_if_clear(label, 0.0) {
                 scene.line([(left - 2.5, y), (right, y)], grid);
             }
@@ -150,8 +150,8 @@ impl Plot {
         let name = |name: &str, room, at| Label::new(fit(&printable(name), FONT, room), at, FONT);
         let below = name(&self.x_label, right - left, ((left + right) / 2.0, scene.height));
         let beside = name(&self.y_label, FRAME_HEIGHT + 10.0, (7.0, (top + bottom) / 2.0));
-        scene.write(below.anchored(Anchor::Middle));
-        scene.write(beside.anchored(Anchor::Upward));
+        scene.write(below.anchored(Align::Middle));
+        scene.write(beside.anchored(Align::Upward));
     }
 
     fn legend(&self, scene: &mut Scene) {

@@ -8,15 +8,15 @@ use crate::candidate::Entry;
 use crate::evaluator::Reorder;
 
 pub(super) fn random_job(draft: &mut Draft) -> Entry {
-    let model = *draft.dice.pick(&draft.child.jobs);
-    let Draft { child, space, dice, .. } = draft;
-    let count = match dice.below(3) {
-        0 => space.count(model.count as f64 * dice.log_uniform(0.1, 3.0)),
-        _ => random_count(space, dice),
+    let model = *draft.random.pick(&draft.child.jobs);
+    let Draft { child, space, random, .. } = draft;
+    let count = match random.below(3) {
+        0 => space.count(model.count as f64 * random.log_uniform(0.1, 3.0)),
+        _ => random_count(space, random),
     };
     let processing =
-        if dice.percent(25) { model.processing } else { random_size(space, child, dice) };
-    let release = if dice.percent(20) { model.release } else { decision_time(draft) };
+        if random.percent(25) { model.processing } else { random_size(space, child, random) };
+    let release = if random.percent(20) { model.release } else { decision_time(draft) };
     Entry::new(random_queue(draft), release, processing, count)
 }
 
@@ -41,11 +41,11 @@ pub(super) fn add_pair(draft: &mut Draft) -> Option<Change> {
         return None;
     }
     let release = decision_time(draft).max(decision_time(draft));
-    let factor = draft.dice.log_uniform(0.3, 2.0);
+    let factor = draft.random.log_uniform(0.3, 2.0);
     let first = draft.any_batch();
-    let second = if draft.dice.percent(60) { first.saturating_sub(1) } else { draft.any_batch() };
+    let second = if draft.random.percent(60) { first.saturating_sub(1) } else { draft.any_batch() };
     for model in [second, first].map(|index| draft.child.jobs[index]) {
-        let queue = if draft.dice.percent(50) { model.queue } else { random_queue(draft) };
+        let queue = if draft.random.percent(50) { model.queue } else { random_queue(draft) };
         let count = draft.space.count(model.count as f64 * factor);
         draft.child.insert(Entry::new(queue, release, model.processing, count));
     }
@@ -56,7 +56,7 @@ pub(super) fn add_pair(draft: &mut Draft) -> Option<Change> {
 pub(super) fn echo(draft: &mut Draft) -> Option<Change> {
     can_grow(draft)?;
     let batch = draft.any_batch().max(draft.any_batch());
-    let period = 1 + draft.dice.below(3);
+    let period = 1 + draft.random.below(3);
     let jobs = &draft.child.jobs;
     let earlier = batch.checked_sub(period)?;
     let model = jobs[earlier + 1];
@@ -85,10 +85,10 @@ pub(super) fn split(draft: &mut Draft) -> Option<Change> {
     if part.count < 2 {
         return None;
     }
-    let few = draft.dice.log_uniform(1.0, part.count as f64) as u64;
+    let few = draft.random.log_uniform(1.0, part.count as f64) as u64;
     part.count =
-        if draft.dice.percent(50) { few } else { part.count - few }.clamp(1, part.count - 1);
-    match draft.dice.below(4) {
+        if draft.random.percent(50) { few } else { part.count - few }.clamp(1, part.count - 1);
+    match draft.random.below(4) {
         0 => part.queue = random_queue(draft),
         1 | 2 => part.release = decision_time(draft),
         _ => {}

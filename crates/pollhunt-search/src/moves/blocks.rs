@@ -14,7 +14,7 @@ const RESHAPED: Option<Change> = Some(Change { follow: Follow::Nothing, reorder:
 
 impl Draft<'_> {
     fn any_block(&mut self) -> Option<usize> {
-        (!self.child.blocks.is_empty()).then(|| self.dice.below(self.child.blocks.len()))
+        (!self.child.blocks.is_empty()).then(|| self.random.below(self.child.blocks.len()))
     }
 
     fn has_room_for(&self, entries: usize) -> Option<()> {
@@ -23,30 +23,30 @@ impl Draft<'_> {
 
     /// Makes a block of entries that are in none.
     fn repeat(&mut self, first: usize, entries: usize, pace: Pace) {
-        let repeats = match self.any_block().filter(|_| self.dice.percent(40)) {
+        let repeats = match self.any_block().filter(|_| self.random.percent(40)) {
             Some(model) => self.child.blocks[model].repeats,
-            None => self.dice.log_uniform(2.0, MOST_NEW_REPEATS) as usize,
+            None => self.random.log_uniform(2.0, MOST_NEW_REPEATS) as usize,
         };
         self.child.add_block(Block { first, entries, repeats, pace });
     }
 }
 
 fn random_pace(draft: &mut Draft, entries: usize) -> Pace {
-    let Draft { child, trace, space, dice, .. } = draft;
-    match dice.below(16) {
+    let Draft { child, trace, space, random, .. } = draft;
+    match random.below(16) {
         0..=4 => Pace::AT_ONCE,
         5 | 6 => Pace::Busy(0),
         7..=9 => Pace::Busy(entries as u64),
-        10 => Pace::Busy(dice.below(entries + space.queues.min(8) + 1) as u64),
-        11 | 12 => Pace::Decisions(1 + dice.below(2 * entries + 1)),
+        10 => Pace::Busy(random.below(entries + space.queues.min(8) + 1) as u64),
+        11 | 12 => Pace::Decisions(1 + random.below(2 * entries + 1)),
         13 => {
-            let from = dice.below(trace.len());
-            let to = (from + 1 + dice.below(2 * entries + 1)).min(trace.len() - 1);
+            let from = random.below(trace.len());
+            let to = (from + 1 + random.below(2 * entries + 1)).min(trace.len() - 1);
             Pace::Ticks(space.release(trace[to].time - trace[from].time))
         }
         _ => {
-            let scale = child.setup.max(dice.pick(&child.jobs).processing).max(space.unit);
-            Pace::Ticks(space.release((scale as f64 * dice.log_uniform(0.1, 4.0)) as i64))
+            let scale = child.setup.max(random.pick(&child.jobs).processing).max(space.unit);
+            Pace::Ticks(space.release((scale as f64 * random.log_uniform(0.1, 4.0)) as i64))
         }
     }
 }
@@ -54,25 +54,25 @@ fn random_pace(draft: &mut Draft, entries: usize) -> Pace {
 /// Adds a block of like batches for different queues.
 pub(super) fn add(draft: &mut Draft) -> Option<Change> {
     let queues = draft.space.queues;
-    let entries = [1, 2, 2, 2, 3, queues.min(8)][draft.dice.below(6)];
+    let entries = [1, 2, 2, 2, 3, queues.min(8)][draft.random.below(6)];
     draft.has_room_for(entries)?;
     let mut job = random_job(draft);
-    if draft.dice.percent(70) {
+    if draft.random.percent(70) {
         job.count = 1;
     }
-    if draft.dice.percent(40) {
+    if draft.random.percent(40) {
         job.processing = draft.space.unit;
     }
     let pace = random_pace(draft, entries);
     let work = job.processing.saturating_mul(job.count as i64);
     let gap = match pace {
-        _ if draft.dice.percent(25) => 0,
+        _ if draft.random.percent(25) => 0,
         Pace::Ticks(period) => period / entries as i64,
         Pace::Busy(0) => work,
         _ => work.saturating_add(draft.child.setup),
     };
     let first = draft.child.insert(job);
-    let turn = if draft.dice.percent(50) { 1 } else { queues - 1 };
+    let turn = if draft.random.percent(50) { 1 } else { queues - 1 };
     for index in first + 1..first + entries {
         job.queue = 1 + (job.queue - 1 + turn) % queues;
         job.release = draft.space.release(job.release.saturating_add(gap));
@@ -84,7 +84,7 @@ pub(super) fn add(draft: &mut Draft) -> Option<Change> {
 
 /// Repeats a few entries that stand together.
 pub(super) fn repeat(draft: &mut Draft) -> Option<Change> {
-    let (first, most) = (draft.any_batch(), 1 + draft.dice.below(4));
+    let (first, most) = (draft.any_batch(), 1 + draft.random.below(4));
     let is_free = |index: &usize| draft.child.block_of(*index).is_none();
     let entries = (first..draft.child.jobs.len()).take(most).take_while(is_free).count();
     if entries == 0 {
@@ -93,13 +93,13 @@ pub(super) fn repeat(draft: &mut Draft) -> Option<Change> {
     let jobs = &mut draft.child.jobs;
     jobs[first..first + entries].iter_mut().for_each(|job| job.size_step = 0);
     let gap_to_next = jobs.get(first + entries).map(|next| next.release - jobs[first].release);
-    let pace = match gap_to_next.filter(|_| draft.dice.percent(20)) {
+    let pace = match gap_to_next.filter(|_| draft.random.percent(20)) {
         Some(period) => Pace::Ticks(period),
         None => random_pace(draft, entries),
     };
     draft.repeat(first, entries, pace);
     // What came after may have been the same pattern, written out.
-    if draft.dice.percent(40) {
+    if draft.random.percent(40) {
         while first + entries < draft.child.jobs.len() {
             draft.child.remove(first + entries);
         }
@@ -121,7 +121,7 @@ pub(super) fn remove(draft: &mut Draft) -> Option<Change> {
 
 pub(super) fn change_repeats(draft: &mut Draft) -> Option<Change> {
     let block = draft.any_block()?;
-    let (old, factor) = (draft.child.blocks[block].repeats, draft.dice.factor());
+    let (old, factor) = (draft.child.blocks[block].repeats, draft.random.factor());
     let scaled = (old as f64 * factor) as usize;
     let new = if factor > 1.0 { scaled.max(old + 1) } else { scaled.min(old - 1) };
     if new < 2 {
@@ -135,14 +135,14 @@ pub(super) fn change_pace(draft: &mut Draft) -> Option<Change> {
     let index = draft.any_block()?;
     let block = draft.child.blocks[index];
     let pace = match block.pace {
-        Pace::Ticks(period @ 1..) if draft.dice.percent(70) => {
-            Pace::Ticks(draft.space.release((period as f64 * draft.dice.factor()) as i64))
+        Pace::Ticks(period @ 1..) if draft.random.percent(70) => {
+            Pace::Ticks(draft.space.release((period as f64 * draft.random.factor()) as i64))
         }
-        Pace::Busy(setups) if draft.dice.percent(30) => {
+        Pace::Busy(setups) if draft.random.percent(30) => {
             let jobs = draft.child.jobs[block.range()].iter();
             let work: f64 = jobs.map(|job| job.processing as f64 * job.count as f64).sum();
             let period = work + draft.child.setup as f64 * setups as f64;
-            Pace::Ticks(draft.space.release((period * draft.dice.factor()) as i64))
+            Pace::Ticks(draft.space.release((period * draft.random.factor()) as i64))
         }
         _ => random_pace(draft, block.entries),
     };
@@ -150,36 +150,36 @@ pub(super) fn change_pace(draft: &mut Draft) -> Option<Change> {
         return None;
     }
     draft.child.blocks[index].pace = pace;
-    let entry = block.first + draft.dice.below(block.entries);
+    let entry = block.first + draft.random.below(block.entries);
     draft.shifted(Reorder::Batch(entry))
 }
 
 /// A step of a tick or two decides which of two jobs is the smaller. One of a setup builds a ladder.
 pub(super) fn change_size_step(draft: &mut Draft) -> Option<Change> {
     let index = draft.any_block()?;
-    let Draft { child, space, dice, .. } = draft;
+    let Draft { child, space, random, .. } = draft;
     let block = child.blocks[index];
-    let entry = block.first + dice.below(block.entries);
+    let entry = block.first + random.below(block.entries);
     let (old, entries) = (child.jobs[entry].size_step, block.entries as i64);
-    let sign = if dice.percent(70) { -1 } else { 1 };
+    let sign = if random.percent(70) { -1 } else { 1 };
     let room = (space.max_size - space.unit) / (block.repeats as i64 - 1);
-    let step = match dice.below(6) {
-        _ if old != 0 && dice.percent(40) => (old as f64 * dice.factor()) as i64,
+    let step = match random.below(6) {
+        _ if old != 0 && random.percent(40) => (old as f64 * random.factor()) as i64,
         0 | 1 if old != 0 => 0,
         0..=3 => sign * entries,
         4 => {
             sign * child
                 .setup
                 .saturating_add(1)
-                .saturating_mul(1 + dice.below(block.entries) as i64)
+                .saturating_mul(1 + random.below(block.entries) as i64)
         }
-        _ => sign * (space.unit as f64 * dice.log_uniform(0.01, 2.0)) as i64,
+        _ => sign * (space.unit as f64 * random.log_uniform(0.01, 2.0)) as i64,
     };
     let step = step.clamp(-room, room);
     if step == old {
         return None;
     }
-    if dice.percent(40) {
+    if random.percent(40) {
         child.jobs[entry].size_step = step;
         return draft.shifted(Reorder::Keep);
     }
@@ -199,8 +199,9 @@ pub(super) fn change_size_step(draft: &mut Draft) -> Option<Change> {
 pub(super) fn change_sizes(draft: &mut Draft) -> Option<Change> {
     let index = draft.any_block()?;
     let range = draft.child.blocks[index].range();
-    let size = draft.dice.percent(50).then(|| random_size(draft.space, draft.child, draft.dice));
-    let (factor, mut changed) = (draft.dice.factor(), false);
+    let size =
+        draft.random.percent(50).then(|| random_size(draft.space, draft.child, draft.random));
+    let (factor, mut changed) = (draft.random.factor(), false);
     for job in &mut draft.child.jobs[range] {
         let new = size.unwrap_or(draft.space.size(job.processing as f64 * factor));
         changed |= new != std::mem::replace(&mut job.processing, new);
@@ -213,20 +214,20 @@ pub(super) fn widen(draft: &mut Draft) -> Option<Change> {
     draft.has_room_for(1)?;
     let index = draft.any_block()?;
     let block = draft.child.blocks[index];
-    let after = block.first + draft.dice.below(block.entries);
+    let after = block.first + draft.random.below(block.entries);
     let model = draft.child.jobs[after];
     let mut job = Entry { queue: random_queue(draft), ..model };
-    if draft.dice.percent(40) {
+    if draft.random.percent(40) {
         job = Entry { release: model.release, ..random_job(draft) };
     }
     draft.child.insert_at(after + 1, job);
     let widened = &mut draft.child.blocks[index];
     widened.entries = block.entries + 1;
     if let Pace::Busy(setups @ 1..) = &mut widened.pace {
-        *setups += u64::from(draft.dice.percent(70));
+        *setups += u64::from(draft.random.percent(70));
     }
     let release =
-        if draft.dice.percent(50) { draft.time_after(model.release) } else { model.release };
+        if draft.random.percent(50) { draft.time_after(model.release) } else { model.release };
     placed(draft.child.set_release(after + 1, release))
 }
 
@@ -236,15 +237,15 @@ pub(super) fn split(draft: &mut Draft) -> Option<Change> {
     let index = draft.any_block()?;
     let block = draft.child.blocks[index];
     draft.has_room_for(block.entries).filter(|()| block.repeats > 2)?;
-    let early = match draft.dice.below(4) {
+    let early = match draft.random.below(4) {
         0 => 1,
         1 => block.repeats - 1,
-        _ => 1 + draft.dice.below(block.repeats - 1),
+        _ => 1 + draft.random.below(block.repeats - 1),
     };
     draft.child.split_block(index, early, draft.batches_written);
-    if draft.dice.percent(50) {
-        let size = random_size(draft.space, draft.child, draft.dice);
-        let half = block.first + block.entries * draft.dice.below(2);
+    if draft.random.percent(50) {
+        let size = random_size(draft.space, draft.child, draft.random);
+        let half = block.first + block.entries * draft.random.below(2);
         draft.child.jobs[half..][..block.entries].iter_mut().for_each(|job| job.processing = size);
     }
     RESHAPED

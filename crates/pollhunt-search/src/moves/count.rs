@@ -1,24 +1,24 @@
 //! Moves that change counts.
 
 use super::{Change, Draft};
-use crate::dice::Dice;
 use crate::evaluator::Reorder;
 use crate::growth::Growth;
+use crate::random::Random;
 use crate::space::Space;
 
 #[inline]
-pub(crate) fn random_count(space: &Space, dice: &mut Dice) -> u64 {
-    match dice.below(5) {
+pub(crate) fn random_count(space: &Space, random: &mut Random) -> u64 {
+    match random.below(5) {
         0 | 1 => 1,
         2 => space.max_count,
-        _ => space.count(dice.log_uniform(1.0, space.max_count as f64)),
+        _ => space.count(random.log_uniform(1.0, space.max_count as f64)),
     }
 }
 
 /// `count` times a random factor, but at least one more or fewer.
 #[inline]
-fn stepped(space: &Space, count: u64, dice: &mut Dice) -> u64 {
-    let (count, factor) = (count as f64, dice.factor());
+fn stepped(space: &Space, count: u64, random: &mut Random) -> u64 {
+    let (count, factor) = (count as f64, random.factor());
     space.count(if factor > 1.0 {
         (count * factor).max(count + 1.0)
     } else {
@@ -29,10 +29,10 @@ fn stepped(space: &Space, count: u64, dice: &mut Dice) -> u64 {
 pub(super) fn change_one(draft: &mut Draft) -> Option<Change> {
     let batch = draft.any_batch();
     let old = draft.child.jobs[batch].count;
-    let new = if draft.dice.percent(80) {
-        stepped(draft.space, old, draft.dice)
+    let new = if draft.random.percent(80) {
+        stepped(draft.space, old, draft.random)
     } else {
-        random_count(draft.space, draft.dice)
+        random_count(draft.space, draft.random)
     };
     if new == old {
         return None;
@@ -43,13 +43,13 @@ pub(super) fn change_one(draft: &mut Draft) -> Option<Change> {
 
 /// Scales every count from some batch's up, and perhaps the long times with them.
 pub(super) fn scale_all(draft: &mut Draft) -> Option<Change> {
-    let Draft { child, space, dice, .. } = draft;
-    let pivot = dice.pick(&child.jobs).count;
-    let factor = stepped(space, pivot, dice) as f64 / pivot as f64;
+    let Draft { child, space, random, .. } = draft;
+    let pivot = random.pick(&child.jobs).count;
+    let factor = stepped(space, pivot, random) as f64 / pivot as f64;
     if factor == 1.0 {
         return None;
     }
-    let stretches = dice.percent(40);
+    let stretches = random.percent(40);
     for job in &mut child.jobs {
         if job.count >= pivot {
             job.count = space.count(job.count as f64 * factor);
@@ -67,7 +67,7 @@ pub(super) fn scale_all(draft: &mut Draft) -> Option<Change> {
 pub(super) fn trade_for_size(draft: &mut Draft) -> Option<Change> {
     let batch = draft.any_batch();
     let job = &mut draft.child.jobs[batch];
-    let count = stepped(draft.space, job.count, draft.dice);
+    let count = stepped(draft.space, job.count, draft.random);
     let size = draft.space.size(job.processing as f64 * job.count as f64 / count as f64);
     if size == job.processing {
         return None;
@@ -79,7 +79,7 @@ pub(super) fn trade_for_size(draft: &mut Draft) -> Option<Change> {
 /// Scales the repeats, and whatever must grow with them.
 pub(super) fn grow(draft: &mut Draft) -> Option<Change> {
     let (growth, factor) =
-        (Growth::random(draft.child, draft.dice), draft.dice.log_uniform(0.5, 2.0));
+        (Growth::random(draft.child, draft.random), draft.random.log_uniform(0.5, 2.0));
     let follow = growth.apply(draft.child, factor, draft.space);
     Some(Change { follow, reorder: Reorder::Keep })
 }

@@ -19,8 +19,8 @@ use pollhunt_sim::Batch;
 
 use crate::anchor::{Follow, Instant};
 use crate::candidate::Candidate;
-use crate::dice::Dice;
 use crate::evaluator::Reorder;
+use crate::random::Random;
 use crate::space::Space;
 
 /// What a move works with. It changes `child`, which begins as a copy of the parent.
@@ -33,7 +33,7 @@ pub(crate) struct Draft<'a> {
     pub space: &'a Space,
     /// How many batches this episode allows.
     pub batches: RangeInclusive<usize>,
-    pub dice: &'a mut Dice,
+    pub random: &'a mut Random,
 }
 
 /// How to evaluate the changed candidate.
@@ -112,7 +112,7 @@ pub(crate) fn mutate(draft: &mut Draft) -> (usize, Change) {
         false => const { weight_of_first(FIRST_BLOCK_MOVE) },
     };
     loop {
-        let index = usize::from(WHEEL[draft.dice.below(slots)]);
+        let index = usize::from(WHEEL[draft.random.below(slots)]);
         if let Some(change) = (MOVES[index].apply)(draft) {
             draft.child.shorten_to(draft.space.max_batches);
             return (index, change);
@@ -123,14 +123,14 @@ pub(crate) fn mutate(draft: &mut Draft) -> (usize, Change) {
 /// Gives a first block to a candidate, if there is room.
 pub(crate) fn give_a_block(draft: &mut Draft) {
     let (added, repeated) = (blocks::add, blocks::repeat);
-    let _ = if draft.dice.percent(70) { added(draft) } else { None }.or_else(|| repeated(draft));
+    let _ = if draft.random.percent(70) { added(draft) } else { None }.or_else(|| repeated(draft));
     draft.child.shorten_to(draft.space.max_batches);
 }
 
 impl Draft<'_> {
     #[inline]
     fn any_batch(&mut self) -> usize {
-        self.dice.below(self.child.jobs.len())
+        self.random.below(self.child.jobs.len())
     }
 
     /// Whether the policy makes many decisions on some entry.
@@ -142,7 +142,7 @@ impl Draft<'_> {
     /// For a move that shifts the policy's decisions but keeps the batches in their order.
     #[inline]
     fn shifted(&mut self, reorder: Reorder) -> Option<Change> {
-        let follow = match self.dice.below(10) {
+        let follow = match self.random.below(10) {
             0 => Follow::Nothing,
             3..=8 if self.is_long() => Follow::Service,
             1..=5 => Follow::Ties,

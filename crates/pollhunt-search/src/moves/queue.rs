@@ -5,10 +5,10 @@ use crate::evaluator::Reorder;
 
 /// Any queue, but often one in use, which matters when there are many.
 pub(super) fn random_queue(draft: &mut Draft) -> usize {
-    if draft.dice.percent(25) {
-        draft.dice.pick(&draft.child.jobs).queue
+    if draft.random.percent(25) {
+        draft.random.pick(&draft.child.jobs).queue
     } else {
-        1 + draft.dice.below(draft.space.queues)
+        1 + draft.random.below(draft.space.queues)
     }
 }
 

@@ -13,22 +13,22 @@ impl Draft<'_> {
     #[inline]
     fn any_instant(&mut self) -> usize {
         let trace = self.trace;
-        if !self.is_long() || self.dice.percent(25) {
-            return self.dice.below(trace.len());
+        if !self.is_long() || self.random.percent(25) {
+            return self.random.below(trace.len());
         }
         let entry = self.any_batch();
         let serves = |at: &Instant| at.count > 0 && at.batch == entry;
-        let landmark = match self.dice.below(4) {
+        let landmark = match self.random.below(4) {
             0 => trace.iter().position(serves),
             1 => trace.iter().rposition(serves),
             _ => Some(trace.partition_point(|at| at.time < self.child.jobs[entry].release)),
         };
         let distance = self
-            .dice
+            .random
             .log_uniform(1.0, trace.len() as f64)
-            .min(self.dice.log_uniform(1.0, trace.len() as f64)) as usize;
+            .min(self.random.log_uniform(1.0, trace.len() as f64)) as usize;
         let landmark = landmark.unwrap_or(0);
-        let index = if self.dice.percent(50) {
+        let index = if self.random.percent(50) {
             landmark + distance - 1
         } else {
             landmark.saturating_sub(distance)
@@ -38,9 +38,9 @@ impl Draft<'_> {
 
     /// A time at or one tick after one of the first few decisions from `time` on.
     pub(super) fn time_after(&mut self, time: i64) -> i64 {
-        let index = self.trace.partition_point(|at| at.time < time) + self.dice.below(4);
+        let index = self.trace.partition_point(|at| at.time < time) + self.random.below(4);
         let time = self.trace.get(index).map_or(time, |at| at.time);
-        self.space.release(time + i64::from(self.dice.percent(70)))
+        self.space.release(time + i64::from(self.random.percent(70)))
     }
 }
 
@@ -48,22 +48,22 @@ impl Draft<'_> {
 #[inline]
 pub(super) fn decision_time(draft: &mut Draft) -> i64 {
     let instant = &draft.trace[draft.any_instant()];
-    let Draft { child, space, dice, .. } = draft;
-    let time = match dice.below(8) {
+    let Draft { child, space, random, .. } = draft;
+    let time = match random.below(8) {
         0 | 1 if instant.count > 1 => {
             let size = child.jobs.get(instant.batch).map_or(0, |job| job.processing);
-            let jobs = match dice.below(4) {
+            let jobs = match random.below(4) {
                 0 => 1,
-                1 => dice.below(instant.count as usize) as u64,
+                1 => random.below(instant.count as usize) as u64,
                 _ => instant.count - 1,
             };
             instant.start.plus(&size.times(jobs))
         }
-        2 => instant.time.plus(&child.setup.times(1 + dice.below(space.queues) as u64)),
+        2 => instant.time.plus(&child.setup.times(1 + random.below(space.queues) as u64)),
         3..=5 if instant.count > 0 => instant.start,
         _ => instant.time,
     };
-    space.release(time.plus(&i64::from(dice.percent(80))))
+    space.release(time.plus(&i64::from(random.percent(80))))
 }
 
 fn release_at(draft: &mut Draft, batch: usize, release: i64) -> Option<usize> {
@@ -84,7 +84,7 @@ pub(super) fn at_decision(draft: &mut Draft) -> Option<Change> {
 pub(super) fn at_offline_start(draft: &mut Draft) -> Option<Change> {
     let position = draft.any_batch();
     let batch =
-        if draft.dice.percent(60) { draft.child.order[position] } else { draft.any_batch() };
+        if draft.random.percent(60) { draft.child.order[position] } else { draft.any_batch() };
     let time = ready_time(draft.child, position, draft.child.jobs[batch].queue);
     placed(release_at(draft, batch, time)?)
 }
@@ -92,12 +92,12 @@ pub(super) fn at_offline_start(draft: &mut Draft) -> Option<Change> {
 pub(super) fn nudge(draft: &mut Draft) -> Option<Change> {
     let batch = draft.any_batch();
     let job = draft.child.jobs[batch];
-    let scale = match draft.dice.below(4) {
+    let scale = match draft.random.below(4) {
         0 => draft.child.setup,
         1 => job.processing,
         _ => job.release,
     };
-    let step = scale.max(draft.space.unit) as f64 * draft.dice.step();
+    let step = scale.max(draft.space.unit) as f64 * draft.random.step();
     release_at(draft, batch, job.release.plus(&(step as i64)))?;
     Some(Change { follow: Follow::Nothing, reorder: Reorder::Keep })
 }

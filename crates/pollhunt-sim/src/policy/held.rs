@@ -1,17 +1,83 @@
 //! The job policies that hold each job back for a while, then take the first by a fixed key:
 //! `fcfs`, `spt`, `delayed-spt` and `shifted-spt`.
 
-use super::heap::MinHeap;
-use crate::time::Factor;
-use crate::{Action, Batch, Error, Server, Setting, Time, Until, View};
+use super::family::{Entry, Family, Member};
+use crate::engine::{Action, Server, Until, View};
+use crate::error::Error;
+use crate::heap::MinHeap;
+use crate::model::{Batch, Setting};
+use crate::number::{Factor, Rational, Time};
 
 /// Which of them.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Held {
+    /// `fcfs`.
     Fcfs,
+    /// `spt`.
     Spt,
-    DelayedSpt { alpha: Factor },
+    /// `delayed-spt`.
+    DelayedSpt {
+        /// A job of size p is held until alpha·p.
+        alpha: Factor,
+    },
+    /// `shifted-spt`.
     ShiftedSpt,
+}
+
+impl Family for Held {
+    const MEMBERS: &[Member<Self>] = &[
+        Member {
+            entry: Entry { name: "fcfs", summary: "the oldest job first", keys: &[] },
+            build: |_| Ok(Self::Fcfs),
+        },
+        Member {
+            entry: Entry { name: "spt", summary: "the shortest job first", keys: &[] },
+            build: |_| Ok(Self::Spt),
+        },
+        Member {
+            entry: Entry {
+                name: "delayed-spt",
+                summary: "the shortest job first, each held until time alpha·p",
+                keys: &[("alpha", "1, or any number from 0")],
+            },
+            build: |keys| {
+                let alpha = keys.not_negative("alpha")?.unwrap_or(Rational::ONE);
+                Ok(Self::DelayedSpt { alpha: Factor::new(alpha) })
+            },
+        },
+        Member {
+            entry: Entry {
+                name: "shifted-spt",
+                summary: "the shortest job first, with holds that allow for the setup",
+                keys: &[],
+            },
+            build: |_| Ok(Self::ShiftedSpt),
+        },
+    ];
+
+    type Server<'a, T: Time> = HeldServer<'a, T>;
+
+    fn server<T: Time>(&self) -> Self::Server<'_, T> {
+        HeldServer::new(self)
+    }
+
+    fn reads_bounds(&self) -> bool {
+        *self == Self::ShiftedSpt
+    }
+
+    fn tick_parts(&self, setting: &Setting<i64>) -> Option<i64> {
+        match self {
+            Self::DelayedSpt { alpha } => alpha.denominator(),
+            Self::ShiftedSpt if setting.setup > setting.p_min => {
+                Rational::new(setting.p_min.into(), setting.setup.into())
+                    .denominator()
+                    .to_integer()?
+                    .try_into()
+                    .ok()
+            }
+            _ => Some(1),
+        }
+    }
 }
 
 impl Held {
@@ -24,20 +90,6 @@ impl Held {
             Self::DelayedSpt { alpha } => Some(size.scaled(alpha)),
             Self::ShiftedSpt if setup <= p_min => Some(size.plus(setup).minus(&p_min.times(2))),
             Self::ShiftedSpt => Some(size.minus(p_min).mul_div(p_min, setup)),
-        }
-    }
-
-    pub(super) fn tick_parts(&self, setting: &Setting<i64>) -> Option<i64> {
-        match self {
-            Self::DelayedSpt { alpha } => alpha.denominator(),
-            Self::ShiftedSpt if setting.setup > setting.p_min => {
-                crate::Rational::new(setting.p_min.into(), setting.setup.into())
-                    .denominator()
-                    .to_integer()?
-                    .try_into()
-                    .ok()
-            }
-            _ => Some(1),
         }
     }
 }

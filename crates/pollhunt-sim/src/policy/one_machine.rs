@@ -3,9 +3,56 @@
 //! SRPT completes the jobs of a batch one size apart, and the server needs one size for each. So
 //! once it starts on such a stream it never runs dry, and the whole stream is one step.
 
-use super::heap::{MinHeap, precedes};
-use crate::srpt::Srpt;
-use crate::{Action, Batch, Error, Server, Setting, Time, Until, View};
+use super::family::{Entry, Family, Member};
+use crate::engine::{Action, Server, Until, View};
+use crate::error::Error;
+use crate::heap::{MinHeap, precedes};
+use crate::model::{Batch, Setting, Srpt};
+use crate::number::Time;
+
+/// Which of them.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum OneMachine {
+    /// `om`.
+    Plain,
+    /// `mom`.
+    Modified,
+}
+
+impl Family for OneMachine {
+    const MEMBERS: &[Member<Self>] = &[
+        Member {
+            entry: Entry {
+                name: "om",
+                summary: "jobs in the order that SRPT without setups completes them",
+                keys: &[],
+            },
+            build: |_| Ok(Self::Plain),
+        },
+        Member {
+            entry: Entry {
+                name: "mom",
+                summary: "as om, but the least size plus setup goes first",
+                keys: &[],
+            },
+            build: |_| Ok(Self::Modified),
+        },
+    ];
+
+    type Server<'a, T: Time> = OneMachineServer<T>;
+
+    fn server<T: Time>(&self) -> Self::Server<'_, T> {
+        OneMachineServer::new(*self == Self::Modified)
+    }
+
+    fn reads_bounds(&self) -> bool {
+        false
+    }
+
+    fn tick_parts(&self, _: &Setting<i64>) -> Option<i64> {
+        Some(1)
+    }
+}
 
 /// Jobs of one batch that SRPT completed in a row. Pieces are numbered in that order.
 struct Piece<T> {

@@ -1,13 +1,16 @@
 //! Policies by name: `name[:key=value,…]`.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
 use super::catalogue::{CATALOGUE, Kind};
 use super::formula::Formula;
-use crate::error::{excerpt, unknown};
-use crate::{Definition, Definitions, Error, Policy, Rational, Server, Setting, Time};
+use super::keys::Keys;
+use crate::engine::{Policy, Server};
+use crate::error::{Error, excerpt, unknown};
+use crate::formula::{Definition, Definitions};
+use crate::model::Setting;
+use crate::number::{Rational, Time};
 
 /// A built-in or formula policy, read from its name and keys.
 ///
@@ -34,23 +37,13 @@ impl PolicySpec {
             Some((family, keys)) => (family.trim(), Some(keys)),
             None => (text, None),
         };
-        let built_in = CATALOGUE.iter().find(|entry| entry.name == family);
-        let read = match (definitions.get(family), built_in) {
-            (Some(definition), _) => {
-                let known: Vec<&str> = definition.parameters.keys().map(String::as_str).collect();
-                Keys::parse(keys, &known).and_then(|keys| {
-                    Ok((Kind::Formula(Formula::new(family, definition, &keys)?.into()), keys))
-                })
-            }
-            (None, Some(entry)) => {
-                let known: Vec<&str> = entry.keys.iter().map(|(key, _)| *key).collect();
-                Keys::parse(keys, &known).and_then(|keys| Ok(((entry.build)(&keys)?, keys)))
-            }
-            (None, None) => {
+        let read = match definitions.get(family) {
+            Some(definition) => formula(family, definition, keys),
+            None => Kind::built_in(family, keys).ok_or_else(|| {
                 let known = CATALOGUE.iter().map(|entry| entry.name);
                 let known = known.chain(definitions.keys().map(String::as_str));
-                return Err(Error::Invalid(unknown("policy", family, known)));
-            }
+                Error::Invalid(unknown("policy", family, known))
+            })?,
         };
         let (kind, keys) = read.map_err(|error| error.at(format!("policy `{}`", excerpt(text))))?;
         Ok(Self { text: text.to_owned(), family: family.to_owned(), keys, kind })
@@ -63,12 +56,8 @@ impl PolicySpec {
 
     /// Checks that the policy can run on this many queues, as a routing table may not.
     pub fn check_queues(&self, queues: usize) -> Result<(), Error> {
-        match &self.kind {
-            Kind::Polling(polling) => polling
-                .check_table(queues)
-                .map_err(|error| error.at(format!("policy `{}`", excerpt(&self.text)))),
-            _ => Ok(()),
-        }
+        let outcome = self.kind.check_queues(queues);
+        outcome.map_err(|error| error.at(format!("policy `{}`", excerpt(&self.text))))
     }
 
     /// The name with its keys sorted and its numbers in lowest terms.
@@ -84,12 +73,6 @@ impl PolicySpec {
         } else {
             format!("{}:{}", self.family, keys.join(","))
         }
-    }
-
-    /// The text of the value given for `key`.
-    #[doc(hidden)]
-    pub fn key(&self, key: &str) -> Option<&str> {
-        self.keys.text(key)
     }
 
     /// The same policy with `key` set to `value`.
@@ -139,12 +122,11 @@ impl Policy for PolicySpec {
     }
 
     fn is_scale_free(&self) -> bool {
-        !matches!(&self.kind, Kind::Formula(formula) if !formula.is_scale_free())
+        self.kind.is_scale_free()
     }
 
     fn definition(&self) -> Option<Definition> {
-        let Kind::Formula(formula) = &self.kind else { return None };
-        Some(formula.definition().clone())
+        self.kind.definition().cloned()
     }
 
     fn tick_parts(&self, setting: &Setting<i64>) -> Option<i64> {
@@ -152,56 +134,33 @@ impl Policy for PolicySpec {
     }
 }
 
-/// The `key=value` pairs after a policy's name.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Keys(BTreeMap<String, String>);
-
-impl Keys {
-    fn parse(text: Option<&str>, known: &[&str]) -> Result<Self, Error> {
-        let mut keys = BTreeMap::new();
-        for pair in text.into_iter().flat_map(|text| text.split(',')) {
-            let Some((key, value)) = pair.split_once('=') else {
-                return Err(Error::Invalid(format!("`{}` is not key=value", excerpt(pair))));
-            };
-            let key = key.trim();
-            if !known.contains(&key) {
-                return Err(Error::Invalid(unknown("key", key, known.iter().copied())));
-            }
-            if keys.insert(key.to_owned(), value.trim().to_owned()).is_some() {
-                return Err(Error::Invalid(format!("`{key}` is given twice")));
-            }
-        }
-        Ok(Self(keys))
+impl Definition {
+    /// Checks the name and both formulas, with the parameters at their defaults.
+    ///
+    /// ```
+    /// use pollhunt_sim::Definition;
+    ///
+    /// let priority = "p + tau * swich".to_owned();
+    /// let definition = Definition { priority, hold: None, parameters: Default::default() };
+    /// let error = definition.check("patient").unwrap_err();
+    /// assert!(error.to_string().contains("did you mean `switch`?"));
+    /// ```
+    pub fn check(&self, name: &str) -> Result<(), Error> {
+        let outcome = formula(name, self, None);
+        outcome.map(drop).map_err(|error| error.at(format!("policy `{}`", excerpt(name))))
     }
+}
 
-    pub fn text(&self, key: &str) -> Option<&str> {
-        self.0.get(key).map(String::as_str)
+/// The formula policy called `name`, with the keys in `text`.
+fn formula(name: &str, definition: &Definition, text: Option<&str>) -> Result<(Kind, Keys), Error> {
+    let known: Vec<&str> = definition.parameters.keys().map(String::as_str).collect();
+    let keys = Keys::parse(text, &known)?;
+    let invalid = |why: &str| Err(Error::Invalid(why.into()));
+    if CATALOGUE.iter().any(|entry| entry.name == name) {
+        return invalid("a formula policy cannot take the name of a built-in one");
     }
-
-    pub fn choice<V: Copy>(&self, key: &str, choices: &[(&str, V)]) -> Result<Option<V>, Error> {
-        let Some(text) = self.text(key) else { return Ok(None) };
-        match choices.iter().find(|(name, _)| *name == text) {
-            Some((_, value)) => Ok(Some(*value)),
-            None => Err(Error::Invalid(unknown(key, text, choices.iter().map(|(name, _)| *name)))),
-        }
+    if name.is_empty() || name.contains(':') || name.trim() != name {
+        return invalid("a name cannot be empty, hold `:`, or begin or end with a space");
     }
-
-    pub fn number(&self, key: &str) -> Result<Option<Rational>, Error> {
-        self.text(key).map(str::parse).transpose().map_err(|error: Error| error.at(key))
-    }
-
-    pub fn not_negative(&self, key: &str) -> Result<Option<Rational>, Error> {
-        match self.number(key)? {
-            Some(value) if value.is_negative() => Err(Error::Invalid(format!("{key} is negative"))),
-            value => Ok(value),
-        }
-    }
-
-    pub fn whole(&self, key: &str, least: u64) -> Result<Option<u64>, Error> {
-        let Some(value) = self.number(key)? else { return Ok(None) };
-        let whole = value.to_integer().and_then(|integer| u64::try_from(integer).ok());
-        whole.filter(|whole| *whole >= least).map(Some).ok_or_else(|| {
-            Error::Invalid(format!("{key} must be a whole number from {least} to {}", u64::MAX))
-        })
-    }
+    Ok((Kind::Formula(Formula::new(name, definition, &keys)?), keys))
 }

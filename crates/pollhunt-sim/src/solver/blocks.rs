@@ -1,4 +1,4 @@
-//! Cuts a problem where the server falls idle, and shares the budget among the parts.
+//! Cuts a problem where the server falls idle, and shares the work among the parts.
 //!
 //! The optima of the parts, each taken alone, add up to a lower bound. Where their schedules do
 //! not overlap, they also join into a schedule of that cost. Parts that overlap are merged.
@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::bounds::whole_problem_bound;
-use super::budget::Budget;
+use super::meter::WorkMeter;
 use super::number::Ticks;
 use super::problem::{Best, Order, Problem, State};
 use super::scale::renumber_queues;
@@ -53,23 +53,23 @@ impl<N: Ticks> Block<N> {
     }
 }
 
-/// Improves `best` until it is proved or the budget is spent.
-pub(super) fn search<N: Ticks>(problem: &Problem<N>, best: &mut Best<N>, budget: &mut Budget) {
+/// Improves `best` until it is proved or no work is left.
+pub(super) fn search<N: Ticks>(problem: &Problem<N>, best: &mut Best<N>, meter: &mut WorkMeter) {
     let mut blocks = cut(problem, &best.order);
     for block in blocks.iter_mut().filter(|block| !block.is_proved()) {
         block.alone(problem, |part, best| best.raise_bound(&whole_problem_bound(part)));
     }
     let mut allowance = FIRST_ALLOWANCE;
     let mut unproved = blocks.iter().filter(|block| !block.is_proved()).count();
-    while unproved > 0 && budget.spend(problem.jobs.len()) {
+    while unproved > 0 && meter.spend(problem.jobs.len()) {
         let (count, mut cut_short) = (blocks.len(), false);
         for block in blocks.iter_mut().filter(|block| !block.is_proved()) {
-            if !budget.spend(100 + 10 * block.order.len()) {
+            if !meter.spend(100 + 10 * block.order.len()) {
                 break;
             }
-            budget.at_most(if unproved == 1 { u64::MAX } else { allowance }, |budget| {
-                block.alone(problem, |part, best| improve(part, best, budget));
-                cut_short |= budget.is_spent();
+            meter.at_most(if unproved == 1 { u64::MAX } else { allowance }, |meter| {
+                block.alone(problem, |part, best| improve(part, best, meter));
+                cut_short |= meter.is_spent();
             });
         }
         blocks = merged(problem, blocks);
@@ -83,24 +83,24 @@ pub(super) fn search<N: Ticks>(problem: &Problem<N>, best: &mut Best<N>, budget:
     best.raise_bound(&blocks.iter().fold(N::zero(), |sum, block| sum.plus(&block.bound)));
 }
 
-fn improve<N: Ticks>(problem: &Problem<N>, best: &mut Best<N>, budget: &mut Budget) {
+fn improve<N: Ticks>(problem: &Problem<N>, best: &mut Best<N>, meter: &mut WorkMeter) {
     if problem.jobs.len() > FEW_BATCHES {
-        local::descend(problem, best, budget);
+        local::descend(problem, best, meter);
     }
-    match grid::Grid::new(problem, budget) {
+    match grid::Grid::new(problem, meter) {
         Some(grid) => {
             let head_start = grid.head_start(problem.jobs.len());
-            budget.at_most(head_start, |budget| tree::search(problem, None, best, budget));
-            grid.search(problem, best, budget);
+            meter.at_most(head_start, |meter| tree::search(problem, None, best, meter));
+            grid.search(problem, best, meter);
         }
         None => {
             if ANNEALED_BATCHES.contains(&problem.jobs.len()) {
                 for moves in MOVES_PER_BATCH.map(|moves| moves * problem.jobs.len() as u64) {
-                    budget.at_most(moves / 2, |budget| tree::search(problem, None, best, budget));
-                    local::anneal(problem, moves, best, budget);
+                    meter.at_most(moves / 2, |meter| tree::search(problem, None, best, meter));
+                    local::anneal(problem, moves, best, meter);
                 }
             }
-            tree::search(problem, None, best, budget);
+            tree::search(problem, None, best, meter);
         }
     }
 }

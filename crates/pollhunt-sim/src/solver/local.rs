@@ -1,6 +1,6 @@
 //! Local search: move a piece, or several of one visit, to a nearby place.
 
-use super::budget::Budget;
+use super::meter::WorkMeter;
 use super::number::Ticks;
 use super::problem::{Best, Order, Problem, State};
 
@@ -15,13 +15,13 @@ struct Walk<'a, N> {
 }
 
 /// Makes moves that pay until there is none.
-pub(super) fn descend<N: Ticks>(problem: &Problem<N>, best: &mut Best<N>, budget: &mut Budget) {
-    let Some(mut walk) = Walk::new(problem, best, budget) else { return };
+pub(super) fn descend<N: Ticks>(problem: &Problem<N>, best: &mut Best<N>, meter: &mut WorkMeter) {
+    let Some(mut walk) = Walk::new(problem, best, meter) else { return };
     let pieces = walk.order.len();
     let mut settled = 0;
     for place in (0..pieces).cycle() {
-        settled = if walk.improve_at(place, budget) { 0 } else { settled + 1 };
-        if settled == pieces || budget.is_spent() {
+        settled = if walk.improve_at(place, meter) { 0 } else { settled + 1 };
+        if settled == pieces || meter.is_spent() {
             break;
         }
     }
@@ -33,9 +33,9 @@ pub(super) fn anneal<N: Ticks>(
     problem: &Problem<N>,
     moves: u64,
     best: &mut Best<N>,
-    budget: &mut Budget,
+    meter: &mut WorkMeter,
 ) {
-    let Some(mut walk) = Walk::new(problem, best, budget) else { return };
+    let Some(mut walk) = Walk::new(problem, best, meter) else { return };
     let pieces = walk.order.len();
     // Serving one job before all the others changes the cost by about this. The threshold starts
     // at a sixteenth of it.
@@ -56,26 +56,26 @@ pub(super) fn anneal<N: Ticks>(
         let heat = below(1 + (remaining * 1024 / moves) as usize) as u64;
         if first < middle && middle < last && walk.keeps_visits_whole(first, middle, last) {
             let tolerance = span.times(heat).halved(14);
-            if walk.try_exchange([first, middle, last], &tolerance, budget) {
+            if walk.try_exchange([first, middle, last], &tolerance, meter) {
                 walk.record(best);
             }
         }
-        if !budget.spend(12) {
+        if !meter.spend(12) {
             break;
         }
     }
 }
 
 impl<'a, N: Ticks> Walk<'a, N> {
-    /// `None` if there is no need or no budget.
-    fn new(problem: &'a Problem<N>, best: &Best<N>, budget: &mut Budget) -> Option<Self> {
-        if best.is_proved() || !budget.spend(10 * best.order.len()) {
+    /// `None` if there is no need, or no work is left.
+    fn new(problem: &'a Problem<N>, best: &Best<N>, meter: &mut WorkMeter) -> Option<Self> {
+        if best.is_proved() || !meter.spend(10 * best.order.len()) {
             return None;
         }
         let jobs = problem.jobs.iter().map(|job| job.count).sum();
         let states = vec![(State::initial(), jobs)];
         let mut walk = Self { problem, order: best.order.clone(), states };
-        walk.replay_from(0, budget);
+        walk.replay_from(0, meter);
         Some(walk)
     }
 
@@ -104,7 +104,7 @@ impl<'a, N: Ticks> Walk<'a, N> {
         setup(first, middle) + setup(last, first) + setup(middle, last) <= old + 1
     }
 
-    fn replay_from(&mut self, place: usize, budget: &mut Budget) {
+    fn replay_from(&mut self, place: usize, meter: &mut WorkMeter) {
         self.states.truncate(place + 1);
         let (mut state, mut left) = self.states[place].clone();
         for &piece in &self.order[place..] {
@@ -112,11 +112,11 @@ impl<'a, N: Ticks> Walk<'a, N> {
             left -= piece.1;
             self.states.push((state.clone(), left));
         }
-        budget.spend(3 * (self.order.len() - place));
+        meter.spend(3 * (self.order.len() - place));
     }
 
     /// Tries to move the piece at `place`, alone and with the rest of its visit.
-    fn improve_at(&mut self, place: usize, budget: &mut Budget) -> bool {
+    fn improve_at(&mut self, place: usize, meter: &mut WorkMeter) -> bool {
         let visit = self.visit_from(place);
         for length in std::iter::once(1).chain((visit > 1).then_some(visit)) {
             let end = place + length;
@@ -124,10 +124,10 @@ impl<'a, N: Ticks> Walk<'a, N> {
             let later =
                 (end + 1..=self.order.len().min(end + REACH)).map(|last| (place, end, last));
             for (first, middle, last) in earlier.chain(later) {
-                if self.try_exchange([first, middle, last], &N::zero(), budget) {
+                if self.try_exchange([first, middle, last], &N::zero(), meter) {
                     return true;
                 }
-                if budget.is_spent() {
+                if meter.is_spent() {
                     return false;
                 }
             }
@@ -140,7 +140,7 @@ impl<'a, N: Ticks> Walk<'a, N> {
         &mut self,
         [first, middle, last]: [usize; 3],
         tolerance: &N,
-        budget: &mut Budget,
+        meter: &mut WorkMeter,
     ) -> bool {
         let mut state = self.states[first].0.clone();
         state.cost = state.cost.minus(tolerance);
@@ -160,10 +160,10 @@ impl<'a, N: Ticks> Walk<'a, N> {
             self.problem.serve(&mut state, *piece);
             place += 1;
         };
-        budget.spend(4 + 2 * (place - first));
+        meter.spend(4 + 2 * (place - first));
         if pays {
             self.order[first..last].rotate_left(middle - first);
-            self.replay_from(first, budget);
+            self.replay_from(first, meter);
         }
         pays
     }

@@ -1,7 +1,7 @@
 //! An instance as the solver sees it, and the schedules of one.
 
 use super::number::Ticks;
-use crate::Batch;
+use crate::model::Batch;
 
 /// `(batch, count)` pieces in the order of service, each served as early as it can be.
 pub(super) type Order = Vec<(usize, u64)>;

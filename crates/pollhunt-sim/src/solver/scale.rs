@@ -7,8 +7,9 @@ use dashu_ratio::RBig;
 use super::Solution;
 use super::number::Ticks;
 use super::problem::{Best, Order, Problem, State};
-use crate::ticks::common_denominator;
-use crate::{Batch, Error, Instance, Rational, Run};
+use crate::error::Error;
+use crate::model::{Batch, Instance, Run, common_denominator};
+use crate::number::Rational;
 
 /// No value in the solver is more than 2^10 times the horizon times the number of jobs.
 const SAFE_BITS: usize = 116;

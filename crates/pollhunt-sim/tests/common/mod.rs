@@ -1,20 +1,33 @@
-//! Shared by the tests: the reference folder, and seeded random instances.
+//! Shared by the tests: reference answers, and seeded random instances.
 #![allow(dead_code)]
 
-use std::path::PathBuf;
+use std::path::Path;
 
-use pollhunt_sim::{Batch, Instance, Rational};
+use pollhunt_sim::{
+    Batch, Error, Instance, Policy, PolicySpec, Rational, Schedule, Server, Time, simulate,
+};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-/// A file of the reference folder beside the checkout, or `None` with a message.
-pub fn shared(name: &str) -> Option<PathBuf> {
-    let path = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../../shared").join(name);
-    if !path.exists() {
-        eprintln!("skipped: ../shared/{name} is absent");
-        return None;
+/// A file of reference answers.
+pub fn golden(name: &str) -> String {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden").join(name);
+    std::fs::read_to_string(path).unwrap()
+}
+
+/// Simulates without ticks. A policy that does not say when ticks are exact never gets them.
+pub fn simulate_on_fractions(instance: &Instance, policy: &PolicySpec) -> Result<Schedule, Error> {
+    struct Opaque<'a>(&'a PolicySpec);
+
+    impl Policy for Opaque<'_> {
+        fn name(&self) -> String {
+            self.0.name()
+        }
+        fn server<T: Time>(&self) -> impl Server<T> {
+            self.0.server()
+        }
     }
-    Some(path)
+    simulate(instance, &Opaque(policy))
 }
 
 pub fn seeded(cases: u32) -> Config {

@@ -2,34 +2,27 @@
 
 use pollhunt_sim::Benchmark::{Opt, Srpt};
 use pollhunt_sim::Bound::Finite;
+use pollhunt_sim::internal::{Held, OneMachine};
 use pollhunt_sim::{Policy, PolicySpec, Rational};
 
 use super::{Bounds, OURS};
 
-pub(super) fn add(bounds: &mut Bounds, policy: &PolicySpec) {
-    if let Some(formulas) = policy.definition() {
-        if formulas.hold.is_none() {
-            bounds.add_work_conserving();
-            bounds.add_eager();
-        }
-        return;
+pub(super) fn add_formula(bounds: &mut Bounds, policy: &PolicySpec) {
+    if policy.definition().is_some_and(|formulas| formulas.hold.is_none()) {
+        bounds.add_work_conserving();
+        bounds.add_eager();
     }
-    let number = |key: &str| policy.key(key).and_then(|text| text.parse::<Rational>().ok());
-    match policy.family() {
-        "fcfs" => {
+}
+
+pub(super) fn add_held(bounds: &mut Bounds, rule: &Held) {
+    match rule {
+        Held::Fcfs => {
             add_never_holding(bounds);
             bounds.add_long_jobs_first();
         }
-        "spt" => add_never_holding(bounds),
-        "delayed-spt" => add_delayed(bounds, &number("alpha").unwrap_or(Rational::ONE)),
-        "shifted-spt" => add_shifted(bounds),
-        "om" => {
-            add_one_machine(bounds, "Theorem 8");
-            add_blind_to_queues(bounds);
-        }
-        "mom" => add_one_machine(bounds, "Theorem 9"),
-        "doubling" if number("base").is_none_or(|base| base == 2.into()) => add_doubling(bounds),
-        _ => {}
+        Held::Spt => add_never_holding(bounds),
+        Held::DelayedSpt { alpha } => add_delayed(bounds, alpha.exact()),
+        Held::ShiftedSpt => add_shifted(bounds),
     }
 }
 
@@ -79,7 +72,11 @@ fn add_shifted(bounds: &mut Bounds) {
     bounds.at_most(Srpt, two.max(Rational::ONE + theta), OURS);
 }
 
-fn add_one_machine(bounds: &mut Bounds, theorem: &str) {
+pub(super) fn add_one_machine(bounds: &mut Bounds, rule: OneMachine) {
+    let (theorem, is_blind_to_queues) = match rule {
+        OneMachine::Plain => ("Theorem 8", true),
+        OneMachine::Modified => ("Theorem 9", false),
+    };
     let two = Rational::from(2);
     bounds.at_least(Srpt, bounds.linear_in_theta(two.clone(), Rational::ONE), theorem);
     // With τ = 0 the theorem's one job costs both benchmarks the same.
@@ -87,10 +84,16 @@ fn add_one_machine(bounds: &mut Bounds, theorem: &str) {
     if let Some(theta) = bounds.theta() {
         bounds.at_most(Srpt, two + theta, theorem);
     }
+    if is_blind_to_queues {
+        add_blind_to_queues(bounds);
+    }
 }
 
-/// Part B. With τ = 0, which every class allows, the policy is `delayed-spt`.
-fn add_doubling(bounds: &mut Bounds) {
+/// Part B, which covers the base 2 only. With τ = 0, which every class allows, the policy is `delayed-spt`.
+pub(super) fn add_doubling(bounds: &mut Bounds, base: &Rational) {
+    if *base != 2.into() {
+        return;
+    }
     bounds.at_least(Opt, Finite(2.into()), OURS);
     if bounds.has_no_setups() {
         bounds.at_most(Srpt, 2.into(), OURS);

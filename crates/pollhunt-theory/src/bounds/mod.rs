@@ -17,7 +17,7 @@ const OURS: &str = "ours, not peer reviewed";
 
 /// A proved bound on a ratio.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Figure {
+pub struct ProvedBound {
     /// The bound. An irrational one is rounded to nine or more digits, in the direction that keeps
     /// it true.
     pub value: Bound,
@@ -29,17 +29,21 @@ pub struct Figure {
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Known {
     /// The ratio is at least this. `None` if nothing above 1 is known.
-    pub lower: Option<Figure>,
+    pub lower: Option<ProvedBound>,
     /// No instance has a greater ratio. `None` if nothing finite is known.
-    pub upper: Option<Figure>,
+    pub upper: Option<ProvedBound>,
 }
 
 /// The best proved bounds on the worst ratio of `policy` in `class`. An invalid class has none.
 pub fn known_bounds(policy: &PolicySpec, class: &Class, benchmark: Benchmark) -> Known {
     collect(class, benchmark, |bounds| {
+        // No catch-all arm, here or in what it calls: a new policy must say what is known of it.
         match policy.kind() {
             Kind::Polling(polling) => polling::add(bounds, polling),
-            _ => job_policies::add(bounds, policy),
+            Kind::Held(rule) => job_policies::add_held(bounds, rule),
+            Kind::OneMachine(rule) => job_policies::add_one_machine(bounds, *rule),
+            Kind::Doubling(doubling) => job_policies::add_doubling(bounds, doubling.base()),
+            Kind::Formula(_) => job_policies::add_formula(bounds, policy),
         }
         any_policy::add_lower(bounds);
     })
@@ -86,7 +90,7 @@ impl<'a> Bounds<'a> {
         let applies = against == Benchmark::Opt || self.benchmark == Benchmark::Srpt;
         let trivial = Bound::Finite(Rational::ONE);
         if applies && value > *self.known.lower.as_ref().map_or(&trivial, |best| &best.value) {
-            self.known.lower = Some(Figure { value, source: source.to_owned() });
+            self.known.lower = Some(ProvedBound { value, source: source.to_owned() });
         }
     }
 
@@ -95,7 +99,7 @@ impl<'a> Bounds<'a> {
         let applies = against == Benchmark::Srpt || self.benchmark == Benchmark::Opt;
         let value = Bound::Finite(value);
         if applies && self.known.upper.as_ref().is_none_or(|best| value < best.value) {
-            self.known.upper = Some(Figure { value, source: source.to_owned() });
+            self.known.upper = Some(ProvedBound { value, source: source.to_owned() });
         }
     }
 

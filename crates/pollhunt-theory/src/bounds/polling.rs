@@ -22,7 +22,7 @@ pub(super) fn add(bounds: &mut Bounds, policy: &Polling) {
     let is_cyclic = policy.routing == Routing::Cyclic || queues == 1;
     let limit = match policy.service {
         Service::Limited(limit) if queues > 1 => Some(limit),
-        _ => None,
+        Service::Limited(_) | Service::Exhaustive | Service::Gated => None,
     };
     match limit {
         None if is_cyclic => add_whole_visits(bounds, &cycle, policy.linger),
@@ -41,7 +41,12 @@ pub(super) fn add(bounds: &mut Bounds, policy: &Polling) {
             // Theorem 1 needs γ = ∞ for this rule, and there the ratio is unbounded.
             Routing::LongestQueue => {}
             Routing::OldestJob => bounds.at_least(Opt, Finite(queues.into()), OURS),
-            _ => bounds.at_least(Opt, Finite(queues.into()), "Theorem 1"),
+            Routing::ShortestJob
+            | Routing::SmallestMax
+            | Routing::SmallestMean
+            | Routing::LeastWork
+            | Routing::MostWork
+            | Routing::Random => bounds.at_least(Opt, Finite(queues.into()), "Theorem 1"),
         }
     }
     if policy.order != Order::Spt || (queues > 1 && is_cyclic && limit.is_none()) {

@@ -1,5 +1,8 @@
 //! The known bounds in words.
 
+use pollhunt_sim::PolicySpec;
+use pollhunt_sim::internal::{Held, Kind, OneMachine, Polling, Service};
+
 const WORK_CONSERVING: &str =
     "at most γ + θ if it skips empty queues and never lingers (Theorem 2)";
 const FIXED_ROUTING: &str =
@@ -9,38 +12,45 @@ const BLIND_TO_QUEUES: &str = "at least 1 + θ when k ≥ 2 (ours, not peer revi
 /// The main bounds of a policy family, one a line, each with its source. They are against `opt`
 /// unless they say otherwise. An unknown family has none.
 pub fn summary(family: &str) -> &'static [&'static str] {
-    match family {
-        "exhaustive" | "gated" => &[
+    let Ok(policy) = family.parse::<PolicySpec>() else { return &[] };
+    match policy.kind() {
+        Kind::Polling(Polling { service: Service::Exhaustive | Service::Gated, .. }) => &[
             "cyclic: at most max((k+1)γ/k, k+1), and exactly k + 1 when γ ≤ k and θ = inf (Theorem 5)",
             "cyclic: at most 1 + max(k, √γ), or 1 + max(k, γ) with linger (ours, not peer reviewed)",
             "cyclic: unbounded when γ = inf (Theorem 7)",
             WORK_CONSERVING,
             FIXED_ROUTING,
         ],
-        "limited" => &[
+        Kind::Polling(Polling { service: Service::Limited(_), .. }) => &[
             "cyclic: unbounded when k ≥ 2 and θ = inf (Proposition 6)",
             "cyclic: at least 1 + θ/limit when k ≥ 2 (ours, not peer reviewed)",
             "at most γ + θ if it skips empty queues (Theorem 2)",
             FIXED_ROUTING,
         ],
-        "fcfs" | "spt" => &[
+        Kind::Held(Held::Fcfs | Held::Spt) => &[
             "at most γ + θ (Theorem 2)",
             "at most 1 + √γ + θ (ours, not peer reviewed)",
             BLIND_TO_QUEUES,
             "unbounded when γ = inf (ours, not peer reviewed)",
         ],
-        "delayed-spt" => &[
+        Kind::Held(Held::DelayedSpt { .. }) => &[
             "against srpt: at most 1 + max(alpha + θ, 1/alpha), exactly so when γ = inf (ours, not peer reviewed)",
             "at least 1 + alpha (ours, not peer reviewed)",
             BLIND_TO_QUEUES,
         ],
-        "shifted-spt" => &[
+        Kind::Held(Held::ShiftedSpt) => &[
             "against srpt: at most max(2, 1 + θ), the best possible when γ = inf or θ ≥ 1 (ours, not peer reviewed)",
             BLIND_TO_QUEUES,
         ],
-        "om" => &["at most 2 + θ, and exactly that against srpt (Theorem 8)", BLIND_TO_QUEUES],
-        "mom" => &["at most 2 + θ, and exactly that against srpt (Theorem 9)"],
-        "doubling" => &["with base 2: at most 4, whatever k, γ and θ (ours, not peer reviewed)"],
-        _ => &[],
+        Kind::OneMachine(OneMachine::Plain) => {
+            &["at most 2 + θ, and exactly that against srpt (Theorem 8)", BLIND_TO_QUEUES]
+        }
+        Kind::OneMachine(OneMachine::Modified) => {
+            &["at most 2 + θ, and exactly that against srpt (Theorem 9)"]
+        }
+        Kind::Doubling(_) => {
+            &["with base 2: at most 4, whatever k, γ and θ (ours, not peer reviewed)"]
+        }
+        Kind::Formula(_) => &[],
     }
 }

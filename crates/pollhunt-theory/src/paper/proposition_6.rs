@@ -1,5 +1,6 @@
 //! Proposition 6: limited service has no constant ratio, even with equal sizes.
 
+use pollhunt_sim::internal::{Kind, Polling, Service};
 use pollhunt_sim::{Benchmark, Bound, Class, Instance, PolicySpec, Rational};
 
 use super::case::{Case, Stated, batch, triangle, unbounded};
@@ -15,8 +16,10 @@ pub(super) fn claims(_: Attack) -> Claims {
         "Here k = {QUEUES}. The paper does not say that k ≥ 2 is needed: with one queue, limited service is exhaustive."
     ));
     let build = |policy: &PolicySpec, n| {
-        let limit = policy.key("limit").and_then(|limit| limit.parse().ok()).unwrap_or(1);
-        Ok(full_queues(limit, n))
+        let Kind::Polling(Polling { service: Service::Limited(limit), .. }) = policy.kind() else {
+            unreachable!("the proposition is tried on `limited` only")
+        };
+        Ok(full_queues(*limit, n))
     };
     let limits = ["limited", "limited:limit=2", "limited:limit=5"];
     let family = Family {

@@ -39,7 +39,7 @@ fn best_policy(class: Class) -> Option<Target> {
 fn no_bounds() -> Result<Claim, Error> {
     let statement = "Table 3: with no bounds, no policy has a ratio below 2";
     let mut claim = Claim::new("table-3-lower", statement, "2", Evidence::Certified);
-    for entry in CATALOGUE {
+    for entry in CATALOGUE.iter() {
         let policy: PolicySpec = entry.name.parse()?;
         let run = |jobs| {
             let instance = Instance { p_min: 0.into(), ..Instance::new(1, 0.into(), jobs) };

@@ -11,7 +11,7 @@ pub(super) fn claims(_: Attack) -> Claims {
     let mut claim = Claim::new("theorem-10", statement, "1 + θ = 5", Evidence::Certified);
     for theta in [Rational::new(1, 2), Rational::ONE, 4.into()] {
         let mut ratios = Vec::new();
-        for entry in CATALOGUE {
+        for entry in CATALOGUE.iter() {
             let case = lone_job(&theta, Stated::AtLeast(Rational::ONE + &theta));
             let certificate = case.check(&entry.name.parse()?, &mut claim)?;
             ratios.push(certificate.ratio.clone());

@@ -8,8 +8,10 @@
 use super::relaxation::{Relaxation, Relaxed};
 use super::stock::{Rung, Share, Status, Stock};
 use super::table;
-use crate::time::Factor;
-use crate::{Error, Rational, Setting, Time, limits};
+use crate::error::Error;
+use crate::limits;
+use crate::model::Setting;
+use crate::number::{Factor, Rational, Time};
 
 /// The nodes that the plain search may take.
 const PLAIN_NODES: u64 = 200;

@@ -10,10 +10,14 @@ use std::cmp::Ordering;
 use dashu_base::BitTest;
 
 use self::largest_set::LargestSet;
+use super::family::{Entry, Family, Member};
 use super::held::{Held, HeldServer};
-use super::spec::Keys;
-use crate::time::Factor;
-use crate::{Action, Batch, Error, Rational, Server, Setting, Time, Until, View, limits};
+use super::keys::Keys;
+use crate::engine::{Action, Server, Until, View};
+use crate::error::Error;
+use crate::limits;
+use crate::model::{Batch, Setting};
+use crate::number::{Factor, Rational, Time};
 
 /// `doubling` with its key read.
 #[derive(Debug, Clone, PartialEq)]
@@ -25,8 +29,33 @@ pub struct Doubling {
     without_setups: Held,
 }
 
+impl Family for Doubling {
+    const MEMBERS: &[Member<Self>] = &[Member {
+        entry: Entry {
+            name: "doubling",
+            summary: "at each time tau·2^i, a largest set of jobs that ends by the next",
+            keys: &[("base", "2, or any number from 1.01 to 1000")],
+        },
+        build: Self::from_keys,
+    }];
+
+    type Server<'a, T: Time> = DoublingServer<'a, T>;
+
+    fn server<T: Time>(&self) -> Self::Server<'_, T> {
+        DoublingServer::new(self)
+    }
+
+    fn reads_bounds(&self) -> bool {
+        false
+    }
+
+    fn tick_parts(&self, setting: &Setting<i64>) -> Option<i64> {
+        (self.whole_base.is_some() || setting.setup == 0).then_some(1)
+    }
+}
+
 impl Doubling {
-    pub(super) fn from_keys(keys: &Keys) -> Result<Self, Error> {
+    fn from_keys(keys: &Keys) -> Result<Self, Error> {
         let base = keys.number("base")?.unwrap_or(2.into());
         if base < Rational::new(101, 100) || base > 1000.into() {
             return Err(Error::Invalid("base must be from 1.01 to 1000".into()));
@@ -43,10 +72,6 @@ impl Doubling {
     /// The ratio between the starts of two phases in a row.
     pub fn base(&self) -> &Rational {
         &self.base
-    }
-
-    pub(super) fn tick_parts(&self, setting: &Setting<i64>) -> Option<i64> {
-        (self.whole_base.is_some() || setting.setup == 0).then_some(1)
     }
 }
 

@@ -4,7 +4,7 @@
 use std::cmp::Ordering;
 
 use super::stock::{Share, Status, Stock};
-use crate::Time;
+use crate::number::Time;
 
 pub(super) struct Relaxation<T> {
     /// By queue number.

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::Time;
+use crate::number::Time;
 
 /// A time shared among jobs.
 #[derive(Clone)]

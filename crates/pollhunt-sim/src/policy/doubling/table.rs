@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::stock::Stock;
-use crate::Time;
+use crate::number::Time;
 
 /// The most cells, of four bytes each.
 pub(super) const MOST_CELLS: u64 = 40_000_000;

@@ -1,8 +1,8 @@
 //! Picks the first job under a priority that reads `switch` but not `waiting`.
 
-use crate::policy::heap::{Keyed, MinHeap, precedes};
-use crate::time::Real;
-use crate::{Time, View};
+use crate::engine::View;
+use crate::heap::{Keyed, MinHeap, precedes};
+use crate::number::{Real, Time};
 
 struct Lane<R> {
     /// The queue's eligible batches by their priority with `switch` = 0.

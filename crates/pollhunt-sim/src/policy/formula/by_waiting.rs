@@ -1,10 +1,13 @@
 //! Picks the first job under a priority that reads `waiting`, and finds how long it stays first.
 
 use super::curve::{Curve, Tracer};
-use super::program::{Machine, Program, Variable};
-use crate::policy::heap::{MinHeap, precedes};
-use crate::time::Real;
-use crate::{Batch, Error, Setting, Time, View, limits};
+use crate::engine::View;
+use crate::error::Error;
+use crate::formula::{Machine, Program, Variable};
+use crate::heap::{MinHeap, precedes};
+use crate::limits;
+use crate::model::{Batch, Setting};
+use crate::number::{Real, Time};
 
 /// The ranges tried in one decision. A release may cut the run short, which wastes them.
 const MOST_TRIES: usize = 256;

@@ -3,9 +3,8 @@
 //! This proves that a batch stays first while its queue drains. Intervals would not do: they cannot
 //! tell that `p - waiting` keeps two jobs of one queue in order.
 
-use super::program::{Machine, Operation, Operator, Stage, Variable};
-use crate::Time;
-use crate::time::Real;
+use crate::formula::{Machine, Operation, Operator, Stage, Variable};
+use crate::number::{Real, Time};
 
 /// `top(u) / bottom(u)` for `u` from 0 to 1, where `bottom` is positive. Constant terms come first.
 #[derive(Clone)]

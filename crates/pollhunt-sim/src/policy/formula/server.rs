@@ -8,9 +8,13 @@ use dashu_int::UBig;
 use super::Formula;
 use super::by_switch::BySwitch;
 use super::by_waiting::ByWaiting;
-use super::program::{Machine, Variable};
-use crate::policy::heap::MinHeap;
-use crate::{Action, Batch, Error, Rational, Server, Setting, Time, Until, View, limits};
+use crate::engine::{Action, Server, Until, View};
+use crate::error::Error;
+use crate::formula::{Machine, Variable};
+use crate::heap::MinHeap;
+use crate::limits;
+use crate::model::{Batch, Setting};
+use crate::number::{Rational, Time};
 
 /// The eligible batches, kept in the cheapest way that the priority allows.
 enum Eligible<T: Time> {

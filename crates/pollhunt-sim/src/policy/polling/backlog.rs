@@ -1,8 +1,9 @@
 //! The jobs waiting in one queue, and how queues compare under each routing rule.
 
 use super::{Order, Polling, Routing};
-use crate::policy::heap::MinHeap;
-use crate::{Batch, Time};
+use crate::heap::MinHeap;
+use crate::model::Batch;
+use crate::number::Time;
 
 pub(super) struct Backlog<T> {
     pub jobs: u64,

@@ -5,8 +5,6 @@ mod keys;
 mod route;
 mod server;
 
-pub(super) use server::PollingServer;
-
 /// What a visit serves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Service {

@@ -3,7 +3,11 @@
 use super::backlog::Backlog;
 use super::route::Route;
 use super::{Order, Polling, Routing, Service};
-use crate::{Action, Batch, Error, Server, Setting, Time, Until, View};
+use crate::engine::{Action, Server, Until, View};
+use crate::error::Error;
+use crate::model::{Batch, Setting};
+use crate::number::Time;
+use crate::policy::family::Family;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
@@ -225,7 +229,7 @@ impl<T: Time> Server<T> for PollingServer<'_, T> {
     fn start(&mut self, setting: &Setting<T>) -> Result<(), Error> {
         let queues = setting.queues;
         if self.route.queues() != queues {
-            self.policy.check_table(queues)?;
+            self.policy.check_queues(queues)?;
             let table = self.policy.table.clone().unwrap_or_else(|| (1..=queues).collect());
             self.route = Route::new(table, queues);
             self.backlogs.resize_with(queues + 1, Backlog::default);

@@ -7,7 +7,7 @@ use std::hash::BuildHasher;
 use rustc_hash::FxBuildHasher;
 
 use super::{MOST_JOBS, Table};
-use crate::solver::budget::Budget;
+use crate::solver::meter::WorkMeter;
 use crate::solver::problem::{Best, Problem, State};
 
 const NONE: u32 = u32::MAX;
@@ -82,7 +82,13 @@ impl Layer {
         FxBuildHasher.hash_one(left) as usize & (self.heads.len() - 1)
     }
 
-    fn add(&mut self, problem: &Problem<i64>, mut node: Node, jobs_left: u64, budget: &mut Budget) {
+    fn add(
+        &mut self,
+        problem: &Problem<i64>,
+        mut node: Node,
+        jobs_left: u64,
+        meter: &mut WorkMeter,
+    ) {
         let slot = self.slot(&node.left);
         let (mut index, mut vacant) = (self.heads[slot] as usize, None);
         while let Some(other) = self.nodes.get_mut(index) {
@@ -104,9 +110,9 @@ impl Layer {
         self.nodes.push(node);
         if self.nodes.len() >= 2 * self.width {
             self.trim();
-            self.relink(budget);
+            self.relink(meter);
         } else if self.nodes.len() > self.heads.len() {
-            self.relink(budget);
+            self.relink(meter);
         }
     }
 
@@ -127,13 +133,13 @@ impl Layer {
         });
     }
 
-    fn relink(&mut self, budget: &mut Budget) {
+    fn relink(&mut self, meter: &mut WorkMeter) {
         self.heads.clear();
         self.heads.resize((2 * self.nodes.len()).next_power_of_two(), NONE);
         for index in 0..self.nodes.len() {
             let slot = self.slot(&self.nodes[index].left);
             self.nodes[index].next = std::mem::replace(&mut self.heads[slot], index as u32);
-            if !budget.spend(6) {
+            if !meter.spend(6) {
                 return;
             }
         }
@@ -152,10 +158,10 @@ struct Beam<'a> {
 
 impl Beam<'_> {
     /// Adds the children of `node` that pass the rules of the tree and the ceiling.
-    fn expand(&mut self, place: usize, node: &Node, layer: &mut Layer, budget: &mut Budget) {
+    fn expand(&mut self, place: usize, node: &Node, layer: &mut Layer, meter: &mut WorkMeter) {
         let (problem, jobs, state) = (self.problem, self.problem.jobs, &node.state);
         node.left.list(&mut self.left);
-        budget.spend(10 + 2 * self.left.len());
+        meter.spend(10 + 2 * self.left.len());
         self.soonest.fill(i64::MAX);
         let (mut prices, mut soonest) = (0, i64::MAX);
         for &job in &self.left {
@@ -184,7 +190,7 @@ impl Beam<'_> {
             {
                 continue;
             }
-            budget.spend(20 + self.left.len() / 2);
+            meter.spend(20 + self.left.len() / 2);
             let surcharges = self.table.surcharges(time);
             let surcharge: i64 = self.left.iter().map(|other| surcharges[*other]).sum();
             let bound = bound(prices + surcharge - surcharges[job]);
@@ -202,8 +208,8 @@ impl Beam<'_> {
             }
             let (left, state) = (node.left.toggled(job), State { time, cost, at: next.queue });
             let child = Node { left, state, bound, link: Link::new(place, job), next: NONE };
-            layer.add(problem, child, self.left.len() as u64 - 1, budget);
-            if budget.is_spent() {
+            layer.add(problem, child, self.left.len() as u64 - 1, meter);
+            if meter.is_spent() {
                 return;
             }
         }
@@ -216,7 +222,7 @@ pub(super) fn search(
     table: &Table,
     width: usize,
     best: &mut Best<i64>,
-    budget: &mut Budget,
+    meter: &mut WorkMeter,
 ) {
     let twins = problem.twins(&problem.by_size());
     let mut beam =
@@ -229,11 +235,11 @@ pub(super) fn search(
     let mut least_dropped = best.cost;
     for _ in problem.jobs {
         layer.nodes.clear();
-        layer.relink(budget);
+        layer.relink(meter);
         layer.ceiling = best.cost;
         for (place, node) in nodes.iter().enumerate() {
-            beam.expand(place, node, &mut layer, budget);
-            if budget.is_spent() {
+            beam.expand(place, node, &mut layer, meter);
+            if meter.is_spent() {
                 let open = nodes.iter().map(|node| node.bound);
                 return best.raise_bound(&open.fold(least_dropped, i64::min));
             }

@@ -2,17 +2,16 @@
 
 mod beam;
 mod prices;
-mod table;
 #[cfg(test)]
 mod tests;
 
 use self::prices::Ascent;
-pub(super) use self::table::Table;
-use super::budget::{Budget, OPERATIONS_PER_STEP};
+use super::meter::{OPERATIONS_PER_STEP, WorkMeter};
 use super::number::Ticks;
 use super::problem::{Best, Order, Problem};
+use super::table::Table;
 use super::{local, tree};
-use crate::Batch;
+use crate::model::Batch;
 
 const MOST_JOBS: usize = 256;
 /// The grid is made coarser until it has about this many times for each job, if sizes allow.
@@ -40,7 +39,7 @@ pub(super) struct Grid {
 
 impl Grid {
     /// `None` if there are too many jobs, or the horizon is too many times the smallest size.
-    pub fn new<N: Ticks>(problem: &Problem<N>, budget: &Budget) -> Option<Self> {
+    pub fn new<N: Ticks>(problem: &Problem<N>, meter: &WorkMeter) -> Option<Self> {
         if problem.jobs.iter().map(|job| job.count).sum::<u64>() > MOST_JOBS as u64 {
             return None;
         }
@@ -68,7 +67,7 @@ impl Grid {
         let pitch = if is_short { exact } else { smallest.min(horizon / wanted) };
         let grid = Self { setup, jobs, queues: problem.queues, batches, pitch, horizon };
         let cells = usize::try_from(horizon / pitch + 1).ok()?.checked_mul(grid.jobs.len())?;
-        (cells <= MOST_CELLS.min(budget.memory / 2 / BYTES_PER_CELL)).then_some(grid)
+        (cells <= MOST_CELLS.min(meter.memory / 2 / BYTES_PER_CELL)).then_some(grid)
     }
 
     fn cells(&self) -> usize {
@@ -82,25 +81,30 @@ impl Grid {
         table * (self.jobs.len() / batches).pow(2) as u64 / 2
     }
 
-    /// Improves `best` until it is proved or the budget is spent.
-    pub fn search<N: Ticks>(&self, problem: &Problem<N>, best: &mut Best<N>, budget: &mut Budget) {
-        if best.is_proved() || budget.is_spent() {
+    /// Improves `best` until it is proved or no work is left.
+    pub fn search<N: Ticks>(
+        &self,
+        problem: &Problem<N>,
+        best: &mut Best<N>,
+        meter: &mut WorkMeter,
+    ) {
+        if best.is_proved() || meter.is_spent() {
             return;
         }
         let singles = Problem { setup: &self.setup, jobs: &self.jobs, queues: self.queues };
         let order = self.written_out(&best.order);
         let mut found = Best { cost: singles.after(&order).cost, order, bound: 0 };
-        self.alternate(&singles, &mut found, budget);
+        self.alternate(&singles, &mut found, meter);
         best.offer(problem, found.order.iter().map(|(job, _)| (self.batches[*job], 1)).collect());
         let shift = origin(problem).times(self.jobs.len() as u64);
         best.raise_bound(&shift.plus(&N::of(found.bound.unsigned_abs())));
     }
 
     /// Better prices make a beam cheaper, and a better schedule makes the prices converge.
-    fn alternate(&self, problem: &Problem<i64>, best: &mut Best<i64>, budget: &mut Budget) {
+    fn alternate(&self, problem: &Problem<i64>, best: &mut Best<i64>, meter: &mut WorkMeter) {
         let mut table = Table::new(problem, self.pitch, self.horizon);
         let mut ascent = Ascent::new(problem, &best.order, self.pitch);
-        let memory = budget.memory - self.cells() * BYTES_PER_CELL;
+        let memory = meter.memory - self.cells() * BYTES_PER_CELL;
         let widest = beam::widest(memory, self.jobs.len());
         let (mut iterations, mut width) = (FIRST_ITERATIONS, FIRST_WIDTH);
         loop {
@@ -108,14 +112,14 @@ impl Grid {
                 problem,
                 (iterations * self.cells() / CELLS_PER_MOVE) as u64,
                 best,
-                budget,
+                meter,
             );
-            ascent.climb(&mut table, iterations, best, budget);
-            if best.is_proved() || budget.is_spent() {
+            ascent.climb(&mut table, iterations, best, meter);
+            if best.is_proved() || meter.is_spent() {
                 return;
             }
-            beam::search(problem, &table, width.min(widest), best, budget);
-            if best.is_proved() || budget.is_spent() {
+            beam::search(problem, &table, width.min(widest), best, meter);
+            if best.is_proved() || meter.is_spent() {
                 return;
             }
             if width >= widest {
@@ -123,9 +127,9 @@ impl Grid {
             }
             (iterations, width) = (MOST_ITERATIONS.min(2 * iterations), 4 * width);
         }
-        let all = std::mem::replace(&mut budget.memory, memory);
-        tree::search(problem, Some(&table), best, budget);
-        budget.memory = all;
+        let all = std::mem::replace(&mut meter.memory, memory);
+        tree::search(problem, Some(&table), best, meter);
+        meter.memory = all;
     }
 
     fn written_out(&self, order: &[(usize, u64)]) -> Order {

@@ -2,9 +2,9 @@
 //!
 //! Floats only steer the prices. Each bound is computed exactly, from prices rounded to integers.
 
-use super::table::{PARTS, Table};
-use crate::solver::budget::Budget;
+use crate::solver::meter::WorkMeter;
 use crate::solver::problem::{Best, Problem, State};
+use crate::solver::table::{PARTS, Table};
 
 const FIRST_STRIDE: f64 = 0.4;
 /// The prices have converged once the stride is below this.
@@ -61,14 +61,14 @@ impl Ascent {
         table: &mut Table,
         steps: usize,
         best: &mut Best<i64>,
-        budget: &mut Budget,
+        meter: &mut WorkMeter,
     ) {
         for _ in 0..steps {
             if self.stride < LAST_STRIDE {
                 break;
             }
             let prices = whole(&self.prices);
-            if !table.fill(&prices, budget) {
+            if !table.fill(&prices, meter) {
                 return;
             }
             let mut slope = vec![1.0; prices.len()];
@@ -89,8 +89,8 @@ impl Ascent {
             let gap = best.cost as f64 * self.parts_per_tick - self.best_bound as f64;
             self.step(&slope, gap);
         }
-        if table.fill(&self.best_prices, budget) {
-            table.fill_surcharges(budget);
+        if table.fill(&self.best_prices, meter) {
+            table.fill_surcharges(meter);
         }
     }
 

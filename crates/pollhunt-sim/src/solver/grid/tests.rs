@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
-use crate::Effort;
+use crate::solver::Effort;
 use crate::solver::scale::renumber_queues;
 
 fn by_arrival<N: Ticks>(problem: &Problem<N>) -> Best<N> {
@@ -14,7 +14,7 @@ fn by_arrival<N: Ticks>(problem: &Problem<N>) -> Best<N> {
 
 fn optimum(problem: &Problem<i64>) -> i64 {
     let mut best = by_arrival(problem);
-    tree::search(problem, None, &mut best, &mut Budget::new(&Effort::default()));
+    tree::search(problem, None, &mut best, &mut WorkMeter::new(&Effort::default()));
     assert!(best.is_proved());
     best.cost
 }
@@ -55,21 +55,21 @@ proptest! {
         let problem = Problem { setup: &setup, jobs: &jobs, queues };
         let optimum = optimum(&problem);
         let effort = Effort::default();
-        let budget = &mut Budget::new(&effort);
+        let meter = &mut WorkMeter::new(&effort);
         let pitch = jobs.iter().map(|job| job.processing).fold(pitch, i64::min);
         let horizon = jobs.iter().fold(setup, |end, job| job.release.max(end) + setup + job.processing);
         let mut table = Table::new(&problem, pitch, horizon);
         // Only the optimum beats this cost, so any pruning too many shows.
         let mut best = Best { cost: optimum + 1, ..by_arrival(&problem) };
-        Ascent::new(&problem, &best.order, pitch).climb(&mut table, iterations, &mut best, budget);
+        Ascent::new(&problem, &best.order, pitch).climb(&mut table, iterations, &mut best, meter);
         prop_assert!(best.bound <= optimum);
 
         let (mut narrow, mut wide) = (best.clone(), best.clone());
-        beam::search(&problem, &table, 1, &mut narrow, budget);
+        beam::search(&problem, &table, 1, &mut narrow, meter);
         prop_assert!(narrow.bound <= optimum);
-        beam::search(&problem, &table, 100_000, &mut wide, budget);
+        beam::search(&problem, &table, 100_000, &mut wide, meter);
         prop_assert_eq!((wide.bound, wide.cost), (optimum, optimum));
-        tree::search(&problem, Some(&table), &mut best, budget);
+        tree::search(&problem, Some(&table), &mut best, meter);
         prop_assert_eq!((best.bound, best.cost), (optimum, optimum));
     }
 
@@ -83,13 +83,13 @@ proptest! {
         jobs.iter_mut().for_each(|job| job.release += delay);
         let problem = Problem { setup: &setup, jobs: &jobs, queues };
         let effort = Effort::default().work(work.unwrap_or(u64::MAX));
-        let mut budget = Budget::new(&effort);
-        let grid = Grid::new(&problem, &budget).unwrap();
+        let mut meter = WorkMeter::new(&effort);
+        let grid = Grid::new(&problem, &meter).unwrap();
         if scarce {
-            budget.memory = grid.cells() * BYTES_PER_CELL;
+            meter.memory = grid.cells() * BYTES_PER_CELL;
         }
         let mut best = by_arrival(&problem);
-        grid.search(&problem, &mut best, &mut budget);
+        grid.search(&problem, &mut best, &mut meter);
         prop_assert!((best.bound..=best.cost).contains(&optimum(&problem)));
         prop_assert_eq!(problem.after(&best.order).cost, best.cost);
         prop_assert!(best.is_proved() || work.is_some());

@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::solver::budget::Budget;
+use crate::solver::meter::WorkMeter;
 use crate::solver::number::Ticks;
 use crate::solver::problem::{Problem, State};
 
@@ -42,12 +42,12 @@ impl<N: Ticks> Memo<N> {
         problem: &Problem<N>,
         left: &[u64],
         state: &State<N>,
-        budget: &mut Budget,
+        meter: &mut WorkMeter,
     ) -> bool {
         let (hash, jobs_left) = self.set_key(problem, left);
         let (mut known_key, mut beaten) = (None, None);
         for (index, entry) in self.matches(hash) {
-            budget.spend(4);
+            meter.spend(4);
             if problem.dominates(&entry.state, state, jobs_left) {
                 return false;
             }
@@ -58,7 +58,7 @@ impl<N: Ticks> Memo<N> {
         }
         match beaten {
             Some(index) => self.entries[index].state = state.clone(),
-            None => self.insert(hash, known_key, state, budget),
+            None => self.insert(hash, known_key, state, meter),
         }
         true
     }
@@ -98,10 +98,10 @@ impl<N: Ticks> Memo<N> {
         hash: u32,
         known_key: Option<usize>,
         state: &State<N>,
-        budget: &mut Budget,
+        meter: &mut WorkMeter,
     ) {
         let key_bytes = if known_key.is_some() { 0 } else { 8 * self.key.len() };
-        let digits = 32 * (budget.slowness as usize - 1);
+        let digits = 32 * (meter.slowness as usize - 1);
         let bytes = size_of::<Entry<N>>() + 3 * size_of::<u32>() + key_bytes + digits;
         if bytes > self.bytes_left || self.entries.len() >= NONE as usize / 2 {
             return;
@@ -121,7 +121,7 @@ impl<N: Ticks> Memo<N> {
         for (index, entry) in self.entries.iter_mut().enumerate().skip(unlinked) {
             entry.next =
                 std::mem::replace(&mut self.heads[entry.hash as usize & mask], index as u32);
-            if !budget.spend(2) {
+            if !meter.spend(2) {
                 break;
             }
         }

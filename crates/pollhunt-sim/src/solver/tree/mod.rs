@@ -11,18 +11,18 @@ mod tail;
 use self::memo::Memo;
 use self::tail::{Piece, Tail};
 use super::bounds::{Relaxations, Rest};
-use super::budget::Budget;
-use super::grid::Table;
+use super::meter::WorkMeter;
 use super::number::Ticks;
 use super::problem::{Best, Order, Problem, State};
+use super::table::Table;
 
 /// Past this, one bound takes too long to notice a deadline, and one descent takes days.
 const MOST_BATCHES: usize = 100_000;
 
 /// The batch that follows a tail, and begins within one of the tail's coarsest open jobs of its
-/// own release.
+/// own release. That pins down the count of the open piece.
 #[derive(Clone)]
-struct Anchor<N> {
+struct Pinning<N> {
     batch: usize,
     /// The server is ready for it no sooner than this.
     earliest: N,
@@ -32,7 +32,7 @@ struct Anchor<N> {
 struct Node<N> {
     depth: usize,
     tail: Tail<N>,
-    anchor: Option<Anchor<N>>,
+    pinning: Option<Pinning<N>>,
     bound: N,
 }
 
@@ -40,7 +40,7 @@ struct Tree<'a, 'b, N> {
     problem: Problem<'a, N>,
     table: Option<&'a Table>,
     best: &'a mut Best<N>,
-    budget: &'a mut Budget<'b>,
+    meter: &'a mut WorkMeter<'b>,
     by_size: Vec<usize>,
     twins: Vec<Option<usize>>,
     stack: Vec<Node<N>>,
@@ -56,16 +56,16 @@ struct Tree<'a, 'b, N> {
     gains: Vec<N>,
 }
 
-/// Improves `best` until it is proved or the budget is spent. A `table` must be this problem's.
+/// Improves `best` until it is proved or no work is left. A `table` must be this problem's.
 pub(super) fn search<N: Ticks>(
     problem: &Problem<N>,
     table: Option<&Table>,
     best: &mut Best<N>,
-    budget: &mut Budget,
+    meter: &mut WorkMeter,
 ) {
     if best.is_proved()
         || problem.jobs.len() > MOST_BATCHES
-        || !budget.spend(20 * problem.jobs.len())
+        || !meter.spend(20 * problem.jobs.len())
     {
         return;
     }
@@ -75,17 +75,17 @@ pub(super) fn search<N: Ticks>(
         problem: problem.clone(),
         twins: problem.twins(&by_size),
         by_size,
-        stack: vec![Node { depth: 0, tail, anchor: None, bound: best.bound.clone() }],
+        stack: vec![Node { depth: 0, tail, pinning: None, bound: best.bound.clone() }],
         path: Vec::new(),
         left: problem.jobs.iter().map(|job| job.count).collect(),
         loose: vec![0; problem.jobs.len()],
         inherited: N::zero(),
-        memo: Memo::new(budget.memory),
+        memo: Memo::new(meter.memory),
         relaxations: Relaxations::default(),
         gains: Vec::new(),
         table,
         best,
-        budget,
+        meter,
     };
     let bound = tree.run();
     best.raise_bound(&bound);
@@ -101,7 +101,7 @@ impl<N: Ticks> Tree<'_, '_, N> {
             let siblings = self.stack.len();
             self.inherited = node.bound.clone();
             self.expand(node);
-            if self.budget.is_spent() {
+            if self.meter.is_spent() {
                 let bounds = self.stack.iter().map(|node| &node.bound);
                 return bounds.fold(&self.inherited, Ord::min).clone();
             }
@@ -110,11 +110,11 @@ impl<N: Ticks> Tree<'_, '_, N> {
         self.best.cost.clone()
     }
 
-    fn expand(&mut self, Node { depth, mut tail, anchor, .. }: Node<N>) {
+    fn expand(&mut self, Node { depth, mut tail, pinning, .. }: Node<N>) {
         for (batch, count) in self.path.drain(depth..) {
             self.left[batch] += count;
         }
-        let Some(anchor) = anchor else {
+        let Some(pinning) = pinning else {
             if tail.coarsest(&self.problem).is_none() {
                 self.commit(&mut tail);
                 if self.memo.has_better(&self.problem, &self.left, &tail.from) {
@@ -123,13 +123,13 @@ impl<N: Ticks> Tree<'_, '_, N> {
             }
             return self.branch(&tail);
         };
-        let place = tail.coarsest(&self.problem).expect("an anchor follows an open piece");
+        let place = tail.coarsest(&self.problem).expect("only an open piece is pinned");
         let Piece { least, most, .. } = tail.pieces[place];
         if least < most {
             let middle = least.midpoint(most);
             for range in [(least, middle), (middle + 1, most)] {
                 (tail.pieces[place].least, tail.pieces[place].most) = range;
-                self.offer_anchored(&tail, anchor.clone());
+                self.offer_pinned(&tail, pinning.clone());
             }
             return;
         }
@@ -137,7 +137,7 @@ impl<N: Ticks> Tree<'_, '_, N> {
         if tail.coarsest(&self.problem).is_none() {
             self.commit(&mut tail);
         }
-        self.follow(&tail, anchor.batch);
+        self.follow(&tail, pinning.batch);
     }
 
     /// Moves a tail with no open piece to the path.
@@ -175,7 +175,7 @@ impl<N: Ticks> Tree<'_, '_, N> {
             {
                 self.follow(tail, batch);
             }
-            if !self.budget.spend(1 + tail.pieces.len()) {
+            if !self.meter.spend(1 + tail.pieces.len()) {
                 return;
             }
         }
@@ -183,7 +183,7 @@ impl<N: Ticks> Tree<'_, '_, N> {
 
     /// Offers every way for `batch` to come next. The tail is empty or has an open piece.
     fn follow(&mut self, tail: &Tail<N>, batch: usize) {
-        self.budget.spend(10 + self.left.len() / 2 + 50 * tail.pieces.len());
+        self.meter.spend(10 + self.left.len() / 2 + 50 * tail.pieces.len());
         let Some(place) = tail.coarsest(&self.problem) else {
             if !self.wastes_a_gap(&tail.from, batch) {
                 self.append(tail, batch);
@@ -198,7 +198,7 @@ impl<N: Ticks> Tree<'_, '_, N> {
         let end = self.soonest(tail);
         if end.time < clear {
             let earliest = self.after(tail, |tree| tree.earliest_ready(tail, end.at, batch));
-            self.offer_anchored(tail, Anchor { batch, earliest });
+            self.offer_pinned(tail, Pinning { batch, earliest });
         }
     }
 
@@ -213,12 +213,12 @@ impl<N: Ticks> Tree<'_, '_, N> {
         jobs[batch].release.plus(&jobs[tail.pieces[place].batch].processing)
     }
 
-    fn offer_anchored(&mut self, tail: &Tail<N>, anchor: Anchor<N>) {
-        let place = tail.coarsest(&self.problem).expect("an anchor follows an open piece");
-        let clear = self.clear_of_release(tail, place, anchor.batch);
-        let queue = self.problem.jobs[anchor.batch].queue;
-        if let Some(tail) = tail.narrowed(&self.problem, queue, &anchor.earliest, Some(&clear)) {
-            self.offer(tail, Some(anchor));
+    fn offer_pinned(&mut self, tail: &Tail<N>, pinning: Pinning<N>) {
+        let place = tail.coarsest(&self.problem).expect("only an open piece is pinned");
+        let clear = self.clear_of_release(tail, place, pinning.batch);
+        let queue = self.problem.jobs[pinning.batch].queue;
+        if let Some(tail) = tail.narrowed(&self.problem, queue, &pinning.earliest, Some(&clear)) {
+            self.offer(tail, Some(pinning));
         }
     }
 
@@ -230,7 +230,7 @@ impl<N: Ticks> Tree<'_, '_, N> {
         if previous.is_some_and(|previous| self.should_swap(previous, &end.time, batch)) {
             return;
         }
-        self.budget.spend(10 + self.left.len());
+        self.meter.spend(10 + self.left.len());
         let start = self.problem.start(&end, batch);
         let (left, longest, last_release) = self.after(tail, |tree| {
             let last_release = tree.last_release();
@@ -248,19 +248,26 @@ impl<N: Ticks> Tree<'_, '_, N> {
         }
     }
 
-    fn offer(&mut self, tail: Tail<N>, anchor: Option<Anchor<N>>) {
-        let next = anchor.as_ref().map(|anchor| anchor.batch);
+    fn offer(&mut self, tail: Tail<N>, pinning: Option<Pinning<N>>) {
+        let next = pinning.as_ref().map(|pinning| pinning.batch);
         if let Some(bound) = self.after(&tail, |tree| tree.assess(&tail, next)) {
-            self.stack.push(Node { depth: self.path.len(), tail, anchor, bound });
+            self.stack.push(Node { depth: self.path.len(), tail, pinning, bound });
         }
     }
 
     /// A bound for the schedules that go on from `tail`, or `None` if they need no search.
+    /// `next` is the batch that must come first, if one pins the tail.
+    ///
+    /// A complete schedule is offered as the best, and a dominated one is dropped. For any other,
+    /// the bound is the cost of the path and the tail, plus a relaxation of the jobs that are left.
+    /// The three relaxations are tried from the cheapest, until one reaches the best cost known.
     fn assess(&mut self, tail: &Tail<N>, next: Option<usize>) -> Option<N> {
         let problem = self.problem.clone();
         let (batches, open) = (self.left.len(), tail.open().count());
-        self.budget.spend(30 + (1 + open) * (batches + 10 * tail.pieces.len()));
+        self.meter.spend(30 + (1 + open) * (batches + 10 * tail.pieces.len()));
         let end = tail.shortest(&problem);
+        // The rest begins at the queue `at`. The tail's spare jobs may begin at `time`, and any
+        // other job at `floor`: after the tail has truly ended, and `next` is released.
         let at = next.map_or(end.at, |batch| problem.jobs[batch].queue);
         let time = problem.switched(&end.time, end.at, at);
         let ready = problem.switched(&tail.soonest_end(&problem), end.at, at);
@@ -273,8 +280,10 @@ impl<N: Ticks> Tree<'_, '_, N> {
             }
             return None;
         }
+        // A tail with exact counts is compared with earlier ones that leave the same jobs. An open
+        // one is kept only if some release can still make its splits pay.
         let worthwhile = match open {
-            0 => self.memo.admits(&problem, &self.left, &end, self.budget),
+            0 => self.memo.admits(&problem, &self.left, &end, self.meter),
             _ => self.splits_may_pay(tail, &ready, at),
         };
         if !worthwhile {
@@ -294,12 +303,12 @@ impl<N: Ticks> Tree<'_, '_, N> {
             bound = bound.max(served.plus(&N::of(cost.unsigned_abs())));
         }
         if problem.queues > 1 && bound < self.best.cost {
-            self.budget.spend(batches + 4 * unfinished + 4 * problem.queues);
+            self.meter.spend(batches + 4 * unfinished + 4 * problem.queues);
             let cost = self.relaxations.one_setup_each(&problem, &self.by_size, &rest);
             bound = bound.max(served.plus(&cost));
         }
         if bound < self.best.cost {
-            self.budget.spend(batches + unfinished * (8 + 2 * unfinished.ilog2() as usize));
+            self.meter.spend(batches + unfinished * (8 + 2 * unfinished.ilog2() as usize));
             bound = bound.max(served.plus(&self.relaxations.preemptive(&problem, &rest)));
         }
         (bound < self.best.cost).then_some(bound)

@@ -4,7 +4,7 @@
 
 use super::Tree;
 use super::tail::Tail;
-use crate::Batch;
+use crate::model::Batch;
 use crate::solver::number::Ticks;
 use crate::solver::problem::State;
 

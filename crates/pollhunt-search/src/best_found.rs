@@ -1,0 +1,260 @@
+//! The exact side of the search: the best instances so far, and their certificates.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use pollhunt_sim::internal::online_cost;
+use pollhunt_sim::{
+    Batch, Benchmark, Certificate, Class, Effort, Error, Instance, Policy, Rational, Run, solve,
+};
+use rayon::prelude::*;
+
+use crate::candidate::{Candidate, Scored};
+use crate::limits::Limit;
+use crate::problem::Problem;
+use crate::simplify::{simplify, with_decimal_gaps};
+use crate::work::Tier;
+
+/// The solver's effort on each record, and on the winner.
+const RECORD_WORK: u64 = 1_000;
+const WINNER_WORK: u64 = 300_000;
+/// Past this many batches the solver proves next to nothing, and gets a tenth of that.
+const MOST_PROVABLE: usize = 200;
+/// Records this close to the best are examined too, as their exact ratio may be the higher.
+const CONTENDER: f64 = 0.999;
+
+/// Whether to give up examining records, which can take seconds. Once true it stays so, and the
+/// caller then discards the result.
+pub(crate) type Halt<'a> = &'a (dyn Fn() -> bool + Sync);
+
+/// The result of a search. Both ratios are exact.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The worst instance found, made readable.
+    pub worst: Certificate,
+    /// The instance with the highest ratio, whatever it looks like.
+    pub raw: Certificate,
+    /// The limits that the worst instance presses against: a short search with one of them
+    /// doubled found a higher ratio.
+    pub limited_by: Vec<Limit>,
+}
+
+/// An instance with a feasible offline schedule and the exact ratio against it.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Finalist {
+    pub instance: Instance,
+    pub offline: Vec<Run>,
+    pub ratio: Rational,
+}
+
+/// Neither ratio ever falls, and `readable` stays within the tolerance of `raw`.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct BestFound {
+    pub readable: Finalist,
+    pub raw: Finalist,
+}
+
+impl Finalist {
+    /// `None` if the benchmark's cost is zero.
+    pub fn new<P: Policy>(
+        problem: &Problem<P>,
+        instance: Instance,
+        offline: &[Run],
+    ) -> Result<Option<Self>, Error> {
+        problem.class.admits(&instance)?;
+        let effort = Effort::default().work(RECORD_WORK).starting_from(offline);
+        let solution = solve(&instance, problem.benchmark, &effort)?;
+        if solution.cost.is_zero() {
+            return Ok(None);
+        }
+        let ratio = online_cost(&instance, problem.policy)?.0 / solution.cost;
+        Ok(Some(Self { instance, offline: solution.runs, ratio }))
+    }
+
+    fn of<P: Policy>(problem: &Problem<P>, candidate: &Candidate) -> Result<Option<Self>, Error> {
+        let Some((batches, order)) = problem.evaluator(1, u64::MAX).write_out(candidate) else {
+            return Ok(None);
+        };
+        let run = |batch: usize| Run { batch, start: Rational::ZERO, count: batches[batch].count };
+        let order: Vec<Run> = order.into_iter().map(run).collect();
+        let instance = problem.space.instance(candidate, &batches);
+        let instance = if problem.space.is_scale_free { normalised(instance) } else { instance };
+        Self::new(problem, instance, &order)
+    }
+
+    /// Restates gaps of a few ticks in millionths or so, if the ratio stays at `floor` or above.
+    fn tidied<P: Policy>(self, problem: &Problem<P>, floor: &Rational, halt: Halt) -> Self {
+        let tidy = with_decimal_gaps(&self.instance, problem.space.unit)
+            .take_while(|_| !halt())
+            .filter_map(|instance| Self::new(problem, instance, &self.offline).ok().flatten())
+            .find(|tidy| tidy.ratio >= *floor);
+        tidy.unwrap_or(self)
+    }
+
+    /// Batches first, then the length of the numbers.
+    fn complexity(&self) -> (usize, usize) {
+        let Instance { setup, jobs, .. } = &self.instance;
+        let length = |number: &Rational| number.to_string().trim_end_matches('0').len();
+        let batch = |batch: &Batch| {
+            length(&batch.release) + length(&batch.processing) + length(&batch.count.into())
+        };
+        (jobs.len(), length(setup) + jobs.iter().map(batch).sum::<usize>())
+    }
+
+    fn certificate<P: Policy>(
+        &self,
+        problem: &Problem<P>,
+        effort: Effort,
+    ) -> Result<Certificate, Error> {
+        let Problem { policy, benchmark, class, .. } = problem;
+        let effort = effort.starting_from(&self.offline);
+        certify(*policy, *benchmark, class, self.instance.clone(), &effort)
+    }
+}
+
+pub(crate) fn winner_effort(instance: &Instance) -> Effort {
+    let is_long = instance.jobs.len() > MOST_PROVABLE;
+    Effort::default().work(if is_long { WINNER_WORK / 10 } else { WINNER_WORK })
+}
+
+/// A certificate that has been rechecked on fractions.
+pub(crate) fn certify(
+    policy: &impl Policy,
+    benchmark: Benchmark,
+    class: &Class,
+    instance: Instance,
+    effort: &Effort,
+) -> Result<Certificate, Error> {
+    let certificate = Certificate::new(policy, benchmark, class.clone(), instance, effort)?;
+    certificate.verify(policy, &Effort::default().work(0)).map_err(|rejection| {
+        Error::Policy(format!("the policy acts differently when it is rerun: {rejection}"))
+    })?;
+    Ok(certificate)
+}
+
+/// Scales all times so that the least positive of the declared bound and the sizes is 1.
+fn normalised(instance: Instance) -> Instance {
+    let sizes = instance.jobs.iter().map(|batch| &batch.processing).chain([&instance.p_min]);
+    let one = sizes.filter(|size| !size.is_zero()).min().unwrap_or(&instance.setup).clone();
+    if one.is_zero() || one == Rational::ONE {
+        return instance;
+    }
+    let scaled = |batch: Batch| Batch {
+        release: batch.release / &one,
+        processing: batch.processing / &one,
+        ..batch
+    };
+    Instance {
+        queues: instance.queues,
+        setup: instance.setup / &one,
+        p_min: instance.p_min / &one,
+        p_max: instance.p_max / &one,
+        jobs: instance.jobs.into_iter().map(scaled).collect(),
+    }
+}
+
+fn floor<P>(problem: &Problem<P>, ratio: &Rational) -> Rational {
+    ratio * (Rational::ONE - &problem.options.simplify)
+}
+
+impl BestFound {
+    pub fn alone(finalist: Finalist) -> Self {
+        Self { readable: finalist.clone(), raw: finalist }
+    }
+
+    fn of<P: Policy>(
+        problem: &Problem<P>,
+        candidate: &Candidate,
+        halt: Halt,
+    ) -> Result<Option<Self>, Error> {
+        let Some(raw) = Finalist::of(problem, candidate)? else { return Ok(None) };
+        let tolerance = problem.options.simplify.to_f64();
+        // The simplifier sees ticks and whole batches, so the exact ratio has the last word.
+        for tolerance in [tolerance, tolerance / 10.0, 0.0].into_iter().take_while(|_| !halt()) {
+            let simple = Some(simplify(problem, candidate, tolerance)).filter(|_| !halt());
+            let simple = simple.and_then(|simple| Finalist::of(problem, &simple).ok().flatten());
+            if let Some(readable) =
+                simple.filter(|simple| simple.ratio >= floor(problem, &raw.ratio))
+            {
+                let readable = readable.tidied(problem, &floor(problem, &raw.ratio), halt);
+                let raw = if readable.ratio >= raw.ratio { readable.clone() } else { raw };
+                return Ok(Some(Self { readable, raw }));
+            }
+        }
+        Ok(Some(Self::alone(raw)))
+    }
+
+    /// The best after `records`, which are in rising order of score.
+    pub fn after<P: Policy>(
+        mut best_found: Option<Self>,
+        problem: &Problem<P>,
+        records: &[Scored],
+        halt: Halt,
+    ) -> Result<Option<Self>, Error> {
+        let least = records.last().map_or(0.0, |best| best.score * CONTENDER);
+        let contenders = &records[records.partition_point(|record| record.score < least)..];
+        let is_worth_it = |(rank, record): &(usize, &Scored)| *rank == 0 || record.tier <= Tier(1);
+        let mut contenders: Vec<_> =
+            contenders.iter().rev().enumerate().filter(is_worth_it).collect();
+        contenders.reverse();
+        let examined: Vec<_> = contenders
+            .par_iter()
+            .filter(|_| !halt())
+            .map(|(_, record)| Self::of(problem, &record.candidate, halt))
+            .collect();
+        for challenger in examined {
+            best_found = match (best_found, challenger?) {
+                (Some(holder), Some(challenger)) => Some(holder.against(problem, challenger)),
+                (holder, challenger) => holder.or(challenger),
+            };
+        }
+        Ok(best_found)
+    }
+
+    fn against<P>(self, problem: &Problem<P>, challenger: Self) -> Self {
+        let raw = if challenger.raw.ratio > self.raw.ratio { challenger.raw } else { self.raw };
+        let (old, new) = (self.readable, challenger.readable);
+        let is_outdated = old.ratio < floor(problem, &raw.ratio);
+        let is_better = new.ratio >= old.ratio && new.complexity() <= old.complexity();
+        Self { readable: if is_outdated || is_better { new } else { old }, raw }
+    }
+
+    /// Certificates with the ratios as they stand. Later ones are never lower.
+    pub fn interim<P: Policy>(&self, problem: &Problem<P>) -> Result<Outcome, Error> {
+        let effort = Effort::default().work(0);
+        let (worst, raw) = self.certificates(problem, |_| effort.clone())?;
+        Ok(Outcome { raw: raw.unwrap_or_else(|| worst.clone()), worst, limited_by: Vec::new() })
+    }
+
+    /// Certificates after the full solver has tried to prove, or beat, the offline schedules.
+    pub fn finish<P: Policy>(
+        &self,
+        problem: &Problem<P>,
+        stop: Arc<AtomicBool>,
+    ) -> Result<Outcome, Error> {
+        let (worst, raw) =
+            self.certificates(problem, |instance| winner_effort(instance).stop_on(stop.clone()))?;
+        let (worst, raw) = match raw.filter(|raw| raw.ratio > worst.ratio) {
+            Some(raw) if worst.ratio < floor(problem, &raw.ratio) => (raw.clone(), raw),
+            Some(raw) => (worst, raw),
+            None => (worst.clone(), worst),
+        };
+        Ok(Outcome { worst, raw, limited_by: Vec::new() })
+    }
+
+    /// Those of the readable instance, and of the raw one if it differs.
+    fn certificates<P: Policy>(
+        &self,
+        problem: &Problem<P>,
+        effort: impl Fn(&Instance) -> Effort + Sync,
+    ) -> Result<(Certificate, Option<Certificate>), Error> {
+        let certify =
+            |finalist: &Finalist| finalist.certificate(problem, effort(&finalist.instance));
+        let (worst, raw) = rayon::join(
+            || certify(&self.readable),
+            || (self.raw != self.readable).then(|| certify(&self.raw)).transpose(),
+        );
+        Ok((worst?, raw?))
+    }
+}

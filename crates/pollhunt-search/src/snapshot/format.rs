@@ -1,0 +1,122 @@
+//! The state of a search as checkpoints hold it. These types are a file format: their names and
+//! shapes change only with [`Snapshot::FORMAT`]. What each field means is told where it is used.
+
+use pollhunt_sim::internal::deserialize_result;
+use pollhunt_sim::{Instance, Rational, Run};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use serde::{Deserialize, Serialize};
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+/// The saved state of a search.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Snapshot {
+    pub(super) round: u64,
+    pub(super) next_island: usize,
+    pub(super) evaluations: u64,
+    #[serde(default)]
+    pub(super) work: u64,
+    #[serde(default)]
+    pub(super) round_work: u64,
+    #[serde(default)]
+    pub(super) examined_at: u64,
+    pub(super) islands: Vec<Island>,
+    pub(super) archive: Vec<Scored>,
+    pub(super) to_beat: f64,
+    pub(super) migrants: Vec<Scored>,
+    pub(super) records: Vec<Scored>,
+    pub(super) champion: Option<Champion>,
+    pub(super) progress: Vec<(u64, f64)>,
+    pub(super) cut_turn: Option<(u64, Option<Scored>)>,
+}
+
+impl Snapshot {
+    /// The version that is written. Every earlier one is read too: format 1 lacks exactly the
+    /// fields that have a default here.
+    pub const FORMAT: u32 = 2;
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Island {
+    /// Its crate writes it as `{"s": [four words]}`, and the fixtures hold it to that.
+    pub dice: Xoshiro256PlusPlus,
+    pub age: u64,
+    pub episode: Episode,
+    pub walker: Candidate,
+    pub best: Scored,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Episode {
+    pub length: u64,
+    pub done: u64,
+    pub hottest: f64,
+    pub fewest_batches: usize,
+    pub most_batches: usize,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub tier: u8,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub has_blocks: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub max_count: Option<u64>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Scored {
+    pub score: f64,
+    pub candidate: Candidate,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub tier: u8,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Candidate {
+    pub setup: i64,
+    pub p_max: i64,
+    pub magnitude: i32,
+    pub jobs: Vec<Entry>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub blocks: Vec<Block>,
+    pub order: Vec<usize>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Entry {
+    pub queue: usize,
+    pub release: i64,
+    pub processing: i64,
+    pub count: u64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub size_step: i64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Block {
+    pub first: usize,
+    pub entries: usize,
+    pub repeats: usize,
+    pub pace: Pace,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) enum Pace {
+    Ticks(i64),
+    Busy(u64),
+    Decisions(usize),
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Champion {
+    pub readable: Finalist,
+    pub raw: Finalist,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Finalist {
+    pub instance: Instance,
+    pub offline: Vec<Run>,
+    #[serde(deserialize_with = "deserialize_result")]
+    pub ratio: Rational,
+}

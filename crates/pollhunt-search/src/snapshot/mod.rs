@@ -1,0 +1,142 @@
+//! Translates between the state of a search and its file format, so that either can change alone.
+
+mod format;
+
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+pub use self::format::Snapshot;
+use crate::anneal::Episode;
+use crate::archive::Archive;
+use crate::best_found::{BestFound, Finalist};
+use crate::candidate::{Block, Candidate, Entry, Pace, Scored};
+use crate::island::Island;
+use crate::random::Random;
+use crate::state::State;
+use crate::work::Tier;
+
+/// A part of the state, and how the format holds it.
+trait Stored {
+    type Format;
+    fn store(self) -> Self::Format;
+    fn load(stored: Self::Format) -> Self;
+}
+
+/// Pairs each field of a struct with the format's: those before the `;` as they are, and the others
+/// through their own [`Stored`]. A field that either side gains is a compile error here.
+macro_rules! stored {
+    ($live:ident as $format:ident { $($same:ident),* ; $($field:ident as $key:ident),* }) => {
+        impl Stored for $live {
+            type Format = format::$format;
+            fn store(self) -> Self::Format {
+                format::$format { $($same: self.$same,)* $($key: self.$field.store(),)* }
+            }
+            fn load(stored: Self::Format) -> Self {
+                Self { $($same: stored.$same,)* $($field: Stored::load(stored.$key),)* }
+            }
+        }
+    };
+}
+
+stored!(State as Snapshot {
+    round, next_island, evaluations, work, round_work, examined_at, to_beat, progress;
+    islands as islands, archive as archive, migrants as migrants, records as records,
+    best_found as champion, cut_turn as cut_turn
+});
+stored!(Island as Island { age; random as dice, episode as episode, walker as walker, best as best });
+stored!(Episode as Episode {
+    length, done, hottest, fewest_batches, most_batches, has_blocks, max_count; tier as tier
+});
+stored!(Scored as Scored { score; candidate as candidate, tier as tier });
+stored!(Candidate as Candidate { setup, p_max, magnitude, order; jobs as jobs, blocks as blocks });
+stored!(Entry as Entry { queue, release, processing, count, size_step; });
+stored!(Block as Block { first, entries, repeats; pace as pace });
+stored!(BestFound as Champion { ; readable as readable, raw as raw });
+stored!(Finalist as Finalist { instance, offline, ratio; });
+
+impl Stored for Pace {
+    type Format = format::Pace;
+    fn store(self) -> Self::Format {
+        match self {
+            Self::Ticks(ticks) => format::Pace::Ticks(ticks),
+            Self::Busy(setups) => format::Pace::Busy(setups),
+            Self::Decisions(decisions) => format::Pace::Decisions(decisions),
+        }
+    }
+    fn load(stored: Self::Format) -> Self {
+        match stored {
+            format::Pace::Ticks(ticks) => Self::Ticks(ticks),
+            format::Pace::Busy(setups) => Self::Busy(setups),
+            format::Pace::Decisions(decisions) => Self::Decisions(decisions),
+        }
+    }
+}
+
+impl Stored for Tier {
+    type Format = u8;
+    fn store(self) -> u8 {
+        self.0
+    }
+    fn load(stored: u8) -> Self {
+        Self(stored)
+    }
+}
+
+impl Stored for Random {
+    type Format = Xoshiro256PlusPlus;
+    fn store(self) -> Self::Format {
+        self.0
+    }
+    fn load(stored: Self::Format) -> Self {
+        Self(stored)
+    }
+}
+
+impl Stored for Archive {
+    type Format = Vec<format::Scored>;
+    fn store(self) -> Self::Format {
+        self.members().to_vec().store()
+    }
+    fn load(stored: Self::Format) -> Self {
+        Vec::<Scored>::load(stored).into()
+    }
+}
+
+impl<T: Stored> Stored for Vec<T> {
+    type Format = Vec<T::Format>;
+    fn store(self) -> Self::Format {
+        self.into_iter().map(T::store).collect()
+    }
+    fn load(stored: Self::Format) -> Self {
+        stored.into_iter().map(T::load).collect()
+    }
+}
+
+impl<T: Stored> Stored for Option<T> {
+    type Format = Option<T::Format>;
+    fn store(self) -> Self::Format {
+        self.map(T::store)
+    }
+    fn load(stored: Self::Format) -> Self {
+        stored.map(T::load)
+    }
+}
+
+impl<T: Stored> Stored for (u64, T) {
+    type Format = (u64, T::Format);
+    fn store(self) -> Self::Format {
+        (self.0, self.1.store())
+    }
+    fn load(stored: Self::Format) -> Self {
+        (stored.0, T::load(stored.1))
+    }
+}
+
+impl Snapshot {
+    pub(crate) fn of(state: &State) -> Self {
+        state.clone().store()
+    }
+
+    pub(crate) fn into_state(self) -> State {
+        State::load(self)
+    }
+}

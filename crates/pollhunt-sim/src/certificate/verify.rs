@@ -1,0 +1,118 @@
+//! Rechecks a certificate on fractions, trusting nothing in it.
+
+use super::Certificate;
+use crate::engine::{Policy, simulate_on_fractions};
+use crate::model::{Benchmark, Instance, Run, feasible_cost, joined, srpt_cost_on_fractions};
+use crate::number::Rational;
+use crate::solver::{Effort, solve};
+
+/// How far `ratio_decimal` may be from the ratio, relatively. Four decimals pass.
+const DECIMAL_TOLERANCE: f64 = 1e-4;
+
+/// Why a certificate is wrong.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Rejection(String);
+
+/// What is known of the offline cost in a certificate whose ratio holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Optimality {
+    /// The offline cost is the least possible, so the ratio is the instance's true one.
+    Proved,
+    /// The certificate does not say that it is.
+    NotClaimed,
+    /// The certificate says that it is, and the effort given neither proved nor refuted that.
+    Unconfirmed,
+}
+
+fn reject(reason: impl ToString) -> Rejection {
+    Rejection(reason.to_string())
+}
+
+fn same(key: &str, stated: &Rational, computed: &Rational) -> Result<(), Rejection> {
+    if stated == computed {
+        return Ok(());
+    }
+    Err(reject(format!("{key} is stated as {stated}, but is {computed}")))
+}
+
+impl Certificate {
+    /// Rechecks the class, both schedules, both costs and the ratio. `effort` limits only the
+    /// recheck of `offline.optimal`.
+    pub fn verify(&self, policy: &impl Policy, effort: &Effort) -> Result<Optimality, Rejection> {
+        self.instance.validate().map_err(|error| reject(error.at("instance")))?;
+        self.class.validate().and_then(|()| self.class.admits(&self.instance)).map_err(reject)?;
+        self.verify_online(policy)?;
+        self.verify_offline()?;
+        if self.offline.cost.is_zero() {
+            return Err(reject("the benchmark's cost is zero, so there is no ratio"));
+        }
+        same("ratio", &self.ratio, &(&self.online.cost / &self.offline.cost))?;
+        let exact = self.ratio.to_f64_down();
+        let is_off = |decimal: &f64| (decimal - exact).abs() > DECIMAL_TOLERANCE * exact;
+        if let Some(decimal) = self.ratio_decimal.filter(is_off) {
+            return Err(reject(format!("ratio_decimal is stated as {decimal}, but is {exact}")));
+        }
+        self.verify_optimality(effort)
+    }
+
+    fn verify_online(&self, policy: &impl Policy) -> Result<(), Rejection> {
+        let rerun = simulate_on_fractions(&self.instance, policy)
+            .map_err(|error| reject(error.at("rerunning the policy")))?;
+        same("online.cost", &self.online.cost, &rerun.cost)?;
+        self.cost_of("online", &self.online.runs)?;
+        let stated = joined(&self.instance, self.online.runs.clone());
+        match stated.iter().zip(&rerun.runs).find(|(stated, actual)| stated != actual) {
+            None => Ok(()),
+            Some((stated, actual)) => Err(reject(format!(
+                "online.runs has {}, where the policy serves {}",
+                describe(stated),
+                describe(actual)
+            ))),
+        }
+    }
+
+    fn verify_offline(&self) -> Result<(), Rejection> {
+        let offline = &self.offline;
+        let cost = match self.benchmark {
+            Benchmark::Opt => self.cost_of("offline", &offline.runs)?,
+            Benchmark::Srpt => {
+                if !offline.runs.is_empty() {
+                    let without_setups =
+                        Instance { setup: Rational::ZERO, ..self.instance.clone() };
+                    let cost = feasible_cost(&without_setups, &offline.runs)
+                        .map_err(|why| reject(format!("offline.{why}")))?;
+                    same("offline.cost", &offline.cost, &cost)?;
+                }
+                srpt_cost_on_fractions(&self.instance)
+            }
+        };
+        same("offline.cost", &offline.cost, &cost)
+    }
+
+    fn cost_of(&self, side: &str, runs: &[Run]) -> Result<Rational, Rejection> {
+        feasible_cost(&self.instance, runs).map_err(|why| reject(format!("{side}.{why}")))
+    }
+
+    fn verify_optimality(&self, effort: &Effort) -> Result<Optimality, Rejection> {
+        if self.benchmark == Benchmark::Srpt {
+            return Ok(Optimality::Proved);
+        }
+        if !self.offline.optimal {
+            return Ok(Optimality::NotClaimed);
+        }
+        let effort = effort.clone().starting_from(&self.offline.runs);
+        let best = solve(&self.instance, Benchmark::Opt, &effort).map_err(reject)?;
+        if best.cost < self.offline.cost {
+            return Err(reject(format!(
+                "offline.optimal is claimed for the cost {}, but a schedule of cost {} exists",
+                self.offline.cost, best.cost
+            )));
+        }
+        Ok(if best.optimal { Optimality::Proved } else { Optimality::Unconfirmed })
+    }
+}
+
+fn describe(run: &Run) -> String {
+    format!("{} of batch {} from {}", run.count, run.batch, run.start)
+}

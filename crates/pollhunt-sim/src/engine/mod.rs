@@ -1,0 +1,10 @@
+//! Runs any policy on an instance. No particular policy appears here.
+
+mod clock;
+mod interface;
+mod simulate;
+
+pub use clock::{Engine, World};
+pub use interface::{Action, Policy, Server, Until, View};
+pub(crate) use simulate::simulate_on_fractions;
+pub use simulate::{Schedule, online_cost, simulate, trace};

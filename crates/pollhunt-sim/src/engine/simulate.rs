@@ -1,0 +1,211 @@
+//! Runs a policy on an instance, exactly.
+
+use super::{Engine, Policy, World};
+use crate::error::Error;
+use crate::limits;
+use crate::model::{Batch, Event, Instance, Run, Setting, Ticked, arrival_order, joined};
+use crate::number::{Rational, Time};
+
+/// Stops a policy that never finishes. Built-in ones reach the limit on runs first.
+const STEP_LIMIT: u64 = 5 * limits::RUNS as u64;
+
+/// What a policy did on an instance.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Schedule {
+    /// The sum of completion times.
+    pub cost: Rational,
+    /// The service, in time order.
+    pub runs: Vec<Run>,
+    /// The number of setups. Cycling through empty queues can take it past any machine integer.
+    pub setups: Rational,
+}
+
+/// Runs `policy` on `instance`. The result is exact: ticks are used only where they lose nothing.
+pub fn simulate(instance: &Instance, policy: &impl Policy) -> Result<Schedule, Error> {
+    instance.validate()?;
+    if let Some(ticked) = exact_ticks(instance, policy) {
+        match play(&ticked.setting, &ticked.jobs, policy, Keep::Runs) {
+            Err(Error::Overflow) => {}
+            outcome => {
+                let (cost, log) = outcome?;
+                return Ok(log.schedule(instance, ticked.exact(cost), |time| ticked.exact(time)));
+            }
+        }
+    }
+    simulate_on_fractions(instance, policy)
+}
+
+/// As [`simulate`], but never on ticks. The instance must be valid.
+pub(crate) fn simulate_on_fractions(
+    instance: &Instance,
+    policy: &impl Policy,
+) -> Result<Schedule, Error> {
+    let (cost, log) = play(&instance.setting(), &instance.jobs, policy, Keep::Runs)?;
+    Ok(log.schedule(instance, cost, |time| time))
+}
+
+/// The cost of [`simulate`] and the decisions it took. The instance must be valid.
+pub fn online_cost(instance: &Instance, policy: &impl Policy) -> Result<(Rational, u64), Error> {
+    if let Some(ticked) = exact_ticks(instance, policy) {
+        match play(&ticked.setting, &ticked.jobs, policy, Keep::Nothing) {
+            Err(Error::Overflow) => {}
+            outcome => return outcome.map(|(cost, log)| (ticked.exact(cost), log.steps)),
+        }
+    }
+    let (cost, log) = play(&instance.setting(), &instance.jobs, policy, Keep::Nothing)?;
+    Ok((cost, log.steps))
+}
+
+/// Every setup and run of `policy` on `instance`, in time order.
+pub fn trace(instance: &Instance, policy: &impl Policy) -> Result<Vec<Event>, Error> {
+    instance.validate()?;
+    let (_, log) = play(&instance.setting(), &instance.jobs, policy, Keep::Setups)?;
+    let mut moves = log.moves.into_iter().peekable();
+    let mut events = Vec::new();
+    for (index, (batch, start, count)) in log.runs.into_iter().enumerate() {
+        while let Some(Move { start, tour_end, queue, .. }) =
+            moves.next_if(|next| next.runs_before == index)
+        {
+            events.push(match tour_end {
+                None => Event::Setup { start, queue },
+                Some(end) => Event::Tour { start, end, queue },
+            });
+        }
+        events.push(Event::Run(Run { batch, start, count }));
+    }
+    Ok(events)
+}
+
+fn exact_ticks(instance: &Instance, policy: &impl Policy) -> Option<Ticked> {
+    let ticked = Ticked::new(instance)?;
+    match policy.tick_parts(&ticked.setting)? {
+        1 => Some(ticked),
+        parts => ticked.refined(parts),
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Keep {
+    Nothing,
+    Runs,
+    Setups,
+}
+
+struct Move<T> {
+    runs_before: usize,
+    start: T,
+    tour_end: Option<T>,
+    queue: usize,
+}
+
+struct Log<T> {
+    runs: Vec<(usize, T, u64)>,
+    moves: Vec<Move<T>>,
+    single_setups: u64,
+    time_touring: T,
+    steps: u64,
+}
+
+impl<T> Log<T> {
+    fn schedule(
+        self,
+        instance: &Instance,
+        cost: Rational,
+        exact: impl Fn(T) -> Rational,
+    ) -> Schedule {
+        let touring = exact(self.time_touring);
+        let toured = if touring.is_zero() { touring } else { touring / &instance.setup };
+        let run = |(batch, start, count)| Run { batch, start: exact(start), count };
+        let runs = joined(instance, self.runs.into_iter().map(run).collect());
+        Schedule { cost, runs, setups: toured + Rational::from(self.single_setups) }
+    }
+}
+
+/// A fixed list of jobs, and the log of what the server did with them.
+struct Replay<T> {
+    file_index: Vec<usize>,
+    arrivals: std::vec::IntoIter<Batch<T>>,
+    keep: Keep,
+    log: Log<T>,
+    run_count: usize,
+    /// The batch and end of the last run, unless a setup has followed it.
+    open_run: Option<(usize, T)>,
+}
+
+fn play<T: Time + Ord>(
+    setting: &Setting<T>,
+    jobs: &[Batch<T>],
+    policy: &impl Policy,
+    keep: Keep,
+) -> Result<(T::Cost, Log<T>), Error> {
+    let file_index = arrival_order(jobs);
+    let arrivals: Vec<_> = file_index.iter().map(|index| jobs[*index].clone()).collect();
+    let log = Log {
+        runs: Vec::new(),
+        moves: Vec::new(),
+        single_setups: 0,
+        time_touring: T::zero(),
+        steps: 0,
+    };
+    let arrivals = arrivals.into_iter();
+    let mut replay = Replay { file_index, arrivals, keep, log, run_count: 0, open_run: None };
+    let mut engine = Engine::new(STEP_LIMIT);
+    let cost = engine.run(setting, &mut policy.server(), &mut replay)?;
+    Ok((cost, Log { steps: engine.steps, ..replay.log }))
+}
+
+impl<T: Time> Replay<T> {
+    fn log_move(&mut self, start: &T, tour_end: Option<&T>, queue: usize) {
+        self.open_run = None;
+        if self.keep == Keep::Setups {
+            let (start, tour_end) = (start.clone(), tour_end.cloned());
+            self.log.moves.push(Move { runs_before: self.run_count, start, tour_end, queue });
+        }
+    }
+}
+
+impl<T: Time> World<T> for Replay<T> {
+    fn next_release(&self) -> Option<&T> {
+        self.arrivals.as_slice().first().map(|batch| &batch.release)
+    }
+
+    fn take(&mut self) -> Batch<T> {
+        self.arrivals.next().expect("the engine takes only a batch whose release it has seen")
+    }
+
+    fn is_spent(&self) -> bool {
+        self.arrivals.len() == 0
+    }
+
+    fn on_setup(&mut self, start: &T, queue: usize) {
+        self.log.single_setups += 1;
+        self.log_move(start, None, queue);
+    }
+
+    fn on_tour(&mut self, start: &T, end: &T, queue: usize) {
+        self.log.time_touring = self.log.time_touring.plus(&end.minus(start));
+        self.log_move(start, Some(end), queue);
+    }
+
+    fn on_run(&mut self, id: usize, start: &T, size: &T, count: u64) -> Result<(), Error> {
+        let continues =
+            self.open_run.as_ref().is_some_and(|(open, end)| *open == id && end == start);
+        self.open_run = Some((id, start.plus(&size.times(count))));
+        if continues {
+            if let Some((_, _, served)) = self.log.runs.last_mut() {
+                *served += count;
+            }
+            return Ok(());
+        }
+        self.run_count += 1;
+        if self.run_count > limits::RUNS {
+            let limit = limits::RUNS;
+            return Err(Error::Limit(format!("the schedule is past the limit of {limit} runs")));
+        }
+        if self.keep >= Keep::Runs {
+            self.log.runs.push((self.file_index[id], start.clone(), count));
+        }
+        Ok(())
+    }
+}

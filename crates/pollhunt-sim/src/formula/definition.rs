@@ -1,0 +1,49 @@
+//! A formula policy as its author wrote it.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::parser::{FUNCTIONS, is_name};
+use super::program::VARIABLES;
+use crate::error::{Error, excerpt};
+use crate::number::Rational;
+
+/// Formula policies by name.
+pub type Definitions = BTreeMap<String, Definition>;
+
+/// The formulas of a user's own job policy.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Definition {
+    /// The eligible job with the smallest value goes first.
+    pub priority: String,
+    /// A job is eligible from this time or its release, whichever is later. Default: 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hold: Option<String>,
+    /// Named constants with their defaults. A policy's keys override them.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub parameters: BTreeMap<String, Rational>,
+}
+
+impl Definition {
+    pub(crate) fn check_parameter_names(&self) -> Result<(), Error> {
+        let invalid = |why: String| Err(Error::Invalid(why));
+        for parameter in self.parameters.keys() {
+            let mut taken = VARIABLES.iter().map(|v| v.0).chain(FUNCTIONS.iter().map(|f| f.0));
+            if taken.any(|taken| taken == parameter) {
+                return invalid(format!(
+                    "parameters: `{parameter}` already has a meaning in formulas"
+                ));
+            }
+            if !is_name(parameter) {
+                return invalid(format!(
+                    "parameters: `{}` is not a name; use ASCII letters, digits and `_`, with no digit first",
+                    excerpt(parameter)
+                ));
+            }
+        }
+        Ok(())
+    }
+}

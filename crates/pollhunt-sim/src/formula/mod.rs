@@ -1,0 +1,10 @@
+//! The formula language: its text, its compiler, and a machine that runs it on any kind of number.
+
+mod compile;
+mod definition;
+mod parser;
+mod program;
+
+pub(crate) use compile::compile;
+pub use definition::{Definition, Definitions};
+pub(crate) use program::{Machine, Operation, Operator, Program, Stage, Variable};

@@ -1,0 +1,238 @@
+//! Instances: the jobs, the queues and the setup time.
+
+use dashu_base::{BitTest, Gcd};
+use dashu_int::UBig;
+use schemars::JsonSchema;
+use serde::{Deserialize, Deserializer, Serialize};
+
+use super::Setting;
+use crate::error::Error;
+use crate::limits;
+use crate::number::{Rational, deserialize_count};
+
+/// `count` identical jobs. A schedule may split them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Batch")]
+pub struct Batch<T = Rational> {
+    /// The queue that they join, from 1.
+    #[serde(deserialize_with = "deserialize_count")]
+    pub queue: usize,
+    /// When they arrive.
+    pub release: T,
+    /// The size of each.
+    pub processing: T,
+    /// How many there are.
+    #[serde(default = "one", deserialize_with = "deserialize_count")]
+    pub count: u64,
+}
+
+fn one() -> u64 {
+    1
+}
+
+/// The input of a polling system.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Instance {
+    /// The number of queues.
+    pub queues: usize,
+    /// The time it takes to change queue.
+    pub setup: Rational,
+    /// The least size that the policy is told to expect.
+    pub p_min: Rational,
+    /// The greatest size that the policy is told to expect.
+    pub p_max: Rational,
+    /// The jobs, in any order. The order breaks ties between equal releases.
+    pub jobs: Vec<Batch>,
+}
+
+/// The input of a polling system.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "an instance: an object with queues, setup and jobs")]
+struct InstanceFile {
+    /// The number of queues.
+    #[serde(deserialize_with = "deserialize_count")]
+    queues: usize,
+    /// The time it takes to change queue.
+    setup: Rational,
+    /// The least size that the policy is told to expect. Default: the smallest size.
+    p_min: Option<Rational>,
+    /// The greatest size that the policy is told to expect. Default: the largest size.
+    p_max: Option<Rational>,
+    /// The jobs, in any order.
+    #[serde(deserialize_with = "deserialize_jobs")]
+    jobs: Vec<Batch>,
+}
+
+/// Stops at the limit instead of reading the rest.
+fn deserialize_jobs<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Batch>, D::Error> {
+    struct Jobs;
+    impl<'de> serde::de::Visitor<'de> for Jobs {
+        type Value = Vec<Batch>;
+
+        fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+            f.write_str("a list of jobs")
+        }
+
+        fn visit_seq<A: serde::de::SeqAccess<'de>>(
+            self,
+            mut list: A,
+        ) -> Result<Vec<Batch>, A::Error> {
+            let mut jobs = Vec::new();
+            let place = |index, error| serde::de::Error::custom(format!("jobs[{index}]: {error}"));
+            while let Some(job) = list.next_element().map_err(|error| place(jobs.len(), error))? {
+                if jobs.len() == limits::BATCHES {
+                    return Err(serde::de::Error::custom(too_many_batches()));
+                }
+                jobs.push(job);
+            }
+            Ok(jobs)
+        }
+    }
+    deserializer.deserialize_seq(Jobs)
+}
+
+fn too_many_batches() -> Error {
+    Error::Limit(format!("jobs: past the limit of {} batches", limits::BATCHES))
+}
+
+impl<'de> Deserialize<'de> for Instance {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let file = InstanceFile::deserialize(deserializer)?;
+        let tight = Self::new(file.queues, file.setup, file.jobs);
+        Ok(Self {
+            p_min: file.p_min.unwrap_or(tight.p_min),
+            p_max: file.p_max.unwrap_or(tight.p_max),
+            ..tight
+        })
+    }
+}
+
+impl JsonSchema for Instance {
+    fn schema_name() -> std::borrow::Cow<'static, str> {
+        "Instance".into()
+    }
+
+    fn json_schema(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
+        InstanceFile::json_schema(generator)
+    }
+}
+
+impl Instance {
+    /// An instance whose declared bounds are its smallest and largest size.
+    pub fn new(queues: usize, setup: Rational, jobs: Vec<Batch>) -> Self {
+        let sizes = || jobs.iter().map(|batch| &batch.processing);
+        let p_min = sizes().min().cloned().unwrap_or_default();
+        let p_max = sizes().max().cloned().unwrap_or_default();
+        Self { queues, setup, p_min, p_max, jobs }
+    }
+
+    /// Reads and validates an instance.
+    pub fn from_json(text: &str) -> Result<Self, Error> {
+        let instance: Self = serde_json::from_str(text)?;
+        instance.validate()?;
+        Ok(instance)
+    }
+
+    /// The number of jobs in all batches.
+    pub fn job_count(&self) -> u64 {
+        self.jobs.iter().fold(0, |total, batch| total.saturating_add(batch.count))
+    }
+
+    /// Checks that the instance is well formed and within the [limits](crate::limits).
+    pub fn validate(&self) -> Result<(), Error> {
+        self.validate_form()?;
+        self.validate_bounds()
+    }
+
+    pub(crate) fn validate_form(&self) -> Result<(), Error> {
+        if self.queues == 0 {
+            return Err(Error::Invalid("queues: there must be at least one".into()));
+        }
+        if self.queues > limits::QUEUES {
+            let (queues, limit) = (self.queues, limits::QUEUES);
+            return Err(Error::Limit(format!("queues: {queues} is past the limit of {limit}")));
+        }
+        if self.jobs.is_empty() {
+            return Err(Error::Invalid("jobs: the list is empty".into()));
+        }
+        if self.jobs.len() > limits::BATCHES {
+            return Err(too_many_batches());
+        }
+        not_negative("setup", &self.setup)?;
+        for (index, batch) in self.jobs.iter().enumerate() {
+            self.validate_batch(batch).map_err(|error| error.at(format!("jobs[{index}]")))?;
+        }
+        not_negative("p_min", &self.p_min)?;
+        common_denominator(self).map(drop)
+    }
+
+    fn validate_batch(&self, batch: &Batch) -> Result<(), Error> {
+        let Batch { queue, count, .. } = *batch;
+        if !(1..=self.queues).contains(&queue) {
+            let queues = self.queues;
+            return Err(Error::Invalid(format!("queue {queue} is outside 1..{queues}")));
+        }
+        if count == 0 {
+            return Err(Error::Invalid("count must be at least 1".into()));
+        }
+        if count > limits::COUNT {
+            let limit = limits::COUNT;
+            return Err(Error::Limit(format!("count {count} is past the limit of {limit}")));
+        }
+        not_negative("release", &batch.release)?;
+        not_negative("processing", &batch.processing)
+    }
+
+    fn validate_bounds(&self) -> Result<(), Error> {
+        let (p_min, p_max) = (&self.p_min, &self.p_max);
+        let outside = |batch: &Batch| batch.processing < *p_min || batch.processing > *p_max;
+        match self.jobs.iter().position(outside) {
+            None => Ok(()),
+            Some(index) => Err(Error::Invalid(format!(
+                "jobs[{index}]: processing {} is outside p_min = {p_min} and p_max = {p_max}",
+                self.jobs[index].processing
+            ))),
+        }
+    }
+
+    pub(crate) fn setting(&self) -> Setting<Rational> {
+        Setting::new(self.queues, self.setup.clone(), self.p_min.clone(), self.p_max.clone())
+    }
+}
+
+fn not_negative(key: &str, value: &Rational) -> Result<(), Error> {
+    if value.is_negative() {
+        return Err(Error::Invalid(format!("{key} {value} is negative")));
+    }
+    Ok(())
+}
+
+/// The indices of `jobs` in the order they arrive: by release, then file order.
+pub(crate) fn arrival_order<T: Ord + Clone>(jobs: &[Batch<T>]) -> Vec<usize> {
+    // Keys are copied, as following a reference for each comparison misses the cache.
+    let mut keyed: Vec<(T, usize)> =
+        jobs.iter().map(|batch| batch.release.clone()).zip(0..).collect();
+    keyed.sort_unstable();
+    keyed.into_iter().map(|(_, index)| index).collect()
+}
+
+/// The least number that makes every time of `instance` whole.
+pub(crate) fn common_denominator(instance: &Instance) -> Result<UBig, Error> {
+    let times = instance.jobs.iter().flat_map(|batch| [&batch.release, &batch.processing]);
+    let mut common = UBig::ONE;
+    for time in times.chain([&instance.setup, &instance.p_min, &instance.p_max]) {
+        let denominator = time.0.denominator();
+        if denominator.is_one() || (&common % denominator).is_zero() {
+            continue;
+        }
+        common = denominator / (&common).gcd(denominator) * common;
+        if common.bit_len() as f64 * std::f64::consts::LOG10_2 > limits::DENOMINATOR_DIGITS as f64 {
+            return Err(Error::Limit(format!(
+                "the common denominator of the times is past the limit of {} digits",
+                limits::DENOMINATOR_DIGITS
+            )));
+        }
+    }
+    Ok(common)
+}

@@ -1,0 +1,18 @@
+//! The polling system: instances, their classes and their schedules. No policy appears here.
+
+mod class;
+mod instance;
+mod schedule;
+mod setting;
+mod srpt;
+mod ticks;
+
+pub use class::{Benchmark, Bound, Class};
+pub use instance::{Batch, Instance};
+pub(crate) use instance::{arrival_order, common_denominator};
+pub use schedule::{Event, Run, order_cost};
+pub(crate) use schedule::{feasible_cost, joined};
+pub use setting::Setting;
+pub(crate) use srpt::srpt_cost_on_fractions;
+pub use srpt::{Srpt, srpt_cost, srpt_pieces};
+pub(crate) use ticks::Ticked;

@@ -1,0 +1,25 @@
+//! The part of an instance that is no secret.
+
+/// What a policy is told before the first job.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Setting<T> {
+    /// The number of queues. They are numbered from 1.
+    pub queues: usize,
+    /// The time it takes to change queue.
+    pub setup: T,
+    /// No job is smaller.
+    pub p_min: T,
+    /// No job is larger.
+    pub p_max: T,
+    /// The length of a tick in the user's units, for a policy that is not scale-free.
+    #[doc(hidden)]
+    pub tick: f64,
+}
+
+impl<T> Setting<T> {
+    #[doc(hidden)]
+    pub fn new(queues: usize, setup: T, p_min: T, p_max: T) -> Self {
+        Self { queues, setup, p_min, p_max, tick: 1.0 }
+    }
+}

@@ -1,0 +1,8 @@
+//! Exact fractions, and the trait that lets one policy run on them and on ticks.
+
+mod rational;
+mod time;
+
+pub use rational::{Rational, deserialize_result};
+pub(crate) use rational::{deserialize_count, json_text};
+pub use time::{Factor, Real, TICK_LIMIT, Time};
