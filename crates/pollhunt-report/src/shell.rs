@@ -6,13 +6,12 @@
 /// use pollhunt_report::shell_quote;
 ///
 /// assert_eq!(shell_quote("gated:order=spt"), "gated:order=spt");
-/// assert_eq!(shell_quote("it's $HOME"), r"'it'\''s $HOME'");
+/// assert_eq!(shell_quote("my $HOME"), "'my $HOME'");
 /// ```
 pub fn shell_quote(word: &str) -> String {
-    let harmless = |c: char| c.is_ascii_alphanumeric() || "_-+=:,./@".contains(c);
-    // zsh expands a leading `=`.
-    if !word.is_empty() && !word.starts_with('=') && word.chars().all(harmless) {
-        return word.to_owned();
-    }
-    format!("'{}'", word.replace('\'', r"'\''"))
+    let quoter = shlex::Quoter::new().allow_nul(true);
+    let quote = |text| quoter.quote(text).expect("only a NUL is refused, and it is allowed");
+    // shlex would quote every `--key=a,b`, though `=` and `,` are harmless inside an argument.
+    let is_plain = word.split(['=', ',']).all(|part| quote(part) == part);
+    if is_plain { word.to_owned() } else { quote(word).into_owned() }
 }

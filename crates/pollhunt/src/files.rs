@@ -1,115 +1,29 @@
-//! Reading files as people save them, and writing files so that a kill cannot tear them.
+//! Files that the user names, where `-` is standard input.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
+use pollhunt_experiment::{Config, internal};
 
-use crate::console;
-
-const MOST_BYTES: u64 = 2 << 30;
-/// Ends the name of a file that is still being written.
-pub const PARTIAL: &str = ".partial";
+use crate::progress::Terminal;
 
 /// What messages call `path`.
 pub fn name(path: &Path) -> String {
     if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
 }
 
-/// The text of a file in any usual encoding. `-` is standard input.
+/// The text of a file in any usual encoding.
 pub fn read_text(path: &Path) -> Result<String> {
-    let read = || -> Result<String> {
-        let (source, size): (Box<dyn Read>, u64) = if path == Path::new("-") {
-            (Box::new(io::stdin()), 0)
-        } else {
-            let file = File::open(path)?;
-            let size = file.metadata()?.len();
-            (Box::new(file), size)
-        };
-        let mut bytes = Vec::new();
-        if size <= MOST_BYTES {
-            bytes.reserve_exact(size as usize + 1);
-            source.take(MOST_BYTES + 1).read_to_end(&mut bytes)?;
-        }
-        ensure!(size.max(bytes.len() as u64) <= MOST_BYTES, "the file is past the limit of 2 GiB");
-        let decoded = pollhunt_logs::decode(bytes)?;
-        decoded.notes.iter().for_each(|note| console::note(format_args!("{}: {note}", name(path))));
-        Ok(decoded.text)
-    };
-    read().with_context(|| name(path))
-}
-
-/// A complete, synced copy of a file's next contents. It is removed unless it is put in place.
-pub struct Staged {
-    partial: PathBuf,
-    target: PathBuf,
-}
-
-impl Staged {
-    /// The temporary name is fixed, so one left by a kill is reused rather than piling up.
-    pub fn new(target: &Path, contents: &[u8]) -> Result<Self> {
-        let name = target.file_name().unwrap_or_default().to_string_lossy();
-        let staged = Self {
-            partial: target.with_file_name(format!(".{name}{PARTIAL}")),
-            target: target.to_owned(),
-        };
-        let write = || {
-            let mut file = File::create(&staged.partial)?;
-            file.write_all(contents)?;
-            file.sync_all()
-        };
-        write().with_context(|| cannot_write(target))?;
-        Ok(staged)
-    }
-
-    pub fn put_in_place(self) -> Result<()> {
-        fs::rename(&self.partial, &self.target).with_context(|| cannot_write(&self.target))?;
-        // Not every system can sync a folder; the file is whole either way.
-        let folder = self
-            .target
-            .parent()
-            .filter(|folder| *folder != Path::new(""))
-            .unwrap_or(Path::new("."));
-        let _ = File::open(folder).and_then(|folder| folder.sync_all());
-        Ok(())
+    let terminal = Terminal::default();
+    if path == Path::new("-") {
+        internal::read_stream(&name(path), std::io::stdin(), 0, &terminal)
+    } else {
+        internal::read_text(path, &terminal)
     }
 }
 
-impl Drop for Staged {
-    fn drop(&mut self) {
-        let _ = fs::remove_file(&self.partial);
-    }
-}
-
-pub fn cannot_write(path: &Path) -> String {
-    format!("cannot write {}", path.display())
-}
-
-/// Replaces a file whole or not at all.
-pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
-    Staged::new(path, contents.as_ref())?.put_in_place()
-}
-
-pub fn create_folder(path: &Path) -> Result<()> {
-    fs::create_dir_all(path).with_context(|| format!("cannot create the folder {}", path.display()))
-}
-
-/// Every `.json` file under `folder`, in order of name. Links to folders are not followed.
-pub fn json_files(folder: &Path) -> Result<Vec<PathBuf>> {
-    let list = || fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>();
-    let mut entries = list().with_context(|| name(folder))?;
-    entries.sort_by_key(fs::DirEntry::file_name);
-    let mut found = Vec::new();
-    for entry in
-        entries.iter().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
-    {
-        let path = entry.path();
-        if entry.file_type().with_context(|| name(&path))?.is_dir() {
-            found.extend(json_files(&path)?);
-        } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
-            found.push(path);
-        }
-    }
-    Ok(found)
+/// The config at `path`, or an empty one.
+pub fn read_config(path: Option<&Path>) -> Result<Config> {
+    let Some(path) = path else { return Ok(Config::new()) };
+    Ok(Config::parse(&name(path), &read_text(path)?)?)
 }

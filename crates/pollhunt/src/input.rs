@@ -3,10 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use pollhunt_experiment::internal::JsonKind;
 use pollhunt_logs::{Decimal, Format, Log};
 use pollhunt_sim::{Certificate, Instance, Rational};
-use serde::Deserialize;
-use serde::de::IgnoredAny;
 
 use crate::{console, files};
 
@@ -41,35 +40,6 @@ pub enum Input {
     Instance(Instance),
     Certificate(Box<Certificate>),
     Log(Log),
-}
-
-/// What a JSON file is, judged by its top-level keys.
-#[derive(PartialEq)]
-pub enum JsonKind {
-    Certificate,
-    Strategy,
-    Other,
-}
-
-impl JsonKind {
-    pub fn of(text: &str) -> Result<Self, pollhunt_sim::Error> {
-        #[derive(Deserialize)]
-        struct Keys {
-            instance: Option<IgnoredAny>,
-            online: Option<IgnoredAny>,
-            offline: Option<IgnoredAny>,
-            kind: Option<serde_json::Value>,
-        }
-        if !text.trim_start().starts_with('{') {
-            serde_json::from_str::<IgnoredAny>(text)?;
-            return Ok(Self::Other);
-        }
-        Ok(match serde_json::from_str(text)? {
-            Keys { kind: Some(kind), .. } if kind == "strategy" => Self::Strategy,
-            Keys { instance: None, online: None, offline: None, .. } => Self::Other,
-            _ => Self::Certificate,
-        })
-    }
 }
 
 impl Input {

@@ -1,14 +1,13 @@
 //! The command line of pollhunt.
 
 mod commands;
-mod config;
 mod console;
-mod duration;
 mod files;
+mod flags;
 mod input;
-mod results;
-mod runner;
+mod progress;
 mod signals;
+mod summary;
 mod table;
 
 use std::process::ExitCode;
@@ -16,8 +15,6 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use crate::commands::Cli;
-
-const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// How a command ended, and its exit status.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

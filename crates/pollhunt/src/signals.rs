@@ -8,7 +8,6 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::Exit;
 
-#[derive(Clone)]
 pub struct Stop(Arc<AtomicBool>);
 
 impl Stop {
@@ -23,11 +22,6 @@ impl Stop {
 
     pub fn is_set(&self) -> bool {
         self.0.load(Ordering::Relaxed)
-    }
-
-    /// Stops the other workers after an error.
-    pub fn set(&self) {
-        self.0.store(true, Ordering::Relaxed);
     }
 
     pub fn flag(&self) -> Arc<AtomicBool> {

@@ -2,14 +2,16 @@
 
 use std::fmt;
 
+use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, Width, presets};
 use pollhunt_sim::Rational;
-use serde_json::Value;
 
 use crate::console::printable;
 
 /// An exact value longer than this is left to the files and `--json`.
 const LONGEST_FRACTION: usize = 24;
+const COLUMN_GAP: u16 = 2;
 
+/// It displays within the width of the terminal where it can, and unwrapped into a pipe or a file.
 pub struct Table {
     rows: Vec<Vec<String>>,
     /// Which columns hold numbers.
@@ -30,27 +32,34 @@ impl Table {
     pub fn row(&mut self, cells: &[&dyn fmt::Display]) {
         self.rows.push(cells.iter().map(|cell| printable(&cell.to_string())).collect());
     }
+
+    /// Wraps at spaces only, so a number, a name or a path always stays whole.
+    fn within(&self, width: Option<u16>) -> String {
+        let mut table = comfy_table::Table::new();
+        table.load_style(presets::NOTHING).add_rows(&self.rows);
+        if let Some(width) = width {
+            table.set_content_arrangement(ContentArrangement::Dynamic).set_width(width);
+        }
+        for (column, is_right) in table.column_iter_mut().zip(&self.right_aligned) {
+            column.set_padding((0, COLUMN_GAP));
+            column.set_cell_alignment(if *is_right {
+                CellAlignment::Right
+            } else {
+                CellAlignment::Left
+            });
+            let words = self.rows.iter().flat_map(|row| row[column.index].split(' '));
+            let longest = words.map(|word| word.chars().count()).max().unwrap_or(0);
+            let least = u16::try_from(longest).unwrap_or(u16::MAX).saturating_add(COLUMN_GAP);
+            column.set_constraint(ColumnConstraint::LowerBoundary(Width::Fixed(least)));
+        }
+        table.trim_fmt()
+    }
 }
 
 impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let width = |column: usize| {
-            self.rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
-        };
-        let widths: Vec<usize> = (0..self.right_aligned.len()).map(width).collect();
-        for row in &self.rows {
-            let mut line = String::new();
-            for ((cell, width), is_right) in row.iter().zip(&widths).zip(&self.right_aligned) {
-                let padding = " ".repeat(width - cell.chars().count());
-                line.extend(if *is_right {
-                    [&padding, cell, "  "]
-                } else {
-                    [cell, &padding, "  "]
-                });
-            }
-            writeln!(f, "{}", line.trim_end())?;
-        }
-        Ok(())
+        let size = terminal_size::terminal_size_of(std::io::stdout());
+        writeln!(f, "{}", self.within(size.map(|(width, _)| width.0)))
     }
 }
 
@@ -61,49 +70,21 @@ pub fn short_exact(value: &Rational) -> String {
         .unwrap_or_else(|| "(long)".into())
 }
 
-/// Up to four decimals, rounded down, without trailing zeros.
-pub fn brief_down(value: &Rational) -> String {
-    trimmed(value.decimal_down(4))
-}
+#[cfg(test)]
+mod tests {
+    use super::Table;
 
-/// Up to four decimals, rounded up, without trailing zeros.
-pub fn brief_up(value: &Rational) -> String {
-    trimmed(value.decimal_up(4))
-}
-
-fn trimmed(decimal: String) -> String {
-    decimal.trim_end_matches('0').trim_end_matches('.').to_owned()
-}
-
-/// CSV text. Callers guard users' text with `pollhunt_logs::csv_text`.
-pub fn csv(
-    headings: &[&str],
-    rows: impl IntoIterator<Item = Vec<String>>,
-) -> anyhow::Result<Vec<u8>> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(headings)?;
-    for row in rows {
-        writer.write_record(row)?;
+    #[test]
+    fn a_narrow_terminal_wraps_words_and_never_cuts_a_number() {
+        let mut table = Table::new(&["policy", ">ratio", "remark"]);
+        table.row(&[&"om", &"100015/20013", &"at a limit: raise max_batches"]);
+        let whole =
+            "policy         ratio  remark\nom      100015/20013  at a limit: raise max_batches";
+        assert_eq!([table.within(None), table.within(Some(80))], [whole, whole]);
+        assert!(table.within(Some(40)).lines().all(|line| line.len() <= 40));
+        for width in [0, 1, 10, 40] {
+            let text = table.within(Some(width));
+            assert!(text.contains("100015/20013") && text.contains("max_batches"), "{text}");
+        }
     }
-    Ok(writer.into_inner()?)
-}
-
-/// CSV text with the named keys of each JSON object as its columns.
-pub fn csv_of_objects(
-    columns: &[&str],
-    objects: impl Iterator<Item = Value>,
-) -> anyhow::Result<Vec<u8>> {
-    let fields = |object: Value| {
-        let field = |column: &&str| match &object[column] {
-            Value::String(text) => pollhunt_logs::csv_text(text).into_owned(),
-            Value::Null => String::new(),
-            Value::Array(words) => {
-                let words: Vec<&str> = words.iter().filter_map(Value::as_str).collect();
-                pollhunt_logs::csv_text(&words.join(" ")).into_owned()
-            }
-            other => other.to_string(),
-        };
-        columns.iter().map(field).collect()
-    };
-    csv(columns, objects.map(fields))
 }

@@ -4,12 +4,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use pollhunt_experiment::internal as files;
 use pollhunt_report::Subject;
 use pollhunt_sim::internal::pretty;
 use pollhunt_sim::{Certificate, Effort};
 
 use crate::input::InputArgs;
-use crate::{Exit, console, files};
+use crate::{Exit, console};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Kind {

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use pollhunt_experiment::internal::{commented_example, write};
 
-use crate::config::commented_example;
-use crate::{Exit, console, files};
+use crate::{Exit, console};
 
 /// Write a commented config to start from
 #[derive(clap::Args)]
@@ -26,7 +26,7 @@ impl Args {
         }
         let name = self.file.display().to_string();
         ensure!(self.file.symlink_metadata().is_err(), "{name} already exists; name another file");
-        files::write(&self.file, commented_example())?;
+        write(&self.file, commented_example())?;
         console::note(format_args!(
             "wrote {name}; run it with: pollhunt search {} --out out",
             pollhunt_report::shell_quote(&name)

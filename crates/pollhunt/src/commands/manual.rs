@@ -6,7 +6,7 @@ use pollhunt_sim::{Certificate, Instance};
 use schemars::schema_for;
 
 use super::Cli;
-use crate::{Exit, config, console};
+use crate::{Exit, console};
 
 /// Print a completion script for a shell
 #[derive(clap::Args)]
@@ -86,7 +86,7 @@ impl Schema {
         let schema = match self.document {
             Document::Instance => schema_for!(Instance),
             Document::Certificate => schema_for!(Certificate),
-            Document::Config => config::schema(),
+            Document::Config => pollhunt_experiment::internal::schema(),
         };
         console::print(serde_json::to_string_pretty(&schema)? + "\n")?;
         Ok(Exit::Done)

@@ -15,10 +15,16 @@ mod solve;
 mod tune;
 mod verify;
 
+use std::fmt::Display;
+
 use anyhow::{Context, Result};
 use clap::{Parser, Subcommand};
+use pollhunt_experiment::{Error, Runner};
+use serde::Serialize;
 
-use crate::Exit;
+use crate::progress::Terminal;
+use crate::signals::Stop;
+use crate::{Exit, console};
 
 #[derive(Parser)]
 #[command(name = "pollhunt", version, about, max_term_width = 100, propagate_version = true)]
@@ -92,11 +98,18 @@ struct Format {
 }
 
 impl Format {
-    fn print<T: std::fmt::Display>(
+    fn print<R: Serialize, T: Display>(
         &self,
-        json: impl FnOnce() -> serde_json::Value,
-        text: impl FnOnce() -> T,
+        result: &R,
+        text: impl FnOnce(&R) -> T,
     ) -> Result<()> {
-        if self.json { crate::console::print_json(&json()) } else { crate::console::print(text()) }
+        if self.json { console::print_json(result) } else { console::print(text(result)) }
     }
+}
+
+/// Runs a `task` that shows its progress, and that saves and stops on a signal.
+fn run_until_signal<R>(task: impl FnOnce(&Runner) -> Result<R, Error>) -> Result<(R, Exit)> {
+    let (stop, terminal) = (Stop::on_signals()?, Terminal::default());
+    let result = task(&Runner::new().observed_by(&terminal).stop_on(stop.flag()))?;
+    Ok((result, stop.exit()))
 }

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use serde_json::json;
+use pollhunt_experiment::Runner;
+use serde::Serialize;
 
 use super::Format;
 use crate::Exit;
-use crate::config::Experiment;
-use crate::results::{CONFIG, Manifest, Summary, page};
+use crate::progress::Terminal;
 
 /// Write DIR/report.html: one self-contained page of a folder's results
 #[derive(clap::Args)]
@@ -21,16 +21,16 @@ pub struct Args {
     format: Format,
 }
 
+#[derive(Serialize)]
+struct Output {
+    report: String,
+}
+
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let path = if Manifest::read(&self.folder)?.is_some_and(|manifest| manifest.has_grid()) {
-            let experiment = Experiment::read(&self.folder.join(CONFIG))?;
-            page::write_grid(&self.folder, &Summary::read(&self.folder, &experiment))?
-        } else {
-            page::write_loose(&self.folder)?
-        };
-        let path = path.display().to_string();
-        self.format.print(|| json!({"report": path}), || format!("{path}\n"))?;
+        let path = Runner::new().observed_by(&Terminal::default()).report(&self.folder)?;
+        let output = Output { report: path.display().to_string() };
+        self.format.print(&output, |output| format!("{}\n", output.report))?;
         Ok(Exit::Done)
     }
 }

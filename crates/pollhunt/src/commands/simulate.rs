@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Format;
-use crate::config::read_definitions;
+use crate::files::read_config;
 use crate::input::{Input, InputArgs};
 use crate::table::Table;
 use crate::{Exit, console};
@@ -109,11 +109,7 @@ impl Args {
             console::note("the benchmark's cost is zero, so there is no ratio");
         }
         let output = Output { jobs, queues: instance.queues, srpt, results };
-        if self.format.json {
-            console::print_json(&output)
-        } else {
-            console::print(output.text())
-        }?;
+        self.format.print(&output, Output::text)?;
         // Freeing a million fractions one by one would only delay the exit.
         std::mem::forget((output, input));
         Ok(Exit::Done)
@@ -129,9 +125,7 @@ impl Args {
             definitions
                 .extend(certificate.definition.clone().map(|definition| (family, definition)));
         }
-        definitions.extend(
-            self.policies.as_deref().map(read_definitions).transpose()?.unwrap_or_default(),
-        );
+        definitions.extend(read_config(self.policies.as_deref())?.definitions().clone());
         let all =
             CATALOGUE.iter().map(|entry| entry.name).chain(definitions.keys().map(String::as_str));
         let names: Vec<&str> = if self.policy.is_empty() {

@@ -3,14 +3,15 @@
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use pollhunt_sim::{Benchmark, Effort, Instance, Solution, solve};
-use serde_json::json;
+use pollhunt_experiment::internal::parse_duration;
+use pollhunt_sim::{Benchmark, Effort, Instance, Rational, Run, Solution, solve};
+use serde::Serialize;
 
 use super::Format;
+use crate::Exit;
 use crate::input::InputArgs;
 use crate::signals::Stop;
 use crate::table::Table;
-use crate::{Exit, duration};
 
 const RUNS_SHOWN: usize = 100;
 
@@ -26,7 +27,7 @@ pub struct Args {
     #[arg(long, value_name = "B", default_value_t = Benchmark::Opt)]
     benchmark: Benchmark,
     /// How long to try: 90, 30s, 10m or 12h
-    #[arg(long, value_name = "TIME", default_value = "60s", value_parser = duration::parse)]
+    #[arg(long, value_name = "TIME", default_value = "60s", value_parser = parse_duration)]
     time: Duration,
     /// The memory that the solver's tables may take; past it the solver slows down
     #[arg(long, value_name = "MEGABYTES", default_value_t = 1024)]
@@ -35,32 +36,40 @@ pub struct Args {
     format: Format,
 }
 
+#[derive(Serialize)]
+struct Output {
+    benchmark: Benchmark,
+    cost: Rational,
+    lower_bound: Rational,
+    optimal: bool,
+    runs: Vec<Run>,
+}
+
 impl Args {
     pub fn run(self) -> Result<Exit> {
         let input = self.input.read()?;
         let stop = Stop::on_signals()?;
         let bytes = (self.memory as usize).saturating_mul(1 << 20);
         let effort = Effort::default().time(self.time).memory(bytes).stop_on(stop.flag());
-        let solution =
+        let Solution { cost, lower_bound, optimal, runs, .. } =
             solve(input.instance(), self.benchmark, &effort).with_context(|| self.input.name())?;
-        let Solution { cost, lower_bound, optimal, runs, .. } = &solution;
-        self.format.print(
-            || json!({"benchmark": self.benchmark, "cost": cost, "lower_bound": lower_bound, "optimal": optimal, "runs": runs}),
-            || self.text(input.instance(), &solution),
-        )?;
+        let output = Output { benchmark: self.benchmark, cost, lower_bound, optimal, runs };
+        self.format.print(&output, |output| output.text(input.instance()))?;
         Ok(stop.exit())
     }
+}
 
-    fn text(&self, instance: &Instance, solution: &Solution) -> String {
+impl Output {
+    fn text(&self, instance: &Instance) -> String {
         let mut head = Table::new(&["benchmark", ">cost", ">lower bound", "optimal"]);
-        let verdict = if solution.optimal { "yes" } else { "not proved in the time given" };
-        head.row(&[&self.benchmark, &solution.cost, &solution.lower_bound, &verdict]);
+        let verdict = if self.optimal { "yes" } else { "not proved in the time given" };
+        head.row(&[&self.benchmark, &self.cost, &self.lower_bound, &verdict]);
         let mut runs = Table::new(&[">start", ">batch", ">queue", ">count", ">size"]);
-        for run in solution.runs.iter().take(RUNS_SHOWN) {
+        for run in self.runs.iter().take(RUNS_SHOWN) {
             let batch = &instance.jobs[run.batch];
             runs.row(&[&run.start, &run.batch, &batch.queue, &run.count, &batch.processing]);
         }
-        match solution.runs.len() {
+        match self.runs.len() {
             0 => head.to_string(),
             1..=RUNS_SHOWN => format!("{head}\n{runs}"),
             all => {

@@ -4,17 +4,15 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
+use pollhunt_experiment::internal::{JsonKind, is_evidence, json_files, parse_duration};
 use pollhunt_game::Strategy;
 use pollhunt_sim::{Certificate, Effort, Optimality, Rational};
 use rayon::prelude::*;
-use serde_json::json;
+use serde::Serialize;
 
 use super::Format;
-use super::game::STRATEGY;
-use crate::input::JsonKind;
-use crate::results::{RAW, WORST};
 use crate::table::Table;
-use crate::{Exit, console, duration, files};
+use crate::{Exit, console, files};
 
 /// Recheck certificates and strategies, trusting nothing in them
 ///
@@ -26,7 +24,7 @@ pub struct Args {
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// How long to spend on each file's claim that its offline schedule is optimal
-    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = duration::parse)]
+    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = parse_duration)]
     time: Duration,
     #[command(flatten)]
     format: Format,
@@ -49,15 +47,28 @@ impl Verdict {
     }
 }
 
+#[derive(Serialize)]
+struct Output<'a> {
+    valid: bool,
+    files: Vec<File<'a>>,
+}
+
+#[derive(Serialize)]
+struct File<'a> {
+    path: &'a str,
+    valid: bool,
+    reason: &'a str,
+    ratio: &'a Option<Rational>,
+}
+
 impl Args {
     pub fn run(self) -> Result<Exit> {
         let mut verdicts: Vec<(String, Verdict)> = Vec::new();
         for path in &self.paths {
             let is_folder = path.is_dir();
-            let paths = if is_folder { files::json_files(path)? } else { vec![path.clone()] };
+            let paths = if is_folder { json_files(path)? } else { vec![path.clone()] };
             let judge = |path: &PathBuf| {
-                let is_expected =
-                    !is_folder || [WORST, RAW, STRATEGY].iter().any(|name| path.ends_with(name));
+                let is_expected = !is_folder || is_evidence(path);
                 let unreadable = |error| Some(Verdict::fails(Exit::BadInput, format!("{error:#}")));
                 Some((
                     path.display().to_string(),
@@ -69,11 +80,14 @@ impl Args {
             verdicts.extend(found);
         }
         let exit = verdicts.iter().map(|(_, verdict)| verdict.exit).max().unwrap_or(Exit::Done);
-        let file = |(path, verdict): &(String, Verdict)| json!({"path": path, "valid": verdict.exit == Exit::Done, "reason": verdict.reason, "ratio": verdict.ratio});
-        self.format.print(
-            || json!({"valid": exit == Exit::Done, "files": verdicts.iter().map(file).collect::<Vec<_>>()}),
-            || text(&verdicts),
-        )?;
+        let files = verdicts.iter().map(|(path, Verdict { exit, ratio, reason })| File {
+            path,
+            valid: *exit == Exit::Done,
+            reason,
+            ratio,
+        });
+        let output = Output { valid: exit == Exit::Done, files: files.collect() };
+        self.format.print(&output, |_| text(&verdicts))?;
         for (path, Verdict { exit, reason, .. }) in &verdicts {
             match exit {
                 Exit::CheckFailed => console::error(format_args!("{path}: {reason}")),

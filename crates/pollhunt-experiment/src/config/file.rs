@@ -1,0 +1,151 @@
+//! Reads a TOML config into texts that remember their place. Numbers never pass through a float.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result, anyhow, bail};
+use pollhunt_sim::internal::unknown;
+use pollhunt_sim::{Definition, Definitions};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::keys::{self, KEYS, POLICIES, PROBLEM, SEARCH};
+
+/// The values given for a key, and where.
+#[derive(Debug, Clone)]
+pub struct Given {
+    pub place: String,
+    pub texts: Vec<String>,
+}
+
+/// The keys and the formula policies of the config `text`, which messages call `name`.
+pub fn parse(name: &str, text: &str) -> Result<(BTreeMap<&'static str, Given>, Definitions)> {
+    let document = DeTable::parse(text)
+        .map_err(|error| anyhow!("{name}: {}", error.to_string().trim_end()))?;
+    let source = Source { name, text };
+    let (mut given, mut definitions) = (BTreeMap::new(), Definitions::new());
+    for (table, value) in document.get_ref() {
+        match &**table.get_ref() {
+            POLICIES => {
+                for (name, body) in source.table(POLICIES, value)? {
+                    let definition = source.definition(name.get_ref(), body)?;
+                    definitions.insert(name.get_ref().to_string(), definition);
+                }
+            }
+            name @ (PROBLEM | SEARCH) => {
+                for (key, value) in source.table(name, value)? {
+                    let place = source.place(key);
+                    let Some(known) =
+                        keys::in_table(name).find(|known| known.name == &**key.get_ref())
+                    else {
+                        bail!(
+                            "{place}: {}",
+                            misplaced(
+                                key.get_ref(),
+                                "key",
+                                keys::in_table(name).map(|key| key.name)
+                            )
+                        );
+                    };
+                    let place = format!("{place}: {}", known.name);
+                    let texts = texts(value.get_ref(), name == PROBLEM).context(place.clone())?;
+                    given.insert(known.name, Given { place, texts });
+                }
+            }
+            other => bail!(
+                "{}: {}",
+                source.place(table),
+                misplaced(other, "table", [PROBLEM, SEARCH, POLICIES])
+            ),
+        }
+    }
+    Ok((given, definitions))
+}
+
+fn misplaced<'a>(name: &str, what: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    match KEYS.iter().find(|key| key.name == name) {
+        Some(key) if what == "table" && name == "policy" => {
+            format!("`policy` belongs under [{}], and formulas under [policies.NAME]", key.table())
+        }
+        Some(key) => format!("the key `{name}` belongs under [{}]", key.table()),
+        None if name == "threads" => {
+            "`threads` is a flag only, as it never changes a result".into()
+        }
+        None => unknown(what, name, known),
+    }
+}
+
+fn texts(value: &DeValue, may_be_list: bool) -> Result<Vec<String>> {
+    match value {
+        DeValue::Array(_) if !may_be_list => {
+            bail!("it takes one value; only keys under [problem] take a list")
+        }
+        DeValue::Array(list) if list.is_empty() => bail!("the list is empty"),
+        DeValue::Array(list) => list.iter().map(|item| text(item.get_ref())).collect(),
+        value => Ok(vec![text(value)?]),
+    }
+}
+
+fn text(value: &DeValue) -> Result<String> {
+    Ok(match value {
+        DeValue::String(text) => text.to_string(),
+        DeValue::Float(number) => number.as_str().to_owned(),
+        DeValue::Integer(number) if number.radix() == 10 => number.as_str().to_owned(),
+        DeValue::Integer(number) => {
+            i128::from_str_radix(number.as_str(), number.radix())?.to_string()
+        }
+        other => bail!("expected a number or a text, not a value of type {}", other.type_str()),
+    })
+}
+
+struct Source<'a> {
+    name: &'a str,
+    text: &'a str,
+}
+
+impl Source<'_> {
+    fn place<T>(&self, item: &Spanned<T>) -> String {
+        let before = self.text.as_bytes().get(..item.span().start).unwrap_or_default();
+        format!("{}, line {}", self.name, 1 + before.iter().filter(|byte| **byte == b'\n').count())
+    }
+
+    fn table<'v, 'i>(
+        &self,
+        name: &str,
+        value: &'v Spanned<DeValue<'i>>,
+    ) -> Result<&'v DeTable<'i>> {
+        value
+            .get_ref()
+            .as_table()
+            .with_context(|| format!("{}: `{name}` must be a table", self.place(value)))
+    }
+
+    fn definition(&self, name: &str, body: &Spanned<DeValue>) -> Result<Definition> {
+        let (mut priority, mut hold, mut parameters) = (None, None, BTreeMap::new());
+        for (key, value) in self.table(&format!("policies.{name}"), body)? {
+            let place = || format!("{}: policies.{name}.{}", self.place(key), key.get_ref());
+            match &**key.get_ref() {
+                "priority" => priority = Some(text(value.get_ref()).with_context(place)?),
+                "hold" => hold = Some(text(value.get_ref()).with_context(place)?),
+                "parameters" => {
+                    for (parameter, value) in self.table("parameters", value)? {
+                        let number = text(value.get_ref()).and_then(|text| Ok(text.parse()?));
+                        let parameter = parameter.get_ref().to_string();
+                        let number = number.with_context(|| format!("{}.{parameter}", place()))?;
+                        parameters.insert(parameter, number);
+                    }
+                }
+                other => bail!(
+                    "{}: {}",
+                    self.place(key),
+                    misplaced(other, "key", ["priority", "hold", "parameters"])
+                ),
+            }
+        }
+        let place = self.place(body);
+        let priority =
+            priority.with_context(|| format!("{place}: policies.{name} has no `priority`"))?;
+        let definition = Definition { priority, hold, parameters };
+        definition.check(name).context(place)?;
+        Ok(definition)
+    }
+}

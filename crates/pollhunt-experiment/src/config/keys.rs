@@ -1,0 +1,240 @@
+//! The keys of a config, each defined once. An entry of [`KEYS`] drives the key's parsing, its
+//! flag, its place in the schema and in `init`, the saved config, and what may change on a resume.
+
+use anyhow::Result;
+use pollhunt_sim::{Benchmark, Bound, PolicySpec, Rational};
+use schemars::{Schema, SchemaGenerator};
+
+use super::values::{LengthOfTime, axis, parsed, positive, set, texts, whole, without_repeats};
+use crate::{Experiment, duration};
+
+pub const PROBLEM: &str = "problem";
+pub const SEARCH: &str = "search";
+pub const POLICIES: &str = "policies";
+
+/// What a key does, which decides whether runs that differ in it belong together.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    /// An axis of the grid, under `[problem]`. It takes a list, which may grow on a resume.
+    Axis,
+    /// It ends a search, and may grow on a resume.
+    Budget,
+    /// It shapes the question. Runs that differ in it can be neither resumed nor merged.
+    Setting,
+    /// It shapes only the path of a search. Runs that differ in it can be merged.
+    Path,
+    /// It shapes no result.
+    Upkeep,
+}
+
+/// A key of a config, which is also a flag.
+pub struct Key {
+    /// Its name in a config. The flag has `-` for `_`.
+    pub name: &'static str,
+    pub(super) role: Role,
+    /// What the flag's help calls its value.
+    pub value_name: &'static str,
+    /// What it means, without a full stop.
+    pub help: &'static str,
+    /// The value that `init` writes. One that starts with `#` is commented out.
+    pub(super) example: &'static str,
+    pub(super) schema: fn(&mut SchemaGenerator) -> Schema,
+    /// Stores the values given: at least one, and several only for an axis.
+    pub(super) read: fn(&mut Experiment, &[String]) -> Result<()>,
+    /// Texts that `read` reads back, or none if the key is not set.
+    pub(super) show: fn(&Experiment) -> Vec<String>,
+}
+
+/// Every key.
+pub const KEYS: &[Key] = &[
+    Key {
+        name: "policy",
+        role: Role::Axis,
+        value_name: "P",
+        help: "The policy to attack, as name[:key=value,…]; `pollhunt policies` lists them",
+        example: r#"["exhaustive", "gated:order=spt"]"#,
+        schema: SchemaGenerator::subschema_for::<String>,
+        read: |experiment, texts| {
+            let parse = |text: &String| PolicySpec::parse(text, &experiment.definitions);
+            let policies = texts.iter().map(parse).collect::<Result<_, _>>()?;
+            set(&mut experiment.policies, without_repeats(policies, PolicySpec::canonical))
+        },
+        show: |experiment| texts(&experiment.policies),
+    },
+    Key {
+        name: "queues",
+        role: Role::Axis,
+        value_name: "K",
+        help: "The number of queues",
+        example: "2",
+        schema: SchemaGenerator::subschema_for::<Rational>,
+        read: |experiment, texts| {
+            set(&mut experiment.queues, axis(texts, whole, |class, queues| class.queues = queues)?)
+        },
+        show: |experiment| texts(&experiment.queues),
+    },
+    Key {
+        name: "gamma",
+        role: Role::Axis,
+        value_name: "G",
+        help: "The bound on the largest size over the smallest",
+        example: "2",
+        schema: SchemaGenerator::subschema_for::<Bound>,
+        read: |experiment, texts| {
+            set(&mut experiment.gammas, axis(texts, parsed, |class, gamma| class.gamma = gamma)?)
+        },
+        show: |experiment| texts(&experiment.gammas),
+    },
+    Key {
+        name: "theta",
+        role: Role::Axis,
+        value_name: "T",
+        help: "The bound on the setup time over the smallest size",
+        example: r#"[1, "inf"]"#,
+        schema: SchemaGenerator::subschema_for::<Bound>,
+        read: |experiment, texts| {
+            set(&mut experiment.thetas, axis(texts, parsed, |class, theta| class.theta = theta)?)
+        },
+        show: |experiment| texts(&experiment.thetas),
+    },
+    Key {
+        name: "benchmark",
+        role: Role::Axis,
+        value_name: "B",
+        help: "What the policy's cost is divided by: opt or srpt",
+        example: r#""opt""#,
+        schema: SchemaGenerator::subschema_for::<Benchmark>,
+        read: |experiment, texts| set(&mut experiment.benchmarks, axis(texts, parsed, |_, _| {})?),
+        show: |experiment| texts(&experiment.benchmarks),
+    },
+    Key {
+        name: "time",
+        role: Role::Budget,
+        value_name: "TIME",
+        help: "The time to spend: 90, 30s, 10m or 12h",
+        example: r#""2s""#,
+        schema: SchemaGenerator::subschema_for::<LengthOfTime>,
+        read: |experiment, texts| {
+            set(&mut experiment.budget.time, Some(positive(duration::parse(&texts[0])?)?))
+        },
+        show: |experiment| texts(experiment.budget.time.map(duration::format)),
+    },
+    Key {
+        name: "evaluations",
+        role: Role::Budget,
+        value_name: "N",
+        help: "The evaluations to spend; the first budget spent ends the work",
+        example: "#50_000_000",
+        schema: SchemaGenerator::subschema_for::<Rational>,
+        read: |experiment, texts| {
+            set(&mut experiment.budget.evaluations, Some(positive(whole(&texts[0])?)?))
+        },
+        show: |experiment| texts(experiment.budget.evaluations),
+    },
+    Key {
+        name: "max_batches",
+        role: Role::Setting,
+        value_name: "N",
+        help: "The most batches in an instance; without it the search chooses, up to 20,000",
+        example: "#6",
+        schema: SchemaGenerator::subschema_for::<Rational>,
+        read: |experiment, texts| {
+            experiment.options.any_length = false;
+            set(&mut experiment.options.max_batches, whole(&texts[0])?)
+        },
+        show: |Experiment { options, .. }| {
+            texts((!options.any_length).then_some(options.max_batches))
+        },
+    },
+    Key {
+        name: "max_count",
+        role: Role::Setting,
+        value_name: "N",
+        help: "The most jobs in one batch",
+        example: "1000",
+        schema: SchemaGenerator::subschema_for::<Rational>,
+        read: |experiment, texts| set(&mut experiment.options.max_count, whole(&texts[0])?),
+        show: |experiment| texts([&experiment.options.max_count]),
+    },
+    Key {
+        name: "max_scale",
+        role: Role::Setting,
+        value_name: "X",
+        help: "Under an inf bound: the largest size or setup over the smallest positive size",
+        example: "#1e7",
+        schema: SchemaGenerator::subschema_for::<Rational>,
+        read: |experiment, texts| set(&mut experiment.options.max_scale, texts[0].parse()?),
+        show: |experiment| texts([&experiment.options.max_scale]),
+    },
+    Key {
+        name: "seed",
+        role: Role::Path,
+        value_name: "N",
+        help: "The seed of every random choice",
+        example: "1",
+        schema: SchemaGenerator::subschema_for::<Rational>,
+        read: |experiment, texts| set(&mut experiment.options.seed, whole(&texts[0])?),
+        show: |experiment| texts([&experiment.options.seed]),
+    },
+    Key {
+        name: "islands",
+        role: Role::Path,
+        value_name: "N",
+        help: "Independent walkers, and so the most threads that one cell can use",
+        example: "#64",
+        schema: SchemaGenerator::subschema_for::<Rational>,
+        read: |experiment, texts| set(&mut experiment.options.islands, whole(&texts[0])?),
+        show: |experiment| texts([&experiment.options.islands]),
+    },
+    Key {
+        name: "simplify",
+        role: Role::Setting,
+        value_name: "X",
+        help: "The share of the ratio that may go for a simpler instance; 0 keeps it all",
+        example: "#1e-4",
+        schema: SchemaGenerator::subschema_for::<Rational>,
+        read: |experiment, texts| set(&mut experiment.options.simplify, texts[0].parse()?),
+        show: |experiment| texts([&experiment.options.simplify]),
+    },
+    Key {
+        name: "checkpoint_every",
+        role: Role::Upkeep,
+        value_name: "TIME",
+        help: "How often the whole state is saved",
+        example: r#"#"60s""#,
+        schema: SchemaGenerator::subschema_for::<LengthOfTime>,
+        read: |experiment, texts| {
+            set(&mut experiment.checkpoint_every, duration::parse(&texts[0])?)
+        },
+        show: |experiment| vec![duration::format(experiment.checkpoint_every)],
+    },
+];
+
+impl Key {
+    /// Whether it takes a list, which makes a grid.
+    pub fn is_axis(&self) -> bool {
+        self.role == Role::Axis
+    }
+
+    /// Its value where it is not given, if it has one.
+    pub fn default_value(&self) -> Option<String> {
+        (self.show)(&Experiment::defaults()).pop()
+    }
+
+    /// Its flag, without the leading dashes.
+    pub fn flag(&self) -> String {
+        self.name.replace('_', "-")
+    }
+
+    pub(super) fn table(&self) -> &'static str {
+        if self.is_axis() { PROBLEM } else { SEARCH }
+    }
+}
+
+pub(super) fn in_table(table: &str) -> impl Iterator<Item = &'static Key> {
+    KEYS.iter().filter(move |key| key.table() == table)
+}
+
+pub(super) fn with_roles(roles: &[Role]) -> impl Iterator<Item = &'static Key> {
+    KEYS.iter().filter(move |key| roles.contains(&key.role))
+}

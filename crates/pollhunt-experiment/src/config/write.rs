@@ -1,0 +1,39 @@
+//! Turns an experiment back into a config or flags.
+
+use toml::{Table, Value};
+
+use super::keys::{POLICIES, PROBLEM, Role, SEARCH, in_table, with_roles};
+use crate::{Experiment, VERSION};
+
+/// An integer where TOML can hold it, and else a string, as a float would not be exact.
+fn literal(text: String) -> Value {
+    let number = text.parse::<i64>().ok().filter(|number| number.to_string() == text);
+    number.map_or(Value::String(text), Value::Integer)
+}
+
+impl Experiment {
+    /// A config with every default filled in.
+    pub fn to_toml(&self) -> String {
+        let mut config = Table::new();
+        for name in [PROBLEM, SEARCH] {
+            let entries = in_table(name).filter_map(|key| {
+                let mut values = (key.show)(self).into_iter().map(literal);
+                let value =
+                    if key.is_axis() { Value::Array(values.collect()) } else { values.next()? };
+                Some((key.name.to_owned(), value))
+            });
+            config.insert(name.into(), Value::Table(entries.collect()));
+        }
+        if !self.definitions.is_empty() {
+            let definitions = Value::try_from(&self.definitions).expect("they hold only texts");
+            config.insert(POLICIES.into(), definitions);
+        }
+        format!("# The experiment as pollhunt {VERSION} ran it.\n\n{config}")
+    }
+
+    /// The keys that shape a cell's result and are set, with their values.
+    pub(crate) fn settings(&self) -> impl Iterator<Item = (&'static str, String)> {
+        with_roles(&[Role::Setting, Role::Path])
+            .filter_map(|key| Some((key.name, (key.show)(self).pop()?)))
+    }
+}

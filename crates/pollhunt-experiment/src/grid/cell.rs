@@ -1,0 +1,78 @@
+//! One cell of a grid.
+
+use std::fmt;
+
+use pollhunt_sim::{Benchmark, Certificate, Class, Policy, PolicySpec};
+
+const LONGEST_NAME_PART: usize = 48;
+
+/// One question of an [`Experiment`](crate::Experiment): how bad can this policy be in this class?
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Cell<'a> {
+    /// The policy.
+    pub policy: &'a PolicySpec,
+    /// The instances that it may face.
+    pub class: Class,
+    /// What its cost is divided by.
+    pub benchmark: Benchmark,
+}
+
+/// FNV-1a. Folder names and seeds rest on it, so it may never change.
+fn stable_hash(text: &str) -> u64 {
+    let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0000_0100_0000_01B3);
+    text.bytes().fold(0xCBF2_9CE4_8422_2325, mix)
+}
+
+impl Cell<'_> {
+    /// The same however the cell is spelt, and wherever it stands in a grid.
+    fn identity(&self) -> String {
+        let Class { queues, gamma, theta } = &self.class;
+        format!("{} {queues} {gamma} {theta} {}", self.policy.canonical(), self.benchmark)
+    }
+
+    /// The seed of the cell's `replica`-th independent search.
+    pub(crate) fn seed(&self, experiment_seed: u64, replica: usize) -> u64 {
+        stable_hash(&format!("{} {experiment_seed} {replica}", self.identity()))
+    }
+
+    /// The name of its folder among the results. It is readable, safe on every file system, and
+    /// made unique by a hash.
+    pub fn folder_name(&self) -> String {
+        let plain = |text: String| {
+            let safe =
+                |c: char| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '-' };
+            let text: String = text.chars().map(safe).take(LONGEST_NAME_PART).collect();
+            text.trim_start_matches('-').to_owned()
+        };
+        let Class { queues, gamma, theta } = &self.class;
+        let [policy, gamma, theta] =
+            [self.policy.canonical(), gamma.to_string(), theta.to_string()].map(plain);
+        let hash = stable_hash(&self.identity());
+        format!(
+            "{policy}_k{queues}_g{gamma}_t{theta}_{}_{:08x}",
+            self.benchmark,
+            (hash ^ (hash >> 32)) as u32
+        )
+    }
+
+    pub(crate) fn is_subject_of(&self, certificate: &Certificate) -> bool {
+        certificate.class == self.class
+            && certificate.benchmark == self.benchmark
+            && certificate.definition == self.policy.definition()
+            && certificate
+                .policy_spec()
+                .is_ok_and(|policy| policy.canonical() == self.policy.canonical())
+    }
+}
+
+impl fmt::Display for Cell<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Class { queues, gamma, theta } = &self.class;
+        write!(
+            f,
+            "{} (queues {queues}, gamma {gamma}, theta {theta}, against {})",
+            self.policy, self.benchmark
+        )
+    }
+}

@@ -1,0 +1,18 @@
+//! Searches grids, merges their results, and tells an observer how it goes.
+
+mod cell_run;
+mod forecast;
+mod grid_run;
+mod lanes;
+mod merge;
+mod progress;
+mod runner;
+mod search;
+mod start;
+
+pub(crate) use grid_run::GridRun;
+pub use merge::Merged;
+pub(crate) use progress::{Stage, Tracker};
+pub use runner::Runner;
+pub use search::SearchOptions;
+pub use start::Start;

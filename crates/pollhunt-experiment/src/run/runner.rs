@@ -1,0 +1,46 @@
+//! What every kind of run shares: an observer, and a way to be stopped.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::Observer;
+
+/// Runs experiments and studies, each into a results folder.
+///
+/// A folder must be new, empty, or hold an earlier run of the same experiment. The work is done on
+/// rayon's global pool.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Runner<'a> {
+    pub(crate) observer: &'a dyn Observer,
+    pub(crate) stop: Arc<AtomicBool>,
+}
+
+impl Default for Runner<'_> {
+    fn default() -> Self {
+        Self { observer: &(), stop: Arc::default() }
+    }
+}
+
+impl<'a> Runner<'a> {
+    /// A runner that tells nobody, and stops only when its budgets are spent.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Tells `observer` of progress, notes and warnings.
+    pub fn observed_by(self, observer: &'a dyn Observer) -> Self {
+        Self { observer, ..self }
+    }
+
+    /// Once `flag` is set, a run saves its state and returns what it has. [`Self::paper`],
+    /// [`Self::merge`] and [`Self::report`] are short, and run to their end.
+    pub fn stop_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { stop: flag, ..self }
+    }
+
+    /// Whether that flag is set.
+    pub fn is_stopped(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
+}

@@ -1,0 +1,98 @@
+//! One cell's folder: its certificates and its status.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use pollhunt_sim::internal::{deserialize_result, pretty};
+use pollhunt_sim::{Certificate, Effort, Rational};
+use serde::{Deserialize, Serialize};
+
+use super::WORST;
+use crate::{Cell, Observer, files};
+
+const STATUS: &str = "status.json";
+
+/// How far a cell has come. The certificates are the evidence; this is only bookkeeping.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Status {
+    #[serde(deserialize_with = "deserialize_result")]
+    pub ratio: Rational,
+    pub evaluations: u64,
+    pub seconds: f64,
+    pub finished: bool,
+    /// The keys whose raising would raise the ratio. The first release did not record them.
+    pub limited_by: Option<Vec<String>>,
+    /// The arguments that repeat the search, when run in the results folder.
+    pub command: Vec<String>,
+    /// Evaluations made, and the ratio then.
+    pub progress: Vec<(u64, f64)>,
+}
+
+pub struct CellFolder<'a> {
+    cell: &'a Cell<'a>,
+    folder: PathBuf,
+    observer: &'a dyn Observer,
+}
+
+impl<'a> CellFolder<'a> {
+    pub fn new(results: &Path, cell: &'a Cell<'a>, observer: &'a dyn Observer) -> Self {
+        Self { cell, folder: results.join(cell.folder_name()), observer }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.folder
+    }
+
+    /// `None` unless both the status and the certificate are there.
+    pub fn status(&self) -> Option<Status> {
+        let text = std::fs::read_to_string(self.folder.join(STATUS)).ok()?;
+        serde_json::from_str(&text).ok().filter(|_| self.folder.join(WORST).exists())
+    }
+
+    pub fn write_status(&self, status: &Status) -> Result<()> {
+        files::write(&self.folder.join(STATUS), pretty(status))
+    }
+
+    /// The certificate called `name`, if there is one, after checking that it is about this cell
+    /// and holds.
+    pub fn read(&self, name: &str, effort: &Effort) -> Result<Option<Certificate>> {
+        let path = self.folder.join(name);
+        if !path.exists() {
+            return Ok(None);
+        }
+        let text = files::read_text(&path, self.observer)?;
+        let check = || -> Result<Certificate> {
+            let certificate = Certificate::from_json(&text)?;
+            ensure!(self.cell.is_subject_of(&certificate), "it is not about {}", self.cell);
+            certificate.verify(self.cell.policy, effort)?;
+            Ok(certificate)
+        };
+        check().map(Some).with_context(|| path.display().to_string())
+    }
+
+    /// The ratio of the certificate called `name`, if it is there and holds.
+    pub fn ratio(&self, name: &str) -> Option<Rational> {
+        let outcome = self.read(name, &Effort::default().work(0));
+        outcome
+            .inspect_err(|error| {
+                self.observer.warning(&format!("{error:#}; it will be written anew"))
+            })
+            .ok()?
+            .map(|held| held.ratio)
+    }
+
+    /// Writes `certificate` unless the one there, whose ratio is `held`, is better.
+    pub fn offer(
+        &self,
+        name: &str,
+        certificate: &Certificate,
+        held: &mut Option<Rational>,
+    ) -> Result<()> {
+        if held.as_ref().is_none_or(|held| certificate.ratio >= *held) {
+            files::create_folder(&self.folder)?;
+            files::write(&self.folder.join(name), certificate.to_json())?;
+            *held = Some(certificate.ratio.clone());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,199 @@
+//! A results folder: ours alone while we run, and never one that holds something else.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use pollhunt_sim::internal::pretty;
+use serde::{Deserialize, Serialize};
+
+use super::CONFIG;
+use crate::{Config, Error, Experiment, Observer, VERSION, files};
+
+const MANIFEST: &str = "run.json";
+const LOCK: &str = ".lock";
+const FORMAT: u32 = 2;
+/// In a folder of this format, `max_batches` was 6 where the user left it out.
+const SIX_BATCH_FORMAT: u32 = 1;
+
+/// Marks a folder as ours.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Manifest {
+    format: u32,
+    pub command: String,
+    /// The release that ran here last.
+    pub version: String,
+    /// What must stay the same for a command to go on in this folder, beyond its config.
+    pub fixed: BTreeMap<String, String>,
+}
+
+impl Manifest {
+    pub fn new(command: &str, fixed: impl IntoIterator<Item = (&'static str, String)>) -> Self {
+        let fixed = fixed.into_iter().map(|(key, value)| (key.to_owned(), value)).collect();
+        Self { format: FORMAT, command: command.into(), version: VERSION.into(), fixed }
+    }
+
+    pub fn read(folder: &Path) -> Result<Option<Self>> {
+        let path = folder.join(MANIFEST);
+        if !path.exists() {
+            return Ok(None);
+        }
+        let manifest: Self =
+            serde_json::from_str(&files::read_text(&path, &())?).with_context(|| {
+                format!("{} is damaged, or was not written by pollhunt", path.display())
+            })?;
+        let format = manifest.format;
+        ensure!(
+            (1..=FORMAT).contains(&format),
+            "{}: format {format} needs a later release of pollhunt",
+            path.display()
+        );
+        Ok(Some(manifest))
+    }
+
+    /// Whether the folder holds a config and a folder for each of its cells.
+    pub fn has_grid(&self) -> bool {
+        matches!(self.command.as_str(), "search" | "merge")
+    }
+
+    fn check_continues(&self, earlier: &Self) -> Result<()> {
+        ensure!(self.command == earlier.command, "`pollhunt {}` wrote it", earlier.command);
+        for key in self.fixed.keys().chain(earlier.fixed.keys()) {
+            let [before, now] = [earlier, self]
+                .map(|manifest| manifest.fixed.get(key).map_or("not given", String::as_str));
+            ensure!(before == now, "`{key}` was {before} and is now {now}");
+        }
+        Ok(())
+    }
+}
+
+/// The experiment that `folder` records.
+pub fn saved_experiment(folder: &Path) -> Result<Experiment> {
+    Ok(Config::read(folder.join(CONFIG), &())?.resolve()?)
+}
+
+/// Lets the command that made a folder of the first release go on there, with the six batches that
+/// were the default then.
+pub fn keep_old_default(
+    folder: &Path,
+    experiment: &mut Experiment,
+    observer: &dyn Observer,
+) -> Result<()> {
+    let config = folder.join(CONFIG);
+    if experiment.options.any_length
+        && Manifest::read(folder)?.is_some_and(|manifest| manifest.format == SIX_BATCH_FORMAT)
+        && config.exists()
+        && saved_experiment(folder)?.options.max_batches == 6
+    {
+        (experiment.options.any_length, experiment.options.max_batches) = (false, 6);
+        observer.note(&format!(
+            "{} was begun with at most 6 batches, and keeps that limit; a new folder has none",
+            folder.display()
+        ));
+    }
+    Ok(())
+}
+
+/// The operating system drops the lock with the process, so a kill leaves none behind.
+pub struct Folder {
+    path: PathBuf,
+    _lock: File,
+}
+
+impl Folder {
+    /// Takes a folder that is new, empty, or holds earlier results of the same command.
+    pub fn claim(path: &Path, manifest: &Manifest, observer: &dyn Observer) -> Result<Self> {
+        Self::claim_if(path, manifest, observer, || Ok(()))
+    }
+
+    /// Takes a folder for `experiment` and records its config. An earlier config there must pass
+    /// `may_follow`.
+    pub fn claim_grid(
+        path: &Path,
+        manifest: &Manifest,
+        experiment: &Experiment,
+        may_follow: fn(&Experiment, &Experiment) -> Result<()>,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        let config = path.join(CONFIG);
+        let folder = Self::claim_if(path, manifest, observer, || {
+            if config.exists() { may_follow(experiment, &saved_experiment(path)?) } else { Ok(()) }
+        })?;
+        folder.write(CONFIG, experiment.to_toml())?;
+        Ok(folder)
+    }
+
+    /// As [`Self::claim`], with a further check of what is there before anything is written.
+    fn claim_if(
+        path: &Path,
+        manifest: &Manifest,
+        observer: &dyn Observer,
+        may_continue: impl FnOnce() -> Result<()>,
+    ) -> Result<Self> {
+        let shown = path.display();
+        files::create_folder(path)?;
+        if Manifest::read(path)?.is_none() {
+            let is_leftover =
+                |name: &str| name == LOCK || name == format!(".{MANIFEST}{}", files::PARTIAL);
+            let mut names = fs::read_dir(path)
+                .with_context(|| shown.to_string())?
+                .flatten()
+                .map(|entry| entry.file_name());
+            if let Some(name) = names.find(|name| !is_leftover(&name.to_string_lossy())) {
+                let name = name.display();
+                bail!(Error::FolderTaken(format!(
+                    "{shown} already holds other files, such as {name}; choose a new or empty folder"
+                )));
+            }
+        }
+        let lock = lock(path, observer)?;
+        let mut manifest = manifest.clone();
+        if let Some(earlier) = Manifest::read(path)? {
+            // A folder keeps the meaning that it was made with.
+            manifest.format = earlier.format;
+            manifest.check_continues(&earlier).and_then(|()| may_continue()).with_context(
+                || {
+                    Error::FolderTaken(format!(
+                        "{shown} holds another experiment, so choose another folder"
+                    ))
+                },
+            )?;
+        }
+        files::write(&path.join(MANIFEST), pretty(&manifest))?;
+        Ok(Self { path: path.to_owned(), _lock: lock })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Writes a file at `name`, a path within the folder.
+    pub fn write(&self, name: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<()> {
+        let path = self.path.join(name);
+        path.parent().map(files::create_folder).transpose()?;
+        files::write(&path, contents)
+    }
+}
+
+fn lock(folder: &Path, observer: &dyn Observer) -> Result<File> {
+    let file = File::options().create(true).append(true).open(folder.join(LOCK));
+    let file = file.with_context(|| files::cannot_write(folder))?;
+    match file.try_lock() {
+        Ok(()) => {}
+        Err(TryLockError::WouldBlock) => {
+            let shown = folder.display();
+            bail!(Error::FolderInUse(format!(
+                "{shown} is in use: another pollhunt process has locked it"
+            )))
+        }
+        // Some cluster file systems have no locks, and a run there should still start.
+        Err(TryLockError::Error(error)) => {
+            observer.warning(&format!(
+                "cannot lock {} ({error}); run only one process in it",
+                folder.display()
+            ));
+        }
+    }
+    Ok(file)
+}

@@ -1,0 +1,73 @@
+//! The table of all cells, as callers, `--json` and `summary.csv` have it.
+
+use pollhunt_sim::{Benchmark, Bound, Rational};
+use serde::Serialize;
+
+/// The fields that `summary.csv` has.
+pub(super) const COLUMNS: [&str; 14] = [
+    "policy",
+    "queues",
+    "gamma",
+    "theta",
+    "benchmark",
+    "ratio",
+    "ratio_decimal",
+    "evaluations",
+    "certificate",
+    "finished",
+    "known_lower",
+    "known_upper",
+    "limited_by",
+    "below_known_lower",
+];
+
+/// What the searches of a grid have found.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The cells that have a result, in the grid's order.
+    pub cells: Vec<CellSummary>,
+}
+
+/// The worst ratio found in one cell, beside what is proved of it.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct CellSummary {
+    /// The policy, as the config spelt it.
+    pub policy: String,
+    /// The number of queues.
+    pub queues: usize,
+    /// The bound on the largest size over the smallest.
+    pub gamma: Bound,
+    /// The bound on the setup time over the smallest size.
+    pub theta: Bound,
+    /// What the policy's cost is divided by.
+    pub benchmark: Benchmark,
+    /// The exact ratio of the certificate, and so a lower bound on the policy's worst.
+    pub ratio: Rational,
+    /// The same, rounded down.
+    pub ratio_decimal: f64,
+    /// The evaluations made.
+    pub evaluations: u64,
+    /// The certificate's path within the results folder.
+    pub certificate: String,
+    /// Whether the budget is spent.
+    pub finished: bool,
+    /// The policy's worst ratio is proved to be at least this.
+    pub known_lower: Option<Bound>,
+    /// Where that is proved.
+    pub known_lower_source: Option<String>,
+    /// The policy's worst ratio is proved to be at most this.
+    pub known_upper: Option<Bound>,
+    /// Where that is proved.
+    pub known_upper_source: Option<String>,
+    /// Whether `ratio` refutes that bound, which is either a bug or news.
+    pub exceeds_known_upper: bool,
+    /// The keys whose raising would raise `ratio`.
+    pub limited_by: Vec<String>,
+    /// Whether `ratio` is more than 1% below `known_lower`.
+    pub below_known_lower: bool,
+    /// Why the true ratio is higher than a finished search found, and what to raise, in words.
+    #[serde(skip)]
+    pub advice: Option<String>,
+}

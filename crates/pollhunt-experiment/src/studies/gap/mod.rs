@@ -1,0 +1,154 @@
+//! The bounds on the best ratio that any policy can have, over θ.
+
+mod rows;
+mod show;
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use pollhunt_sim::{Benchmark, Bound, Class};
+use pollhunt_theory::best_possible;
+
+use self::rows::POLICIES;
+pub use self::rows::{GapRow, GapTable, PolicyRatio, Support};
+pub use self::show::{GAP_HEADINGS, gap_cells};
+use super::game::Game;
+use crate::run::{GridRun, Stage};
+use crate::store::{Folder, Manifest};
+use crate::{Error, Experiment, Runner, files};
+
+const BENCHMARKS: [Benchmark; 2] = [Benchmark::Srpt, Benchmark::Opt];
+const MOST_THETAS: usize = 1_000;
+/// The share of the time that the games get. The searches get what is then left.
+const GAME_SHARE: f64 = 0.4;
+/// The searches' own share of that; the rest goes on their certificates.
+const SEARCH_SHARE: f64 = 0.85;
+
+/// A study of the gap between the bounds on the best ratio, with no bound on sizes.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Gap {
+    /// The number of queues.
+    pub queues: usize,
+    /// The bounds on the setup time over the smallest size.
+    pub thetas: Vec<Bound>,
+    /// The time for the whole run.
+    pub time: Duration,
+    /// The most batches in a policy's worst instance. With `None` the search chooses.
+    pub max_batches: Option<usize>,
+}
+
+impl Gap {
+    /// A study with these fields, and no limit on batches.
+    pub fn new(queues: usize, thetas: Vec<Bound>, time: Duration) -> Self {
+        Self { queues, thetas, time, max_batches: None }
+    }
+
+    fn class(&self, theta: &Bound) -> Class {
+        Class { queues: self.queues, gamma: Bound::Infinite, theta: theta.clone() }
+    }
+
+    /// The searches of the policies, as yet without a budget.
+    fn experiment(&self) -> Result<Experiment> {
+        let mut thetas = self.thetas.clone();
+        thetas.sort();
+        thetas.dedup();
+        ensure!(!thetas.is_empty(), "gap needs a value of theta");
+        ensure!(thetas.len() <= MOST_THETAS, "--theta: past the limit of {MOST_THETAS} values");
+        thetas.iter().try_for_each(|theta| self.class(theta).validate())?;
+        let mut experiment = Experiment {
+            policies: POLICIES.iter().map(|name| name.parse()).collect::<Result<_, _>>()?,
+            queues: vec![self.queues],
+            thetas,
+            benchmarks: BENCHMARKS.to_vec(),
+            ..Experiment::defaults()
+        };
+        if let Some(most) = self.max_batches {
+            (experiment.options.any_length, experiment.options.max_batches) = (false, most);
+            experiment.options.validate().context("--max-batches")?;
+        }
+        Ok(experiment)
+    }
+}
+
+impl Runner<'_> {
+    /// Tabulates and plots the bounds, as `pollhunt gap` does. What an earlier run found in `out`
+    /// is kept.
+    pub fn gap(&self, gap: &Gap, out: impl AsRef<Path>) -> Result<GapTable, Error> {
+        let began = Instant::now();
+        let mut experiment = gap.experiment()?;
+        let length = gap.max_batches.map(|most| ("max_batches", most.to_string()));
+        let fixed = [("queues", gap.queues.to_string())].into_iter().chain(length);
+        let folder = Folder::claim(out.as_ref(), &Manifest::new("gap", fixed), self.observer)?;
+        let proved = |theta, benchmark| {
+            GapRow::proved(theta, benchmark, best_possible(&gap.class(theta), benchmark))
+        };
+        let mut rows: Vec<GapRow> = BENCHMARKS
+            .iter()
+            .flat_map(|benchmark| experiment.thetas.iter().map(|theta| proved(theta, *benchmark)))
+            .collect();
+        self.play_games(gap, &folder, &mut rows)?;
+        let left = gap.time.saturating_sub(began.elapsed());
+        let each = left.mul_f64(SEARCH_SHARE / experiment.cell_count() as f64);
+        experiment.budget.time = Some(each.max(Duration::from_millis(1)));
+        self.attack_policies(&experiment, &folder, &mut rows)?;
+
+        folder.write("gap.csv", show::table(&rows)?)?;
+        for benchmark in BENCHMARKS {
+            let plot = show::plot(&rows, benchmark, gap.queues);
+            folder.write(format!("gap-{benchmark}.svg"), plot.svg())?;
+        }
+        Ok(GapTable { rows })
+    }
+
+    /// Plays wherever the proved bounds leave a gap.
+    fn play_games(&self, gap: &Gap, folder: &Folder, rows: &mut [GapRow]) -> Result<()> {
+        let open: Vec<usize> =
+            (0..rows.len()).filter(|index| rows[*index].lower < rows[*index].upper).collect();
+        let stage = Stage::new(self.observer, open.len());
+        let time = gap.time.mul_f64(GAME_SHARE / open.len().max(1) as f64);
+        for index in open.into_iter().take_while(|_| !self.is_stopped()) {
+            let GapRow { theta, benchmark, .. } = rows[index].clone();
+            let spelt = theta.to_string().replace('/', "-");
+            let name = format!("strategies/{benchmark}-theta-{spelt}.json");
+            files::create_folder(&folder.path().join("strategies"))?;
+            let tracker =
+                stage.track(index, format!("the game for theta {theta} against {benchmark}"));
+            let game = Game::new(gap.class(&theta), benchmark, time);
+            let bound = self.play_into(&game, &folder.path().join(&name), &tracker)?;
+            // A larger theta allows every instance that this one does.
+            for row in
+                rows.iter_mut().filter(|row| row.benchmark == benchmark && row.theta >= theta)
+            {
+                row.offer_lower(&bound, &name);
+            }
+        }
+        Ok(())
+    }
+
+    fn attack_policies(
+        &self,
+        experiment: &Experiment,
+        folder: &Folder,
+        rows: &mut [GapRow],
+    ) -> Result<()> {
+        let path = folder.path().join("policies");
+        files::create_folder(&path)?;
+        let mut cells = GridRun::new(self, experiment, &path).run()?.conclude(self.observer).cells;
+        cells.sort_by(|a, b| a.policy.cmp(&b.policy));
+        for cell in cells {
+            let is_its_row =
+                |row: &&mut GapRow| row.theta == cell.theta && row.benchmark == cell.benchmark;
+            let row = rows.iter_mut().find(is_its_row).context("each cell has a row")?;
+            row.policies.push(PolicyRatio {
+                policy: cell.policy,
+                ratio: cell.ratio,
+                ratio_decimal: cell.ratio_decimal,
+                kind: Support::NotRefuted,
+                certificate: format!("policies/{}", cell.certificate),
+            });
+        }
+        Ok(())
+    }
+}

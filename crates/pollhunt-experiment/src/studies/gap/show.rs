@@ -1,0 +1,94 @@
+//! The rows of `gap` as text, CSV and a plot.
+
+use anyhow::Result;
+use pollhunt_report::{Plot, Series, Style};
+use pollhunt_sim::{Benchmark, Bound, Rational};
+
+use super::rows::{GapRow, POLICIES, Support};
+use crate::csv;
+use crate::decimals::{brief_down, brief_up};
+
+/// The columns that the terminal and the CSV share.
+pub const GAP_HEADINGS: [&str; 12] = [
+    "theta",
+    "benchmark",
+    "paper_lower",
+    "paper_upper",
+    "lower",
+    "lower_kind",
+    "upper",
+    "upper_kind",
+    POLICIES[0],
+    POLICIES[1],
+    POLICIES[2],
+    POLICIES[3],
+];
+
+/// The columns of [`GAP_HEADINGS`], with lower figures rounded down and upper ones up.
+pub fn gap_cells(row: &GapRow) -> Vec<String> {
+    let shown = |bound: Option<&Bound>, round: fn(&Rational) -> String| match bound {
+        Some(Bound::Finite(value)) => round(value),
+        Some(Bound::Infinite) => "inf".into(),
+        None => String::new(),
+    };
+    let fixed = [
+        row.theta.to_string(),
+        row.benchmark.to_string(),
+        shown(row.paper_lower.as_ref(), brief_down),
+        shown(Some(&row.paper_upper), brief_up),
+        shown(Some(&row.lower), brief_down),
+        row.lower_kind.to_string(),
+        shown(Some(&row.upper), brief_up),
+        row.upper_kind.to_string(),
+    ];
+    let found = POLICIES.map(|policy| shown(row.found(policy).as_ref(), brief_down));
+    fixed.into_iter().chain(found).collect()
+}
+
+pub(super) fn table(rows: &[GapRow]) -> Result<Vec<u8>> {
+    let headings = [&GAP_HEADINGS[..], &["policies_kind", "lower_source", "upper_source"]].concat();
+    let cells = |row: &GapRow| {
+        let sources =
+            [Support::NotRefuted.to_string(), row.lower_source.clone(), row.upper_source.clone()];
+        [gap_cells(row), sources.into()].concat()
+    };
+    csv::of_rows(&headings, rows.iter().map(cells))
+}
+
+pub(super) fn plot(rows: &[GapRow], benchmark: Benchmark, queues: usize) -> Plot {
+    let series = |name: String, style: Style, figure: &dyn Fn(&GapRow) -> Option<Bound>| {
+        let point =
+            |row: &GapRow| Some((row.theta.finite()?.to_f64(), figure(row)?.finite()?.to_f64()));
+        Series {
+            name,
+            style,
+            points: rows
+                .iter()
+                .filter(|row| row.benchmark == benchmark)
+                .filter_map(point)
+                .collect(),
+        }
+    };
+    let mut all = vec![
+        series("paper: 2 + θ (proved)".into(), Style::Dashed, &|row| {
+            Some(row.paper_upper.clone())
+        }),
+        series("paper: 1 + θ (proved)".into(), Style::Dashed, &|row| row.paper_lower.clone()),
+        series("upper bound (proved)".into(), Style::Line, &|row| Some(row.upper.clone())),
+        series("lower bound (proved or certified)".into(), Style::Line, &|row| {
+            Some(row.lower.clone())
+        }),
+    ];
+    all.extend(POLICIES.map(|policy| {
+        series(format!("{policy} (not refuted)"), Style::Points, &|row| row.found(policy))
+    }));
+    all.retain(|series| !series.points.is_empty());
+    Plot {
+        title: format!("The best ratio against {benchmark}, k = {queues}"),
+        x_label: "θ".into(),
+        y_label: "ratio".into(),
+        log_x: false,
+        log_y: false,
+        series: all,
+    }
+}

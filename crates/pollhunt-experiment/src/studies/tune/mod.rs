@@ -1,0 +1,168 @@
+//! The parameters of a policy whose worst case is smallest.
+
+mod curve;
+
+use std::path::Path;
+use std::str::FromStr;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use pollhunt_search::internal::{self as search, Range, Tuning};
+use pollhunt_sim::Rational;
+use pollhunt_sim::internal::pretty;
+use serde::Serialize;
+
+use crate::run::Stage;
+use crate::store::{CONFIG, Folder, Manifest, WORST, keep_old_default};
+use crate::{Error, Experiment, Runner};
+
+const DEFAULT_TIME: Duration = Duration::from_secs(20);
+const CAVEAT: &str = "This ratio is the worst found, not a proved bound.";
+
+/// A key of a policy and the values to try, written `KEY=LOW..HIGH`.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Vary(Range);
+
+impl Vary {
+    /// The values of `key` from `low` to `high`.
+    pub fn new(key: &str, low: Rational, high: Rational) -> Result<Self, Error> {
+        if low >= high {
+            return Err(Error::Invalid("the low end must be below the high end".into()));
+        }
+        Ok(Self(Range { key: key.to_owned(), low, high }))
+    }
+}
+
+impl FromStr for Vary {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let parts =
+            text.split_once('=').and_then(|(key, range)| Some((key, range.split_once("..")?)));
+        let (key, (low, high)) = parts.context("write it as KEY=LOW..HIGH, such as alpha=0..1")?;
+        Self::new(key.trim(), low.parse()?, high.parse()?)
+    }
+}
+
+/// The parameters that tuning chose.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Tuned {
+    /// The policy with those parameters.
+    pub policy: String,
+    /// The worst ratio found for it, which is no proved bound.
+    pub ratio: Rational,
+    /// The same, rounded down.
+    pub ratio_decimal: f64,
+    /// That caveat, in words.
+    pub note: String,
+    /// The evaluations of the whole run.
+    pub evaluations: u64,
+    /// The path within the results folder of the ratio's certificate.
+    pub certificate: String,
+    /// Every setting tried, in order of value.
+    #[serde(skip)]
+    pub trials: Vec<Trial>,
+}
+
+/// One setting that tuning tried.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Trial {
+    /// The policy with that setting.
+    pub policy: String,
+    /// The worst ratio found for it.
+    pub ratio: Rational,
+    /// The longest search that it faced.
+    pub evaluations: u64,
+}
+
+impl Runner<'_> {
+    /// Tunes the policy of a one-cell experiment, as `pollhunt tune` does. The budget is for the
+    /// whole run, and is 20 s if the experiment has none.
+    ///
+    /// ```
+    /// use pollhunt_experiment::{Config, Runner};
+    ///
+    /// let config = "problem = { policy = 'delayed-spt', queues = 1, gamma = 4, theta = 0 }";
+    /// let experiment = Config::parse("example", config)?.set("evaluations", [20_000])?.resolve()?;
+    /// let tuned = Runner::new().tune(&experiment, &["alpha=0..1".parse()?], tempfile::tempdir()?)?;
+    /// assert!(tuned.trials.len() > 1 && tuned.policy.starts_with("delayed-spt:alpha="));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn tune(
+        &self,
+        experiment: &Experiment,
+        vary: &[Vary],
+        out: impl AsRef<Path>,
+    ) -> Result<Tuned, Error> {
+        let mut experiment = experiment.with_default_time(DEFAULT_TIME);
+        keep_old_default(out.as_ref(), &mut experiment, self.observer)?;
+        let ranges: Vec<Range> = vary.iter().map(|vary| vary.0.clone()).collect();
+        check(&experiment, &ranges)?;
+        let cell = experiment.cell(0).to_string();
+        let spelt = |Range { key, low, high }: &Range| format!("{key}={low}..{high}");
+        let spelt = ranges.iter().map(spelt).collect::<Vec<_>>().join(" ");
+        let fixed =
+            [("cell", cell.clone()), ("vary", spelt)].into_iter().chain(experiment.settings());
+        let folder = Folder::claim(out.as_ref(), &Manifest::new("tune", fixed), self.observer)?;
+        folder.write(CONFIG, experiment.to_toml())?;
+
+        let search::Tuned { trials, certificate, evaluations } =
+            self.try_values(&experiment, &ranges)?;
+        let trial = |trial: &search::Trial| Trial {
+            policy: trial.policy.to_string(),
+            ratio: trial.ratio.clone(),
+            evaluations: trial.evaluations,
+        };
+        let tuned = Tuned {
+            policy: certificate.policy.clone(),
+            ratio: certificate.ratio.clone(),
+            ratio_decimal: certificate.ratio.to_f64_down(),
+            note: CAVEAT.into(),
+            evaluations,
+            certificate: WORST.into(),
+            trials: trials.iter().map(trial).collect(),
+        };
+        folder.write(WORST, certificate.to_json())?;
+        folder.write("tuned.json", pretty(&tuned))?;
+        folder.write("curve.csv", curve::table(&ranges, &trials)?)?;
+        folder.write("curve.svg", curve::plot(&ranges, &trials, &cell).svg())?;
+        Ok(tuned)
+    }
+
+    fn try_values(&self, experiment: &Experiment, ranges: &[Range]) -> Result<search::Tuned> {
+        let (cell, budget) = (experiment.cell(0), experiment.budget);
+        let (began, counted) = (Instant::now(), std::cell::Cell::new(0));
+        let stage = Stage::new(self.observer, 1);
+        let tracker = stage.track(0, format!("tuning {cell}"));
+        let tuning = Tuning {
+            policy: cell.policy,
+            ranges,
+            class: &cell.class,
+            benchmark: cell.benchmark,
+            options: &experiment.options,
+            evaluations: budget.most_evaluations(),
+        };
+        let should_stop = || self.is_stopped() || budget.is_spent(began.elapsed(), 0);
+        Ok(tuning.run(&should_stop, &|leader, spent| {
+            let share = budget.share(began.elapsed(), spent);
+            tracker.update(share, spent - counted.replace(spent), Some(&leader.ratio));
+        })?)
+    }
+}
+
+fn check(experiment: &Experiment, ranges: &[Range]) -> Result<()> {
+    let cells = experiment.cell_count();
+    ensure!(cells == 1, "tune takes one policy and one class, but this grid has {cells} cells");
+    ensure!(!ranges.is_empty(), "tune needs a key to vary");
+    for (index, Range { key, low, high }) in ranges.iter().enumerate() {
+        let is_new = ranges[..index].iter().all(|earlier| earlier.key != *key);
+        ensure!(is_new, "--vary: `{key}` is given twice");
+        for end in [low, high] {
+            experiment.cell(0).policy.with_key(key, &end.to_string()).context("--vary")?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,74 @@
+//! An experiment on the command line: a config file, and a flag for each of its keys.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Arg, ArgAction, ArgMatches, Command};
+use pollhunt_experiment::Experiment;
+use pollhunt_experiment::internal::KEYS;
+
+use crate::files::read_config;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Experiment (each flag is also a config key, and wins over it)")]
+pub struct ExperimentArgs {
+    /// An experiment in TOML; `pollhunt init` writes one
+    #[arg(help_heading = None)]
+    config: Option<PathBuf>,
+    #[command(flatten)]
+    keys: KeyFlags,
+    /// A TOML file of formula policies, under [policies.NAME]
+    #[arg(long, value_name = "FILE")]
+    policies: Option<PathBuf>,
+}
+
+impl ExperimentArgs {
+    pub fn experiment(self) -> Result<Experiment> {
+        let mut config = read_config(self.config.as_deref())?;
+        for (key, texts) in KEYS.iter().zip(self.keys.0) {
+            key.set_by_flag(&mut config, texts);
+        }
+        let more = read_config(self.policies.as_deref())?;
+        Ok(config.define(more.definitions().clone()).resolve()?)
+    }
+}
+
+/// The values given for each of [`KEYS`].
+struct KeyFlags(Vec<Vec<String>>);
+
+impl clap::Args for KeyFlags {
+    fn augment_args(command: Command) -> Command {
+        command.args(KEYS.iter().map(|key| {
+            // A policy's own keys have commas between them.
+            let has_commas = key.is_axis() && key.name != "policy";
+            let grid = match (key.is_axis(), has_commas) {
+                (true, true) => "; a list with commas makes a grid",
+                (true, false) => "; repeat it for a grid",
+                (false, _) => "",
+            };
+            let default = key.default_value().map(|value| format!(" [default: {value}]"));
+            Arg::new(key.name)
+                .long(key.flag())
+                .value_name(key.value_name)
+                .help(format!("{}{grid}{}", key.help, default.unwrap_or_default()))
+                .action(if key.is_axis() { ArgAction::Append } else { ArgAction::Set })
+                .value_delimiter(has_commas.then_some(','))
+                .allow_negative_numbers(true)
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl clap::FromArgMatches for KeyFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let texts = |name| matches.get_many::<String>(name).unwrap_or_default().cloned().collect();
+        Ok(Self(KEYS.iter().map(|key| texts(key.name)).collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}

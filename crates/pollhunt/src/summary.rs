@@ -1,0 +1,55 @@
+//! The table of a grid's results.
+
+use pollhunt_experiment::internal::{brief_down, brief_up};
+use pollhunt_experiment::{CellSummary, Summary};
+use pollhunt_sim::{Bound, Rational};
+
+use crate::table::{Table, short_exact};
+
+fn brief(bound: &Option<Bound>, round: fn(&Rational) -> String) -> String {
+    match bound {
+        Some(Bound::Finite(value)) => round(value),
+        Some(Bound::Infinite) => "inf".into(),
+        None => "?".into(),
+    }
+}
+
+pub fn table(summary: &Summary) -> Table {
+    let mut table = Table::new(&[
+        "policy",
+        ">k",
+        ">gamma",
+        ">theta",
+        "against",
+        ">found",
+        "exact",
+        "proved range",
+        ">evaluations",
+        "",
+    ]);
+    for cell in &summary.cells {
+        let range = format!(
+            "{} to {}",
+            brief(&cell.known_lower, brief_down),
+            brief(&cell.known_upper, brief_up)
+        );
+        let remark = match cell {
+            CellSummary { exceeds_known_upper: true, .. } => "ABOVE THE PROVED BOUND",
+            CellSummary { finished: false, .. } => "unfinished",
+            CellSummary { advice, .. } => advice.as_deref().unwrap_or_default(),
+        };
+        table.row(&[
+            &cell.policy,
+            &cell.queues,
+            &cell.gamma,
+            &cell.theta,
+            &cell.benchmark,
+            &cell.ratio.decimal_down(4),
+            &short_exact(&cell.ratio),
+            &range,
+            &cell.evaluations,
+            &remark,
+        ]);
+    }
+    table
+}
