@@ -5,7 +5,6 @@ mod cell;
 mod experiment;
 mod shard;
 
-pub(crate) use budget::Budget;
 pub use cell::Cell;
 pub use experiment::Experiment;
 pub use shard::Shard;

@@ -1,4 +1,4 @@
-//! The list of built-in policies. A new [`Family`] takes one line here.
+//! What follows from the list of families: their names, and one type for any of them.
 
 use std::sync::LazyLock;
 
@@ -84,13 +84,7 @@ macro_rules! any_of {
     };
 }
 
-any_of! {
-    polling::Polling,
-    held::Held,
-    one_machine::OneMachine,
-    doubling::Doubling,
-    formula::Formula,
-}
+families!(any_of);
 
 fn build<F: Family>(
     name: &str,

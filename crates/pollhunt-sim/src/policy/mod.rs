@@ -1,13 +1,27 @@
 //! The built-in policies and formula policies.
 
-mod catalogue;
 mod doubling;
-mod family;
 mod formula;
 pub(crate) mod held;
-mod keys;
 pub(crate) mod one_machine;
 pub(crate) mod polling;
+
+/// Hands the list of every [`family::Family`] to a macro. A new one takes a line here.
+macro_rules! families {
+    ($user:ident) => {
+        $user! {
+            polling::Polling,
+            held::Held,
+            one_machine::OneMachine,
+            doubling::Doubling,
+            formula::Formula,
+        }
+    };
+}
+
+mod catalogue;
+mod family;
+mod keys;
 mod spec;
 
 pub use catalogue::{CATALOGUE, Kind};
