@@ -102,6 +102,11 @@ impl Archive {
         &self.members
     }
 
+    /// Whether the best member is made of many different batches.
+    pub fn has_intricate_leader(&self) -> bool {
+        self.members.first().is_some_and(|best| best.candidate.jobs.len() >= 9)
+    }
+
     pub fn best_score(&self) -> f64 {
         self.best_score_up_to(Tier::TOP)
     }

@@ -47,6 +47,8 @@ pub(crate) fn next_episode<S: Server<i64>>(
 ) -> (Episode, Candidate) {
     let (whole, (with_blocks, costly)) = (evaluator.space, interest.percentages());
     let has_blocks = whole.allows_blocks() && random.percent(with_blocks);
+    // The offspring of an intricate leader seldom fit in the first tier.
+    let costly = if archive.has_intricate_leader() { 65 } else { costly };
     let tier = Tier(random.percent(costly).into());
     let crosses_over = random.percent(20);
     let suits = |member: &Scored| {

@@ -37,11 +37,13 @@ const EXAMINATION: u64 = 500;
 const AFFORDABLE: u64 = 400;
 const EARLY_ROUNDS: u64 = 16;
 
-/// Evaluations in a turn. Early rounds are short, so that small budgets see migration too.
-fn turn_length(round: u64) -> u64 {
+/// Evaluations in a turn. Early rounds are short, so that small budgets see migration too. They
+/// stay shorter for an intricate leader, which grows by many steps that islands must share.
+fn turn_length(round: u64, archive: &Archive) -> u64 {
     match round {
         ..4 => 100,
         4..EARLY_ROUNDS => 1_000,
+        EARLY_ROUNDS..80 if archive.has_intricate_leader() => 2_000,
         _ => 8_000,
     }
 }
@@ -161,7 +163,7 @@ impl<'a, P: Policy> Search<'a, P> {
             return Ok(());
         }
         let Self { problem, state, .. } = self;
-        let (length, left) = (turn_length(state.round), evaluations - state.evaluations);
+        let (length, left) = (turn_length(state.round, &state.archive), evaluations - state.evaluations);
         let waiting = &state.islands[state.next_island..];
         let turns = (left / length).clamp(1, waiting.len() as u64) as usize;
         let top = Tier::of(state.work / AFFORDABLE).max(Tier(1));
