@@ -38,7 +38,7 @@ draw() {
 }
 
 parts=("$@")
-((${#parts[@]})) || parts=(paper blind gap games attack-shifted-spt attack-doubling attack-amortised kappa policy-ideas tuning records tables)
+((${#parts[@]})) || parts=(paper blind gap games attack-shifted-spt attack-doubling attack-amortised attack-amortised-started kappa policy-ideas tuning records tables)
 for part in "${parts[@]}"; do
   case $part in
     paper) keep paper paper ;;
@@ -52,6 +52,9 @@ for part in "${parts[@]}"; do
       for theta in 4 16 100 inf; do
         keep "games/theta-$theta" game --queues 3 --theta "$theta" --time 5s
       done
+      ;;
+    attack-amortised-started)
+      keep "$part" search "configs/open/$part.toml" --start configs/open/amortised-start.json
       ;;
     attack-* | kappa | policy-ideas) keep "$part" search "configs/open/$part.toml" ;;
     tuning)
