@@ -1,7 +1,8 @@
-//! Timestamps, clock durations and units of time, all as exact seconds.
+//! Timestamps and durations, all as exact seconds.
 
 use jiff::civil::{DateTime, Time};
 use jiff::fmt::temporal::Pieces;
+use jiff::{Span, SpanRelativeTo};
 use pollhunt_sim::Rational;
 
 use crate::error::quoted;
@@ -23,7 +24,7 @@ impl Notation {
     pub fn describe(self) -> &'static str {
         match self {
             Self::Number => "a number",
-            Self::Clock => "hours, minutes and seconds",
+            Self::Clock => "a duration with its own units",
             Self::LocalTime => "a timestamp with no UTC offset",
             Self::ZonedTime => "a timestamp with a UTC offset",
         }
@@ -67,8 +68,25 @@ fn seconds(pieces: &Pieces) -> Option<(Rational, Notation)> {
     Some((Rational::new(since - i128::from(offset) * NANOSECONDS, NANOSECONDS), notation))
 }
 
-/// The seconds in `[days-]hours:minutes:seconds`, as Slurm and spreadsheets write a duration.
+/// The seconds in a duration, which may be negative.
 pub(crate) fn duration(cell: &str) -> Option<Rational> {
+    if cell.contains(char::is_alphabetic) { duration_in_words(cell) } else { clock_duration(cell) }
+}
+
+/// As in `1 days 02:00:00` (pandas), `1 day, 2:00:00` (Python), `90 min` and `PT1H30M` (ISO 8601).
+fn duration_in_words(cell: &str) -> Option<Rational> {
+    // The comma of `1,500 s` may group thousands.
+    let digits = |rest: &str| rest.bytes().take_while(u8::is_ascii_digit).count();
+    if cell.split(',').skip(1).any(|rest| digits(rest) == 3) {
+        return None;
+    }
+    let span: Span = cell.to_lowercase().replace(" +", " ").parse().ok()?;
+    let duration = span.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?;
+    Some(Rational::new(duration.as_nanos(), NANOSECONDS))
+}
+
+/// `[days-]hours:minutes:seconds`, as Slurm and spreadsheets write it.
+fn clock_duration(cell: &str) -> Option<Rational> {
     let (hours, rest) = cell.split_once(':')?;
     let (minutes, seconds) = rest.split_once(':')?;
     let (days, hours) = hours.split_once('-').unwrap_or(("0", hours));
@@ -87,6 +105,8 @@ pub(crate) fn fault(cell: &str) -> Option<String> {
     let shown = quoted(cell);
     if !cell.contains(|c: char| c.is_ascii_digit()) {
         None
+    } else if cell.contains("day") || cell.contains("month") || cell.contains("year") {
+        Some(format!("{shown} is no duration that is read; write a number, or as in 1 day 2:30:00"))
     } else if ['/', '.', '-', ' '].into_iter().any(|mark| parts(mark) >= 3) {
         Some(format!(
             "{shown} is not a number, and a date is read only as a release with the year first, \
@@ -97,18 +117,4 @@ pub(crate) fn fault(cell: &str) -> Option<String> {
             format!("{shown} may be hours and minutes or minutes and seconds; write h:mm:ss")
         })
     }
-}
-
-/// The seconds in the unit that `word` names in lower case.
-pub(crate) fn unit(word: &str) -> Option<Rational> {
-    Some(match word {
-        "ns" | "nanoseconds" => Rational::new(1, NANOSECONDS),
-        "us" | "µs" | "μs" | "microseconds" => Rational::new(1, 1_000_000),
-        "ms" | "msec" | "millis" | "milliseconds" => Rational::new(1, 1_000),
-        "s" | "sec" | "secs" | "seconds" => Rational::ONE,
-        "min" | "mins" | "minutes" => 60.into(),
-        "h" | "hr" | "hrs" | "hours" => 3_600.into(),
-        "d" | "days" => 86_400.into(),
-        _ => return None,
-    })
 }

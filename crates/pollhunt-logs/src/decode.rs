@@ -61,6 +61,16 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<Text, Error> {
     Ok(Text { text, notes })
 }
 
+/// `text` without the odd spaces that come with pasting from a web page or a word processor.
+pub fn with_plain_spaces(text: &str) -> String {
+    let plain = |c: char| match c {
+        '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' => None,
+        _ if c.is_whitespace() && !c.is_ascii() => Some(' '),
+        _ => Some(c),
+    };
+    text.chars().filter_map(plain).collect()
+}
+
 fn is_control(byte: &u8) -> bool {
     matches!(byte, 0x00..=0x08 | 0x0E..=0x19)
 }

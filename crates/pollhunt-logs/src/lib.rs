@@ -16,6 +16,7 @@
 mod clock;
 mod decode;
 mod error;
+mod foreign;
 mod format;
 mod log;
 mod number;
@@ -23,6 +24,7 @@ mod options;
 mod queues;
 mod swf;
 mod table;
+mod unit;
 
 pub use decode::{Text, UNPACKED_LIMIT, decode};
 pub use error::Error;
@@ -31,3 +33,12 @@ pub use log::Log;
 pub use options::{Decimal, Options};
 pub use swf::read_swf;
 pub use table::{csv_text, read_csv, write_csv};
+
+/// What the `pollhunt` command needs beyond the above.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::decode::with_plain_spaces;
+    pub use crate::foreign::foreign_format;
+    pub use crate::table::read_csv_and_unit;
+    pub use crate::unit::Unit;
+}

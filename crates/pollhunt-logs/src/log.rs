@@ -39,6 +39,21 @@ pub(crate) fn setup(options: &Options, in_file: Option<Rational>) -> Result<Rati
     }
 }
 
+/// A warning if the releases lie close together, and far from time 0.
+pub(crate) fn late_start(jobs: &[Batch], advice: &str) -> Option<String> {
+    /// A spreadsheet's day number for the year 2000.
+    const SUSPECT_FROM: i32 = 36_526;
+    let releases = || jobs.iter().map(|job| &job.release);
+    let earliest = releases().min().filter(|earliest| **earliest >= SUSPECT_FROM.into())?;
+    ((releases().max()? - earliest) * Rational::from(10) < *earliest).then(|| {
+        let start = earliest.floor();
+        format!(
+            "the releases start at {start}, and costs count from time 0, so ratios may be near 1; \
+             {advice}"
+        )
+    })
+}
+
 /// A number of rows, and where the first few are.
 #[derive(Default)]
 pub(crate) struct Tally {

@@ -1,6 +1,6 @@
 //! Numbers the queues of a log, in a way that does not depend on the order of its rows.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use pollhunt_sim::{Batch, Rational, limits};
 
@@ -34,10 +34,6 @@ impl Labels {
         }
         self.0.insert(label.to_owned(), index);
         Ok(index)
-    }
-
-    pub fn contains(&self, label: &str) -> bool {
-        self.0.contains_key(label)
     }
 
     /// Each label as its own number, if all of them can be.
@@ -86,6 +82,21 @@ impl Numbering {
         for job in jobs {
             job.queue = self.queue_of[job.queue];
         }
+    }
+
+    /// A warning if the column looks like a measurement, such as a time spent in the queue.
+    pub fn thin_spread(&self, rows: usize, column: &str) -> Option<String> {
+        let (used, queues) = (self.queue_of.iter().collect::<HashSet<_>>().len(), self.queues);
+        let sign = if queues >= 10 && 4 * used <= queues {
+            format!("nearly all queues are empty: the jobs are in {used} of {queues}")
+        } else if used >= 20 && 2 * used > rows {
+            format!("most queues have a single row: {rows} rows are in {used} queues")
+        } else {
+            return None;
+        };
+        Some(format!(
+            "{sign}. If column {column} is a waiting time or the like, pick another with --queue-by"
+        ))
     }
 
     /// A warning if some name is probably a slip, since a slip makes a queue of its own.

@@ -79,7 +79,7 @@ fn queues_are_numbered_whatever_the_order_of_rows() {
 
 #[test]
 fn a_likely_slip_in_a_name_gets_a_warning() {
-    for (one, other) in [("web", "Web"), ("web", "ｗｅｂ."), ("café", "cafe\u{301}"), ("1", "NaN")]
+    for (one, other) in [("web", "Web"), ("web", "ｗｅｂ."), ("café", "cafe\u{301}"), ("1", "one")]
     {
         let log = read(format!("queue,r,p\n{one},0,1\n{other},0,1"));
         assert_eq!(log.instance.queues, 2);
@@ -135,7 +135,7 @@ fn errors_name_the_place_and_the_fix() {
         ("Title\nwhen,size\n0,1", &["line 2", "--release-column", "`when`, `size`"]),
         ("\"r,p\n0,1", &["line 1", "quote"]),
         ("release,size,duration\n0,1,2", &["`size`", "`duration`", "--processing-column"]),
-        ("r,p,n\n0,1,\"a\nb\"\n\n1,NaN,c", &["line 5, column `p`", "`NaN` is not a number"]),
+        ("r,p,n\n0,1,\"a\nb\"\n\n1,inf,c", &["line 5, column `p`", "`inf` is not a number"]),
         ("r,p\n0,-1", &["line 2, column `p`", "`-1` is negative"]),
         ("r,p\n0,1 2", &["`1 2` is not a number"]),
         ("r,p\n0,1e9999", &["line 2", "limit of 1000"]),

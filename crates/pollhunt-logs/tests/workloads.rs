@@ -3,7 +3,7 @@
 mod common;
 
 use common::{assert_refused, gzip, jobs, options, read, read_with};
-use pollhunt_logs::Options;
+use pollhunt_logs::{Options, read_swf};
 
 const LOG: &str = "; Version: 2.2
 ;
@@ -62,6 +62,47 @@ fn errors_name_the_line_and_the_field() {
     assert_refused(broken("x"), &["line 3, field 4 (run-time)", "`x`"]);
     assert_refused(broken("1,234"), &["`1,234`", "--decimal comma"]);
     assert_refused(broken(""), &["line 3", "17 fields"]);
+}
+
+/// A row with this job number, submit time, run time and status.
+fn row(job: u32, submitted: i64, ran: i64, status: u8) -> String {
+    format!("{job} {submitted} 0 {ran} 1 -1 -1 1 60 -1 {status} 1 1 -1 1 -1 -1 -1\n")
+}
+
+#[test]
+fn unix_times_count_from_the_first_submission_and_other_times_stay() {
+    let from = |start: i64| {
+        read([row(1, start, -1, 5), row(2, start + 9, 1, 1), row(3, start + 4, 2, 1)].concat())
+    };
+    for start in [749_458_803, 1_700_000_000] {
+        assert_eq!(jobs(&from(start)), jobs(&from(0)));
+        assert!(from(start).notes.concat().contains(&format!("first submission, at {start}")));
+    }
+    assert_eq!(jobs(&from(100_000_000)), "1 100000009 1, 1 100000004 2");
+    assert!(from(1_700_000_000_000).warnings.concat().contains("too large for seconds"));
+    let mixed = read(row(1, 0, 1, 1) + &row(2, 1_700_000_000, 1, 1));
+    assert!(jobs(&mixed).ends_with("1700000000 1") && mixed.warnings[0].contains("others do not"));
+}
+
+#[test]
+fn the_parts_of_a_job_with_no_summary_row_add_up() {
+    let file = [row(1, 0, 10, 2), row(2, 3, 7, 1), row(1, -1, 20, 2), row(1, -1, 70, 4)].concat();
+    assert_eq!(jobs(&read(&file)), "1 0 100, 1 3 7");
+    assert!(read(&file).notes.concat().contains("joined 2 rows"));
+    let first = Options { first: Some(1), ..options() };
+    assert_eq!(jobs(&read_with(&file, &first).unwrap()), "1 0 100");
+    let asked = Options { processing_column: Some("requested-time".into()), ..options() };
+    assert_eq!(jobs(&read_with(&file, &asked).unwrap()), "1 0 60, 1 3 60");
+    assert_eq!(jobs(&read(file.replace(" 20 ", " -1 "))), "1 3 7");
+}
+
+#[test]
+fn a_line_of_names_is_passed_over_unless_it_moves_the_times() {
+    let with = |names: &str| read_swf(&format!("{names}\n{}", row(1, 2, 3, 1)), &options());
+    for names in ["Job Number  Submit Time  Wait Time", "# by me", "job,submit,wait"] {
+        assert_eq!(jobs(&with(names).unwrap()), "1 2 3");
+    }
+    assert_refused(with("job run wait submit a b c d e f g h i j k l m n"), &["field 4 here"]);
 }
 
 #[test]

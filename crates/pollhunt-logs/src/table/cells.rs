@@ -11,6 +11,8 @@ use crate::error::quoted;
 use crate::number::{self, Hint};
 use crate::{Decimal, Error};
 
+const NEGATIVE: &str = "is negative; correct it, or empty the cell if the value is unknown";
+
 /// The decimal marks of the releases and sizes that read only one way.
 #[derive(Default)]
 struct Evidence {
@@ -52,11 +54,14 @@ impl<'a> Cells<'a> {
         }
     }
 
-    /// A number, or hours, minutes and seconds.
+    /// A number or a duration.
     pub fn span(&self, row: &Row, column: usize) -> Result<(Rational, Notation), Error> {
         match self.number(row, column) {
             Ok(number) => Ok((number, Notation::Number)),
-            Err(error) => Ok((clock::duration(row.cell(column)).ok_or(error)?, Notation::Clock)),
+            Err(error) => match clock::duration(row.cell(column)).ok_or(error)? {
+                seconds if seconds.is_negative() => Err(self.refuse(row, column, NEGATIVE)),
+                seconds => Ok((seconds, Notation::Clock)),
+            },
         }
     }
 
@@ -72,11 +77,7 @@ impl<'a> Cells<'a> {
             (None, Hint::Either(written)) => self.settle(row, column, written)?,
         };
         match number::parse(cell, mark) {
-            Ok(number) if number.is_negative() => Err(self.refuse(
-                row,
-                column,
-                "is negative; correct it, or empty the cell if the value is unknown",
-            )),
+            Ok(number) if number.is_negative() => Err(self.refuse(row, column, NEGATIVE)),
             Ok(number) => Ok(number),
             Err(cause) => Err(self.fault(row, column, clock::fault(cell).unwrap_or(cause))),
         }
@@ -128,9 +129,8 @@ impl<'a> Cells<'a> {
     }
 
     fn survey(&self) -> Evidence {
-        let (mut body, mut row, mut seen) =
-            (self.body.clone(), Row::default(), Evidence::default());
-        while body.next(&mut row) == Ok(true) {
+        let mut seen = Evidence::default();
+        self.body.for_each_row(|row| {
             for column in [self.header.release, self.header.processing] {
                 match number::hint(row.cell(column)) {
                     Hint::Only(Decimal::Point) => seen.points = true,
@@ -139,7 +139,7 @@ impl<'a> Cells<'a> {
                     _ => {}
                 }
             }
-        }
+        });
         seen
     }
 }

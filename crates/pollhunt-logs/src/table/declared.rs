@@ -6,15 +6,18 @@ use pollhunt_sim::{Batch, Instance, Rational, limits};
 
 use super::cells::Cells;
 use super::header::Header;
+use super::missing::is_unknown;
+use super::scale::Scale;
 use super::split::Row;
 use super::write::unguarded;
 use crate::error::quoted;
 use crate::queues::Numbering;
+use crate::unit::Unit;
 use crate::{Error, Options, log};
 
 /// A column with one value for the whole table. Its other cells repeat it or are empty.
 struct Constant {
-    column: Option<usize>,
+    scale: Option<Scale>,
     first: Option<Stated>,
 }
 
@@ -26,12 +29,12 @@ struct Stated {
 
 impl Constant {
     fn read(&mut self, row: &Row, cells: &Cells, fix: &str) -> Result<(), Error> {
-        let Some(column) = self.column else { return Ok(()) };
-        let text = row.cell(column);
-        if text.is_empty() || self.first.as_ref().is_some_and(|first| first.text == text) {
+        let Some(scale) = &mut self.scale else { return Ok(()) };
+        let (column, text) = (scale.column, row.cell(scale.column));
+        if is_unknown(text) || self.first.as_ref().is_some_and(|first| first.text == text) {
             return Ok(());
         }
-        let value = cells.span(row, column)?.0;
+        let value = scale.admit(cells.span(row, column)?, row, cells)?;
         match &self.first {
             None => self.first = Some(Stated { line: row.line, text: text.into(), value }),
             Some(first) if first.value == value => {}
@@ -41,6 +44,14 @@ impl Constant {
             }
         }
         Ok(())
+    }
+
+    /// Turns the value into the log's unit, where both are known.
+    fn convert_to(&mut self, log_unit: Option<Unit>) {
+        let own_unit = self.scale.as_ref().and_then(Scale::unit);
+        if let (Some(first), Some(own), Some(log)) = (&mut self.first, own_unit, log_unit) {
+            first.value = &first.value * own.seconds() / log.seconds();
+        }
     }
 
     /// The stated value if it `fits`, and `tight` if none is stated.
@@ -82,11 +93,11 @@ impl Declared {
         notes: &mut Vec<String>,
     ) -> Self {
         let constant = |keys: &[&str], wanted: bool| Constant {
-            column: header.extra(keys).filter(|_| wanted),
+            scale: header.extra(keys).filter(|_| wanted).map(|(at, unit)| Scale::new(at, unit)),
             first: None,
         };
         let mut setup = constant(&["setup", "setuptime", "tau"], true);
-        if let Some(column) = setup.column.take_if(|_| options.setup.is_some()) {
+        if let Some(Scale { column, .. }) = setup.scale.take_if(|_| options.setup.is_some()) {
             notes.push(format!("--setup overrides the column {}", header.name(column)));
         }
         Self {
@@ -94,13 +105,34 @@ impl Declared {
             p_min: constant(&["pmin"], true),
             p_max: constant(&["pmax"], true),
             queues: constant(&["queues"], numbered),
-            name_column: header.extra(&["queuename"]).filter(|_| numbered),
+            name_column: header.extra(&["queuename"]).filter(|_| numbered).map(|(at, _)| at),
             names: BTreeMap::new(),
         }
     }
 
     pub fn is_export(&self) -> bool {
-        self.queues.column.is_some()
+        self.queues.scale.is_some()
+    }
+
+    /// The columns that hold times.
+    pub fn scales(&mut self) -> impl Iterator<Item = &mut Scale> {
+        [&mut self.setup, &mut self.p_min, &mut self.p_max]
+            .into_iter()
+            .flat_map(|one| &mut one.scale)
+    }
+
+    /// Turns its times into the unit of the jobs. If they have none, they take that of the setup.
+    pub fn align(&mut self, jobs_unit: Option<Unit>, notes: &mut Vec<String>) -> Option<Unit> {
+        let setup_unit = self.setup.scale.as_ref().and_then(Scale::unit);
+        if let (None, Some(unit)) = (jobs_unit, setup_unit) {
+            let unit = unit.name();
+            notes.push(format!("only the setup names a unit, so all times are taken as {unit}"));
+        }
+        let unit = jobs_unit.or(setup_unit);
+        for constant in [&mut self.setup, &mut self.p_min, &mut self.p_max] {
+            constant.convert_to(unit);
+        }
+        unit
     }
 
     pub fn read(&mut self, row: &Row, label: usize, cells: &Cells) -> Result<(), Error> {

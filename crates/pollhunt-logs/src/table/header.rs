@@ -1,11 +1,10 @@
 //! Finds the header, its separator, and the columns that matter.
 
-use pollhunt_sim::Rational;
-
 use super::split::{Row, Splitter};
 use crate::error::{listed, quoted};
 use crate::options::name_key;
-use crate::{Error, Options, clock};
+use crate::unit::Heading;
+use crate::{Error, Options};
 
 /// How many lines that are not blank may hold the header.
 const SEARCHED_LINES: usize = 100;
@@ -38,6 +37,7 @@ const PROCESSING: Role = Role {
         "processingtime size jobsize duration executiontime exectime runtime servicetime elapsed \
          elapsedtime",
         "p pj",
+        "elapsedraw",
     ],
 };
 const QUEUE: Role = Role {
@@ -67,7 +67,7 @@ impl<'a> Header<'a> {
                 for separator in separators {
                     let mut below = Splitter::new(rest, line, *separator);
                     let mut row = Row::default();
-                    if let Err(fault) = below.next_even_if_blank(&mut row) {
+                    if let Err(fault) = below.header(&mut row) {
                         faults.push(fault);
                         continue;
                     }
@@ -100,11 +100,20 @@ impl<'a> Header<'a> {
         })
     }
 
-    /// The column with one of these keys, unless it already has a role.
-    pub fn extra(&self, keys: &[&str]) -> Option<usize> {
+    /// The first column with one of these keys.
+    pub fn column(&self, keys: &[&str]) -> Option<usize> {
+        self.row.cells.iter().position(|name| keys.contains(&&*name_key(name)))
+    }
+
+    /// The column with one of these keys and no role yet, and what follows the key in its name.
+    pub fn extra(&self, keys: &[&str]) -> Option<(usize, &str)> {
         let taken = [Some(self.release), Some(self.processing), self.queue, self.count];
-        (0..self.row.cells.len()).find(|column| {
-            !taken.contains(&Some(*column)) && keys.contains(&&*name_key(self.row.cell(*column)))
+        let free = (0..self.row.cells.len()).filter(|column| !taken.contains(&Some(*column)));
+        let bare = free.clone().find(|column| keys.iter().any(|key| self.has_key(*column, key)));
+        bare.map(|column| (column, "")).or_else(|| {
+            let mut headings = free.map(|column| (column, Heading::of(self.row.cell(column))));
+            let (column, heading) = headings.find(|(_, heading)| keys.contains(&&*heading.stem))?;
+            Some((column, heading.suffix))
         })
     }
 
@@ -112,9 +121,9 @@ impl<'a> Header<'a> {
         quoted(self.row.cell(column))
     }
 
-    /// The seconds in the unit that the column's name ends with.
-    pub fn unit(&self, column: usize) -> Option<Rational> {
-        stem_and_unit(self.row.cell(column)).1
+    /// The unit or remark that the column's name ends with.
+    pub fn suffix(&self, column: usize) -> &str {
+        Heading::of(self.row.cell(column)).suffix
     }
 
     pub fn has_key(&self, column: usize, key: &str) -> bool {
@@ -132,7 +141,7 @@ impl Role {
         let found = match asked {
             Some(asked) => {
                 let key = name_key(asked);
-                let has_key = |name: &str| name_key(name) == key || stem_and_unit(name).0 == key;
+                let has_key = |name: &str| name_key(name) == key || Heading::of(name).stem == key;
                 matching(&|name| name == asked.trim())
                     .or_else(|| matching(&has_key).filter(|_| !key.is_empty()))
             }
@@ -141,12 +150,17 @@ impl Role {
                     if name.len() > LONGEST_NAME || !name.contains(char::is_alphabetic) {
                         return false;
                     }
-                    let stem = stem_and_unit(name).0;
+                    let stem = Heading::of(name).stem;
                     rank.split(' ').any(|usual| usual == stem)
                 })
             }),
         };
-        found.unwrap_or_default()
+        let mut found = found.unwrap_or_default();
+        // Beside `p`, this is the declared bound and not `p` in minutes.
+        if found.len() > 1 {
+            found.retain(|column| row.cell(*column) != "p_min" || asked.is_some());
+        }
+        found
     }
 
     fn column(&self, row: &Row, asked: &Option<String>) -> Result<Option<usize>, Error> {
@@ -234,13 +248,4 @@ fn line_starts(text: &str) -> impl Iterator<Item = (&str, usize)> {
         offset += row.len();
         (!row.trim().is_empty()).then(|| (&text[offset - row.len()..], line))
     })
-}
-
-/// The key of a name such as `Duration (ms)` or `duration_ms` without its unit, and that unit.
-fn stem_and_unit(name: &str) -> (String, Option<Rational>) {
-    let bracketed = name.split_once(['(', '[']);
-    let (stem, last) =
-        bracketed.or_else(|| name.rsplit_once(['_', ' ', '/'])).unwrap_or((name, ""));
-    let unit = clock::unit(&name_key(last));
-    (name_key(if unit.is_some() || bracketed.is_some() { stem } else { name }), unit)
 }

@@ -1,32 +1,48 @@
 //! Job logs as tables: CSV, in the forms that people save it.
 
+mod batch_system;
 mod cells;
 mod declared;
 mod header;
+mod missing;
+mod ruler;
 mod scale;
 mod shape;
 mod split;
+mod summaries;
 mod write;
 
 use pollhunt_sim::{Batch, limits};
 
+use self::batch_system::BatchSystem;
 use self::cells::Cells;
 use self::declared::Declared;
 use self::header::Header;
+use self::missing::is_unknown;
 use self::scale::Scale;
+use self::shape::Widths;
 use self::split::{Row, Splitter};
+use self::summaries::Summaries;
 pub use self::write::{csv_text, write_csv};
-use crate::log::{Rows, Tally};
-use crate::options::name_key;
+use crate::error::quoted;
+use crate::foreign::foreign_format;
+use crate::log::{self, Rows, Tally};
 use crate::queues::Labels;
-use crate::{Error, Log, Options, clock};
+use crate::unit::Unit;
+use crate::{Error, Log, Options};
 
 /// Reads a table whose header names a release and a size.
 pub fn read_csv(text: &str, options: &Options) -> Result<Log, Error> {
-    let (header, body) = Header::find(text, options)?;
+    read_csv_and_unit(text, options).map(|(log, _)| log)
+}
+
+/// As [`read_csv`], with the unit of the log's times if the table shows it.
+pub fn read_csv_and_unit(text: &str, options: &Options) -> Result<(Log, Option<Unit>), Error> {
+    let (header, body) =
+        Header::find(text, options).map_err(|error| foreign_format(text).unwrap_or(error))?;
     let mut reader = Reader::new(&header, &body, options)?;
-    reader.read_rows(body)?;
-    reader.finish(options)
+    reader.read_rows(body.clone())?;
+    reader.finish(options, body.has_fixed_widths())
 }
 
 struct Reader<'a> {
@@ -39,7 +55,12 @@ struct Reader<'a> {
     releases: Scale,
     sizes: Scale,
     declared: Declared,
+    widths: Widths<'a>,
+    summaries: Summaries<'a>,
+    batch_system: BatchSystem<'a>,
     short_rows: Tally,
+    steps: Tally,
+    running: Tally,
     notes: Vec<String>,
 }
 
@@ -55,50 +76,66 @@ impl<'a> Reader<'a> {
             rows: Rows::new(options)?,
             labels: Labels::default(),
             numbered,
-            releases: Scale::new(header.release, header.unit(header.release)),
-            sizes: Scale::new(header.processing, header.unit(header.processing)),
+            releases: Scale::new(header.release, header.suffix(header.release)),
+            sizes: Scale::new(header.processing, header.suffix(header.processing)),
             declared: Declared::new(header, options, numbered, &mut notes),
+            widths: Widths::new(header, body.clone()),
+            summaries: Summaries::new(header, body.clone()),
+            batch_system: BatchSystem::new(header, body.clone()),
             short_rows: Tally::default(),
+            steps: Tally::default(),
+            running: Tally::default(),
             notes,
         })
     }
 
     fn read_rows(&mut self, mut body: Splitter<'a>) -> Result<(), Error> {
         let (header, mut row) = (self.header, Row::default());
-        let width = shape::named_width(header);
         let mut is_first = true;
         while !self.rows.is_full() && body.next(&mut row)? {
+            let size = || Some(self.cells.span(&row, header.processing).ok()?.0);
             if std::mem::take(&mut is_first) && shape::is_units(&row, header) {
-                self.read_units(&row);
-            } else if body.is_at_end() && self.is_total(&row) {
+                let scales = [&mut self.releases, &mut self.sizes].into_iter();
+                scales.chain(self.declared.scales()).for_each(|scale| scale.read_unit(&row));
+                self.rows.skip(row.line, "of units");
+            } else if self.summaries.is_summary(&row, size, &self.rows.jobs, &body) {
                 self.rows.skip(row.line, "of totals");
-            } else if let Some(reason) = shape::reason_to_skip(&row, header)? {
-                self.rows.skip(row.line, reason);
+            } else if shape::is_prose(&row) {
+                self.rows.skip(row.line, "with a comment or plain text");
             } else {
-                self.read_job(&row)?;
-                if row.cells.len() < width {
-                    self.short_rows.add(row.line);
-                }
+                self.read_cells(&row)?;
             }
         }
         Ok(())
     }
 
-    fn read_units(&mut self, row: &Row) {
-        let unit = |column| clock::unit(&name_key(row.cell(column)));
-        self.releases.unit = unit(self.header.release).or(self.releases.unit.take());
-        self.sizes.unit = unit(self.header.processing).or(self.sizes.unit.take());
-        self.rows.skip(row.line, "of units");
-    }
-
-    fn is_total(&self, row: &Row) -> bool {
-        shape::total_word(row).is_some_and(|word| !self.labels.contains(word))
+    fn read_cells(&mut self, row: &Row) -> Result<(), Error> {
+        self.widths.check(row)?;
+        if self.batch_system.is_step(row) {
+            self.steps.add(row.line);
+        } else if let Some(reason) = shape::reason_to_skip(row, self.header) {
+            self.rows.skip(row.line, reason);
+        } else {
+            self.read_job(row)?;
+        }
+        Ok(())
     }
 
     fn read_job(&mut self, row: &Row) -> Result<(), Error> {
         let (header, cells) = (self.header, &self.cells);
+        let size = cells.span(row, header.processing);
+        if size.as_ref().is_ok_and(|(size, _)| size.is_zero()) && self.batch_system.never_ran(row) {
+            self.rows.skip(row.line, "of jobs that never ran");
+            return Ok(());
+        }
+        if row.cells.len() < self.widths.named {
+            self.short_rows.add(row.line);
+        }
+        if self.batch_system.is_running(row) {
+            self.running.add(row.line);
+        }
         let release = self.releases.admit(cells.release(row)?, row, cells)?;
-        let processing = self.sizes.admit(cells.span(row, header.processing)?, row, cells)?;
+        let processing = self.sizes.admit(size?, row, cells)?;
         let count = match header.count.filter(|column| !row.cell(*column).is_empty()) {
             Some(column) => cells.whole(row, column, limits::COUNT)?,
             None => 1,
@@ -109,23 +146,57 @@ impl<'a> Reader<'a> {
         self.rows.push(row.line, Batch { queue, release, processing, count })
     }
 
-    fn finish(mut self, options: &Options) -> Result<Log, Error> {
+    fn finish(
+        mut self,
+        options: &Options,
+        may_cut_names: bool,
+    ) -> Result<(Log, Option<Unit>), Error> {
         let (mut jobs, mut warnings) = self.rows.finish()?;
-        scale::align(&mut jobs, &self.releases, &self.sizes, &mut self.notes);
+        let steps = self.steps.describe("of job steps, whose time is in their job's own row");
+        self.notes.extend(steps.map(|rows| format!("skipped {rows}")));
+        let unit = scale::align(&mut jobs, &self.releases, &self.sizes, &mut self.notes);
+        let unit = self.declared.align(unit, &mut self.notes);
         let numbering = self.labels.as_numbers().filter(|_| self.numbered);
         let numbering = numbering.unwrap_or_else(|| self.labels.as_names());
         numbering.apply(&mut jobs);
 
+        let scales =
+            [&mut self.releases, &mut self.sizes].into_iter().chain(self.declared.scales());
+        warnings.extend(scales.filter_map(|scale| scale.doubt(self.header, unit)));
         warnings.extend(self.cells.warning.take());
+        warnings.extend(self.summaries.warning);
         warnings.extend(numbering.doubt());
+        warnings.extend(doubtful_name(&numbering.names, may_cut_names));
         let short_rows = self.short_rows.describe("with fewer cells than the header");
-        warnings.extend(short_rows.map(|rows| format!("read {rows}")));
+        let running =
+            self.running.describe("of jobs that were still running, with the time so far");
+        warnings
+            .extend([short_rows, running].into_iter().flatten().map(|rows| format!("read {rows}")));
         if !self.declared.is_export() {
-            warnings.extend(scale::late_start(&jobs));
+            let advice = "if they are dates, write them in ISO 8601 or subtract the earliest";
+            warnings.extend(log::late_start(&jobs, advice));
+            let name = self.header.queue.map(|column| self.header.name(column));
+            warnings.extend(name.and_then(|name| numbering.thin_spread(jobs.len(), &name)));
         }
         let (instance, queue_names) = self.declared.finish(jobs, numbering, options)?;
-        Log { instance, queue_names, notes: self.notes, warnings }.validated()
+        Ok((Log { instance, queue_names, notes: self.notes, warnings }.validated()?, unit))
     }
+}
+
+fn doubtful_name(names: &[String], may_be_cut: bool) -> Option<String> {
+    names.iter().find_map(|name| {
+        let doubt = match name {
+            _ if is_unknown(name) => {
+                "is read as a queue's name; empty the cell if there is no queue"
+            }
+            _ if may_be_cut && name.ends_with('+') => {
+                "was cut to the column's width, so it may stand for several queues; \
+                 `sacct -P` cuts nothing"
+            }
+            _ => return None,
+        };
+        Some(format!("{} {doubt}", quoted(name)))
+    })
 }
 
 fn column_notes(header: &Header) -> Vec<String> {

@@ -1,24 +1,37 @@
-//! Puts releases and sizes on one time scale.
+//! Puts releases, sizes and the setup on one time scale.
 
 use pollhunt_sim::{Batch, Rational};
 
 use super::cells::Cells;
+use super::header::Header;
 use super::split::Row;
 use crate::Error;
 use crate::clock::Notation;
+use crate::error::quoted;
+use crate::unit::Unit;
 
 /// How a column of times is written.
 pub(super) struct Scale {
-    column: usize,
-    /// The seconds in one unit, if the header says.
-    pub unit: Option<Rational>,
+    pub column: usize,
+    /// What the header, or the row below it, gives as the unit.
+    stated: String,
     /// The notation, and the line that first had it.
     first: Option<(Notation, usize)>,
 }
 
 impl Scale {
-    pub fn new(column: usize, unit: Option<Rational>) -> Self {
-        Self { column, unit, first: None }
+    pub fn new(column: usize, stated: &str) -> Self {
+        Self { column, stated: stated.to_owned(), first: None }
+    }
+
+    /// Takes the unit from a row of units.
+    pub fn read_unit(&mut self, row: &Row) {
+        let cell = row.cell(self.column);
+        if Unit::named(cell).is_some()
+            || (self.stated.is_empty() && cell.contains(char::is_alphabetic))
+        {
+            self.stated = cell.to_owned();
+        }
     }
 
     /// Passes on a time that is written like those above it.
@@ -41,13 +54,34 @@ impl Scale {
         self.first.map_or(Notation::Number, |(notation, _)| notation)
     }
 
-    fn seconds(&self) -> Option<Rational> {
-        if self.notation() == Notation::Number { self.unit.clone() } else { Some(Rational::ONE) }
+    pub fn unit(&self) -> Option<Unit> {
+        if self.notation() == Notation::Number {
+            Unit::named(&self.stated)
+        } else {
+            Some(Unit::SECONDS)
+        }
+    }
+
+    /// A warning if the column seems to name a unit, and it is none that we know.
+    pub fn doubt(&self, header: &Header, log_unit: Option<Unit>) -> Option<String> {
+        let is_unknown = self.first.is_some() && self.unit().is_none() && !self.stated.is_empty();
+        is_unknown.then(|| {
+            let taken = log_unit.map_or("all times are taken to have one unit".into(), |unit| {
+                format!("its numbers are taken as {}", unit.name())
+            });
+            let (name, stated) = (header.name(self.column), quoted(&self.stated));
+            format!("column {name}: {stated} is no known unit of time, so {taken}")
+        })
     }
 }
 
-/// Counts timestamps from the earliest, and turns differing units into seconds.
-pub(super) fn align(jobs: &mut [Batch], releases: &Scale, sizes: &Scale, notes: &mut Vec<String>) {
+/// Counts timestamps from the earliest, turns differing units into seconds, and returns the unit.
+pub(super) fn align(
+    jobs: &mut [Batch],
+    releases: &Scale,
+    sizes: &Scale,
+    notes: &mut Vec<String>,
+) -> Option<Unit> {
     if matches!(releases.notation(), Notation::LocalTime | Notation::ZonedTime) {
         let earliest = jobs.iter().map(|job| &job.release).min().cloned().unwrap_or_default();
         for job in jobs.iter_mut() {
@@ -55,36 +89,27 @@ pub(super) fn align(jobs: &mut [Batch], releases: &Scale, sizes: &Scale, notes: 
         }
         notes.push("the releases are timestamps, and count in seconds from the earliest".into());
     }
-    match (releases.seconds(), sizes.seconds()) {
+    match (releases.unit(), sizes.unit()) {
         (Some(release_unit), Some(size_unit)) if release_unit != size_unit => {
+            let (release_unit, size_unit) = (release_unit.seconds(), size_unit.seconds());
             for job in jobs {
                 job.release = &job.release * &release_unit;
                 job.processing = &job.processing * &size_unit;
             }
             notes.push(
                 "releases and sizes have different units, so both are turned into seconds, \
-                 and the setup time is taken as seconds"
+                 and a setup time with no unit is taken as seconds"
                     .into(),
             );
+            Some(Unit::SECONDS)
         }
-        (Some(unit), None) | (None, Some(unit)) if unit != Rational::ONE => notes.push(
-            "only one of the releases and sizes names a unit, so both are taken to have it".into(),
-        ),
-        _ => {}
+        (Some(unit), None) | (None, Some(unit)) if unit != Unit::SECONDS => {
+            notes.push(
+                "only one of the releases and sizes names a unit, so both are taken to have it"
+                    .into(),
+            );
+            Some(unit)
+        }
+        (release_unit, size_unit) => release_unit.or(size_unit),
     }
-}
-
-/// A warning if the releases look like Unix times or a spreadsheet's day numbers.
-pub(super) fn late_start(jobs: &[Batch]) -> Option<String> {
-    /// The day number of the year 2000.
-    const SUSPECT_FROM: i32 = 36_526;
-    let releases = || jobs.iter().map(|job| &job.release);
-    let earliest = releases().min().filter(|earliest| **earliest >= SUSPECT_FROM.into())?;
-    ((releases().max()? - earliest) * Rational::from(10) < *earliest).then(|| {
-        format!(
-            "the releases start at {}, and costs count from time 0, so ratios may be near 1; \
-             if they are dates, write them in ISO 8601 or subtract the earliest",
-            earliest.floor()
-        )
-    })
 }

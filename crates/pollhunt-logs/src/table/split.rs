@@ -4,7 +4,9 @@
 //! instead of swallowing the rows after it.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
+use super::ruler::Ruler;
 use crate::Error;
 use crate::error::quoted;
 
@@ -35,11 +37,38 @@ pub(super) struct Splitter<'a> {
     line: usize,
     /// A space stands for any run of spaces.
     pub separator: u8,
+    ruler: Option<Rc<Ruler>>,
 }
 
 impl<'a> Splitter<'a> {
     pub fn new(text: &'a str, line: usize, separator: u8) -> Self {
-        Self { rest: text, line, separator }
+        Self { rest: text, line, separator, ruler: None }
+    }
+
+    /// Reads the first row as a header. Between spaces, a line of dashes below it fixes the widths.
+    pub fn header(&mut self, row: &mut Row<'a>) -> Result<(), Error> {
+        if self.separator == b' ' {
+            let mut lines = self.rest.lines();
+            let ruler = lines.next().zip(lines.next());
+            self.ruler = ruler.and_then(|(names, dashes)| Ruler::below(names, dashes)).map(Rc::new);
+        }
+        self.next_even_if_blank(row)?;
+        if self.has_fixed_widths() {
+            self.next_even_if_blank(&mut Row::default())?;
+        }
+        Ok(())
+    }
+
+    pub fn has_fixed_widths(&self) -> bool {
+        self.ruler.is_some()
+    }
+
+    /// Shows `visit` the rows that are left, as far as they can be read.
+    pub fn for_each_row(&self, mut visit: impl FnMut(&Row)) {
+        let (mut rest, mut row) = (self.clone(), Row::default());
+        while rest.next(&mut row) == Ok(true) {
+            visit(&row);
+        }
     }
 
     /// Fills `row` with the next one that is not blank. `false` at the end.
@@ -53,14 +82,17 @@ impl<'a> Splitter<'a> {
         Ok(false)
     }
 
-    /// Whether only blank rows are left.
-    pub fn is_at_end(&self) -> bool {
-        self.rest.bytes().all(|b| b == self.separator || b == b'"' || b.is_ascii_whitespace())
-    }
-
-    pub fn next_even_if_blank(&mut self, row: &mut Row<'a>) -> Result<(), Error> {
+    fn next_even_if_blank(&mut self, row: &mut Row<'a>) -> Result<(), Error> {
         row.line = self.line;
         row.cells.clear();
+        if let Some(ruler) = &self.ruler {
+            let (line, rest) = self.rest.split_once('\n').unwrap_or((self.rest, ""));
+            if let Some(cells) = ruler.cells(line).filter(|cells| cells.len() <= COLUMNS) {
+                row.cells.extend(cells.into_iter().map(|cell| trimmed(cell).into()));
+                (self.rest, self.line) = (rest, self.line + 1);
+                return Ok(());
+            }
+        }
         while row.cells.len() < COLUMNS {
             row.cells.push(self.cell()?);
             let end = self.rest.bytes().next();
