@@ -36,7 +36,7 @@ mod solver;
 
 mod certificate;
 
-pub use certificate::{Certificate, Offline, Online, Optimality, Rejection};
+pub use certificate::{Certificate, Checked, Offline, Online, Optimality, Rejection, Unchecked};
 pub use engine::{Action, Policy, Schedule, Server, Until, View, simulate, trace};
 pub use error::Error;
 pub use formula::{Definition, Definitions};
@@ -48,7 +48,7 @@ pub use solver::{Effort, Solution, solve};
 /// What the other pollhunt crates need. Not part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::engine::{Engine, World, online_cost};
+    pub use crate::engine::{Engine, World, online_cost, simulate_without_runs};
     pub use crate::error::unknown;
     pub use crate::json::pretty;
     pub use crate::model::{Srpt, order_cost, srpt_cost, srpt_pieces};
@@ -56,5 +56,6 @@ pub mod internal {
     pub use crate::policy::held::Held;
     pub use crate::policy::one_machine::OneMachine;
     pub use crate::policy::polling::{Order, Polling, Routing, Service};
-    pub use crate::policy::{CATALOGUE, Kind};
+    pub use crate::policy::{CATALOGUE, Kind, visible};
+    pub use crate::solver::Standing;
 }

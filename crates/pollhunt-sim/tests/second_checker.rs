@@ -247,7 +247,7 @@ fn the_script_reads_saved_forms_and_refuses_the_rest() {
         (edited("\"format\": 1", "\"format\": 2"), 2, "format 1"),
         (edited("\"ratio\": \"", "\"ratio\": \"1e999999999"), 2, "not a number"),
         (text.as_bytes()[..text.len() / 2].to_vec(), 2, "malformed"),
-        (br#"{"kind": "strategy"}"#.to_vec(), 2, "a strategy"),
+        (br#"{"kind": "strategy"}"#.to_vec(), 2, "the strategy: missing"),
     ] {
         std::fs::write(&path, bytes).unwrap();
         let (found, output) = script(&path);

@@ -1,7 +1,9 @@
 //! Certificates: an instance, both schedules and the exact ratio.
 
+mod checked;
 mod verify;
 
+pub use self::checked::{Checked, Unchecked};
 pub use self::verify::{Optimality, Rejection};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -151,7 +153,7 @@ impl Certificate {
     pub fn policy_spec(&self) -> Result<PolicySpec, Error> {
         let mut definitions = Definitions::new();
         if let Some(definition) = &self.definition {
-            let name = self.policy.split(':').next().unwrap_or_default().trim();
+            let name = PolicySpec::family_in(&self.policy);
             definitions.insert(name.to_owned(), definition.clone());
         }
         PolicySpec::parse(&self.policy, &definitions).map_err(|error| error.at("policy"))

@@ -1,7 +1,7 @@
 //! Rechecks a certificate on fractions, trusting nothing in it.
 
 use super::Certificate;
-use crate::engine::{Policy, simulate_on_fractions};
+use crate::engine::{Keep, Policy, simulate_on_fractions};
 use crate::model::{Benchmark, Instance, Run, feasible_cost, joined, srpt_cost_on_fractions};
 use crate::number::Rational;
 use crate::solver::{Effort, solve};
@@ -40,9 +40,25 @@ impl Certificate {
     /// Rechecks the class, both schedules, both costs and the ratio. `effort` limits only the
     /// recheck of `offline.optimal`.
     pub fn verify(&self, policy: &impl Policy, effort: &Effort) -> Result<Optimality, Rejection> {
-        self.instance.validate().map_err(|error| reject(error.at("instance")))?;
-        self.class.validate().and_then(|()| self.class.admits(&self.instance)).map_err(reject)?;
+        self.verify_class()?;
         self.verify_online(policy)?;
+        self.verify_ratio()?;
+        self.verify_optimality(effort)
+    }
+
+    /// All of [`Self::verify`] but that the policy makes the online schedule, and optimality.
+    pub(super) fn verify_without_policy(&self) -> Result<(), Rejection> {
+        self.verify_class()?;
+        same("online.cost", &self.online.cost, &self.cost_of("online", &self.online.runs)?)?;
+        self.verify_ratio()
+    }
+
+    fn verify_class(&self) -> Result<(), Rejection> {
+        self.instance.validate().map_err(|error| reject(error.at("instance")))?;
+        self.class.validate().and_then(|()| self.class.admits(&self.instance)).map_err(reject)
+    }
+
+    fn verify_ratio(&self) -> Result<(), Rejection> {
         self.verify_offline()?;
         if self.offline.cost.is_zero() {
             return Err(reject("the benchmark's cost is zero, so there is no ratio"));
@@ -53,11 +69,11 @@ impl Certificate {
         if let Some(decimal) = self.ratio_decimal.filter(is_off) {
             return Err(reject(format!("ratio_decimal is stated as {decimal}, but is {exact}")));
         }
-        self.verify_optimality(effort)
+        Ok(())
     }
 
     fn verify_online(&self, policy: &impl Policy) -> Result<(), Rejection> {
-        let rerun = simulate_on_fractions(&self.instance, policy)
+        let rerun = simulate_on_fractions(&self.instance, policy, Keep::Runs)
             .map_err(|error| reject(error.at("rerunning the policy")))?;
         same("online.cost", &self.online.cost, &rerun.cost)?;
         self.cost_of("online", &self.online.runs)?;

@@ -25,6 +25,11 @@ pub trait World<T: Time> {
     fn on_decision(&mut self, _lookups: u64) -> Result<(), Error> {
         Ok(())
     }
+    /// After a decision, `runs_left` can tell the fewest runs still to come, at some cost.
+    #[inline]
+    fn forecast(&mut self, _steps: u64, _runs_left: impl FnOnce() -> u64) -> Result<(), Error> {
+        Ok(())
+    }
     /// The policy waits for a release. An adaptive world must fix one after `now`.
     fn on_stall(&mut self, _now: &T) {}
     /// One setup.
@@ -115,6 +120,7 @@ impl<T: Time> Engine<T> {
             };
             let action = server.decide(&view)?;
             world.on_decision(server.lookups(&view))?;
+            world.forecast(self.steps, || server.fewest_runs_left(setting))?;
             let before = state.now.clone();
             let mut woken = false;
             state.progress = 0;

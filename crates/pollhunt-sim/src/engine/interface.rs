@@ -100,6 +100,12 @@ pub trait Server<T: Time> {
         view.batches.len() as u64 * view.scans.load(Ordering::Relaxed).max(1)
     }
 
+    /// A lower bound on the runs that the waiting jobs will still take, just after a decision.
+    #[doc(hidden)]
+    fn fewest_runs_left(&self, _setting: &Setting<T>) -> u64 {
+        0
+    }
+
     /// The cycle of queues that [`Action::Tour`] follows.
     #[doc(hidden)]
     fn route(&self) -> &[usize] {

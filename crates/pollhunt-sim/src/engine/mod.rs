@@ -6,5 +6,5 @@ mod simulate;
 
 pub use clock::{Engine, World};
 pub use interface::{Action, Policy, Server, Until, View};
-pub(crate) use simulate::simulate_on_fractions;
-pub use simulate::{Schedule, online_cost, simulate, trace};
+pub(crate) use simulate::{Keep, simulate_on_fractions};
+pub use simulate::{Schedule, online_cost, simulate, simulate_without_runs, trace};

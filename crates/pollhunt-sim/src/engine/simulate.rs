@@ -8,6 +8,10 @@ use crate::number::{Rational, Time};
 
 /// Stops a policy that never finishes. Built-in ones reach the limit on runs first.
 const STEP_LIMIT: u64 = 5 * limits::RUNS as u64;
+const STEPS_BETWEEN_FORECASTS: u64 = 1 << 13;
+/// On fractions, more runs than this and four a batch are counted before they are kept. Otherwise a
+/// schedule of long numbers could fill the memory on its way to the limit.
+const RUNS_KEPT_ON_TRUST: usize = 300_000;
 
 /// What a policy did on an instance.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -23,9 +27,18 @@ pub struct Schedule {
 
 /// Runs `policy` on `instance`. The result is exact: ticks are used only where they lose nothing.
 pub fn simulate(instance: &Instance, policy: &impl Policy) -> Result<Schedule, Error> {
+    schedule(instance, policy, Keep::Runs)
+}
+
+/// As [`simulate`], with `runs` left empty.
+pub fn simulate_without_runs(instance: &Instance, policy: &impl Policy) -> Result<Schedule, Error> {
+    schedule(instance, policy, Keep::Nothing)
+}
+
+fn schedule(instance: &Instance, policy: &impl Policy, keep: Keep) -> Result<Schedule, Error> {
     instance.validate()?;
     if let Some(ticked) = exact_ticks(instance, policy) {
-        match play(&ticked.setting, &ticked.jobs, policy, Keep::Runs) {
+        match play(&ticked.setting, &ticked.jobs, policy, keep) {
             Err(Error::Overflow) => {}
             outcome => {
                 let (cost, log) = outcome?;
@@ -33,15 +46,16 @@ pub fn simulate(instance: &Instance, policy: &impl Policy) -> Result<Schedule, E
             }
         }
     }
-    simulate_on_fractions(instance, policy)
+    simulate_on_fractions(instance, policy, keep)
 }
 
 /// As [`simulate`], but never on ticks. The instance must be valid.
 pub(crate) fn simulate_on_fractions(
     instance: &Instance,
     policy: &impl Policy,
+    keep: Keep,
 ) -> Result<Schedule, Error> {
-    let (cost, log) = play(&instance.setting(), &instance.jobs, policy, Keep::Runs)?;
+    let (cost, log) = play_on_fractions(instance, policy, keep)?;
     Ok(log.schedule(instance, cost, |time| time))
 }
 
@@ -60,7 +74,7 @@ pub fn online_cost(instance: &Instance, policy: &impl Policy) -> Result<(Rationa
 /// Every setup and run of `policy` on `instance`, in time order.
 pub fn trace(instance: &Instance, policy: &impl Policy) -> Result<Vec<Event>, Error> {
     instance.validate()?;
-    let (_, log) = play(&instance.setting(), &instance.jobs, policy, Keep::Setups)?;
+    let (_, log) = play_on_fractions(instance, policy, Keep::Setups)?;
     let mut moves = log.moves.into_iter().peekable();
     let mut events = Vec::new();
     for (index, (batch, start, count)) in log.runs.into_iter().enumerate() {
@@ -86,7 +100,7 @@ fn exact_ticks(instance: &Instance, policy: &impl Policy) -> Option<Ticked> {
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Keep {
+pub(crate) enum Keep {
     Nothing,
     Runs,
     Setups,
@@ -105,6 +119,8 @@ struct Log<T> {
     single_setups: u64,
     time_touring: T,
     steps: u64,
+    /// Whether it has all that it was to keep.
+    is_whole: bool,
 }
 
 impl<T> Log<T> {
@@ -127,10 +143,22 @@ struct Replay<T> {
     file_index: Vec<usize>,
     arrivals: std::vec::IntoIter<Batch<T>>,
     keep: Keep,
+    /// Past this many runs, it keeps nothing.
+    most_kept: usize,
     log: Log<T>,
     run_count: usize,
     /// The batch and end of the last run, unless a setup has followed it.
     open_run: Option<(usize, T)>,
+}
+
+fn play_on_fractions(
+    instance: &Instance,
+    policy: &impl Policy,
+    keep: Keep,
+) -> Result<(Rational, Log<Rational>), Error> {
+    let (setting, jobs) = (instance.setting(), &instance.jobs);
+    let first = play_keeping(&setting, jobs, policy, keep, RUNS_KEPT_ON_TRUST + 4 * jobs.len())?;
+    if first.1.is_whole { Ok(first) } else { play(&setting, jobs, policy, keep) }
 }
 
 fn play<T: Time + Ord>(
@@ -138,6 +166,16 @@ fn play<T: Time + Ord>(
     jobs: &[Batch<T>],
     policy: &impl Policy,
     keep: Keep,
+) -> Result<(T::Cost, Log<T>), Error> {
+    play_keeping(setting, jobs, policy, keep, usize::MAX)
+}
+
+fn play_keeping<T: Time + Ord>(
+    setting: &Setting<T>,
+    jobs: &[Batch<T>],
+    policy: &impl Policy,
+    keep: Keep,
+    most_kept: usize,
 ) -> Result<(T::Cost, Log<T>), Error> {
     let file_index = arrival_order(jobs);
     let arrivals: Vec<_> = file_index.iter().map(|index| jobs[*index].clone()).collect();
@@ -147,9 +185,11 @@ fn play<T: Time + Ord>(
         single_setups: 0,
         time_touring: T::zero(),
         steps: 0,
+        is_whole: true,
     };
     let arrivals = arrivals.into_iter();
-    let mut replay = Replay { file_index, arrivals, keep, log, run_count: 0, open_run: None };
+    let mut replay =
+        Replay { file_index, arrivals, keep, most_kept, log, run_count: 0, open_run: None };
     let mut engine = Engine::new(STEP_LIMIT);
     let cost = engine.run(setting, &mut policy.server(), &mut replay)?;
     Ok((cost, Log { steps: engine.steps, ..replay.log }))
@@ -178,6 +218,14 @@ impl<T: Time> World<T> for Replay<T> {
         self.arrivals.len() == 0
     }
 
+    fn forecast(&mut self, steps: u64, runs_left: impl FnOnce() -> u64) -> Result<(), Error> {
+        let is_due = steps.is_multiple_of(STEPS_BETWEEN_FORECASTS);
+        if is_due && runs_left() > (limits::RUNS - self.run_count) as u64 {
+            return Err(too_many_runs());
+        }
+        Ok(())
+    }
+
     fn on_setup(&mut self, start: &T, queue: usize) {
         self.log.single_setups += 1;
         self.log_move(start, None, queue);
@@ -200,12 +248,20 @@ impl<T: Time> World<T> for Replay<T> {
         }
         self.run_count += 1;
         if self.run_count > limits::RUNS {
-            let limit = limits::RUNS;
-            return Err(Error::Limit(format!("the schedule is past the limit of {limit} runs")));
+            return Err(too_many_runs());
+        }
+        if self.run_count > self.most_kept && self.keep != Keep::Nothing {
+            (self.keep, self.log.is_whole) = (Keep::Nothing, false);
+            (self.log.runs, self.log.moves) = (Vec::new(), Vec::new());
         }
         if self.keep >= Keep::Runs {
             self.log.runs.push((self.file_index[id], start.clone(), count));
         }
         Ok(())
     }
+}
+
+#[cold]
+fn too_many_runs() -> Error {
+    Error::Limit(format!("the schedule is past the limit of {} runs", limits::RUNS))
 }

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::de::{Error as _, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::parser::{FUNCTIONS, is_name};
 use super::program::VARIABLES;
@@ -24,7 +25,34 @@ pub struct Definition {
     pub hold: Option<String>,
     /// Named constants with their defaults. A policy's keys override them.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[serde(deserialize_with = "deserialize_parameters")]
     pub parameters: BTreeMap<String, Rational>,
+}
+
+/// Refuses a name given twice, where a plain map would keep the last value.
+fn deserialize_parameters<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<BTreeMap<String, Rational>, D::Error> {
+    struct Parameters;
+    impl<'de> Visitor<'de> for Parameters {
+        type Value = BTreeMap<String, Rational>;
+
+        fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+            f.write_str("an object of names and numbers")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
+            let mut parameters = BTreeMap::new();
+            while let Some((name, value)) = entries.next_entry::<String, _>()? {
+                let shown = excerpt(&name);
+                if parameters.insert(name, value).is_some() {
+                    return Err(A::Error::custom(format!("parameters: `{shown}` is given twice")));
+                }
+            }
+            Ok(parameters)
+        }
+    }
+    deserializer.deserialize_map(Parameters)
 }
 
 impl Definition {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::Instance;
 use crate::error::{Error, unknown};
 use crate::limits;
-use crate::number::{Rational, deserialize_count, json_text};
+use crate::number::{Count, Rational, deserialize_count, json_text};
 
 /// An upper bound that may be lifted. Every finite bound sorts before `Infinite`.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -68,7 +68,12 @@ impl JsonSchema for Bound {
     }
 
     fn json_schema(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
-        schemars::json_schema!({"anyOf": [generator.subschema_for::<Rational>(), {"const": "inf"}]})
+        let infinite = r"^\s*(\+?[Ii][Nn][Ff]|[Ii][Nn][Ff][Ii][Nn][Ii][Tt][Yy]|∞)\s*$";
+        schemars::json_schema!({"anyOf": [
+            generator.subschema_for::<Rational>(),
+            {"const": "inf"},
+            {"type": "string", "pattern": infinite},
+        ]})
     }
 }
 
@@ -78,6 +83,7 @@ impl JsonSchema for Bound {
 pub struct Class {
     /// The number of queues, k.
     #[serde(deserialize_with = "deserialize_count")]
+    #[schemars(with = "Count")]
     pub queues: usize,
     /// The bound γ on the largest size over the smallest.
     pub gamma: Bound,

@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use super::Setting;
 use crate::error::Error;
 use crate::limits;
-use crate::number::{Rational, deserialize_count};
+use crate::number::{Count, Rational, deserialize_count};
 
 /// `count` identical jobs. A schedule may split them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -17,6 +17,7 @@ use crate::number::{Rational, deserialize_count};
 pub struct Batch<T = Rational> {
     /// The queue that they join, from 1.
     #[serde(deserialize_with = "deserialize_count")]
+    #[schemars(with = "Count")]
     pub queue: usize,
     /// When they arrive.
     pub release: T,
@@ -24,6 +25,7 @@ pub struct Batch<T = Rational> {
     pub processing: T,
     /// How many there are.
     #[serde(default = "one", deserialize_with = "deserialize_count")]
+    #[schemars(with = "Count")]
     pub count: u64,
 }
 
@@ -52,6 +54,7 @@ pub struct Instance {
 struct InstanceFile {
     /// The number of queues.
     #[serde(deserialize_with = "deserialize_count")]
+    #[schemars(with = "Count")]
     queues: usize,
     /// The time it takes to change queue.
     setup: Rational,

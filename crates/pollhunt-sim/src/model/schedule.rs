@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Batch, Instance};
-use crate::number::{Rational, Time, deserialize_count, deserialize_result};
+use crate::number::{Count, Rational, Time, deserialize_count, deserialize_result};
 
 /// Jobs of one batch served back to back.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -12,12 +12,14 @@ use crate::number::{Rational, Time, deserialize_count, deserialize_result};
 pub struct Run {
     /// The index in the instance's `jobs`, from 0.
     #[serde(deserialize_with = "deserialize_count")]
+    #[schemars(with = "Count")]
     pub batch: usize,
     /// When the first job begins, after any setup.
     #[serde(deserialize_with = "deserialize_result")]
     pub start: Rational,
     /// How many jobs.
     #[serde(deserialize_with = "deserialize_count")]
+    #[schemars(with = "Count")]
     pub count: u64,
 }
 

@@ -3,6 +3,6 @@
 mod rational;
 mod time;
 
+pub(crate) use rational::{Count, deserialize_count, json_text};
 pub use rational::{Rational, deserialize_result};
-pub(crate) use rational::{deserialize_count, json_text};
 pub use time::{Factor, Real, TICK_LIMIT, Time};

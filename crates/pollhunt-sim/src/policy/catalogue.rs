@@ -77,6 +77,9 @@ macro_rules! any_of {
             fn lookups(&mut self, view: &View<T>) -> u64 {
                 match self { $(Self::$family(server) => server.lookups(view)),* }
             }
+            fn fewest_runs_left(&self, setting: &Setting<T>) -> u64 {
+                match self { $(Self::$family(server) => server.fewest_runs_left(setting)),* }
+            }
             fn route(&self) -> &[usize] {
                 match self { $(Self::$family(server) => server.route()),* }
             }

@@ -22,7 +22,10 @@ macro_rules! families {
 mod catalogue;
 mod family;
 mod keys;
+mod label;
 mod spec;
 
 pub use catalogue::{CATALOGUE, Kind};
+pub(crate) use label::label;
+pub use label::visible;
 pub use spec::PolicySpec;

@@ -54,6 +54,10 @@ impl PolicySpec {
         &self.family
     }
 
+    pub(crate) fn family_in(text: &str) -> &str {
+        text.split(':').next().unwrap_or_default().trim()
+    }
+
     /// Checks that the policy can run on this many queues, as a routing table may not.
     pub fn check_queues(&self, queues: usize) -> Result<(), Error> {
         let outcome = self.kind.check_queues(queues);

@@ -10,6 +10,7 @@ use super::meter::WorkMeter;
 use super::number::Ticks;
 use super::problem::{Best, Order, Problem, State};
 use super::scale::renumber_queues;
+use super::watch::Watch;
 use super::{grid, local, tree};
 
 /// The steps that each part gets in the first round, and how that grows from round to round.
@@ -39,7 +40,8 @@ impl<N: Ticks> Block<N> {
         let first = self.batches.start;
         let mut order = std::mem::take(&mut self.order);
         order.iter_mut().for_each(|piece| piece.0 -= first);
-        let mut best = Best { order, cost: self.end.cost.clone(), bound: self.bound.clone() };
+        let (cost, bound) = (self.end.cost.clone(), self.bound.clone());
+        let mut best = Best { order, cost, bound, watch: None };
         if self.batches.len() == whole.jobs.len() {
             task(whole, &mut best);
         } else {
@@ -63,12 +65,23 @@ pub(super) fn search<N: Ticks>(problem: &Problem<N>, best: &mut Best<N>, meter: 
     let mut unproved = blocks.iter().filter(|block| !block.is_proved()).count();
     while unproved > 0 && meter.spend(problem.jobs.len()) {
         let (count, mut cut_short) = (blocks.len(), false);
+        if let Some(Watch(tell)) = &best.watch {
+            let sum = |part: fn(&Block<N>) -> &N| {
+                blocks.iter().fold(N::zero(), |sum, block| sum.plus(part(block)))
+            };
+            tell(&sum(|block| &block.end.cost), &sum(|block| &block.bound));
+        }
+        // One of several parts may come to overlap the next, so its gains are not yet the whole's.
+        let watch = best.watch.as_ref().filter(|_| count == 1);
         for block in blocks.iter_mut().filter(|block| !block.is_proved()) {
             if !meter.spend(100 + 10 * block.order.len()) {
                 break;
             }
             meter.at_most(if unproved == 1 { u64::MAX } else { allowance }, |meter| {
-                block.alone(problem, |part, best| improve(part, best, meter));
+                block.alone(problem, |part, best| {
+                    best.watch = watch.cloned();
+                    improve(part, best, meter);
+                });
                 cut_short |= meter.is_spent();
             });
         }

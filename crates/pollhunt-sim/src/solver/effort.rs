@@ -1,9 +1,10 @@
 //! The caller's limits on the solver.
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use super::watch::Standing;
 use crate::model::Run;
 
 /// How hard [`solve`](crate::solve) may try. The default has no limit on time or work.
@@ -14,6 +15,7 @@ pub struct Effort {
     pub(super) memory: Option<usize>,
     pub(super) stop: Option<Arc<AtomicBool>>,
     pub(super) first_order: Option<Vec<(usize, u64)>>,
+    pub(super) watch: Option<Arc<Mutex<Option<Standing>>>>,
 }
 
 impl Effort {
@@ -36,6 +38,12 @@ impl Effort {
     /// Stops soon after `flag` is set.
     pub fn stop_on(self, flag: Arc<AtomicBool>) -> Self {
         Self { stop: Some(flag), ..self }
+    }
+
+    /// Keeps the best cost and bound so far in `standing`.
+    #[doc(hidden)]
+    pub fn shown_in(self, standing: Arc<Mutex<Option<Standing>>>) -> Self {
+        Self { watch: Some(standing), ..self }
     }
 
     /// Starts from the order of `runs`, so the result is no worse. Runs that do not serve every

@@ -78,7 +78,7 @@ const RELUCTANCE: [u64; 5] = [2, 8, 32, 128, 512];
 /// The first try always runs to its end. The others go on while they improve on it.
 pub(super) fn first_schedule<N: Ticks>(problem: &Problem<N>, meter: &mut WorkMeter) -> Best<N> {
     let order = greedy(problem, RELUCTANCE[0], || true).expect("nothing stops it");
-    let mut best = Best { cost: problem.after(&order).cost, order, bound: N::zero() };
+    let mut best = Best::of(problem, order);
     meter.slowness = best.cost.slowness();
     for reluctance in RELUCTANCE.into_iter().skip(1).filter(|_| problem.queues > 1) {
         let Some(order) = greedy(problem, reluctance, || meter.spend(60)) else { break };

@@ -84,6 +84,7 @@ impl<'a, N: Ticks> Walk<'a, N> {
         if *cost < best.cost {
             best.order.clone_from(&self.order);
             best.cost = cost.clone();
+            best.tell_watch();
         }
     }
 

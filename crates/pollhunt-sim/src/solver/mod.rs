@@ -12,11 +12,16 @@ mod problem;
 mod scale;
 mod table;
 mod tree;
+mod watch;
+
+use std::rc::Rc;
 
 pub use self::effort::Effort;
 use self::meter::WorkMeter;
 use self::number::Ticks;
 use self::scale::{Scaled, Width};
+pub use self::watch::Standing;
+use self::watch::Watch;
 use crate::error::Error;
 use crate::model::{Benchmark, Instance, Run, srpt_cost};
 use crate::number::Rational;
@@ -61,6 +66,15 @@ fn optimum<N: Ticks>(scaled: &Scaled<N>, effort: &Effort, meter: &mut WorkMeter)
     if let Some(order) = effort.first_order.as_ref().and_then(|order| scaled.adopt(order)) {
         best.offer(&problem, order);
     }
+    best.watch = effort.watch.clone().map(|shown| {
+        let exact = scaled.to_exact();
+        Watch(Rc::new(move |cost: &N, bound: &N| {
+            if let Ok(mut shown) = shown.lock() {
+                *shown =
+                    Some(Standing { cost: exact(cost.clone()), lower_bound: exact(bound.clone()) });
+            }
+        }))
+    });
     blocks::search(&problem, &mut best, meter);
     scaled.solution(&best)
 }

@@ -9,7 +9,7 @@ use dashu_int::IBig;
 const SMALL: i64 = 1 << 40;
 
 /// A signed number of ticks. Machine integers serve only problems that cannot overflow them.
-pub(super) trait Ticks: Clone + Ord + Default + Debug + Into<IBig> {
+pub(super) trait Ticks: Clone + Ord + Default + Debug + Into<IBig> + 'static {
     fn plus(&self, other: &Self) -> Self;
     fn minus(&self, other: &Self) -> Self;
     fn times(&self, count: u64) -> Self;

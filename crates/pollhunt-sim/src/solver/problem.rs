@@ -1,6 +1,7 @@
 //! An instance as the solver sees it, and the schedules of one.
 
 use super::number::Ticks;
+use super::watch::Watch;
 use crate::model::Batch;
 
 /// `(batch, count)` pieces in the order of service, each served as early as it can be.
@@ -35,9 +36,21 @@ pub(super) struct Best<N> {
     pub order: Order,
     pub cost: N,
     pub bound: N,
+    pub watch: Option<Watch<N>>,
 }
 
 impl<N: Ticks> Best<N> {
+    /// With no bound yet.
+    pub fn of(problem: &Problem<N>, order: Order) -> Self {
+        Self { cost: problem.after(&order).cost, order, bound: N::zero(), watch: None }
+    }
+
+    pub fn tell_watch(&self) {
+        if let Some(Watch(tell)) = &self.watch {
+            tell(&self.cost, &self.bound);
+        }
+    }
+
     pub fn is_proved(&self) -> bool {
         self.bound >= self.cost
     }
@@ -48,6 +61,7 @@ impl<N: Ticks> Best<N> {
         let cheaper = cost < self.cost;
         if cheaper {
             (self.order, self.cost) = (order, cost);
+            self.tell_watch();
         }
         cheaper
     }
@@ -55,6 +69,7 @@ impl<N: Ticks> Best<N> {
     /// Records that no schedule cheaper than the best one costs less than `bound`.
     pub fn raise_bound(&mut self, bound: &N) {
         self.bound = self.bound.later(bound.min(&self.cost));
+        self.tell_watch();
     }
 }
 

@@ -86,8 +86,14 @@ impl<N: Ticks> Scaled<N> {
         places.iter().all(|(_, left)| *left == 0).then_some(adopted)
     }
 
+    /// Turns ticks back into the instance's units.
+    pub fn to_exact(&self) -> impl Fn(N) -> Rational + use<N> {
+        let per_unit = self.per_unit.clone();
+        move |ticks| Rational(RBig::from_parts(ticks.into(), per_unit.clone()))
+    }
+
     pub fn solution(&self, best: &Best<N>) -> Solution {
-        let exact = |ticks: N| Rational(RBig::from_parts(ticks.into(), self.per_unit.clone()));
+        let exact = self.to_exact();
         let (problem, mut state) = (self.problem(), State::initial());
         let mut runs = Vec::with_capacity(best.order.len());
         for pieces in best.order.chunk_by(|a, b| a.0 == b.0) {

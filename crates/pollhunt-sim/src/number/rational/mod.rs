@@ -9,7 +9,7 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 pub use text::deserialize_result;
-pub(crate) use text::{deserialize_count, json_text};
+pub(crate) use text::{Count, deserialize_count, json_text};
 
 /// An exact fraction of any size.
 ///

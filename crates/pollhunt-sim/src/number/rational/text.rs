@@ -148,11 +148,33 @@ impl schemars::JsonSchema for Rational {
     }
 
     fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
-        let decimal = r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*";
         schemars::json_schema!({
             "description": "An exact number: a JSON number, or a string with an integer, a decimal or a fraction.",
             "type": ["number", "string"],
-            "pattern": format!("^{decimal}(/{decimal})?$"),
+            "pattern": pattern(),
+        })
+    }
+}
+
+fn pattern() -> String {
+    let decimal = r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*";
+    format!("^{decimal}(/{decimal})?$")
+}
+
+/// Describes what [`deserialize_count`] reads.
+pub(crate) struct Count;
+
+impl schemars::JsonSchema for Count {
+    fn schema_name() -> Cow<'static, str> {
+        "Count".into()
+    }
+
+    fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+        schemars::json_schema!({
+            "description": "A whole number, as a JSON number or a string.",
+            "type": ["integer", "string"],
+            "minimum": 0,
+            "pattern": pattern(),
         })
     }
 }

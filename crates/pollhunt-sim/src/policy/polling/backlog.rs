@@ -12,7 +12,7 @@ pub(super) struct Backlog<T> {
     served: usize,
     by_size: MinHeap<T>,
     /// The total size. Kept only by the rules that read it.
-    work: T,
+    pub work: T,
     /// The batch that the rule judges the queue by comes first. Likewise.
     extreme: MinHeap<T>,
 }

@@ -1,6 +1,7 @@
 //! The polling policies: choose a queue, set up if needed, visit.
 
 mod backlog;
+mod forecast;
 mod keys;
 mod route;
 mod server;

@@ -41,6 +41,10 @@ impl Route {
         self.entries.len().saturating_sub(1)
     }
 
+    pub fn entries_of(&self, queue: usize) -> usize {
+        self.entries[queue].len()
+    }
+
     #[inline]
     pub fn clear(&mut self) {
         match self.occupied.as_mut_slice() {

@@ -1,6 +1,7 @@
 //! The polling server's loop.
 
 use super::backlog::Backlog;
+use super::forecast::fewest_runs;
 use super::route::Route;
 use super::{Order, Polling, Routing, Service};
 use crate::engine::{Action, Server, Until, View};
@@ -300,6 +301,10 @@ impl<T: Time> Server<T> for PollingServer<'_, T> {
                 self.begin_visit(view.now.plus(&view.setting.setup));
             }
         }
+    }
+
+    fn fewest_runs_left(&self, setting: &Setting<T>) -> u64 {
+        fewest_runs(self.policy, &self.route, &self.backlogs, &setting.p_max)
     }
 
     fn route(&self) -> &[usize] {

@@ -93,7 +93,7 @@ impl Grid {
         }
         let singles = Problem { setup: &self.setup, jobs: &self.jobs, queues: self.queues };
         let order = self.written_out(&best.order);
-        let mut found = Best { cost: singles.after(&order).cost, order, bound: 0 };
+        let mut found = Best::of(&singles, order);
         self.alternate(&singles, &mut found, meter);
         best.offer(problem, found.order.iter().map(|(job, _)| (self.batches[*job], 1)).collect());
         let shift = origin(problem).times(self.jobs.len() as u64);

@@ -9,7 +9,7 @@ use crate::solver::scale::renumber_queues;
 
 fn by_arrival<N: Ticks>(problem: &Problem<N>) -> Best<N> {
     let order: Order = problem.jobs.iter().map(|job| job.count).enumerate().collect();
-    Best { cost: problem.after(&order).cost, order, bound: N::zero() }
+    Best::of(problem, order)
 }
 
 fn optimum(problem: &Problem<i64>) -> i64 {

@@ -1,0 +1,99 @@
+//! Certificates that have passed their recheck. Tables, figures and reports take only these.
+
+use super::{Certificate, Optimality, Rejection};
+use crate::engine::Policy;
+use crate::error::Error;
+use crate::policy::{CATALOGUE, PolicySpec, label};
+use crate::solver::Effort;
+
+/// A certificate whose class, schedules, costs and ratio have been recomputed, and hold.
+///
+/// ```
+/// use pollhunt_sim::{Benchmark, Bound, Certificate, Checked, Class, Effort, Instance, PolicySpec};
+///
+/// let instance = Instance::from_json(
+///     r#"{"queues": 1, "setup": 1, "jobs": [{"queue": 1, "release": 0, "processing": 1}]}"#,
+/// )?;
+/// let class = Class { queues: 1, gamma: Bound::Infinite, theta: Bound::Infinite };
+/// let (policy, effort) = ("om".parse::<PolicySpec>()?, Effort::default());
+/// let mut certificate = Certificate::new(&policy, Benchmark::Opt, class, instance, &effort)?;
+/// assert!(Checked::new(certificate.clone(), &policy, &effort).is_ok());
+/// certificate.ratio = 100.into();
+/// assert!(Checked::by_name(certificate, &effort).is_err());
+/// # Ok::<(), pollhunt_sim::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Checked {
+    certificate: Certificate,
+    optimality: Optimality,
+}
+
+/// Why a certificate did not become [`Checked`].
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Unchecked {
+    /// Something that it claims is false.
+    #[error(transparent)]
+    False(Rejection),
+    /// It is consistent, but its policy is neither built in nor a formula, so only the program
+    /// that made it can rerun that.
+    #[error(transparent)]
+    OwnCode(Error),
+    /// It names or defines its policy wrongly.
+    #[error(transparent)]
+    Malformed(Error),
+}
+
+impl Checked {
+    /// Reruns `policy` on the certificate. `effort` limits only the recheck of `offline.optimal`.
+    pub fn new(
+        certificate: Certificate,
+        policy: &impl Policy,
+        effort: &Effort,
+    ) -> Result<Self, Rejection> {
+        let optimality = certificate.verify(policy, effort)?;
+        Ok(Self { certificate, optimality })
+    }
+
+    /// As [`Self::new`], with the built-in or formula policy that the certificate names.
+    pub fn by_name(certificate: Certificate, effort: &Effort) -> Result<Self, Unchecked> {
+        match certificate.policy_spec() {
+            Ok(policy) => Self::new(certificate, &policy, effort).map_err(Unchecked::False),
+            Err(error) if !certificate.names_own_code() => Err(Unchecked::Malformed(error)),
+            Err(error) => Err(match certificate.verify_without_policy() {
+                Ok(()) => Unchecked::OwnCode(error),
+                Err(why) => Unchecked::Malformed(Error::Invalid(format!(
+                    "{error}. Whatever the policy is, the file contradicts itself: {why}"
+                ))),
+            }),
+        }
+    }
+
+    /// The certificate. For whether its offline cost is the least, ask [`Self::optimality`].
+    pub fn certificate(&self) -> &Certificate {
+        &self.certificate
+    }
+
+    /// Gives up the proof of having been checked.
+    pub fn into_certificate(self) -> Certificate {
+        self.certificate
+    }
+
+    /// What the recheck showed of the offline cost.
+    pub fn optimality(&self) -> Optimality {
+        self.optimality
+    }
+}
+
+impl Certificate {
+    fn names_own_code(&self) -> bool {
+        let family = PolicySpec::family_in(&self.policy);
+        self.definition.is_none() && CATALOGUE.iter().all(|entry| entry.name != family)
+    }
+
+    /// The policy's name as it is safe to show: see [`PolicySpec::label`].
+    pub fn policy_label(&self) -> String {
+        label(&self.policy, self.definition.is_some())
+    }
+}

@@ -1,0 +1,104 @@
+//! Shows a policy's name so that it cannot pass for another.
+
+use unicode_security::skeleton;
+
+use super::catalogue::CATALOGUE;
+use super::spec::PolicySpec;
+
+/// Whether `c` shows as nothing or as a plain space, or can drive a terminal.
+fn is_invisible(c: char) -> bool {
+    if c.is_ascii() {
+        return c.is_control();
+    }
+    // After a first letter, Rust escapes exactly what Unicode calls unprintable.
+    let is_unprintable = format!("a{c}").escape_debug().count() > 2;
+    let is_blank_letter =
+        matches!(c, '\u{115F}' | '\u{1160}' | '\u{2800}' | '\u{3164}' | '\u{FFA0}');
+    let is_blank_mark = matches!(
+        c,
+        '\u{34F}' | '\u{17B4}' | '\u{17B5}' | '\u{180B}'..='\u{180F}' | '\u{FE00}'..='\u{FE0F}'
+            | '\u{E0100}'..='\u{E01EF}'
+    );
+    is_unprintable || is_blank_letter || is_blank_mark
+}
+
+fn escaped(text: &str, is_escaped: impl Fn(char) -> bool) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        if is_escaped(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
+    }
+    shown
+}
+
+/// `text` with each invisible character spelt out, as in `\u{200b}`.
+pub fn visible(text: &str) -> String {
+    escaped(text, is_invisible)
+}
+
+/// The built-in policy that a reader could take `family` for.
+fn lookalike(family: &str) -> Option<&'static str> {
+    let outline = |name: &str| {
+        let seen: String = name.chars().filter(|c| !is_invisible(*c)).collect();
+        skeleton(&skeleton(seen.trim()).collect::<String>().to_lowercase()).collect::<String>()
+    };
+    let seen = outline(family);
+    CATALOGUE.iter().map(|entry| entry.name).find(|name| *name != family && outline(name) == seen)
+}
+
+/// How tables and figures name the policy written `text`.
+pub(crate) fn label(text: &str, is_formula: bool) -> String {
+    let family = PolicySpec::family_in(text);
+    if CATALOGUE.iter().any(|entry| entry.name == family) {
+        return visible(text);
+    }
+    let is_lookalike = lookalike(family).is_some();
+    let shown = escaped(text, |c| is_invisible(c) || (is_lookalike && !c.is_ascii()));
+    match (is_lookalike || shown != text, is_formula) {
+        (false, _) => shown,
+        (true, true) => format!("{shown} (formula)"),
+        (true, false) => format!("{shown} (own code)"),
+    }
+}
+
+impl PolicySpec {
+    /// Its name as tables and figures show it. If the name has an invisible character, or looks
+    /// like that of a built-in policy, the odd characters are escaped and `(formula)` follows.
+    pub fn label(&self) -> String {
+        label(&self.to_string(), self.kind().definition().is_some())
+    }
+
+    /// A warning, if its name may mislead.
+    #[doc(hidden)]
+    pub fn misleading_name(&self) -> Option<String> {
+        self.kind().definition()?;
+        let (family, label) = (self.family(), label(self.family(), true));
+        match lookalike(family) {
+            Some(name) => Some(format!("the policy {label} only looks like the built-in `{name}`")),
+            None => {
+                (label != family).then(|| format!("the policy {label} has an invisible character"))
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::label;
+
+    #[test]
+    fn a_name_that_could_mislead_is_escaped_and_called_a_formula() {
+        for (name, shown) in [
+            ("om\u{200b}", "om\\u{200b} (formula)"),
+            ("\u{43e}m:a=1", "\\u{43e}m:a=1 (formula)"),
+            ("shifted\u{2010}spt", "shifted\\u{2010}spt (formula)"),
+            ("fcfs\u{fe0f}", "fcfs\\u{fe0f} (formula)"),
+            ("OM", "OM (formula)"),
+            ("mi\u{202e}ne", "mi\\u{202e}ne (formula)"),
+        ] {
+            assert_eq!(label(name, true), shown);
+        }
+        for name in ["patient:alpha=1", "café", "cafe\u{301}", "очередь", "om2"] {
+            assert_eq!(label(name, true), name);
+        }
+    }
+}
