@@ -9,8 +9,8 @@ use super::panel::paint;
 use super::{LINE, SMALL};
 use crate::decision::Decision;
 use crate::draw::{Area, Label, MUTED, Scene, text};
+use crate::exhibit::batch_name;
 use crate::number::{counted, short, time};
-use crate::subject::batch_name;
 
 /// With more batches than this, only a few of those that follow a decision are listed.
 const MOST_BATCHES: usize = 12;

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use crate::Subject;
+use crate::Exhibit;
 use crate::draw::text;
 use crate::number::counted;
 
@@ -17,10 +17,10 @@ pub(super) struct Lanes {
 }
 
 impl Lanes {
-    pub fn new(subject: &Subject, printable: fn(&str) -> String) -> Self {
-        let queues = subject.instance().queues.max(1);
-        let own = if queues <= MOST_LANES { (1..=queues).collect() } else { busiest(subject) };
-        let name = |queue: &usize| match subject.queue_name(*queue) {
+    pub fn new(exhibit: &Exhibit, printable: fn(&str) -> String) -> Self {
+        let queues = exhibit.instance.queues.max(1);
+        let own = if queues <= MOST_LANES { (1..=queues).collect() } else { busiest(exhibit) };
+        let name = |queue: &usize| match exhibit.queue_name(*queue) {
             Some(name) => text::fit(&printable(name), super::SMALL, NAME_ROOM),
             None => format!("queue {queue}"),
         };
@@ -40,9 +40,9 @@ impl Lanes {
     }
 }
 
-fn busiest(subject: &Subject) -> Vec<usize> {
+fn busiest(exhibit: &Exhibit) -> Vec<usize> {
     let mut jobs = BTreeMap::<usize, u128>::new();
-    for batch in &subject.instance().jobs {
+    for batch in &exhibit.instance.jobs {
         *jobs.entry(batch.queue).or_default() += u128::from(batch.count);
     }
     let mut queues: Vec<usize> = jobs.keys().copied().collect();

@@ -5,8 +5,8 @@ use pollhunt_sim::{Batch, Instance, Rational};
 use super::axis::Axis;
 use super::lanes::Lanes;
 use crate::decision::Decision;
+use crate::exhibit::batch_name;
 use crate::number::{counted, short};
-use crate::subject::batch_name;
 use crate::timeline::{Activity, Timeline};
 
 /// Spans narrower than this many points merge with others as close as this.

@@ -15,8 +15,8 @@ use self::lanes::Lanes;
 use self::panel::Panel;
 use crate::decision::preceding_decisions;
 use crate::draw::{self, Align, GRID, INK, Label, MUTED, Pen, Scene, text};
+use crate::exhibit::Exhibit;
 use crate::number::{short, time};
-use crate::subject::{Subject, offline_name};
 use crate::timeline::Timeline;
 
 /// Points. The narrowest of LaTeX's articles has 345.
@@ -26,31 +26,33 @@ const SMALL: f64 = 7.0;
 const LARGE: f64 = 8.0;
 const LINE: f64 = 9.0;
 
-/// The figure as an SVG document: the policy's schedule above the benchmark's, or the releases
-/// of a bare instance.
-pub fn svg(subject: &Subject) -> String {
-    draw::svg::render(&scene(subject, text::printable))
-}
+impl Exhibit<'_> {
+    /// The figure as an SVG document: the policy's schedule above the benchmark's, or the releases
+    /// of a bare instance.
+    pub fn svg(&self) -> String {
+        draw::svg::render(&scene(self, text::printable))
+    }
 
-/// The figure of [`svg`] as a `tikzpicture` 340 pt wide, to `\input` after `\usepackage{tikz}`.
-pub fn tikz(subject: &Subject) -> String {
-    draw::tikz::render(&scene(subject, draw::tex::printable))
+    /// The same figure as a `tikzpicture` 340 pt wide, to `\input` after `\usepackage{tikz}`.
+    pub fn tikz(&self) -> String {
+        draw::tikz::render(&scene(self, draw::tex::printable))
+    }
 }
 
 /// `printable` spells users' names as the output can show them, so that they are measured right.
-fn scene(subject: &Subject, printable: fn(&str) -> String) -> Scene {
-    let instance = subject.instance();
-    let schedules = schedules(subject);
+fn scene(exhibit: &Exhibit, printable: fn(&str) -> String) -> Scene {
+    let instance = exhibit.instance;
+    let schedules = schedules(exhibit);
     let timelines: Vec<&Timeline> = schedules.iter().map(|(_, timeline)| timeline).collect();
     let decisions = timelines.first().map(|online| preceding_decisions(instance, online));
     let decisions = decisions.unwrap_or_default();
-    let lanes = Lanes::new(subject, printable);
+    let lanes = Lanes::new(exhibit, printable);
     let names = lanes.names.iter().map(|name| text::width(name, SMALL));
     let axis = Axis::new(instance, &timelines, names.fold(18.0, f64::max) + 6.0, WIDTH - 4.0);
     let releases = marks::of_releases(instance, &decisions, &axis, &lanes);
 
     let mut scene = Scene { width: WIDTH, ..Scene::default() };
-    heading(&mut scene, subject, printable);
+    heading(&mut scene, exhibit, printable);
     let (mut kinds, mut extents) = (BTreeSet::new(), Vec::new());
     for (caption, timeline) in &schedules {
         if let Some(caption) = caption {
@@ -86,23 +88,23 @@ fn scene(subject: &Subject, printable: fn(&str) -> String) -> Scene {
 }
 
 /// The panels and their captions. A bare instance has one, with nothing but releases.
-fn schedules(subject: &Subject) -> Vec<(Option<String>, Timeline)> {
-    let Subject::Certificate(certificate) = subject else {
+fn schedules(exhibit: &Exhibit) -> Vec<(Option<String>, Timeline)> {
+    let Some(certificate) = exhibit.certificate else {
         return vec![(None, Timeline::default())];
     };
     let caption = |name: &str, cost| Some(format!("{name}: cost {}", short(cost, 16)));
     vec![
         (caption("Policy", &certificate.online.cost), Timeline::online(certificate)),
         (
-            caption(offline_name(certificate), &certificate.offline.cost),
+            caption(exhibit.offline_name(), &certificate.offline.cost),
             Timeline::offline(certificate),
         ),
     ]
 }
 
-fn heading(scene: &mut Scene, subject: &Subject, printable: fn(&str) -> String) {
-    let title = text::fit(&printable(subject.title()), LARGE, WIDTH / text::BOLD);
-    let summary = subject.summary();
+fn heading(scene: &mut Scene, exhibit: &Exhibit, printable: fn(&str) -> String) {
+    let title = text::fit(&printable(&exhibit.title), LARGE, WIDTH / text::BOLD);
+    let summary = exhibit.summary();
     scene.title = if title.is_empty() { summary.clone() } else { format!("{title}. {summary}") };
     if !title.is_empty() {
         scene.height += LARGE;

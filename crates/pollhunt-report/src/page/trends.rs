@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use pollhunt_sim::{Bound, Rational};
 use serde::Serialize;
 
-use super::ReportCell;
+use super::Finding;
 use crate::number::short_bound;
 use crate::plot::Tick;
 use crate::{Plot, Series, Style};
@@ -23,14 +23,14 @@ pub(super) struct Trend {
 }
 
 /// A policy, and its cells by the value of the varied parameter.
-type Curve<'a> = (&'a str, BTreeMap<Bound, &'a ReportCell>);
+type Curve<'a> = (&'a str, BTreeMap<Bound, &'a Finding>);
 
-pub(super) fn trends(cells: &[ReportCell]) -> Vec<Trend> {
+pub(super) fn trends(cells: &[Finding]) -> Vec<Trend> {
     let trends = (0..PARAMETERS.len()).rev().map(|varied| trend(cells, varied));
     trends.filter(|trend| !trend.plots.is_empty()).collect()
 }
 
-fn trend(cells: &[ReportCell], varied: usize) -> Trend {
+fn trend(cells: &[Finding], varied: usize) -> Trend {
     let mut groups = BTreeMap::<_, BTreeMap<&str, BTreeMap<_, _>>>::new();
     for cell in cells {
         let class = &cell.class;
@@ -71,7 +71,7 @@ fn plot(title: String, parameter: &str, curves: &[Curve]) -> String {
     for (policy, cells) in curves {
         let points = cells.iter().map(|(x, cell)| (places[x], cell.ratio.to_f64_down())).collect();
         series.push(Series { name: (*policy).to_owned(), points, style: Style::Line });
-        let upper = |(x, cell): (&Bound, &&ReportCell)| {
+        let upper = |(x, cell): (&Bound, &&Finding)| {
             Some((places[x], cell.known_upper.as_ref()?.value.finite()?.to_f64_up()))
         };
         let points: Vec<_> = cells.iter().filter_map(upper).collect();

@@ -1,20 +1,18 @@
 //! The report as the strings that its template prints.
 
-use pollhunt_sim::{Bound, Certificate, Rational};
+use pollhunt_sim::{Bound, Rational};
 use serde::Serialize;
 
 use super::trends::{Trend, trends};
-use super::{Detail, KnownBound, Report, ReportCell};
-use crate::number::{counted, rounded_down, rounded_up, short, short_bound};
-use crate::subject::batch_name;
-use crate::{Plot, Series, Style, Subject, release_notes, shell_quote, svg};
+use super::{Finding, KnownBound, Page, Section};
+use crate::number::{counted, rounded_down, rounded_up, short_bound};
 
 /// Later rows are shown only if they are flagged or have details, so that a browser copes.
 const MOST_ROWS: usize = 5_000;
-const MOST_BATCHES: usize = 50;
+const MOST_LISTED: usize = 50;
 
 #[derive(Serialize)]
-pub(super) struct Page<'a> {
+pub(super) struct View<'a> {
     title: &'a str,
     version: &'a str,
     style: &'a str,
@@ -23,6 +21,12 @@ pub(super) struct Page<'a> {
     detail_count: usize,
     violation_count: usize,
     advice_count: usize,
+    unfinished_count: usize,
+    only_stated: usize,
+    run_state: Option<&'a str>,
+    waiting: List<'a>,
+    rejected: List<'a>,
+    not_checked: List<'a>,
     rows: Vec<Row<'a>>,
     trends: Vec<Trend>,
 }
@@ -43,7 +47,9 @@ struct Row<'a> {
     evaluations: u64,
     path: &'a str,
     link: String,
-    section: Option<Section>,
+    is_unfinished: bool,
+    exact_ratio: Option<String>,
+    section: Option<&'a Section>,
 }
 
 #[derive(Serialize)]
@@ -53,45 +59,49 @@ struct Known<'a> {
 }
 
 #[derive(Serialize)]
-struct Section {
-    exact_ratio: String,
-    figure: String,
-    progress: Option<String>,
-    batches: Vec<[String; 6]>,
-    batch_count: usize,
-    setup: String,
-    p_min: String,
-    p_max: String,
-    command: String,
+struct List<'a> {
+    first: &'a [String],
+    count: usize,
 }
 
-impl<'a> Page<'a> {
-    pub fn new(report: &'a Report, advice: &'a [Option<String>], style: &'a str) -> Self {
-        let cells = &report.cells;
-        let is_shown = |(index, cell): &(usize, &ReportCell)| {
-            *index < MOST_ROWS || cell.detail.is_some() || is_violation(cell)
+impl<'a> View<'a> {
+    pub fn new(page: &'a Page, style: &'a str) -> Self {
+        let cells = &page.findings;
+        let is_shown = |(index, cell): &(usize, &Finding)| {
+            *index < MOST_ROWS || cell.section.is_some() || is_violation(cell)
+        };
+        let count = |holds: fn(&Finding) -> bool| cells.iter().filter(|cell| holds(cell)).count();
+        let list = |all: &'a [String]| List {
+            first: &all[..all.len().min(MOST_LISTED)],
+            count: all.len(),
         };
         Self {
-            title: &report.title,
-            version: &report.version,
+            title: &page.title,
+            version: &page.version,
             style,
-            size: counted(cells.len(), "cell", "cells"),
+            size: counted(cells.len() + page.waiting.len(), "cell", "cells"),
             cell_count: cells.len(),
-            detail_count: cells.iter().filter(|cell| cell.detail.is_some()).count(),
-            violation_count: cells.iter().filter(|cell| is_violation(cell)).count(),
-            advice_count: advice.iter().flatten().count(),
-            rows: cells.iter().enumerate().filter(is_shown).map(|cell| row(cell, advice)).collect(),
+            detail_count: count(|cell| cell.section.is_some()),
+            violation_count: count(is_violation),
+            advice_count: count(|cell| cell.advice.is_some()),
+            unfinished_count: count(|cell| cell.is_unfinished) + page.waiting.len(),
+            only_stated: page.only_stated,
+            run_state: page.run_state.as_deref(),
+            waiting: list(&page.waiting),
+            rejected: list(&page.rejected),
+            not_checked: list(&page.not_checked),
+            rows: cells.iter().enumerate().filter(is_shown).map(row).collect(),
             trends: trends(cells),
         }
     }
 }
 
-fn is_violation(cell: &ReportCell) -> bool {
+fn is_violation(cell: &Finding) -> bool {
     let upper = cell.known_upper.as_ref().and_then(|known| known.value.finite());
     upper.is_some_and(|upper| cell.ratio > *upper)
 }
 
-fn row<'a>((index, cell): (usize, &'a ReportCell), advice: &'a [Option<String>]) -> Row<'a> {
+fn row((index, cell): (usize, &Finding)) -> Row<'_> {
     Row {
         number: index + 1,
         policy: &cell.policy,
@@ -103,11 +113,13 @@ fn row<'a>((index, cell): (usize, &'a ReportCell), advice: &'a [Option<String>])
         lower: cell.known_lower.as_ref().map(|bound| known(bound, rounded_down)),
         upper: cell.known_upper.as_ref().map(|bound| known(bound, rounded_up)),
         is_violation: is_violation(cell),
-        advice: advice.get(index).and_then(Option::as_deref),
+        advice: cell.advice.as_deref(),
         evaluations: cell.evaluations,
-        path: &cell.certificate_path,
-        link: relative_link(&cell.certificate_path),
-        section: cell.detail.as_ref().map(|detail| section(cell, detail)),
+        path: &cell.path,
+        link: relative_link(&cell.path),
+        is_unfinished: cell.is_unfinished,
+        exact_ratio: cell.section.as_ref().map(|_| cell.ratio.to_string()),
+        section: cell.section.as_ref(),
     }
 }
 
@@ -126,54 +138,4 @@ fn relative_link(path: &str) -> String {
         false => format!("%{byte:02X}"),
     };
     format!("./{}", path.bytes().map(encoded).collect::<String>())
-}
-
-fn section(cell: &ReportCell, detail: &Detail) -> Section {
-    let certificate = &detail.certificate;
-    let instance = &certificate.instance;
-    let words: Vec<String> = detail.command.iter().map(|word| shell_quote(word)).collect();
-    Section {
-        exact_ratio: cell.ratio.to_string(),
-        figure: svg(&Subject::Certificate(certificate)),
-        progress: progress(cell.evaluations, &detail.progress),
-        batches: batches(certificate),
-        batch_count: instance.jobs.len(),
-        setup: short(&instance.setup, 40),
-        p_min: short(&instance.p_min, 40),
-        p_max: short(&instance.p_max, 40),
-        command: words.join(" "),
-    }
-}
-
-fn batches(certificate: &Certificate) -> Vec<[String; 6]> {
-    let instance = &certificate.instance;
-    let noted = instance.jobs.iter().zip(release_notes(certificate));
-    let rows = noted.take(MOST_BATCHES).enumerate().map(|(index, (batch, note))| {
-        [
-            batch_name(instance, index),
-            batch.queue.to_string(),
-            short(&batch.release, 40),
-            short(&batch.processing, 40),
-            batch.count.to_string(),
-            note.unwrap_or_default(),
-        ]
-    });
-    rows.collect()
-}
-
-/// The best ratio over the evaluations, carried on to the last of them.
-fn progress(evaluations: u64, steps: &[(u64, f64)]) -> Option<String> {
-    let (last, best) = *steps.last()?;
-    let end = (evaluations > last).then_some((evaluations, best));
-    let point = |(evaluations, ratio): (u64, f64)| (evaluations.max(1) as f64, ratio);
-    let points = steps.iter().copied().chain(end).map(point).collect();
-    let plot = Plot {
-        title: "Progress of the search".to_owned(),
-        x_label: "evaluations".to_owned(),
-        y_label: "best ratio".to_owned(),
-        log_x: true,
-        log_y: best > 100.0,
-        series: vec![Series { name: String::new(), points, style: Style::Steps }],
-    };
-    Some(plot.svg())
 }

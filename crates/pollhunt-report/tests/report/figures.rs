@@ -65,13 +65,26 @@ fn says_what_it_leaves_out() {
 }
 
 #[test]
-fn a_forged_certificate_is_drawn_from_its_own_runs() {
+fn a_forged_certificate_shows_no_ratio() {
     let mut certificate = theorem_5();
     certificate.online.runs.reverse();
     certificate.online.runs[1].start = "-5".parse().unwrap();
     certificate.offline.runs[0].batch = 99;
     certificate.offline.runs[1].count = u64::MAX;
-    assert!(words(&svg(&Subject::Certificate(&certificate))).contains("inferred"));
+    for show in [svg, tikz, latex] {
+        let shown = show(&Subject::Certificate(&certificate));
+        assert!(shown.contains("false certificate") && !shown.contains("Ratio"));
+    }
+}
+
+#[test]
+fn a_policy_that_cannot_be_rerun_is_drawn_from_its_runs_and_says_so() {
+    let mut certificate = theorem_5();
+    certificate.policy = "mine".into();
+    let figure = words(&svg(&Subject::Certificate(&certificate)));
+    assert!(
+        figure.contains("inferred") && figure.contains("not rerun") && !figure.contains("optimum")
+    );
 }
 
 #[test]

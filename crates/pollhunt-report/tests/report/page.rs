@@ -1,7 +1,5 @@
-use pollhunt_report::{
-    Detail, KnownBound, Report, ReportCell, html, html_with_advice, shell_quote,
-};
-use pollhunt_sim::{Benchmark, Bound, Class};
+use pollhunt_report::{Detail, Finding, KnownBound, Page, Report, ReportCell, html, shell_quote};
+use pollhunt_sim::{Benchmark, Bound, Checked, Class, Effort};
 
 use crate::cases::{AWKWARD, theorem_5};
 
@@ -34,11 +32,25 @@ fn rounds_outwards_and_flags_only_a_strict_excess() {
 
 #[test]
 fn advice_stands_by_its_cell_as_text() {
-    let cells = vec![cell("1", "2", "4"), cell("2", "3", "4")];
-    let report = Report { title: String::new(), version: String::new(), cells };
-    let page = html_with_advice(&report, &[None, Some("raise <key>".into())]);
-    assert!(page.contains("3</strong><br><small class=\"advice\">raise &lt;key&gt;"), "{page}");
-    assert!(page.contains("In 1 of the cells") && !html(&report).contains("of the cells"));
+    let checked = Checked::by_name(theorem_5(), &Effort::default()).unwrap();
+    let mut page = Page::new("", "");
+    page.findings = vec![Finding::of(&checked, "a.json".into()); 2];
+    assert!(!page.html().contains("of the cells") && !page.html().contains("as stated"));
+    page.findings[1].advice = Some("raise <key>".into());
+    page.waiting = vec!["<i>om".into()];
+    let page = page.html();
+    assert!(page.contains("</strong><br><small class=\"advice\">raise &lt;key&gt;"), "{page}");
+    assert!(page.contains("In 1 of the cells") && page.contains("<li>&lt;i&gt;om</li>"), "{page}");
+}
+
+#[test]
+fn a_ratio_with_no_certificate_or_a_false_one_is_not_passed_off_as_checked() {
+    let mut certificate = theorem_5();
+    certificate.ratio = "777.7".parse().unwrap();
+    let detail = Some(Detail { certificate, progress: Vec::new(), command: Vec::new() });
+    let page = page(vec![cell("1", "2", "4"), ReportCell { detail, ..cell("2", "777.7", "4") }]);
+    assert!(page.contains("no certificate rechecked: 1") && page.contains("FAILED"));
+    assert!(!page.contains("777.7"));
 }
 
 #[test]
@@ -71,7 +83,7 @@ fn a_cell_shows_its_evidence_and_names_stay_text() {
     }]);
     assert_eq!(page.matches("<svg").count(), 2);
     for expected in [
-        "exactly 47/13",
+        &format!("exactly {}", theorem_5().ratio),
         "its setup for queue 2 at 9000002",
         "pollhunt search --out &#39;my &lt;dir&gt;&#39;",
         "&lt;script&gt;{{ 1 }}",

@@ -1,0 +1,88 @@
+//! What a figure or table is about, and the words that both use for it.
+
+use pollhunt_sim::{Benchmark, Certificate, Checked, Instance, Optimality, Rational};
+
+use crate::number::{counted, rounded_down, short, short_bound};
+
+/// What a figure or table shows: a checked certificate, or the releases of an instance.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Exhibit<'a> {
+    pub(crate) instance: &'a Instance,
+    pub(crate) title: String,
+    queue_names: &'a [String],
+    pub(crate) certificate: Option<&'a Certificate>,
+    /// `None` if the certificate's policy could not be rerun.
+    optimality: Option<Optimality>,
+}
+
+impl<'a> Exhibit<'a> {
+    /// The policy's schedule and the benchmark's, with their ratio.
+    pub fn of(checked: &'a Checked) -> Self {
+        Self::judged(checked.certificate(), Some(checked.optimality()))
+    }
+
+    /// The releases alone, under a `title` that may be empty. A queue with no name in
+    /// `queue_names` is shown by its number.
+    pub fn of_instance(instance: &'a Instance, title: &str, queue_names: &'a [String]) -> Self {
+        Self { instance, title: title.to_owned(), queue_names, certificate: None, optimality: None }
+    }
+
+    pub(crate) fn judged(certificate: &'a Certificate, optimality: Option<Optimality>) -> Self {
+        let releases = Self::of_instance(&certificate.instance, &certificate.policy_label(), &[]);
+        Self { certificate: Some(certificate), optimality, ..releases }
+    }
+
+    pub(crate) fn queue_name(&self, queue: usize) -> Option<&'a str> {
+        let name = self.queue_names.get(queue.checked_sub(1)?)?;
+        Some(name.as_str()).filter(|name| !name.is_empty())
+    }
+
+    /// One sentence with the ratio and the class, or with the size of the instance.
+    pub(crate) fn summary(&self) -> String {
+        let instance = self.instance;
+        let setup = equation("τ", &short(&instance.setup, 14));
+        let Some(Certificate { ratio, benchmark, class, .. }) = self.certificate else {
+            let jobs = counted(instance.job_count(), "job", "jobs");
+            let queues = counted(instance.queues, "queue", "queues");
+            return format!("{jobs} at {queues}; setup {setup}.");
+        };
+        format!(
+            "Ratio {} against {benchmark}; {}, {}, {}; setup {setup}.{}",
+            self.ratio_text(ratio),
+            equation("k", &class.queues.to_string()),
+            equation("γ", &short_bound(&class.gamma, 10)),
+            equation("θ", &short_bound(&class.theta, 10)),
+            if self.optimality.is_none() { " The policy was not rerun." } else { "" },
+        )
+    }
+
+    /// An offline schedule that is not proved best gives only a lower bound on the ratio.
+    fn ratio_text(&self, ratio: &Rational) -> String {
+        let decimal = rounded_down(ratio);
+        let is_exact = decimal.parse::<Rational>().is_ok_and(|shown| shown == *ratio);
+        let is_proved = self.optimality == Some(Optimality::Proved);
+        if is_proved && is_exact { decimal } else { format!("≥\u{a0}{decimal}") }
+    }
+
+    /// What the benchmark's schedule is known to be.
+    pub(crate) fn offline_name(&self) -> &'static str {
+        match (self.certificate.map(|certificate| certificate.benchmark), self.optimality) {
+            (Some(Benchmark::Srpt), _) => "SRPT without setups",
+            (_, Some(Optimality::Proved)) => "Offline optimum",
+            _ => "Offline, best found (not proved optimal)",
+        }
+    }
+}
+
+/// `name = value` or `name ≈ value`, which no line break splits.
+fn equation(name: &str, value: &str) -> String {
+    let (sign, value) = value.strip_prefix('≈').map_or(('=', value), |rounded| ('≈', rounded));
+    format!("{name}\u{a0}{sign}\u{a0}{value}")
+}
+
+/// A letter while the alphabet lasts for every batch, else the index that certificates use.
+pub(crate) fn batch_name(instance: &Instance, index: usize) -> String {
+    let letter = ('A'..='Z').nth(index).filter(|_| instance.jobs.len() <= 26);
+    letter.map_or_else(|| format!("#{index}"), String::from)
+}

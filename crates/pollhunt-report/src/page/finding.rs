@@ -1,0 +1,77 @@
+//! What the report says of one certificate.
+
+use pollhunt_sim::{Benchmark, Checked, Class, Rational};
+
+use super::section::Section;
+use crate::{Exhibit, KnownBound};
+
+/// A row of the report. Its ratio comes from a checked certificate, which it does not keep.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Finding {
+    pub(crate) policy: String,
+    pub(crate) class: Class,
+    pub(crate) benchmark: Benchmark,
+    pub(crate) ratio: Rational,
+    pub(crate) section: Option<Section>,
+    /// The certificate's path relative to the page.
+    pub path: String,
+    /// How many instances the search has tried.
+    pub evaluations: u64,
+    /// Whether its search has budget left.
+    pub is_unfinished: bool,
+    /// The best lower bound known before the search.
+    pub known_lower: Option<KnownBound>,
+    /// The best proved upper bound. A ratio above it is flagged.
+    pub known_upper: Option<KnownBound>,
+    /// Why the true ratio is known to be higher, and what to raise.
+    pub advice: Option<String>,
+}
+
+impl Finding {
+    /// A row with no more than the certificate tells.
+    pub fn of(checked: &Checked, path: String) -> Self {
+        let certificate = checked.certificate();
+        let (class, ratio) = (certificate.class.clone(), certificate.ratio.clone());
+        Self::stated(certificate.policy_label(), class, certificate.benchmark, ratio, path)
+    }
+
+    /// The same with a section of its own: the figure, the batches, the best ratio by evaluations
+    /// made, and the unquoted `command` that reproduces it.
+    pub fn in_detail(
+        checked: &Checked,
+        path: String,
+        progress: &[(u64, f64)],
+        command: &[String],
+    ) -> Self {
+        let section = Section::new(&Exhibit::of(checked), progress, command);
+        Self { section: Some(section), ..Self::of(checked, path) }
+    }
+
+    /// The certified ratio.
+    pub fn ratio(&self) -> &Rational {
+        &self.ratio
+    }
+
+    pub(crate) fn stated(
+        policy: String,
+        class: Class,
+        benchmark: Benchmark,
+        ratio: Rational,
+        path: String,
+    ) -> Self {
+        Self {
+            policy,
+            class,
+            benchmark,
+            ratio,
+            section: None,
+            path,
+            evaluations: 0,
+            is_unfinished: false,
+            known_lower: None,
+            known_upper: None,
+            advice: None,
+        }
+    }
+}
