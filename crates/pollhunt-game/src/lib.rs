@@ -24,3 +24,9 @@ mod verify;
 
 pub use search::{Limits, play};
 pub use strategy::Strategy;
+
+/// What `pollhunt-experiment` needs. Not part of the stable interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::search::{Progress, play_on};
+}

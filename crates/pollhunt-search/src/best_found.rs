@@ -5,7 +5,8 @@ use std::sync::atomic::AtomicBool;
 
 use pollhunt_sim::internal::online_cost;
 use pollhunt_sim::{
-    Batch, Benchmark, Certificate, Class, Effort, Error, Instance, Policy, Rational, Run, solve,
+    Batch, Benchmark, Certificate, Checked, Class, Effort, Error, Instance, Policy, Rational, Run,
+    solve,
 };
 use rayon::prelude::*;
 
@@ -38,6 +39,23 @@ pub struct Outcome {
     /// The limits that the worst instance presses against: a short search with one of them
     /// doubled found a higher ratio.
     pub limited_by: Vec<Limit>,
+}
+
+/// An [`Outcome`] that still has the proof of its recheck.
+pub struct CheckedOutcome {
+    /// As in [`Outcome`].
+    pub worst: Checked,
+    /// As in [`Outcome`].
+    pub raw: Checked,
+    /// As in [`Outcome`].
+    pub limited_by: Vec<Limit>,
+}
+
+impl CheckedOutcome {
+    pub(crate) fn into_outcome(self) -> Outcome {
+        let Self { worst, raw, limited_by } = self;
+        Outcome { worst: worst.into_certificate(), raw: raw.into_certificate(), limited_by }
+    }
 }
 
 /// An instance with a feasible offline schedule and the exact ratio against it.
@@ -106,16 +124,24 @@ impl Finalist {
         &self,
         problem: &Problem<P>,
         effort: Effort,
-    ) -> Result<Certificate, Error> {
+    ) -> Result<Checked, Error> {
         let Problem { policy, benchmark, class, .. } = problem;
         let effort = effort.starting_from(&self.offline);
         certify(*policy, *benchmark, class, self.instance.clone(), &effort)
     }
 }
 
+fn winner_work(instance: &Instance) -> u64 {
+    if instance.jobs.len() > MOST_PROVABLE { WINNER_WORK / 10 } else { WINNER_WORK }
+}
+
 pub(crate) fn winner_effort(instance: &Instance) -> Effort {
-    let is_long = instance.jobs.len() > MOST_PROVABLE;
-    Effort::default().work(if is_long { WINNER_WORK / 10 } else { WINNER_WORK })
+    Effort::default().work(winner_work(instance))
+}
+
+/// Ample to prove again what a search proved optimal, and the same on every machine.
+pub fn recheck_effort(instance: &Instance) -> Effort {
+    Effort::default().work(4 * winner_work(instance))
 }
 
 /// A certificate that has been rechecked on fractions.
@@ -125,12 +151,11 @@ pub(crate) fn certify(
     class: &Class,
     instance: Instance,
     effort: &Effort,
-) -> Result<Certificate, Error> {
+) -> Result<Checked, Error> {
     let certificate = Certificate::new(policy, benchmark, class.clone(), instance, effort)?;
-    certificate.verify(policy, &Effort::default().work(0)).map_err(|rejection| {
+    Checked::new(certificate, policy, &Effort::default().work(0)).map_err(|rejection| {
         Error::Policy(format!("the policy acts differently when it is rerun: {rejection}"))
-    })?;
-    Ok(certificate)
+    })
 }
 
 /// Scales all times so that the least positive of the declared bound and the sizes is 1.
@@ -221,10 +246,14 @@ impl BestFound {
     }
 
     /// Certificates with the ratios as they stand. Later ones are never lower.
-    pub fn interim<P: Policy>(&self, problem: &Problem<P>) -> Result<Outcome, Error> {
+    pub fn interim<P: Policy>(&self, problem: &Problem<P>) -> Result<CheckedOutcome, Error> {
         let effort = Effort::default().work(0);
         let (worst, raw) = self.certificates(problem, |_| effort.clone())?;
-        Ok(Outcome { raw: raw.unwrap_or_else(|| worst.clone()), worst, limited_by: Vec::new() })
+        Ok(CheckedOutcome {
+            raw: raw.unwrap_or_else(|| worst.clone()),
+            worst,
+            limited_by: Vec::new(),
+        })
     }
 
     /// Certificates after the full solver has tried to prove, or beat, the offline schedules.
@@ -232,15 +261,16 @@ impl BestFound {
         &self,
         problem: &Problem<P>,
         stop: Arc<AtomicBool>,
-    ) -> Result<Outcome, Error> {
+    ) -> Result<CheckedOutcome, Error> {
         let (worst, raw) =
             self.certificates(problem, |instance| winner_effort(instance).stop_on(stop.clone()))?;
-        let (worst, raw) = match raw.filter(|raw| raw.ratio > worst.ratio) {
-            Some(raw) if worst.ratio < floor(problem, &raw.ratio) => (raw.clone(), raw),
+        let ratio = |checked: &Checked| checked.certificate().ratio.clone();
+        let (worst, raw) = match raw.filter(|raw| ratio(raw) > ratio(&worst)) {
+            Some(raw) if ratio(&worst) < floor(problem, &ratio(&raw)) => (raw.clone(), raw),
             Some(raw) => (worst, raw),
             None => (worst.clone(), worst),
         };
-        Ok(Outcome { worst, raw, limited_by: Vec::new() })
+        Ok(CheckedOutcome { worst, raw, limited_by: Vec::new() })
     }
 
     /// Those of the readable instance, and of the raw one if it differs.
@@ -248,7 +278,7 @@ impl BestFound {
         &self,
         problem: &Problem<P>,
         effort: impl Fn(&Instance) -> Effort + Sync,
-    ) -> Result<(Certificate, Option<Certificate>), Error> {
+    ) -> Result<(Checked, Option<Checked>), Error> {
         let certify =
             |finalist: &Finalist| finalist.certificate(problem, effort(&finalist.instance));
         let (worst, raw) = rayon::join(

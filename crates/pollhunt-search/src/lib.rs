@@ -50,9 +50,10 @@ pub use search::Search;
 /// What `pollhunt-experiment` and the benchmarks need. Not part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::best_found::{CheckedOutcome, recheck_effort};
     pub use crate::moves::Tally;
     pub use crate::snapshot::Snapshot;
-    pub use crate::tune::{Range, Trial, Tuned, Tuning};
+    pub use crate::tune::{Range, Supervisor, Trial, Tuned, Tuning, TuningSnapshot};
 }
 
 #[cfg(test)]

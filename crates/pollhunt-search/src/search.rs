@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use crate::anneal::NOTICEABLE;
 use crate::archive::Archive;
-use crate::best_found::{BestFound, Finalist, Halt, Outcome};
+use crate::best_found::{BestFound, CheckedOutcome, Finalist, Halt, Outcome};
 use crate::breed::Interest;
 use crate::candidate::Scored;
 use crate::fold::nearest;
@@ -163,7 +163,8 @@ impl<'a, P: Policy> Search<'a, P> {
             return Ok(());
         }
         let Self { problem, state, .. } = self;
-        let (length, left) = (turn_length(state.round, &state.archive), evaluations - state.evaluations);
+        let (length, left) =
+            (turn_length(state.round, &state.archive), evaluations - state.evaluations);
         let waiting = &state.islands[state.next_island..];
         let turns = (left / length).clamp(1, waiting.len() as u64) as usize;
         let top = Tier::of(state.work / AFFORDABLE).max(Tier(1));
@@ -275,12 +276,12 @@ impl<'a, P: Policy> Search<'a, P> {
 
     /// The worst instance found, recomputed and verified in exact arithmetic.
     pub fn outcome(&self) -> Result<Outcome, Error> {
-        self.outcome_unless(Arc::default())
+        self.outcome_unless(Arc::default()).map(CheckedOutcome::into_outcome)
     }
 
     /// As [`Self::outcome`], but it gives up once `stop` is set, with an error or a poorer result.
     #[doc(hidden)]
-    pub fn outcome_unless(&self, stop: Arc<AtomicBool>) -> Result<Outcome, Error> {
+    pub fn outcome_unless(&self, stop: Arc<AtomicBool>) -> Result<CheckedOutcome, Error> {
         let none = || {
             Error::Invalid(
                 "no instance with a ratio was found; give the search a larger budget".into(),
@@ -290,7 +291,7 @@ impl<'a, P: Policy> Search<'a, P> {
         let best_found = self.latest_best_found(&halt)?.filter(|_| !halt()).ok_or_else(none)?;
         let (outcome, limited_by) =
             rayon::join(|| best_found.finish(&self.problem, stop), || self.limited_by());
-        Ok(Outcome { limited_by, ..outcome? })
+        Ok(CheckedOutcome { limited_by, ..outcome? })
     }
 
     /// The limits that the best candidate so far presses against.
@@ -312,7 +313,7 @@ impl<'a, P: Policy> Search<'a, P> {
 
     /// Certificates for [`Self::ratio`]. No later outcome is lower.
     #[doc(hidden)]
-    pub fn interim_outcome(&self) -> Result<Option<Outcome>, Error> {
+    pub fn interim_outcome(&self) -> Result<Option<CheckedOutcome>, Error> {
         self.state
             .best_found
             .as_ref()

@@ -1,11 +1,13 @@
 //! Plays ever larger games, and keeps the best strategy.
 
 mod arena;
+mod contest;
 mod estimate;
 mod meter;
 mod minimax;
 mod nodes;
 mod position;
+mod progress;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -15,11 +17,10 @@ use pollhunt_sim::{Benchmark, Class, Error};
 use rayon::prelude::*;
 
 use crate::Strategy;
-use crate::plan::Plan;
-use crate::verify::{Fault, forced_ratio};
-use arena::{Arena, arenas, capped};
-use meter::{PositionMeter, Spent};
-use minimax::force;
+use arena::{arenas, capped};
+use contest::Contest;
+use meter::PositionMeter;
+pub use progress::Progress;
 
 /// The positions that one arena may cost in the first round. Each round triples it.
 const FIRST_POSITIONS: u64 = 100_000;
@@ -28,11 +29,6 @@ const LAST_ROUND: u32 = 20;
 /// Arenas played side by side from the same best ratio. A constant, so that the result does not
 /// depend on the number of threads.
 const SIDE_BY_SIDE: usize = 16;
-/// A plan is passed over if it has more nodes, or takes more steps to verify.
-const PLAN_NODES: usize = 3_000;
-const PLAN_WORK: usize = 60_000;
-/// The relative error allowed to the search's floating-point costs.
-const ROUNDING: f64 = 1e-12;
 
 /// When [`play`] returns. By default, only once it has nothing left to try.
 #[derive(Debug, Clone, Default)]
@@ -54,29 +50,57 @@ pub fn play(
     class: &Class,
     benchmark: Benchmark,
     limits: &Limits,
+    on_better: impl FnMut(&Strategy),
+) -> Result<Strategy, Error> {
+    play_on(class, benchmark, limits, None, on_better, |_| {})
+}
+
+/// As [`play`], but it goes on from an `earlier` run's best strategy and progress. `on_step` sees
+/// the progress after each group of games.
+pub fn play_on(
+    class: &Class,
+    benchmark: Benchmark,
+    limits: &Limits,
+    earlier: Option<(Strategy, Progress)>,
     mut on_better: impl FnMut(&Strategy),
+    mut on_step: impl FnMut(Progress),
 ) -> Result<Strategy, Error> {
     class.validate()?;
     let deadline = limits.time.and_then(|time| Instant::now().checked_add(time));
-    let mut meter = PositionMeter { positions: FIRST_POSITIONS, deadline, stop: &limits.stop };
     let ceiling = ceiling(class);
-    let mut open: Vec<Contest> = arenas(class, benchmark)
+    let mut contests: Vec<Contest> = arenas(class, benchmark)
         .into_iter()
         .map(|arena| Contest { class, arena, failed: None, ceiling, is_settled: false })
         .collect();
-    let mut best = open[0].opening()?;
+    let (held, progress) = earlier.unzip();
+    let mut best = held.map_or_else(|| contests[0].opening(), Ok)?;
     on_better(&best);
-    for round in 0..limits.rounds.unwrap_or(u32::MAX).min(LAST_ROUND) {
-        let admitted = open.partition_point(|contest| contest.arena.round <= round);
-        for contests in open[..admitted].chunks_mut(SIDE_BY_SIDE) {
+    let mut place = (0, 0);
+    if let Some(progress) = progress.filter(|progress| progress.arenas == contests.len()) {
+        progress.restore(&mut contests);
+        place = (progress.round, progress.next);
+    }
+    for round in place.0..limits.rounds.unwrap_or(u32::MAX).min(LAST_ROUND) {
+        let positions = FIRST_POSITIONS * 3u64.pow(round);
+        let meter = PositionMeter { positions, deadline, stop: &limits.stop };
+        let mut next = if round == place.0 { place.1 } else { 0 };
+        while !meter.is_interrupted() {
+            let is_due = |(_, contest): &(_, &mut Contest)| {
+                !contest.is_settled && contest.arena.round <= round
+            };
+            let group: Vec<_> = contests
+                .iter_mut()
+                .enumerate()
+                .skip(next)
+                .filter(is_due)
+                .take(SIDE_BY_SIDE)
+                .collect();
+            let Some(after) = group.last().map(|(index, _)| index + 1) else { break };
             let to_beat = best.lower_bound.to_f64();
-            if meter.is_interrupted() {
-                return Ok(best);
-            }
-            let found: Vec<_> = contests
-                .par_iter_mut()
+            let found: Vec<_> = group
+                .into_par_iter()
                 .with_max_len(1)
-                .map(|contest| contest.improve(to_beat, meter))
+                .map(|(_, contest)| contest.improve(to_beat, meter))
                 .collect::<Result<_, _>>()?;
             for strategy in found.into_iter().flatten() {
                 if strategy.lower_bound > best.lower_bound {
@@ -84,9 +108,13 @@ pub fn play(
                     on_better(&best);
                 }
             }
+            // A group that was cut short is played again.
+            next = if meter.is_interrupted() { next } else { after };
+            on_step(Progress::of(round, next, &contests));
         }
-        open.retain(|contest| !contest.is_settled);
-        meter.positions *= 3;
+        if meter.is_interrupted() {
+            break;
+        }
     }
     Ok(best)
 }
@@ -95,86 +123,4 @@ pub fn play(
 fn ceiling(class: &Class) -> f64 {
     let (gamma, theta) = (capped(&class.gamma).to_f64(), capped(&class.theta).to_f64());
     (1.0 + theta).max(2.0).min(gamma + theta)
-}
-
-/// The bisection for the highest ratio that one arena can force.
-struct Contest<'a> {
-    class: &'a Class,
-    arena: Arena,
-    ceiling: f64,
-    /// The least target that was searched in vain.
-    failed: Option<f64>,
-    is_settled: bool,
-}
-
-impl Contest<'_> {
-    /// Some strategy, whatever the limits say. Any one job forces a ratio of 1.
-    fn opening(&self) -> Result<Strategy, Error> {
-        let mut meter =
-            PositionMeter { positions: 1_000, deadline: None, stop: &AtomicBool::new(false) };
-        let target = 1.0 - ROUNDING;
-        let plan = force(&Arena { depth: 1, ..self.arena.clone() }, target, &mut meter);
-        let strategy = plan.ok().flatten().map(|plan| self.certify(plan, target)).transpose()?;
-        strategy.flatten().ok_or_else(|| bug("there is no opening"))
-    }
-
-    /// The best strategy above `to_beat` that `meter` pays for.
-    fn improve(
-        &mut self,
-        to_beat: f64,
-        mut meter: PositionMeter,
-    ) -> Result<Option<Strategy>, Error> {
-        let precision = self.arena.precision();
-        let (mut best, mut low) = (None, to_beat);
-        // Most arenas gain nothing, which one search just above the record shows.
-        let mut step = precision;
-        while low + precision < self.failed.unwrap_or(self.ceiling) {
-            if meter.is_interrupted() {
-                return Ok(best);
-            }
-            let high = self.failed.unwrap_or(self.ceiling);
-            let aim = match self.failed {
-                Some(_) => low + step.min((high - low) / 2.0).max(precision),
-                None => high.min(low + step),
-            };
-            // A huge ratio needs a step that floating point can see.
-            let target = (aim * (1.0 - ROUNDING)).max(low * (1.0 + 4.0 * ROUNDING));
-            let strategy = match force(&self.arena, target, &mut meter) {
-                Ok(Some(plan)) => self.certify(plan, target)?,
-                Ok(None) => None,
-                Err(Spent) => return Ok(best),
-            };
-            match strategy {
-                Some(strategy) => {
-                    low = strategy.lower_bound.to_f64().max(target);
-                    best = Some(strategy);
-                    step = (step * 16.0).max(low - to_beat);
-                }
-                None if target >= high || aim <= low + precision => break,
-                None => self.failed = Some(target),
-            }
-        }
-        self.is_settled = true;
-        Ok(best)
-    }
-
-    /// Gives `plan` the exact ratio that the verifier finds, unless it is too large to keep.
-    fn certify(&self, plan: Plan, target: f64) -> Result<Option<Strategy>, Error> {
-        if plan.nodes.len() > PLAN_NODES {
-            return Ok(None);
-        }
-        let (class, benchmark) = (self.class.clone(), self.arena.benchmark);
-        match forced_ratio(&class, benchmark, &plan, PLAN_WORK) {
-            Ok(forced) if forced.ratio.to_f64() >= target * (1.0 - ROUNDING) => {
-                Ok(Some(Strategy::new(class, benchmark, forced.ratio, plan)))
-            }
-            Ok(forced) => Err(bug(&format!("a plan for {target} forces only {}", forced.ratio))),
-            Err(Fault::TooLarge(_)) => Ok(None),
-            Err(Fault::Wrong(why)) => Err(bug(&why)),
-        }
-    }
-}
-
-fn bug(why: &str) -> Error {
-    Error::Invalid(format!("the game's search and its verifier disagree, which is a bug: {why}"))
 }

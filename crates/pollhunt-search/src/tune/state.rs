@@ -1,0 +1,131 @@
+//! All that a tuning run has learnt, and where it stands.
+
+use std::sync::Arc;
+
+use pollhunt_sim::internal::online_cost;
+use pollhunt_sim::{Error, Instance, PolicySpec, Rational, Run};
+use rayon::prelude::*;
+
+use crate::best_found::Halt;
+
+const MOST_POOLED: usize = 600;
+const MOST_POOLED_BATCHES: usize = 200_000;
+
+/// One setting of the keys, and the worst that is known of it.
+#[derive(Debug, Clone)]
+pub struct Trial {
+    /// A value for each range.
+    pub values: Vec<Rational>,
+    /// The policy with those values.
+    pub policy: PolicySpec,
+    /// The worst ratio found: a lower bound on the true one.
+    pub ratio: Rational,
+    /// The longest search that it has faced.
+    pub evaluations: u64,
+    pub(super) worst: Option<Arc<Pooled>>,
+    /// Its ratio on each instance of the pool, as far as it has faced them.
+    pub(super) faced: Vec<Rational>,
+}
+
+/// A bad instance with its benchmark, which is the same for every policy.
+#[derive(Debug)]
+pub(super) struct Pooled {
+    pub instance: Instance,
+    pub offline: Vec<Run>,
+    pub offline_cost: Rational,
+}
+
+#[derive(Clone)]
+pub(super) enum Stage {
+    /// The search of the first setting.
+    First(Vec<Rational>),
+    /// Along one key. The minimiser cannot be saved, but the ratios that it has been told can, and
+    /// they lead it back to where it was.
+    Sweep { axis: usize, origin: Vec<Rational>, answers: Vec<f64> },
+    /// Searches of whichever setting leads.
+    Leaders,
+}
+
+/// It changes only by whole searches, so a run may go on from it at any time.
+#[derive(Clone)]
+pub(super) struct State {
+    pub pool: Vec<Arc<Pooled>>,
+    pub trials: Vec<Trial>,
+    pub spent: u64,
+    /// Evaluations in each inner search.
+    pub depth: u64,
+    pub stage: Stage,
+}
+
+impl Trial {
+    pub(super) fn new(values: Vec<Rational>, policy: PolicySpec) -> Self {
+        Self {
+            values,
+            policy,
+            ratio: Rational::ZERO,
+            evaluations: 0,
+            worst: None,
+            faced: Vec::new(),
+        }
+    }
+
+    /// Runs its policy on the instances of `pool` that it has yet to face.
+    pub(super) fn face(&mut self, pool: &[Arc<Pooled>], halt: Halt) -> Result<(), Error> {
+        for pooled in pool[self.faced.len()..].iter().take_while(|_| !halt()) {
+            let ratio = match online_cost(&pooled.instance, &self.policy) {
+                Ok((cost, _)) => cost / &pooled.offline_cost,
+                // What another value got through may be too long for this one.
+                Err(Error::Limit(_)) => Rational::ZERO,
+                Err(error) => return Err(error),
+            };
+            if ratio > self.ratio {
+                (self.ratio, self.worst) = (ratio.clone(), Some(pooled.clone()));
+            }
+            self.faced.push(ratio);
+        }
+        Ok(())
+    }
+}
+
+impl State {
+    /// Among the settings that have faced a search, the one with the least ratio.
+    pub fn leader(&self) -> &Trial {
+        let rank = |trial: &&Trial| (trial.evaluations == 0, trial.ratio.clone());
+        self.trials.iter().min_by_key(rank).expect("the first trial is made before any other step")
+    }
+
+    pub fn has_result(&self) -> bool {
+        self.trials.iter().any(|trial| trial.evaluations > 0 && trial.worst.is_some())
+    }
+
+    pub fn sweep_along(&self, axis: usize) -> Stage {
+        Stage::Sweep { axis, origin: self.leader().values.clone(), answers: Vec::new() }
+    }
+
+    /// Adds an instance, and tries every setting on it.
+    pub fn add(&mut self, pooled: Pooled, halt: Halt) -> Result<(), Error> {
+        self.pool.push(Arc::new(pooled));
+        self.trials.par_iter_mut().try_for_each(|trial| trial.face(&self.pool, halt))?;
+        let batches: usize = self.pool.iter().map(|pooled| pooled.instance.jobs.len()).sum();
+        if self.pool.len() > MOST_POOLED || batches > MOST_POOLED_BATCHES {
+            self.thin_pool();
+        }
+        Ok(())
+    }
+
+    /// What is nobody's worst case any more has been superseded.
+    fn thin_pool(&mut self) {
+        let is_needed = |pooled: &Arc<Pooled>| {
+            let mut worsts = self.trials.iter().filter_map(|trial| trial.worst.as_ref());
+            worsts.any(|worst| Arc::ptr_eq(worst, pooled))
+        };
+        let needed: Vec<bool> = self.pool.iter().map(is_needed).collect();
+        keep_marked(&mut self.pool, &needed);
+        self.trials.iter_mut().for_each(|trial| keep_marked(&mut trial.faced, &needed));
+    }
+}
+
+fn keep_marked<T>(items: &mut Vec<T>, marks: &[bool]) {
+    let mut marks = marks.iter();
+    items.retain(|_| marks.next() == Some(&true));
+}

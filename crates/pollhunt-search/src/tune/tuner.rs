@@ -1,0 +1,135 @@
+//! Tries one setting: on the pool, and then by a search.
+
+use pollhunt_sim::internal::online_cost;
+use pollhunt_sim::{Error, Rational};
+
+use super::format::{SearchUnderWay, TuningSnapshot};
+use super::state::{Pooled, State, Trial};
+use super::{Supervisor, Tuning};
+use crate::best_found::{Finalist, Halt};
+use crate::{Options, Search};
+
+/// How many of the pool's best start each inner search.
+const SEEDS: usize = 4;
+
+/// The longest instance that an inner search of `depth` evaluations may find. Each one found is
+/// tried on every value, in fractions, which must not take longer than the search did.
+fn batches_within(depth: u64) -> usize {
+    (depth / 150).max(1_000) as usize
+}
+
+pub(super) struct Tuner<'a> {
+    pub tuning: &'a Tuning<'a>,
+    pub supervisor: &'a dyn Supervisor,
+    pub state: State,
+    /// The next search, as far as it has come.
+    pub under_way: Option<SearchUnderWay>,
+    /// What a stop left of the first search. It gives the result, but a resumed run goes on from
+    /// `state`.
+    pub provisional: Option<State>,
+}
+
+impl Tuner<'_> {
+    pub fn is_over(&self) -> bool {
+        self.state.spent >= self.tuning.evaluations || self.supervisor.should_stop()
+    }
+
+    pub fn save(&self) -> Result<(), Error> {
+        self.supervisor.save(TuningSnapshot::of(&self.state, self.under_way.clone()))
+    }
+
+    /// The worst ratio known for `values`, after the pool and, if they still contend, a search.
+    /// `None` if a stop came first.
+    pub fn try_values(&mut self, values: Vec<Rational>) -> Result<Option<f64>, Error> {
+        let trials = &mut self.state.trials;
+        let index = trials.iter().position(|trial| trial.values == values).unwrap_or(trials.len());
+        if index == trials.len() {
+            trials.push(Trial::new(values.clone(), self.tuning.policy_with(&values)?));
+        }
+        let trial = &self.state.trials[index];
+        let is_beaten = trial.evaluations > 0
+            && trial.ratio > &self.state.leader().ratio * Rational::new(21, 20);
+        if trial.evaluations < self.state.depth && !is_beaten {
+            if !self.attack(index)? {
+                return Ok(None);
+            }
+            self.supervisor.progress(self.state.leader(), self.state.spent);
+        }
+        Ok(Some(self.state.trials[index].ratio.to_f64()))
+    }
+
+    /// Returns whether it ran to its end. If not, the state is as before.
+    fn attack(&mut self, index: usize) -> Result<bool, Error> {
+        // The first search may not be halted, or there would be no result.
+        let (supervisor, has_result) = (self.supervisor, self.state.has_result());
+        let halt = &|| has_result && supervisor.should_stop();
+        let mut next = self.state.clone();
+        next.trials[index].face(&next.pool, halt)?;
+        let budget = next.depth.min(self.tuning.evaluations.saturating_sub(next.spent)).max(1);
+        let (made, found) = self.search(&next.trials[index], budget, halt)?;
+        next.spent += made;
+        let trial = &mut next.trials[index];
+        // A search that was cut short does not qualify a new setting to be chosen.
+        if made >= next.depth || index == 0 {
+            trial.evaluations = trial.evaluations.max(made);
+        }
+        if let Some(found) = found.filter(|found| found.ratio > trial.ratio && !halt()) {
+            let offline_cost = online_cost(&found.instance, &trial.policy)?.0 / found.ratio;
+            next.add(
+                Pooled { instance: found.instance, offline: found.offline, offline_cost },
+                halt,
+            )?;
+        }
+        if halt() || made < budget {
+            self.provisional = (!has_result).then_some(next);
+            return Ok(false);
+        }
+        (self.state, self.under_way) = (next, None);
+        Ok(true)
+    }
+
+    /// The evaluations made against `trial`, and the worst instance found.
+    fn search(
+        &mut self,
+        trial: &Trial,
+        budget: u64,
+        halt: Halt,
+    ) -> Result<(u64, Option<Finalist>), Error> {
+        let Tuning { class, benchmark, options, .. } = *self.tuning;
+        let supervisor = self.supervisor;
+        let options = Options {
+            seed: options.seed.wrapping_add(self.state.spent),
+            max_batches: options.most_batches().min(batches_within(self.state.depth)),
+            any_length: false,
+            ..options.clone()
+        };
+        let mut search = Search::new(&trial.policy, class.clone(), benchmark, options)?;
+        let mut ranked: Vec<_> = trial.faced.iter().zip(&self.state.pool).collect();
+        ranked.sort_by(|a, b| b.0.cmp(a.0));
+        for (_, pooled) in ranked.into_iter().take(SEEDS).take_while(|_| !halt()) {
+            search.start_from(&pooled.instance, &pooled.offline)?;
+        }
+        if halt() {
+            return Ok((0, None));
+        }
+        if let Some(under_way) = &self.under_way {
+            search.restore(under_way.state.clone())?;
+        }
+        let should_pause = || supervisor.should_stop() || supervisor.is_save_due();
+        let mut is_over = search.evaluations() > 0 && supervisor.should_stop();
+        while !is_over {
+            search.advance_unless(budget, &should_pause, halt)?;
+            is_over = search.evaluations() >= budget || supervisor.should_stop();
+            let is_save_due = supervisor.is_save_due();
+            if is_over || is_save_due {
+                let (evaluations, state) = (search.evaluations(), search.snapshot());
+                self.under_way = Some(SearchUnderWay { evaluations, state });
+            }
+            if is_save_due {
+                self.save()?;
+            }
+        }
+        let best_found = search.latest_best_found(halt)?;
+        Ok((search.evaluations(), best_found.map(|best_found| best_found.readable)))
+    }
+}
