@@ -1,7 +1,7 @@
 //! Reading files as people save them, and writing files so that a kill cannot tear them.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -30,7 +30,9 @@ pub fn read_stream(
     let read = || -> Result<String> {
         let mut bytes = Vec::new();
         if size <= MOST_BYTES {
-            bytes.reserve_exact(size as usize + 1);
+            bytes
+                .try_reserve_exact(size as usize + 1)
+                .context("the file does not fit in memory")?;
             source.take(MOST_BYTES + 1).read_to_end(&mut bytes)?;
         }
         ensure!(size.max(bytes.len() as u64) <= MOST_BYTES, "the file is past the limit of 2 GiB");
@@ -50,13 +52,23 @@ pub struct Staged {
 impl Staged {
     /// The temporary name is fixed, so one left by a kill is reused rather than piling up.
     pub fn new(target: &Path, contents: &[u8]) -> Result<Self> {
+        Self::marked(target, contents, "")
+    }
+
+    fn marked(target: &Path, contents: &[u8], mark: &str) -> Result<Self> {
         let name = target.file_name().unwrap_or_default().to_string_lossy();
         let staged = Self {
-            partial: target.with_file_name(format!(".{name}{PARTIAL}")),
+            partial: target.with_file_name(format!(".{name}{mark}{PARTIAL}")),
             target: target.to_owned(),
         };
         let write = || {
+            // One left by a kill may have taken a read-only target's permissions.
+            let _ = fs::remove_file(&staged.partial);
             let mut file = File::create(&staged.partial)?;
+            if let Ok(existing) = fs::metadata(target) {
+                // Some file systems have none to keep.
+                let _ = file.set_permissions(existing.permissions());
+            }
             file.write_all(contents)?;
             file.sync_all()
         };
@@ -88,30 +100,16 @@ pub fn cannot_write(path: &Path) -> String {
     format!("cannot write {}", path.display())
 }
 
-/// Replaces a file whole or not at all.
+/// Replaces a file whole or not at all, and keeps its permissions.
 pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     Staged::new(path, contents.as_ref())?.put_in_place()
 }
 
-pub fn create_folder(path: &Path) -> Result<()> {
-    fs::create_dir_all(path).with_context(|| format!("cannot create the folder {}", path.display()))
+/// As [`write`], for a file that another process may be writing at the same time.
+pub fn write_unlocked(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
+    Staged::marked(path, contents.as_ref(), &format!(".{}", std::process::id()))?.put_in_place()
 }
 
-/// Every `.json` file under `folder`, in order of name. Links to folders are not followed.
-pub fn json_files(folder: &Path) -> Result<Vec<PathBuf>> {
-    let list = || fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>();
-    let mut entries = list().with_context(|| folder.display().to_string())?;
-    entries.sort_by_key(fs::DirEntry::file_name);
-    let mut found = Vec::new();
-    for entry in
-        entries.iter().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))
-    {
-        let path = entry.path();
-        if entry.file_type().with_context(|| path.display().to_string())?.is_dir() {
-            found.extend(json_files(&path)?);
-        } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
-            found.push(path);
-        }
-    }
-    Ok(found)
+pub fn create_folder(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).with_context(|| format!("cannot create the folder {}", path.display()))
 }

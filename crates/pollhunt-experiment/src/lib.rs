@@ -33,17 +33,19 @@ mod observer;
 mod run;
 mod store;
 mod studies;
+mod verify;
 
 pub use config::Config;
 pub use error::Error;
 pub use grid::{Cell, Experiment, Shard};
 pub use observer::{Observer, Progress};
 pub use run::{Merged, Runner, SearchOptions, Start};
-pub use store::{CellSummary, Summary};
+pub use store::{CellSummary, Reported, Summary};
 pub use studies::{
     CheckedClaim, Game, GameResult, Gap, GapRow, GapTable, PolicyRatio, Reproduction, Support,
     Trial, Tuned, Vary,
 };
+pub use verify::{FileVerdict, Verdict};
 
 /// The release that results record.
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -51,10 +53,12 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// What the `pollhunt` command needs. Not part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use pollhunt_search::internal::recheck_effort;
+
     pub use crate::config::{KEYS, commented_example, schema};
     pub use crate::decimals::{brief_down, brief_up};
     pub use crate::duration::parse as parse_duration;
-    pub use crate::files::{cannot_write, json_files, read_stream, read_text, write};
-    pub use crate::store::{JsonKind, is_evidence};
+    pub use crate::files::{cannot_write, read_stream, read_text, write};
     pub use crate::studies::{GAP_HEADINGS, gap_cells};
+    pub use crate::verify::JsonKind;
 }

@@ -3,15 +3,18 @@
 use std::collections::HashSet;
 
 use anyhow::{Result, bail, ensure};
+use pollhunt_report::shell_quote;
 use pollhunt_sim::PolicySpec;
 
 use super::keys::{Key, Role, with_roles};
+use super::values::without_repeats;
 use crate::{Experiment, duration};
 
 impl Experiment {
     /// Accepts only a larger budget and more cells.
     pub(crate) fn check_extends(&self, earlier: &Self) -> Result<()> {
-        self.check_covers(earlier)?;
+        self.check_keeps_cells(earlier)?;
+        self.check_same_definitions(earlier)?;
         self.check_settings(earlier, &[Role::Setting, Role::Path])?;
         let (now, before) = (self.budget, earlier.budget);
         check_not_smaller("time", now.time, before.time, duration::format)?;
@@ -22,8 +25,10 @@ impl Experiment {
 
     /// Repeated runs of one experiment may differ in their seeds, islands and budgets.
     pub(crate) fn check_same_question(&self, other: &Self) -> Result<()> {
-        self.check_covers(other)?;
-        other.check_covers(self)?;
+        if let Some((Key { name, .. }, value)) = self.lacks(other).or_else(|| other.lacks(self)) {
+            bail!("`{name}` has {value} in one and not in the other");
+        }
+        self.check_same_definitions(other)?;
         self.check_settings(other, &[Role::Setting])
     }
 
@@ -35,14 +40,32 @@ impl Experiment {
         }
     }
 
-    fn check_covers(&self, earlier: &Self) -> Result<()> {
-        for axis @ Key { name: key, .. } in with_roles(&[Role::Axis]) {
-            let now: HashSet<String> = self.identities(axis).into_iter().collect();
-            let before = earlier.identities(axis);
-            if let Some(missing) = before.iter().find(|value| !now.contains(*value)) {
-                bail!("`{key}` has {missing} in one and not in the other");
-            }
-        }
+    /// An axis, and a value on it that only `other` has.
+    fn lacks(&self, other: &Self) -> Option<(&'static Key, String)> {
+        with_roles(&[Role::Axis]).find_map(|axis| {
+            let own: HashSet<String> = self.identities(axis).into_iter().collect();
+            Some((axis, other.identities(axis).into_iter().find(|value| !own.contains(value))?))
+        })
+    }
+
+    /// Refuses to drop a cell, and gives the flags that would keep it.
+    pub(crate) fn check_keeps_cells(&self, earlier: &Self) -> Result<()> {
+        let Some((Key { name, .. }, value)) = self.lacks(earlier) else { return Ok(()) };
+        let flags = with_roles(&[Role::Axis]).filter_map(|axis| {
+            let own = self.identities(axis);
+            let all =
+                without_repeats([earlier.identities(axis), own.clone()].concat(), String::clone);
+            let flag = |values: &String| format!("--{} {}", axis.flag(), shell_quote(values));
+            let lists = if axis.name == "policy" { all.clone() } else { vec![all.join(",")] };
+            (all.len() > own.len()).then(|| lists.iter().map(flag).collect::<Vec<_>>().join(" "))
+        });
+        let flags = flags.collect::<Vec<_>>().join(" ");
+        bail!(
+            "`{name}` had {value}, which is now left out. To extend the grid instead, pass {flags}"
+        )
+    }
+
+    fn check_same_definitions(&self, earlier: &Self) -> Result<()> {
         for (name, definition) in &earlier.definitions {
             ensure!(
                 self.definitions.get(name) == Some(definition),

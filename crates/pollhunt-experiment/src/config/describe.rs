@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use pollhunt_sim::Definitions;
+use pollhunt_sim::Definition;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 
 use super::keys::{Key, POLICIES, PROBLEM, SEARCH, in_table};
@@ -57,11 +57,17 @@ pub fn schema() -> Schema {
                 let properties: serde_json::Map<_, _> = in_table(table).map(property).collect();
                 json_schema!({"type": "object", "additionalProperties": false, "properties": properties})
             });
+            // In TOML a formula may be a bare number.
+            let mut definition = Definition::json_schema(generator).to_value();
+            for formula in ["priority", "hold"] {
+                definition["properties"][formula]["type"] = serde_json::json!(["string", "number"]);
+            }
+            let policies = json_schema!({"type": "object", "additionalProperties": definition});
             json_schema!({
                 "description": "An experiment, as read from TOML.",
                 "type": "object",
                 "additionalProperties": false,
-                "properties": {PROBLEM: problem, SEARCH: search, POLICIES: generator.subschema_for::<Definitions>()},
+                "properties": {PROBLEM: problem, SEARCH: search, POLICIES: policies},
             })
         }
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, anyhow, bail};
+use pollhunt_logs::internal::with_plain_spaces;
 use pollhunt_sim::internal::unknown;
 use pollhunt_sim::{Definition, Definitions};
 use toml::Spanned;
@@ -19,8 +20,16 @@ pub struct Given {
 
 /// The keys and the formula policies of the config `text`, which messages call `name`.
 pub fn parse(name: &str, text: &str) -> Result<(BTreeMap<&'static str, Given>, Definitions)> {
-    let document = DeTable::parse(text)
-        .map_err(|error| anyhow!("{name}: {}", error.to_string().trim_end()))?;
+    let plain = DeTable::parse(text).is_err().then(|| with_plain_spaces(text));
+    let text = plain.as_deref().unwrap_or(text);
+    let document = DeTable::parse(text).map_err(|error| {
+        let hint = if text.contains(['“', '”', '‘', '’']) {
+            "\nthe file has curly quotes; use straight ones"
+        } else {
+            ""
+        };
+        anyhow!("{name}: {}{hint}", error.to_string().trim_end())
+    })?;
     let source = Source { name, text };
     let (mut given, mut definitions) = (BTreeMap::new(), Definitions::new());
     for (table, value) in document.get_ref() {

@@ -5,7 +5,9 @@ use anyhow::Result;
 use pollhunt_sim::{Benchmark, Bound, PolicySpec, Rational};
 use schemars::{Schema, SchemaGenerator};
 
-use super::values::{LengthOfTime, axis, parsed, positive, set, texts, whole, without_repeats};
+use super::values::{
+    LengthOfTime, axis, parsed, positive, set, texts, whole, whole_schema, without_repeats,
+};
 use crate::{Experiment, duration};
 
 pub const PROBLEM: &str = "problem";
@@ -67,7 +69,7 @@ pub const KEYS: &[Key] = &[
         value_name: "K",
         help: "The number of queues",
         example: "2",
-        schema: SchemaGenerator::subschema_for::<Rational>,
+        schema: whole_schema,
         read: |experiment, texts| {
             set(&mut experiment.queues, axis(texts, whole, |class, queues| class.queues = queues)?)
         },
@@ -125,7 +127,7 @@ pub const KEYS: &[Key] = &[
         value_name: "N",
         help: "The evaluations to spend; the first budget spent ends the work",
         example: "#50_000_000",
-        schema: SchemaGenerator::subschema_for::<Rational>,
+        schema: whole_schema,
         read: |experiment, texts| {
             set(&mut experiment.budget.evaluations, Some(positive(whole(&texts[0])?)?))
         },
@@ -137,7 +139,7 @@ pub const KEYS: &[Key] = &[
         value_name: "N",
         help: "The most batches in an instance; without it the search chooses, up to 20,000",
         example: "#6",
-        schema: SchemaGenerator::subschema_for::<Rational>,
+        schema: whole_schema,
         read: |experiment, texts| {
             experiment.options.any_length = false;
             set(&mut experiment.options.max_batches, whole(&texts[0])?)
@@ -152,7 +154,7 @@ pub const KEYS: &[Key] = &[
         value_name: "N",
         help: "The most jobs in one batch",
         example: "1000",
-        schema: SchemaGenerator::subschema_for::<Rational>,
+        schema: whole_schema,
         read: |experiment, texts| set(&mut experiment.options.max_count, whole(&texts[0])?),
         show: |experiment| texts([&experiment.options.max_count]),
     },
@@ -172,7 +174,7 @@ pub const KEYS: &[Key] = &[
         value_name: "N",
         help: "The seed of every random choice",
         example: "1",
-        schema: SchemaGenerator::subschema_for::<Rational>,
+        schema: whole_schema,
         read: |experiment, texts| set(&mut experiment.options.seed, whole(&texts[0])?),
         show: |experiment| texts([&experiment.options.seed]),
     },
@@ -182,7 +184,7 @@ pub const KEYS: &[Key] = &[
         value_name: "N",
         help: "Independent walkers, and so the most threads that one cell can use",
         example: "#64",
-        schema: SchemaGenerator::subschema_for::<Rational>,
+        schema: whole_schema,
         read: |experiment, texts| set(&mut experiment.options.islands, whole(&texts[0])?),
         show: |experiment| texts([&experiment.options.islands]),
     },

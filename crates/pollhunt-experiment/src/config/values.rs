@@ -7,7 +7,7 @@ use std::str::FromStr;
 
 use anyhow::{Context, Result, ensure};
 use pollhunt_sim::{Bound, Class, Rational};
-use schemars::JsonSchema;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 
 /// Seconds, or a text such as "10m".
 #[derive(JsonSchema)]
@@ -16,6 +16,12 @@ use schemars::JsonSchema;
 pub enum LengthOfTime {
     Seconds(f64),
     Text(String),
+}
+
+/// Describes what [`whole`] reads.
+pub fn whole_schema(generator: &mut SchemaGenerator) -> Schema {
+    let grouped = json_schema!({"type": "string", "pattern": r"^\s*\+?\d[\d_]*\s*$"});
+    json_schema!({"anyOf": [generator.subschema_for::<Rational>(), grouped]})
 }
 
 pub fn set<T>(field: &mut T, value: T) -> Result<()> {

@@ -4,6 +4,8 @@ use std::fmt;
 
 use pollhunt_sim::{Benchmark, Certificate, Class, Policy, PolicySpec};
 
+use crate::store::WORST;
+
 const LONGEST_NAME_PART: usize = 48;
 
 /// One question of an [`Experiment`](crate::Experiment): how bad can this policy be in this class?
@@ -19,7 +21,7 @@ pub struct Cell<'a> {
 }
 
 /// FNV-1a. Folder names and seeds rest on it, so it may never change.
-fn stable_hash(text: &str) -> u64 {
+pub(crate) fn stable_hash(text: &str) -> u64 {
     let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0000_0100_0000_01B3);
     text.bytes().fold(0xCBF2_9CE4_8422_2325, mix)
 }
@@ -54,6 +56,11 @@ impl Cell<'_> {
             self.benchmark,
             (hash ^ (hash >> 32)) as u32
         )
+    }
+
+    /// Where its worst instance is, within the results folder.
+    pub(crate) fn certificate_path(&self) -> String {
+        format!("{}/{WORST}", self.folder_name())
     }
 
     pub(crate) fn is_subject_of(&self, certificate: &Certificate) -> bool {

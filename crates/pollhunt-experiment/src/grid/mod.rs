@@ -6,5 +6,6 @@ mod experiment;
 mod shard;
 
 pub use cell::Cell;
+pub(crate) use cell::stable_hash;
 pub use experiment::Experiment;
 pub use shard::Shard;

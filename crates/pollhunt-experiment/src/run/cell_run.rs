@@ -4,19 +4,33 @@
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use pollhunt_search::{Limit, Outcome, Search};
-use pollhunt_sim::{Effort, Policy, PolicySpec, Rational};
+use pollhunt_report::Finding;
+use pollhunt_search::internal::CheckedOutcome;
+use pollhunt_search::{Limit, Search};
+use pollhunt_sim::{Policy, PolicySpec, Rational};
 
+use super::bookkeeper::Bookkeeper;
 use super::grid_run::GridRun;
 use super::progress::Tracker;
 use crate::store::checkpoint::{self, Checkpoint};
-use crate::store::{CONFIG, CellFolder, RAW, Row, START, Status, WORST};
+use crate::store::{CONFIG, CellFolder, RAW, Row, START, Status, WORST, time_now};
 use crate::{Cell, files};
 
 const PUBLISH_EVERY: Duration = Duration::from_secs(1);
+/// The status is rewritten this often even with no news, to show that the run is alive.
+const STATUS_EVERY: Duration = Duration::from_secs(5);
 
-struct CellRun<'a> {
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    Running,
+    Stopped,
+    Finished,
+}
+
+struct CellRun<'a, 'grid> {
     grid: &'a GridRun<'a>,
+    books: &'a Bookkeeper<'grid, 'a>,
+    index: usize,
     cell: &'a Cell<'a>,
     folder: CellFolder<'a>,
     search: Search<'a, PolicySpec>,
@@ -24,8 +38,8 @@ struct CellRun<'a> {
     /// The time that earlier processes spent, and when this one began.
     spent_before: Duration,
     began: Instant,
-    /// The ratios of the certificates on disk.
-    worst: Option<Rational>,
+    /// What the certificates on disk prove.
+    worst: Option<Finding>,
     raw: Option<Rational>,
 }
 
@@ -36,60 +50,45 @@ fn keys(limits: &[Limit]) -> Vec<String> {
 impl GridRun<'_> {
     pub(super) fn run_cell(
         &self,
+        index: usize,
         cell: &Cell,
-        known: Option<Row>,
         tracker: &Tracker,
-        enter: &dyn Fn(Row) -> Result<()>,
+        books: &Bookkeeper,
     ) -> Result<()> {
         let folder = CellFolder::new(self.folder, cell, self.runner.observer);
-        let worst = folder.ratio(WORST);
-        if let Some(row) = known.filter(|row| row.finished && worst.as_ref() == Some(&row.ratio)) {
-            return if row.limited_by.is_some() {
-                Ok(())
-            } else {
-                self.add_limits(cell, &folder, enter)
-            };
-        }
-        let mut run = CellRun::open(self, cell, folder, worst)?;
-        run.search_until_spent(tracker, enter)?;
-        let spent = run.spent();
-        run.save(spent)?;
-        let final_outcome =
-            (!self.should_stop()).then(|| run.search.outcome_unless(self.runner.stop.clone()));
-        // A signal may have cut that short, and then the result is not the final one.
-        match final_outcome.filter(|_| !self.should_stop()) {
-            Some(outcome) => enter(run.publish(&outcome?, spent, true)?),
-            None => run.publish_interim(enter),
+        match books.row(index).filter(|row| row.finished) {
+            Some(Row { limited_by: Some(_), .. }) => Ok(()),
+            Some(_) => {
+                self.add_limits(cell, &folder)?.map_or(Ok(()), |row| books.enter(index, row))
+            }
+            None => CellRun::open(self, books, index, cell, folder)?.run(tracker),
         }
     }
 
     /// Completes the status of a cell that the first release finished, and leaves the rest alone.
-    fn add_limits(
-        &self,
-        cell: &Cell,
-        folder: &CellFolder,
-        enter: &dyn Fn(Row) -> Result<()>,
-    ) -> Result<()> {
-        let worst = folder.read(WORST, &Effort::default().work(0))?;
-        let Some((worst, status)) = worst.zip(folder.status()) else { return Ok(()) };
+    fn add_limits(&self, cell: &Cell, folder: &CellFolder) -> Result<Option<Row>> {
+        let Some((worst, status)) = folder.read_quickly(WORST)?.zip(folder.status()) else {
+            return Ok(None);
+        };
         let options = self.experiment.options.clone();
         let mut search = Search::new(cell.policy, cell.class.clone(), cell.benchmark, options)?;
-        search.start_from(&worst.instance, &worst.offline.runs)?;
+        search.start_from(&worst.certificate().instance, &worst.certificate().offline.runs)?;
         let status = Status { limited_by: Some(keys(&search.limited_by())), ..status };
         folder.write_status(&status)?;
-        enter(Row::from(&status))
+        Ok(Some(Row::of(cell, &worst, &status)))
     }
 }
 
-impl<'a> CellRun<'a> {
+impl<'a, 'grid> CellRun<'a, 'grid> {
     fn open(
         grid: &'a GridRun<'a>,
+        books: &'a Bookkeeper<'grid, 'a>,
+        index: usize,
         cell: &'a Cell<'a>,
         folder: CellFolder<'a>,
-        worst: Option<Rational>,
     ) -> Result<Self> {
         let experiment = grid.experiment;
-        let saved = checkpoint::load(folder.path(), grid.runner.observer)?;
+        let saved: Option<Checkpoint> = checkpoint::load(folder.path(), grid.runner.observer)?;
         let replica = saved
             .as_ref()
             .map_or(grid.shard.replica(experiment.cell_count()), |saved| saved.replica);
@@ -102,9 +101,11 @@ impl<'a> CellRun<'a> {
             search.restore(state).with_context(|| folder.path().display().to_string())?;
             spent_before = spent;
         }
-        let raw = folder.ratio(RAW);
+        let (worst, raw) = (books.row(index).map(|row| row.finding), folder.ratio(RAW));
         Ok(Self {
             grid,
+            books,
+            index,
             cell,
             folder,
             search,
@@ -120,16 +121,30 @@ impl<'a> CellRun<'a> {
         self.spent_before + self.began.elapsed()
     }
 
-    fn search_until_spent(
-        &mut self,
-        tracker: &Tracker,
-        enter: &dyn Fn(Row) -> Result<()>,
-    ) -> Result<()> {
+    fn run(mut self, tracker: &Tracker) -> Result<()> {
+        self.search_until_spent(tracker)?;
+        let (grid, spent) = (self.grid, self.spent());
+        self.save(spent)?;
+        let outcome =
+            (!grid.should_stop()).then(|| self.search.outcome_unless(grid.runner.stop.clone()));
+        // A signal may have cut that short, and then the result is not the final one.
+        if let Some(outcome) = outcome.filter(|_| !grid.should_stop()) {
+            let outcome = outcome?;
+            self.publish(&outcome)?;
+            self.write_status(State::Finished, spent, &outcome.limited_by)?;
+            return self.books.refresh_report(true);
+        }
+        self.search.interim_outcome()?.map_or(Ok(()), |outcome| self.publish(&outcome))?;
+        self.write_status(State::Stopped, spent, &[])
+    }
+
+    fn search_until_spent(&mut self, tracker: &Tracker) -> Result<()> {
         let (grid, experiment) = (self.grid, self.grid.experiment);
         let budget = experiment.budget;
         let (spent_before, began) = (self.spent_before, self.began);
         let (mut next_save, mut next_publish) =
             (began + experiment.checkpoint_every, began + PUBLISH_EVERY / 2);
+        let mut next_status = next_publish;
         tracker.update(
             budget.share(self.spent(), self.search.evaluations()),
             0,
@@ -154,12 +169,22 @@ impl<'a> CellRun<'a> {
                 self.search.ratio(),
             );
             let now = Instant::now();
-            if now >= next_publish && self.search.ratio() > self.worst.as_ref() {
-                self.publish_interim(enter)?;
+            let has_news = now >= next_publish
+                && self.search.ratio() > self.worst.as_ref().map(Finding::ratio);
+            if has_news {
+                self.search.interim_outcome()?.map_or(Ok(()), |outcome| self.publish(&outcome))?;
                 next_publish = now + PUBLISH_EVERY.max(5 * now.elapsed());
             }
-            if now >= next_save {
+            let is_save_due = now >= next_save;
+            if is_save_due {
                 self.save(self.spent())?;
+            }
+            if (has_news || is_save_due || now >= next_status) && self.worst.is_some() {
+                self.write_status(State::Running, self.spent(), &[])?;
+                self.books.refresh_report(is_save_due)?;
+                next_status = now + STATUS_EVERY;
+            }
+            if is_save_due {
                 next_save = Instant::now() + experiment.checkpoint_every;
             }
         }
@@ -174,25 +199,38 @@ impl<'a> CellRun<'a> {
         )
     }
 
-    fn publish_interim(&mut self, enter: &dyn Fn(Row) -> Result<()>) -> Result<()> {
-        let Some(outcome) = self.search.interim_outcome()? else { return Ok(()) };
-        enter(self.publish(&outcome, self.spent(), false)?)
+    fn publish(&mut self, CheckedOutcome { worst, raw, .. }: &CheckedOutcome) -> Result<()> {
+        if self.folder.offer(RAW, raw, self.raw.as_ref())? {
+            self.raw = Some(raw.certificate().ratio.clone());
+        }
+        if self.folder.offer(WORST, worst, self.worst.as_ref().map(Finding::ratio))? {
+            self.worst = Some(Finding::of(worst, self.cell.certificate_path()));
+        }
+        Ok(())
     }
 
-    fn publish(&mut self, outcome: &Outcome, spent: Duration, finished: bool) -> Result<Row> {
-        self.folder.offer(RAW, &outcome.raw, &mut self.raw)?;
-        self.folder.offer(WORST, &outcome.worst, &mut self.worst)?;
-        let ratio = self.worst.clone().unwrap_or_default();
+    /// A cell has a status once it has a certificate.
+    fn write_status(&self, state: State, spent: Duration, limited_by: &[Limit]) -> Result<()> {
+        let Some(worst) = &self.worst else { return Ok(()) };
+        let ratio = worst.ratio().clone();
         let evaluations = self.search.evaluations();
         let mut progress = self.search.progress().to_vec();
         progress.push((evaluations, ratio.to_f64_down()));
         // Rounded up, so that a spent budget still reads as spent.
         let seconds = (spent.as_millis() + 1) as f64 / 1e3;
-        let (limited_by, command) = (Some(keys(&outcome.limited_by)), self.command());
-        let status =
-            Status { ratio, evaluations, seconds, finished, limited_by, command, progress };
+        let status = Status {
+            ratio,
+            evaluations,
+            seconds,
+            finished: state == State::Finished,
+            running: state == State::Running,
+            updated: (state != State::Finished).then(time_now),
+            limited_by: Some(keys(limited_by)),
+            command: self.command(),
+            progress,
+        };
         self.folder.write_status(&status)?;
-        Ok(Row::from(&status))
+        self.books.enter(self.index, Row::new(worst.clone(), &status))
     }
 
     /// The command that makes the same evaluations, and so the same certificate.

@@ -13,6 +13,8 @@ pub struct GridRun<'a> {
     pub(super) folder: &'a Path,
     pub(super) shard: Shard,
     pub(super) start: Option<&'a Start>,
+    /// Whether the folder gets a `report.html`.
+    pub(super) has_report: bool,
     /// Set by a cell that fails, so that the others save and end. The runner's own flag is the
     /// caller's, and is never written.
     pub(super) has_failed: AtomicBool,
@@ -22,7 +24,7 @@ impl<'a> GridRun<'a> {
     /// A blind search of the whole grid.
     pub fn new(runner: &'a Runner<'a>, experiment: &'a Experiment, folder: &'a Path) -> Self {
         let (shard, has_failed) = (Shard::default(), AtomicBool::new(false));
-        Self { runner, experiment, folder, shard, start: None, has_failed }
+        Self { runner, experiment, folder, shard, start: None, has_report: false, has_failed }
     }
 
     pub(super) fn should_stop(&self) -> bool {

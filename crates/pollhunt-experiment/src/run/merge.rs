@@ -1,21 +1,21 @@
 //! Joins the results of several runs of one experiment.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
-use anyhow::{Context, ensure};
-use pollhunt_sim::{Certificate, Effort};
+use anyhow::{Context, bail, ensure};
+use pollhunt_search::internal::recheck_effort;
+use pollhunt_sim::Checked;
 use rayon::prelude::*;
 use serde::Serialize;
 
 use super::runner::Runner;
 use crate::store::{
-    CellFolder, Folder, Manifest, RAW, Row, Rows, START, Status, WORST, page, saved_experiment,
+    CellFolder, Folder, GridPage, Manifest, RAW, Row, Rows, START, SUMMARY, Status, WORST,
+    saved_experiment,
 };
-use crate::{Cell, Error, Experiment, Summary, files};
+use crate::{Cell, Error, Experiment, Shard, Summary, files};
 
-/// The solver's effort on each claim that an offline schedule is optimal.
-const RECHECK_WORK: u64 = 1_000_000;
+pub(super) const PARTLY_MERGED: &str = "Some of the runs merged here are unfinished or missing.";
 
 /// The best of several runs.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -43,6 +43,24 @@ fn experiment_in(folder: &Path) -> anyhow::Result<Experiment> {
     saved_experiment(folder)
 }
 
+/// The instance that the runs in `folder` began from.
+fn start_in(folder: &Path) -> anyhow::Result<Option<String>> {
+    let path = folder.join(START);
+    path.exists().then(|| files::read_text(&path, &())).transpose()
+}
+
+fn check_same_start(folder: &Path, start: Option<&str>) -> anyhow::Result<()> {
+    match (start_in(folder)?.as_deref(), start) {
+        (Some(one), Some(other)) if one != other => {
+            bail!("they began from different `--start` files")
+        }
+        (Some(_), None) | (None, Some(_)) => {
+            bail!("one began from a `--start` file and the other blind")
+        }
+        _ => Ok(()),
+    }
+}
+
 impl Runner<'_> {
     /// Keeps each cell's best among `folders`, as `pollhunt merge` does. Every certificate is
     /// rechecked. The runs may differ in seed, islands and budget, and in nothing else.
@@ -54,22 +72,30 @@ impl Runner<'_> {
         let (folders, out): (Vec<&Path>, _) =
             (folders.iter().map(AsRef::as_ref).collect(), out.as_ref());
         let (first, others) = folders.split_first().context("there is no folder to merge")?;
-        let experiment = experiment_in(first)?;
-        for folder in others {
-            (experiment_in(folder)?.check_same_question(&experiment)).with_context(|| {
-                format!("{} and {} hold different experiments", first.display(), folder.display())
-            })?;
+        let (experiment, start) = (experiment_in(first)?, start_in(first)?);
+        let is_earlier_merge = Manifest::read(out)?
+            .is_some_and(|manifest| manifest.command == "merge")
+            && out.join(SUMMARY).exists();
+        for folder in others.iter().chain(is_earlier_merge.then_some(&out)) {
+            let is_alike = experiment_in(folder)?.check_same_question(&experiment);
+            is_alike.and_then(|()| check_same_start(folder, start.as_deref())).with_context(
+                || {
+                    format!(
+                        "{} and {} hold different experiments",
+                        first.display(),
+                        folder.display()
+                    )
+                },
+            )?;
         }
         let (manifest, may_follow) = (Manifest::new("merge", []), Experiment::check_same_question);
         let target = Folder::claim_grid(out, &manifest, &experiment, may_follow, self.observer)?;
-        if first.join(START).exists() {
-            target.write(START, files::read_text(&first.join(START), self.observer)?)?;
-        }
+        start.map_or(Ok(()), |start| target.write(START, start))?;
 
         let merge = |index| self.merge_cell(&experiment.cell(index), &folders, out);
         let cells: Vec<MergedCell> =
             (0..experiment.cell_count()).into_par_iter().map(merge).collect::<Result<_, _>>()?;
-        let mut rows = Rows { experiment: &experiment, by_cell: BTreeMap::new() };
+        let mut rows = Rows::empty(&experiment, Shard::default());
         let (mut missing, mut rejected) = (Vec::new(), Vec::new());
         for (index, cell) in cells.into_iter().enumerate() {
             rejected.extend(cell.rejected);
@@ -80,7 +106,7 @@ impl Runner<'_> {
         }
         rows.write_csv(out)?;
         if !rows.by_cell.is_empty() {
-            page::write_grid(out, &rows, self.observer)?;
+            GridPage::default().write(out, &rows, PARTLY_MERGED, false, self.observer)?;
         }
         Ok(Merged { summary: rows.conclude(self.observer), missing, rejected })
     }
@@ -89,15 +115,17 @@ impl Runner<'_> {
         let target = CellFolder::new(out, cell, self.observer);
         let mut rejected = Vec::new();
         let mut best = |name: &str| {
-            let mut best: Option<(Certificate, CellFolder)> = None;
+            let mut best: Option<(Checked, CellFolder)> = None;
             for source in folders
                 .iter()
                 .chain([&out])
                 .map(|folder| CellFolder::new(folder, cell, self.observer))
             {
-                match source.read(name, &Effort::default().work(RECHECK_WORK)) {
+                match source.read(name, recheck_effort) {
                     Ok(Some(found))
-                        if best.as_ref().is_none_or(|(best, _)| found.ratio > best.ratio) =>
+                        if best.as_ref().is_none_or(|(best, _)| {
+                            found.certificate().ratio > best.certificate().ratio
+                        }) =>
                     {
                         best = Some((found, source))
                     }
@@ -109,10 +137,11 @@ impl Runner<'_> {
         };
         let (worst, raw) = (best(WORST), best(RAW));
         let Some((worst, source)) = worst else { return Ok(MergedCell { row: None, rejected }) };
-        let status = Status { ratio: worst.ratio.clone(), ..source.status().unwrap_or_default() };
-        target.offer(RAW, raw.as_ref().map_or(&worst, |(raw, _)| raw), &mut None)?;
-        target.offer(WORST, &worst, &mut None)?;
+        let ratio = worst.certificate().ratio.clone();
+        let status = Status { ratio, running: false, ..source.status().unwrap_or_default() };
+        target.offer(RAW, raw.as_ref().map_or(&worst, |(raw, _)| raw), None)?;
+        target.offer(WORST, &worst, None)?;
         target.write_status(&status)?;
-        Ok(MergedCell { row: Some(Row::from(&status)), rejected })
+        Ok(MergedCell { row: Some(Row::of(cell, &worst, &status)), rejected })
     }
 }

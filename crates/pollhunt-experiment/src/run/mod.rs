@@ -1,11 +1,13 @@
 //! Searches grids, merges their results, and tells an observer how it goes.
 
+mod bookkeeper;
 mod cell_run;
 mod forecast;
 mod grid_run;
 mod lanes;
 mod merge;
 mod progress;
+mod report;
 mod runner;
 mod search;
 mod start;

@@ -1,12 +1,12 @@
-//! The search of a grid into a results folder, and the report of such a folder.
+//! The search of a grid into a results folder.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use super::grid_run::GridRun;
 use super::runner::Runner;
 use super::start::Start;
-use crate::store::{Folder, Manifest, Rows, START, keep_old_default, page, saved_experiment};
+use crate::store::{Folder, Manifest, START, keep_old_default};
 use crate::{Error, Experiment, Shard, Summary};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(10);
@@ -57,25 +57,14 @@ impl Runner<'_> {
         if let Some(start) = start {
             folder.write(START, &start.json)?;
         }
-        let rows = GridRun { shard, start, ..GridRun::new(self, &experiment, out) }.run()?;
-        if !self.is_stopped() {
-            page::write_grid(out, &rows, self.observer)?;
-        }
-        Ok(rows.conclude(self.observer))
+        self.warn_of_names(&experiment);
+        let grid =
+            GridRun { shard, start, has_report: true, ..GridRun::new(self, &experiment, out) };
+        Ok(grid.run()?.conclude(self.observer))
     }
 
-    /// Writes `report.html` in a results folder, or in any folder of certificates, and returns its
-    /// path.
-    pub fn report(&self, folder: impl AsRef<Path>) -> Result<PathBuf, Error> {
-        let folder = folder.as_ref();
-        Ok(if Manifest::read(folder)?.is_some_and(|manifest| manifest.has_grid()) {
-            page::write_grid(
-                folder,
-                &Rows::read(folder, &saved_experiment(folder)?),
-                self.observer,
-            )?
-        } else {
-            page::write_loose(folder, self.observer)?
-        })
+    pub(crate) fn warn_of_names(&self, experiment: &Experiment) {
+        let warnings = experiment.policies.iter().filter_map(|policy| policy.misleading_name());
+        warnings.for_each(|warning| self.observer.warning(&warning));
     }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use pollhunt_sim::internal::{deserialize_result, pretty};
-use pollhunt_sim::{Certificate, Effort, Rational};
+use pollhunt_sim::{Certificate, Checked, Effort, Instance, Rational};
 use serde::{Deserialize, Serialize};
 
 use super::WORST;
@@ -20,12 +20,23 @@ pub struct Status {
     pub evaluations: u64,
     pub seconds: f64,
     pub finished: bool,
+    /// Whether a process was at work on it at the time `updated`. A kill leaves this true.
+    #[serde(default)]
+    pub running: bool,
+    /// When this was written, in UTC, unless the cell is finished.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub updated: Option<String>,
     /// The keys whose raising would raise the ratio. The first release did not record them.
     pub limited_by: Option<Vec<String>>,
     /// The arguments that repeat the search, when run in the results folder.
     pub command: Vec<String>,
     /// Evaluations made, and the ratio then.
     pub progress: Vec<(u64, f64)>,
+}
+
+/// As in `2025-03-01T09:30:00Z`.
+pub fn time_now() -> String {
+    format!("{:.0}", jiff::Timestamp::now())
 }
 
 pub struct CellFolder<'a> {
@@ -54,45 +65,46 @@ impl<'a> CellFolder<'a> {
     }
 
     /// The certificate called `name`, if there is one, after checking that it is about this cell
-    /// and holds.
-    pub fn read(&self, name: &str, effort: &Effort) -> Result<Option<Certificate>> {
+    /// and holds. `effort` is for its claim to be optimal.
+    pub fn read(&self, name: &str, effort: fn(&Instance) -> Effort) -> Result<Option<Checked>> {
         let path = self.folder.join(name);
         if !path.exists() {
             return Ok(None);
         }
         let text = files::read_text(&path, self.observer)?;
-        let check = || -> Result<Certificate> {
+        let check = || -> Result<Checked> {
             let certificate = Certificate::from_json(&text)?;
             ensure!(self.cell.is_subject_of(&certificate), "it is not about {}", self.cell);
-            certificate.verify(self.cell.policy, effort)?;
-            Ok(certificate)
+            let effort = effort(&certificate.instance);
+            Ok(Checked::new(certificate, self.cell.policy, &effort)?)
         };
         check().map(Some).with_context(|| path.display().to_string())
     }
 
+    /// As [`Self::read`], where only the ratio matters.
+    pub fn read_quickly(&self, name: &str) -> Result<Option<Checked>> {
+        self.read(name, |_| Effort::default().work(0))
+    }
+
     /// The ratio of the certificate called `name`, if it is there and holds.
     pub fn ratio(&self, name: &str) -> Option<Rational> {
-        let outcome = self.read(name, &Effort::default().work(0));
-        outcome
+        self.read_quickly(name)
             .inspect_err(|error| {
                 self.observer.warning(&format!("{error:#}; it will be written anew"))
             })
             .ok()?
-            .map(|held| held.ratio)
+            .map(|held| held.into_certificate().ratio)
     }
 
-    /// Writes `certificate` unless the one there, whose ratio is `held`, is better.
-    pub fn offer(
-        &self,
-        name: &str,
-        certificate: &Certificate,
-        held: &mut Option<Rational>,
-    ) -> Result<()> {
-        if held.as_ref().is_none_or(|held| certificate.ratio >= *held) {
+    /// Writes the certificate unless the one there, whose ratio is `held`, is better. Says whether
+    /// it did.
+    pub fn offer(&self, name: &str, checked: &Checked, held: Option<&Rational>) -> Result<bool> {
+        let certificate = checked.certificate();
+        let is_taken = held.is_none_or(|held| certificate.ratio >= *held);
+        if is_taken {
             files::create_folder(&self.folder)?;
             files::write(&self.folder.join(name), certificate.to_json())?;
-            *held = Some(certificate.ratio.clone());
         }
-        Ok(())
+        Ok(is_taken)
     }
 }

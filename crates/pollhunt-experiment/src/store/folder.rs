@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use pollhunt_sim::internal::pretty;
@@ -13,6 +14,17 @@ use crate::{Config, Error, Experiment, Observer, VERSION, files};
 
 const MANIFEST: &str = "run.json";
 const LOCK: &str = ".lock";
+/// What file managers, file systems and version control leave in a folder that is otherwise empty.
+const LITTER: [&str; 8] = [
+    ".ds_store",
+    "thumbs.db",
+    "desktop.ini",
+    ".directory",
+    "lost+found",
+    ".gitkeep",
+    ".keep",
+    ".gitignore",
+];
 const FORMAT: u32 = 2;
 /// In a folder of this format, `max_batches` was 6 where the user left it out.
 const SIX_BATCH_FORMAT: u32 = 1;
@@ -125,7 +137,7 @@ impl Folder {
     }
 
     /// As [`Self::claim`], with a further check of what is there before anything is written.
-    fn claim_if(
+    pub fn claim_if(
         path: &Path,
         manifest: &Manifest,
         observer: &dyn Observer,
@@ -134,8 +146,12 @@ impl Folder {
         let shown = path.display();
         files::create_folder(path)?;
         if Manifest::read(path)?.is_none() {
-            let is_leftover =
-                |name: &str| name == LOCK || name == format!(".{MANIFEST}{}", files::PARTIAL);
+            let is_leftover = |name: &str| {
+                name == LOCK
+                    || name == format!(".{MANIFEST}{}", files::PARTIAL)
+                    || LITTER.contains(&&*name.to_lowercase())
+                    || ["._", ".nfs"].iter().any(|start| name.starts_with(start))
+            };
             let mut names = fs::read_dir(path)
                 .with_context(|| shown.to_string())?
                 .flatten()
@@ -176,10 +192,23 @@ impl Folder {
     }
 }
 
+/// Whether a run holds the folder, as far as this machine can tell.
+pub fn is_in_use(folder: &Path) -> bool {
+    let attempt = File::open(folder.join(LOCK)).map(|file| file.try_lock_shared());
+    matches!(attempt, Ok(Err(TryLockError::WouldBlock)))
+}
+
 fn lock(folder: &Path, observer: &dyn Observer) -> Result<File> {
-    let file = File::options().create(true).append(true).open(folder.join(LOCK));
+    // Windows cannot lock a file that is open for appending only.
+    let mut options = File::options();
+    let file = options.read(true).write(true).create(true).truncate(false).open(folder.join(LOCK));
     let file = file.with_context(|| files::cannot_write(folder))?;
-    match file.try_lock() {
+    // `is_in_use` holds the lock for a moment.
+    let retry = |_| {
+        std::thread::sleep(Duration::from_millis(200));
+        file.try_lock()
+    };
+    match file.try_lock().or_else(retry) {
         Ok(()) => {}
         Err(TryLockError::WouldBlock) => {
             let shown = folder.display();

@@ -3,14 +3,13 @@
 mod cell_folder;
 pub mod checkpoint;
 mod folder;
-mod json_kind;
-pub mod page;
+mod page;
 mod rows;
 mod summary;
 
-pub use cell_folder::{CellFolder, Status};
-pub use folder::{Folder, Manifest, keep_old_default, saved_experiment};
-pub use json_kind::JsonKind;
+pub use cell_folder::{CellFolder, Status, time_now};
+pub use folder::{Folder, Manifest, is_in_use, keep_old_default, saved_experiment};
+pub use page::{GridPage, Reported, write_loose};
 pub use rows::{Row, Rows};
 pub use summary::{CellSummary, Summary};
 
@@ -19,8 +18,6 @@ pub const START: &str = "start.json";
 pub const WORST: &str = "worst.json";
 pub const RAW: &str = "raw.json";
 pub const STRATEGY: &str = "strategy.json";
-
-/// Whether a file of this name in a results folder must be a certificate or a strategy.
-pub fn is_evidence(path: &std::path::Path) -> bool {
-    [WORST, RAW, STRATEGY].iter().any(|name| path.ends_with(name))
-}
+pub const SUMMARY: &str = "summary.csv";
+pub const TUNED: &str = "tuned.json";
+pub const GAP_TABLE: &str = "gap.csv";

@@ -1,96 +1,172 @@
 //! Gathers a folder's results into `report.html`.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, ensure};
-use pollhunt_report::{Detail, KnownBound, Report, ReportCell};
-use pollhunt_sim::{Bound, Certificate, Effort};
+use anyhow::{Result, ensure};
+use pollhunt_report::{Finding, KnownBound, Page};
+use pollhunt_search::internal::recheck_effort;
+use pollhunt_sim::{Bound, Checked, Unchecked};
 use pollhunt_theory::{ProvedBound, known_bounds};
 use rayon::prelude::*;
+use serde::Serialize;
 
 use super::cell_folder::CellFolder;
-use super::json_kind::JsonKind;
-use super::rows::Rows;
+use super::rows::{Row, Rows};
 use super::{RAW, WORST};
-use crate::{Observer, VERSION, files};
+use crate::verify::{Contents, Evidence};
+use crate::{Cell, Observer, VERSION, files};
 
 /// Cells past this many get a row but no figure, so that the page stays small.
 const MOST_DETAILS: usize = 200;
+/// A page written in haste begins no figure after this long, or of a certificate of more bytes.
+const HASTY_TIME: Duration = Duration::from_millis(300);
+const HASTY_BYTES: u64 = 1 << 20;
 
-fn known(bound: Option<ProvedBound>) -> Option<KnownBound> {
-    bound.map(|ProvedBound { value, source }| KnownBound { value, source })
+/// A report that was written.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Reported {
+    /// The page's path.
+    pub report: String,
+    /// The certificates that failed their recheck and were left out, each with its path and why.
+    pub rejected: Vec<String>,
 }
 
-/// The page of a search's grid.
-pub fn write_grid(folder: &Path, rows: &Rows, observer: &dyn Observer) -> Result<PathBuf> {
-    let found: Vec<_> = rows.cells().collect();
-    let advice: Vec<_> = found.iter().map(|(_, summary)| summary.advice.clone()).collect();
-    let cells = found.into_par_iter().enumerate().map(|(position, (cell, summary))| {
-        let files = CellFolder::new(folder, &cell, observer);
-        let shown =
-            (position < MOST_DETAILS).then(|| files.read(WORST, &Effort::default().work(0)));
-        let detail = shown.transpose()?.flatten().map(|certificate| {
-            let status = files.status().unwrap_or_default();
-            Detail { certificate, progress: status.progress, command: status.command }
+/// The page of a search's grid. It keeps the figures, so that writing it again costs little.
+#[derive(Default)]
+pub struct GridPage {
+    /// By cell: the row that each was drawn for, and the result.
+    details: HashMap<usize, (Row, Finding)>,
+}
+
+impl GridPage {
+    /// `run_state` is shown if some cell is unfinished.
+    pub fn write(
+        &mut self,
+        folder: &Path,
+        rows: &Rows,
+        run_state: &str,
+        is_hasty: bool,
+        observer: &dyn Observer,
+    ) -> Result<Reported> {
+        let began = Instant::now();
+        self.details.retain(|index, (drawn, _)| {
+            rows.by_cell.get(index).is_some_and(|row| row.is_like(drawn))
         });
-        let bound = |value: Option<Bound>, source: Option<String>| {
-            Some(KnownBound { value: value?, source: source? })
-        };
-        Ok(ReportCell {
-            policy: summary.policy,
-            class: cell.class.clone(),
-            benchmark: cell.benchmark,
-            ratio: detail.as_ref().map_or(summary.ratio, |detail| detail.certificate.ratio.clone()),
-            evaluations: summary.evaluations,
-            certificate_path: summary.certificate,
-            known_lower: bound(summary.known_lower, summary.known_lower_source),
-            known_upper: bound(summary.known_upper, summary.known_upper_source),
-            detail,
-        })
-    });
-    write(folder, cells.collect::<Result<_>>()?, &advice)
+        let shown = rows.by_cell.iter().take(MOST_DETAILS);
+        let undrawn: Vec<_> =
+            shown.filter(|(index, _)| !self.details.contains_key(index)).collect();
+        let drawn = undrawn.into_par_iter().filter_map(|(index, row)| {
+            let cell = rows.experiment.cell(*index);
+            let files = CellFolder::new(folder, &cell, observer);
+            let is_large =
+                || files.path().join(WORST).metadata().is_ok_and(|file| file.len() > HASTY_BYTES);
+            let is_spared = is_hasty && (began.elapsed() > HASTY_TIME || is_large());
+            (!is_spared).then(|| Some((*index, row, detail(&files, &cell).transpose()?)))?
+        });
+        let mut rejected = rows.rejected.clone();
+        for (index, row, detail) in drawn.collect::<Vec<_>>() {
+            match detail {
+                Ok(finding) => drop(self.details.insert(index, (row.clone(), finding))),
+                Err(error) => drop(rejected.insert(index, format!("{error:#}"))),
+            }
+        }
+
+        let mut page = empty_page(folder)?;
+        for (index, row) in rows.by_cell.iter().filter(|(index, _)| !rejected.contains_key(index)) {
+            let summary = rows.summarise(&rows.experiment.cell(*index), row);
+            let bound = |value: Option<Bound>, source: Option<String>| {
+                Some(KnownBound { value: value?, source: source? })
+            };
+            let mut finding =
+                self.details.get(index).map_or(&row.finding, |(_, detail)| detail).clone();
+            (finding.evaluations, finding.is_unfinished) = (row.evaluations, !row.finished);
+            finding.known_lower = bound(summary.known_lower, summary.known_lower_source);
+            finding.known_upper = bound(summary.known_upper, summary.known_upper_source);
+            finding.advice = summary.advice;
+            page.findings.push(finding);
+        }
+        page.waiting = rows.waiting().map(|cell| cell.to_string()).collect();
+        page.rejected =
+            rejected.keys().map(|index| rows.experiment.cell(*index).certificate_path()).collect();
+        let is_unfinished =
+            !page.waiting.is_empty() || rows.by_cell.values().any(|row| !row.finished);
+        page.run_state = is_unfinished.then(|| run_state.to_owned());
+        write(folder, &page, rejected.into_values().collect())
+    }
+}
+
+fn detail(files: &CellFolder, cell: &Cell) -> Result<Option<Finding>> {
+    let status = files.status().unwrap_or_default();
+    let in_detail = |checked| {
+        Finding::in_detail(&checked, cell.certificate_path(), &status.progress, &status.command)
+    };
+    Ok(files.read(WORST, recheck_effort)?.map(in_detail))
 }
 
 /// The page of any other folder of certificates.
-pub fn write_loose(folder: &Path, observer: &dyn Observer) -> Result<PathBuf> {
-    let mut cells = Vec::new();
-    for path in files::json_files(folder)?.into_iter().filter(|path| !path.ends_with(RAW)) {
-        let text = files::read_text(&path, observer)?;
+pub fn write_loose(folder: &Path, observer: &dyn Observer) -> Result<Reported> {
+    let (mut page, mut rejected) = (empty_page(folder)?, Vec::new());
+    for path in Contents::of(folder)?.json.into_iter().filter(|path| !path.ends_with(RAW)) {
         let relative = path.strip_prefix(folder).unwrap_or(&path).display().to_string();
-        let cell = loose_cell(&text, relative, cells.len() < MOST_DETAILS);
-        cells.extend(cell.with_context(|| path.display().to_string())?);
+        let certificate = match Evidence::found(folder, &path, observer) {
+            Ok(Some(Evidence::Certificate(certificate))) => *certificate,
+            Ok(_) => continue,
+            Err(error) => {
+                rejected.push(format!("{error:#}"));
+                page.rejected.push(relative);
+                continue;
+            }
+        };
+        let effort = recheck_effort(&certificate.instance);
+        match Checked::by_name(certificate, &effort) {
+            Ok(checked) => page.findings.push(loose_finding(
+                &checked,
+                relative,
+                page.findings.len() < MOST_DETAILS,
+            )?),
+            Err(Unchecked::OwnCode(why)) => {
+                observer.warning(&format!("{}: not checked, and left out: {why}", path.display()));
+                page.not_checked.push(relative);
+            }
+            Err(why) => {
+                rejected.push(format!("{}: {why}", path.display()));
+                page.rejected.push(relative);
+            }
+        }
     }
-    write(folder, cells, &[])
+    let is_empty = page.findings.is_empty() && rejected.is_empty();
+    ensure!(!is_empty, "{} holds no certificate to report", folder.display());
+    write(folder, &page, rejected)
 }
 
-fn loose_cell(text: &str, path: String, in_detail: bool) -> Result<Option<ReportCell>> {
-    if JsonKind::of(text)? != JsonKind::Certificate {
-        return Ok(None);
-    }
-    let certificate = Certificate::from_json(text)?;
-    let policy = certificate.policy_spec()?;
-    certificate.verify(&policy, &Effort::default().work(0))?;
-    let bounds = known_bounds(&policy, &certificate.class, certificate.benchmark);
-    let command = vec!["pollhunt".into(), "verify".into(), path.clone()];
-    Ok(Some(ReportCell {
-        policy: certificate.policy.clone(),
-        class: certificate.class.clone(),
-        benchmark: certificate.benchmark,
-        ratio: certificate.ratio.clone(),
-        evaluations: 0,
-        known_lower: known(bounds.lower),
-        known_upper: known(bounds.upper),
-        certificate_path: path,
-        detail: in_detail.then(|| Detail { certificate, progress: Vec::new(), command }),
-    }))
+fn loose_finding(checked: &Checked, path: String, in_detail: bool) -> Result<Finding> {
+    let certificate = checked.certificate();
+    let bounds =
+        known_bounds(&certificate.policy_spec()?, &certificate.class, certificate.benchmark);
+    let command = ["pollhunt".into(), "verify".into(), path.clone()];
+    let mut finding = if in_detail {
+        Finding::in_detail(checked, path, &[], &command)
+    } else {
+        Finding::of(checked, path)
+    };
+    let known = |bound: Option<ProvedBound>| {
+        bound.map(|ProvedBound { value, source }| KnownBound { value, source })
+    };
+    (finding.known_lower, finding.known_upper) = (known(bounds.lower), known(bounds.upper));
+    Ok(finding)
 }
 
-fn write(folder: &Path, cells: Vec<ReportCell>, advice: &[Option<String>]) -> Result<PathBuf> {
-    ensure!(!cells.is_empty(), "{} holds no certificate to report", folder.display());
-    let name =
-        std::path::absolute(folder)?.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let report = Report { title: format!("Worst cases in {name}"), version: VERSION.into(), cells };
-    let path = folder.join("report.html");
-    files::write(&path, pollhunt_report::html_with_advice(&report, advice))?;
-    Ok(path)
+fn empty_page(folder: &Path) -> Result<Page> {
+    let folder = std::path::absolute(folder)?;
+    let name = folder.file_name().unwrap_or_default().to_string_lossy();
+    Ok(Page::new(&format!("Worst cases in {name}"), VERSION))
+}
+
+fn write(folder: &Path, page: &Page, rejected: Vec<String>) -> Result<Reported> {
+    let path: PathBuf = folder.join("report.html");
+    files::write_unlocked(&path, page.html())?;
+    Ok(Reported { report: path.display().to_string(), rejected })
 }

@@ -2,52 +2,122 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::time::Duration;
 
 use anyhow::Result;
-use pollhunt_sim::{Bound, Rational};
+use pollhunt_report::Finding;
+use pollhunt_sim::{Bound, Checked, Rational};
 use pollhunt_theory::{Known, ProvedBound, known_bounds};
+use rayon::prelude::*;
 
-use super::WORST;
 use super::cell_folder::{CellFolder, Status};
-use super::summary::{COLUMNS, CellSummary, Summary};
-use crate::{Cell, Experiment, Observer, csv, files};
+use super::summary::{COLUMNS, CellSummary, CsvRow, Summary};
+use super::{SUMMARY, WORST};
+use crate::{Cell, Experiment, Observer, Shard, csv, files};
 
-/// A cell's status without its bulky parts.
+/// A cell's checked ratio, and its status without the bulky parts.
 #[derive(Debug, Clone)]
 pub struct Row {
-    pub ratio: Rational,
+    pub finding: Finding,
     pub evaluations: u64,
     pub seconds: f64,
     pub finished: bool,
     pub limited_by: Option<Vec<String>>,
 }
 
-impl From<&Status> for Row {
-    fn from(status: &Status) -> Self {
-        let Status { evaluations, seconds, finished, .. } = *status;
-        Self {
-            ratio: status.ratio.clone(),
-            evaluations,
-            seconds,
-            finished,
-            limited_by: status.limited_by.clone(),
-        }
+impl Row {
+    /// `status` is taken to be finished only if it is about this certificate.
+    pub fn new(finding: Finding, status: &Status) -> Self {
+        let Status { evaluations, seconds, .. } = *status;
+        let finished = status.finished && status.ratio == *finding.ratio();
+        Self { finding, evaluations, seconds, finished, limited_by: status.limited_by.clone() }
+    }
+
+    pub fn of(cell: &Cell, worst: &Checked, status: &Status) -> Self {
+        Self::new(Finding::of(worst, cell.certificate_path()), status)
+    }
+
+    pub fn ratio(&self) -> &Rational {
+        self.finding.ratio()
+    }
+
+    /// Whether both stand for the same files.
+    pub fn is_like(&self, other: &Self) -> bool {
+        (self.ratio(), self.evaluations, self.finished)
+            == (other.ratio(), other.evaluations, other.finished)
     }
 }
 
-/// The cells that have a result, by their index in the grid.
+/// The results of a grid, by the cells' indices.
+#[derive(Clone)]
 pub struct Rows<'a> {
     pub experiment: &'a Experiment,
+    shard: Shard,
     pub by_cell: BTreeMap<usize, Row>,
+    /// The certificates that failed their recheck, each with its path and why.
+    pub rejected: BTreeMap<usize, String>,
+    /// False if the reading was halted.
+    pub is_whole: bool,
 }
 
 impl<'a> Rows<'a> {
-    /// The results that `folder` already holds.
-    pub fn read(folder: &Path, experiment: &'a Experiment) -> Self {
-        let row = |(index, cell)| {
-            Some((index, Row::from(&CellFolder::new(folder, &cell, &()).status()?)))
+    pub fn empty(experiment: &'a Experiment, shard: Shard) -> Self {
+        Self {
+            experiment,
+            shard,
+            by_cell: BTreeMap::new(),
+            rejected: BTreeMap::new(),
+            is_whole: true,
+        }
+    }
+
+    /// The results that `folder` already holds, each rechecked unless `halt` holds by then.
+    pub fn read(
+        folder: &Path,
+        experiment: &'a Experiment,
+        shard: Shard,
+        halt: &(dyn Fn() -> bool + Sync),
+    ) -> Self {
+        let read = |index| {
+            let cell = experiment.cell(index);
+            let files = CellFolder::new(folder, &cell, &());
+            // A live run writes the status last, so this is never newer than the certificate.
+            let status = files.status().unwrap_or_default();
+            if halt() && files.path().join(WORST).exists() {
+                return Some((index, None));
+            }
+            let worst = files.read_quickly(WORST).transpose()?;
+            Some((index, Some(worst.map(|worst| Row::of(&cell, &worst, &status)))))
         };
-        Self { experiment, by_cell: experiment.cells().enumerate().filter_map(row).collect() }
+        let mut rows = Self::empty(experiment, shard);
+        for (index, row) in
+            (0..experiment.cell_count()).into_par_iter().filter_map(read).collect::<Vec<_>>()
+        {
+            match row {
+                Some(Ok(row)) => drop(rows.by_cell.insert(index, row)),
+                Some(Err(error)) => drop(rows.rejected.insert(index, format!("{error:#}"))),
+                None => rows.is_whole = false,
+            }
+        }
+        rows
+    }
+
+    /// A cell that was finished is so no longer if the budget has grown.
+    pub fn reopen_unspent(&mut self) {
+        for row in self.by_cell.values_mut() {
+            let time = Duration::from_secs_f64(row.seconds.clamp(0.0, 1e12));
+            row.finished &= self.experiment.budget.is_spent(time, row.evaluations);
+        }
+    }
+
+    /// The shard's cells that have no certificate yet.
+    pub fn waiting(&self) -> impl Iterator<Item = Cell<'a>> {
+        let has_none =
+            |index: &usize| !self.by_cell.contains_key(index) && !self.rejected.contains_key(index);
+        self.shard
+            .cells(self.experiment.cell_count())
+            .filter(has_none)
+            .map(|index| self.experiment.cell(index))
     }
 
     /// Each cell that has a result, with that result beside what is proved.
@@ -60,8 +130,8 @@ impl<'a> Rows<'a> {
     }
 
     pub fn write_csv(&self, folder: &Path) -> Result<()> {
-        let cells: Vec<_> = self.cells().map(|(_, summary)| summary).collect();
-        files::write(&folder.join("summary.csv"), csv::of_records(&COLUMNS, &cells)?)
+        let cells: Vec<_> = self.cells().map(|(_, summary)| CsvRow::from(summary)).collect();
+        files::write(&folder.join(SUMMARY), csv::of_records(&COLUMNS, &cells)?)
     }
 
     /// The final summary. `observer` is warned of each ratio that is above a proved bound.
@@ -80,24 +150,25 @@ impl<'a> Rows<'a> {
         Summary { cells: self.cells().map(checked).collect() }
     }
 
-    fn summarise(&self, cell: &Cell, row: &Row) -> CellSummary {
+    pub fn summarise(&self, cell: &Cell, row: &Row) -> CellSummary {
         let Known { lower, upper } = known_bounds(cell.policy, &cell.class, cell.benchmark);
         let parts =
             |bound: Option<ProvedBound>| bound.map(|bound| (bound.value, bound.source)).unzip();
         let ((known_lower, known_lower_source), (known_upper, known_upper_source)) =
             (parts(lower), parts(upper));
-        let found = Bound::Finite(row.ratio.clone());
-        let nearly_found = Bound::Finite(&row.ratio * Rational::new(100, 99));
+        let found = Bound::Finite(row.ratio().clone());
+        let nearly_found = Bound::Finite(row.ratio() * Rational::new(100, 99));
         let mut summary = CellSummary {
             policy: cell.policy.to_string(),
+            label: cell.policy.label(),
             queues: cell.class.queues,
             gamma: cell.class.gamma.clone(),
             theta: cell.class.theta.clone(),
             benchmark: cell.benchmark,
-            ratio: row.ratio.clone(),
-            ratio_decimal: row.ratio.to_f64_down(),
+            ratio: row.ratio().clone(),
+            ratio_decimal: row.ratio().to_f64_down(),
             evaluations: row.evaluations,
-            certificate: format!("{}/{WORST}", cell.folder_name()),
+            certificate: cell.certificate_path(),
             finished: row.finished,
             below_known_lower: known_lower.as_ref().is_some_and(|lower| nearly_found < *lower),
             exceeds_known_upper: known_upper.as_ref().is_some_and(|upper| found > *upper),

@@ -4,7 +4,7 @@ use pollhunt_sim::{Benchmark, Bound, Rational};
 use serde::Serialize;
 
 /// The fields that `summary.csv` has.
-pub(super) const COLUMNS: [&str; 14] = [
+pub(super) const COLUMNS: [&str; 18] = [
     "policy",
     "queues",
     "gamma",
@@ -19,7 +19,43 @@ pub(super) const COLUMNS: [&str; 14] = [
     "known_upper",
     "limited_by",
     "below_known_lower",
+    "gamma_decimal",
+    "theta_decimal",
+    "known_lower_decimal",
+    "known_upper_decimal",
 ];
+
+/// A cell with its bounds as decimals too, or `inf`, which JSON has no number for.
+#[derive(Serialize)]
+pub(super) struct CsvRow {
+    gamma_decimal: String,
+    theta_decimal: String,
+    known_lower_decimal: Option<String>,
+    known_upper_decimal: Option<String>,
+    #[serde(flatten)]
+    cell: CellSummary,
+}
+
+impl From<CellSummary> for CsvRow {
+    fn from(cell: CellSummary) -> Self {
+        let decimal = |bound: &Bound, round: fn(&Rational) -> f64| {
+            format!("{:?}", bound.finite().map_or(f64::INFINITY, round))
+        };
+        Self {
+            gamma_decimal: decimal(&cell.gamma, Rational::to_f64),
+            theta_decimal: decimal(&cell.theta, Rational::to_f64),
+            known_lower_decimal: cell
+                .known_lower
+                .as_ref()
+                .map(|bound| decimal(bound, Rational::to_f64_down)),
+            known_upper_decimal: cell
+                .known_upper
+                .as_ref()
+                .map(|bound| decimal(bound, Rational::to_f64_up)),
+            cell,
+        }
+    }
+}
 
 /// What the searches of a grid have found.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -35,6 +71,9 @@ pub struct Summary {
 pub struct CellSummary {
     /// The policy, as the config spelt it.
     pub policy: String,
+    /// The same as it is safe to show; see [`pollhunt_sim::PolicySpec::label`].
+    #[serde(skip)]
+    pub label: String,
     /// The number of queues.
     pub queues: usize,
     /// The bound on the largest size over the smallest.

@@ -1,20 +1,36 @@
 //! A lower bound against every policy.
 
+use std::cell::RefCell;
 use std::path::Path;
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
-use pollhunt_game::{Limits, Strategy, play};
+use pollhunt_game::internal::{Progress, play_on};
+use pollhunt_game::{Limits, Strategy};
 use pollhunt_sim::{Benchmark, Class, Rational};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::run::{Stage, Tracker};
+use crate::store::checkpoint::{self, Body};
 use crate::store::{Folder, Manifest, STRATEGY};
 use crate::{Error, Runner, files};
 
 const LOOK_EVERY: Duration = Duration::from_millis(10);
+/// The checkpoint is small, so it can be saved often.
+const SAVE_EVERY: Duration = Duration::from_secs(1);
+
+/// The body of the file.
+#[derive(Default, Serialize, Deserialize)]
+struct GameCheckpoint {
+    spent: Duration,
+    game: Progress,
+}
+
+impl Body for GameCheckpoint {
+    const FORMAT: u32 = Progress::FORMAT;
+}
 
 /// A search for an adversary that forces a ratio on every deterministic policy.
 #[derive(Debug, Clone)]
@@ -48,7 +64,8 @@ pub struct GameResult {
 }
 
 impl Runner<'_> {
-    /// Plays `game`, as `pollhunt game` does. A better strategy that `out` already holds is kept.
+    /// Plays `game`, as `pollhunt game` does. It goes on from whatever `out` holds, and the time
+    /// spent there before counts.
     pub fn game(&self, game: &Game, out: impl AsRef<Path>) -> Result<GameResult, Error> {
         let Game { class, benchmark, .. } = game;
         class.validate()?;
@@ -61,25 +78,44 @@ impl Runner<'_> {
         let folder = Folder::claim(out.as_ref(), &Manifest::new("game", fixed), self.observer)?;
         let stage = Stage::new(self.observer, 1);
         let tracker = stage.track(0, "the game".into());
-        let lower_bound = self.play_into(game, &folder.path().join(STRATEGY), &tracker)?;
+        let (lower_bound, _) =
+            self.play_into(game, &folder.path().join(STRATEGY), folder.path(), &tracker)?;
         let lower_bound_decimal = lower_bound.to_f64_down();
         Ok(GameResult { lower_bound, lower_bound_decimal, strategy: STRATEGY.into() })
     }
 
-    /// Keeps the best verified strategy at `path` as the game goes on, and returns its bound.
+    /// Keeps the best verified strategy at `path` as the game goes on, and its checkpoint in
+    /// `folder`. Returns the bound, and the time spent on it in all runs.
     pub(super) fn play_into(
         &self,
         game: &Game,
         path: &Path,
+        folder: &Path,
         tracker: &Tracker,
-    ) -> Result<Rational> {
-        let earlier =
-            std::fs::read_to_string(path).ok().and_then(|text| Strategy::from_json(&text).ok());
+    ) -> Result<(Rational, Duration)> {
+        let held =
+            files::read_text(path, &()).ok().and_then(|text| Strategy::from_json(&text).ok());
         let fits = |held: &Strategy| {
             held.class == game.class && held.benchmark == game.benchmark && held.verify().is_ok()
         };
-        let mut best = earlier.filter(fits).map(|held| held.lower_bound).unwrap_or_default();
-        let began = Instant::now();
+        let held = held.filter(fits);
+        if held.is_none() && path.exists() {
+            self.observer
+                .warning(&format!("{} does not hold; it will be written anew", path.display()));
+        }
+        // The progress counts only together with the strategy that it led to.
+        let saved = checkpoint::load(folder, self.observer)?.filter(|_| held.is_some());
+        let GameCheckpoint { spent: spent_before, game: mut progress } = saved.unwrap_or_default();
+        let mut best = held.as_ref().map(|held| held.lower_bound.clone()).unwrap_or_default();
+        if held.is_some() && (spent_before >= game.time || self.is_stopped()) {
+            return Ok((best, spent_before));
+        }
+        let (earlier, began) = (held.map(|held| (held, progress.clone())), Instant::now());
+        let spent = || spent_before + began.elapsed();
+        let save = |progress: &Progress| {
+            files::create_folder(folder)?;
+            checkpoint::save(folder, &GameCheckpoint { spent: spent(), game: progress.clone() })
+        };
         let mut keep = |strategy: &Strategy| -> Result<()> {
             if strategy.lower_bound > best {
                 strategy.verify().map_err(|why| {
@@ -88,15 +124,22 @@ impl Runner<'_> {
                 files::write(path, strategy.to_json())?;
                 best = strategy.lower_bound.clone();
             }
-            tracker.update(began.elapsed().div_duration_f64(game.time).min(1.0), 0, Some(&best));
+            tracker.update(spent().div_duration_f64(game.time).min(1.0), 0, Some(&best));
             Ok(())
         };
         // A failed write ends the game too, but must not set the caller's flag. So the game has
         // its own, and a thread passes the caller's on until `_playing` is dropped.
-        let limits = Limits { time: Some(game.time), ..Limits::default() };
+        let limits =
+            Limits { time: Some(game.time.saturating_sub(spent_before)), ..Limits::default() };
         let end = || limits.stop.store(true, Ordering::Relaxed);
-        let mut outcome = Ok(());
-        let last = std::thread::scope(|scope| {
+        let (outcome, mut last_save) = (RefCell::new(Ok(())), began);
+        let attempt = |write: &mut dyn FnMut() -> Result<()>| {
+            let mut outcome = outcome.borrow_mut();
+            if outcome.is_ok() {
+                *outcome = write().inspect_err(|_| end());
+            }
+        };
+        std::thread::scope(|scope| {
             let (_playing, watch) = mpsc::channel::<()>();
             scope.spawn(move || {
                 while !self.is_stopped()
@@ -105,13 +148,16 @@ impl Runner<'_> {
                 }
                 end();
             });
-            play(&game.class, game.benchmark, &limits, |strategy| {
-                if outcome.is_ok() {
-                    outcome = keep(strategy).inspect_err(|_| end());
+            let on_better = |strategy: &Strategy| attempt(&mut || keep(strategy));
+            play_on(&game.class, game.benchmark, &limits, earlier, on_better, |now| {
+                progress = now;
+                if last_save.elapsed() >= SAVE_EVERY {
+                    attempt(&mut || save(&progress));
+                    last_save = Instant::now();
                 }
             })
         })?;
-        outcome.and_then(|()| keep(&last))?;
-        Ok(best)
+        outcome.into_inner().and_then(|()| save(&progress))?;
+        Ok((best, spent()))
     }
 }

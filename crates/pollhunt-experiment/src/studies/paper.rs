@@ -8,7 +8,7 @@ use pollhunt_search::{Options, Search};
 use pollhunt_sim::{Benchmark, Certificate, Class, PolicySpec, Rational};
 use pollhunt_theory::{Claim, reproduce};
 use rayon::prelude::*;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::store::{Folder, Manifest};
 use crate::{Error, Runner, csv};
@@ -21,7 +21,7 @@ const COLUMNS: [&str; 7] =
     ["claim", "holds", "evidence", "paper", "measured_decimal", "folder", "note"];
 
 /// What became of the paper's results.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Reproduction {
     /// Its statements, in its order.
@@ -29,7 +29,7 @@ pub struct Reproduction {
 }
 
 /// One statement of the paper, and what became of it.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CheckedClaim {
     /// The statement, beginning with the paper's label.

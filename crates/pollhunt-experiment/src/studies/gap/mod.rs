@@ -4,7 +4,7 @@ mod rows;
 mod show;
 
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use pollhunt_sim::{Benchmark, Bound, Class};
@@ -14,8 +14,9 @@ use self::rows::POLICIES;
 pub use self::rows::{GapRow, GapTable, PolicyRatio, Support};
 pub use self::show::{GAP_HEADINGS, gap_cells};
 use super::game::Game;
+use crate::grid::stable_hash;
 use crate::run::{GridRun, Stage};
-use crate::store::{Folder, Manifest};
+use crate::store::{CONFIG, Folder, GAP_TABLE, Manifest, saved_experiment};
 use crate::{Error, Experiment, Runner, files};
 
 const BENCHMARKS: [Benchmark; 2] = [Benchmark::Srpt, Benchmark::Opt];
@@ -73,14 +74,18 @@ impl Gap {
 }
 
 impl Runner<'_> {
-    /// Tabulates and plots the bounds, as `pollhunt gap` does. What an earlier run found in `out`
-    /// is kept.
+    /// Tabulates and plots the bounds, as `pollhunt gap` does. It goes on from whatever `out`
+    /// holds, also with more time or more values of θ.
     pub fn gap(&self, gap: &Gap, out: impl AsRef<Path>) -> Result<GapTable, Error> {
-        let began = Instant::now();
         let mut experiment = gap.experiment()?;
         let length = gap.max_batches.map(|most| ("max_batches", most.to_string()));
         let fixed = [("queues", gap.queues.to_string())].into_iter().chain(length);
-        let folder = Folder::claim(out.as_ref(), &Manifest::new("gap", fixed), self.observer)?;
+        let (out, manifest) = (out.as_ref(), Manifest::new("gap", fixed));
+        let folder = Folder::claim_if(out, &manifest, self.observer, || {
+            experiment
+                .check_keeps_cells(&Experiment { thetas: thetas_in(out)?, ..experiment.clone() })
+        })?;
+        folder.write(CONFIG, experiment.to_toml())?;
         let proved = |theta, benchmark| {
             GapRow::proved(theta, benchmark, best_possible(&gap.class(theta), benchmark))
         };
@@ -88,13 +93,14 @@ impl Runner<'_> {
             .iter()
             .flat_map(|benchmark| experiment.thetas.iter().map(|theta| proved(theta, *benchmark)))
             .collect();
-        self.play_games(gap, &folder, &mut rows)?;
-        let left = gap.time.saturating_sub(began.elapsed());
+        let left = gap.time.saturating_sub(self.play_games(gap, &folder, &mut rows)?);
         let each = left.mul_f64(SEARCH_SHARE / experiment.cell_count() as f64);
         experiment.budget.time = Some(each.max(Duration::from_millis(1)));
-        self.attack_policies(&experiment, &folder, &mut rows)?;
+        if !self.attack_policies(&experiment, &folder, &mut rows)? {
+            return Ok(GapTable { rows });
+        }
 
-        folder.write("gap.csv", show::table(&rows)?)?;
+        folder.write(GAP_TABLE, show::table(&rows)?)?;
         for benchmark in BENCHMARKS {
             let plot = show::plot(&rows, benchmark, gap.queues);
             folder.write(format!("gap-{benchmark}.svg"), plot.svg())?;
@@ -102,21 +108,29 @@ impl Runner<'_> {
         Ok(GapTable { rows })
     }
 
-    /// Plays wherever the proved bounds leave a gap.
-    fn play_games(&self, gap: &Gap, folder: &Folder, rows: &mut [GapRow]) -> Result<()> {
+    /// Plays wherever the proved bounds leave a gap. Returns the time spent on that in all runs.
+    fn play_games(&self, gap: &Gap, folder: &Folder, rows: &mut [GapRow]) -> Result<Duration> {
         let open: Vec<usize> =
             (0..rows.len()).filter(|index| rows[*index].lower < rows[*index].upper).collect();
         let stage = Stage::new(self.observer, open.len());
         let time = gap.time.mul_f64(GAME_SHARE / open.len().max(1) as f64);
-        for index in open.into_iter().take_while(|_| !self.is_stopped()) {
+        let mut spent = Duration::ZERO;
+        for index in open {
             let GapRow { theta, benchmark, .. } = rows[index].clone();
-            let spelt = theta.to_string().replace('/', "-");
-            let name = format!("strategies/{benchmark}-theta-{spelt}.json");
+            let stem = format!("{benchmark}-theta-{}", in_file_name(&theta));
+            let name = format!("strategies/{stem}.json");
+            // After a stop, the strategies of earlier runs must still reach the table.
+            if self.is_stopped() && !folder.path().join(&name).exists() {
+                continue;
+            }
             files::create_folder(&folder.path().join("strategies"))?;
             let tracker =
                 stage.track(index, format!("the game for theta {theta} against {benchmark}"));
             let game = Game::new(gap.class(&theta), benchmark, time);
-            let bound = self.play_into(&game, &folder.path().join(&name), &tracker)?;
+            let checkpoints = folder.path().join("checkpoints").join(stem);
+            let (bound, took) =
+                self.play_into(&game, &folder.path().join(&name), &checkpoints, &tracker)?;
+            spent += took;
             // A larger theta allows every instance that this one does.
             for row in
                 rows.iter_mut().filter(|row| row.benchmark == benchmark && row.theta >= theta)
@@ -124,18 +138,20 @@ impl Runner<'_> {
                 row.offer_lower(&bound, &name);
             }
         }
-        Ok(())
+        Ok(spent)
     }
 
+    /// Returns false if a stop came before the results of earlier runs were read.
     fn attack_policies(
         &self,
         experiment: &Experiment,
         folder: &Folder,
         rows: &mut [GapRow],
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let path = folder.path().join("policies");
         files::create_folder(&path)?;
-        let mut cells = GridRun::new(self, experiment, &path).run()?.conclude(self.observer).cells;
+        let found = GridRun::new(self, experiment, &path).run()?;
+        let mut cells = found.conclude(self.observer).cells;
         cells.sort_by(|a, b| a.policy.cmp(&b.policy));
         for cell in cells {
             let is_its_row =
@@ -149,6 +165,30 @@ impl Runner<'_> {
                 certificate: format!("policies/{}", cell.certificate),
             });
         }
-        Ok(())
+        Ok(found.is_whole)
+    }
+}
+
+fn in_file_name(theta: &Bound) -> String {
+    /// File systems allow 255 bytes, and the name has other parts.
+    const LONGEST: usize = 220;
+    let spelt = theta.to_string().replace('/', "-");
+    if spelt.len() <= LONGEST {
+        spelt
+    } else {
+        format!("{}_{:016x}", &spelt[..32], stable_hash(&spelt))
+    }
+}
+
+/// The values of θ that `folder` has results for. The first release recorded them only in its table.
+fn thetas_in(folder: &Path) -> Result<Vec<Bound>> {
+    let table = folder.join(GAP_TABLE);
+    if folder.join(CONFIG).exists() {
+        Ok(saved_experiment(folder)?.thetas)
+    } else if table.exists() {
+        let text = files::read_text(&table, &())?;
+        Ok(text.lines().filter_map(|row| row.split(',').next()?.parse().ok()).collect())
+    } else {
+        Ok(Vec::new())
     }
 }

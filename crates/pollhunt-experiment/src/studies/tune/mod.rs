@@ -1,20 +1,22 @@
 //! The parameters of a policy whose worst case is smallest.
 
 mod curve;
+mod supervisor;
 
 use std::path::Path;
 use std::str::FromStr;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use pollhunt_search::internal::{self as search, Range, Tuning};
-use pollhunt_sim::Rational;
 use pollhunt_sim::internal::pretty;
+use pollhunt_sim::{Certificate, Checked, Effort, Rational};
 use serde::Serialize;
 
+use self::supervisor::{TuningCheckpoint, TuningSupervisor};
 use crate::run::Stage;
-use crate::store::{CONFIG, Folder, Manifest, WORST, keep_old_default};
-use crate::{Error, Experiment, Runner};
+use crate::store::{Folder, Manifest, TUNED, WORST, checkpoint, keep_old_default};
+use crate::{Error, Experiment, Runner, files};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(20);
 const CAVEAT: &str = "This ratio is the worst found, not a proved bound.";
@@ -70,17 +72,20 @@ pub struct Tuned {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Trial {
-    /// The policy with that setting.
+    /// The policy with that setting, as it is safe to show.
     pub policy: String,
     /// The worst ratio found for it.
     pub ratio: Rational,
     /// The longest search that it faced.
     pub evaluations: u64,
+    /// Whether tuning chose it.
+    pub is_chosen: bool,
 }
 
 impl Runner<'_> {
     /// Tunes the policy of a one-cell experiment, as `pollhunt tune` does. The budget is for the
-    /// whole run, and is 20 s if the experiment has none.
+    /// whole run, and is 20 s if the experiment has none. It goes on from whatever `out` holds, also
+    /// with a larger budget.
     ///
     /// ```
     /// use pollhunt_experiment::{Config, Runner};
@@ -106,15 +111,21 @@ impl Runner<'_> {
         let spelt = ranges.iter().map(spelt).collect::<Vec<_>>().join(" ");
         let fixed =
             [("cell", cell.clone()), ("vary", spelt)].into_iter().chain(experiment.settings());
-        let folder = Folder::claim(out.as_ref(), &Manifest::new("tune", fixed), self.observer)?;
-        folder.write(CONFIG, experiment.to_toml())?;
+        let (manifest, may_follow) = (Manifest::new("tune", fixed), Experiment::check_extends);
+        let folder =
+            Folder::claim_grid(out.as_ref(), &manifest, &experiment, may_follow, self.observer)?;
+        self.warn_of_names(&experiment);
 
+        let earlier = self.earlier_choice(&folder.path().join(WORST));
         let search::Tuned { trials, certificate, evaluations } =
-            self.try_values(&experiment, &ranges)?;
+            self.try_values(&experiment, &ranges, folder.path(), earlier.as_ref())?;
+        let certificate = certificate.certificate();
+        let chosen = certificate.policy_spec()?.canonical();
         let trial = |trial: &search::Trial| Trial {
-            policy: trial.policy.to_string(),
+            policy: trial.policy.label(),
             ratio: trial.ratio.clone(),
             evaluations: trial.evaluations,
+            is_chosen: trial.policy.canonical() == chosen,
         };
         let tuned = Tuned {
             policy: certificate.policy.clone(),
@@ -125,31 +136,53 @@ impl Runner<'_> {
             certificate: WORST.into(),
             trials: trials.iter().map(trial).collect(),
         };
-        folder.write(WORST, certificate.to_json())?;
-        folder.write("tuned.json", pretty(&tuned))?;
+        // In this order, a kill between the two never leaves a ratio that the certificate lacks.
+        let mut texts = [(WORST, certificate.to_json()), (TUNED, pretty(&tuned))];
+        if earlier.is_some_and(|earlier| earlier.certificate().ratio > tuned.ratio) {
+            texts.reverse();
+        }
+        texts.into_iter().try_for_each(|(name, text)| folder.write(name, text))?;
         folder.write("curve.csv", curve::table(&ranges, &trials)?)?;
         folder.write("curve.svg", curve::plot(&ranges, &trials, &cell).svg())?;
         Ok(tuned)
     }
 
-    fn try_values(&self, experiment: &Experiment, ranges: &[Range]) -> Result<search::Tuned> {
-        let (cell, budget) = (experiment.cell(0), experiment.budget);
-        let (began, counted) = (Instant::now(), std::cell::Cell::new(0));
+    fn earlier_choice(&self, path: &Path) -> Option<Checked> {
+        let read = || -> Result<Checked> {
+            let certificate = Certificate::from_json(&files::read_text(path, self.observer)?)?;
+            Ok(Checked::by_name(certificate, &Effort::default().work(0))?)
+        };
+        let warn = |error: &_| {
+            self.observer
+                .warning(&format!("{}: {error:#}; it will be written anew", path.display()))
+        };
+        path.exists().then(read)?.inspect_err(warn).ok()
+    }
+
+    fn try_values(
+        &self,
+        experiment: &Experiment,
+        ranges: &[Range],
+        folder: &Path,
+        earlier: Option<&Checked>,
+    ) -> Result<search::Tuned> {
+        let cell = experiment.cell(0);
+        let saved: Option<TuningCheckpoint> = checkpoint::load(folder, self.observer)?;
+        let (spent, saved) = saved.map(|saved| (saved.spent, saved.tuning)).unzip();
         let stage = Stage::new(self.observer, 1);
         let tracker = stage.track(0, format!("tuning {cell}"));
+        let supervisor =
+            TuningSupervisor::new(self, experiment, folder, tracker, spent.unwrap_or_default());
         let tuning = Tuning {
             policy: cell.policy,
             ranges,
             class: &cell.class,
             benchmark: cell.benchmark,
             options: &experiment.options,
-            evaluations: budget.most_evaluations(),
+            evaluations: experiment.budget.most_evaluations(),
+            earlier,
         };
-        let should_stop = || self.is_stopped() || budget.is_spent(began.elapsed(), 0);
-        Ok(tuning.run(&should_stop, &|leader, spent| {
-            let share = budget.share(began.elapsed(), spent);
-            tracker.update(share, spent - counted.replace(spent), Some(&leader.ratio));
-        })?)
+        Ok(tuning.run(saved, &supervisor)?)
     }
 }
 

@@ -1,0 +1,67 @@
+//! Reads a file that may be evidence.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use pollhunt_game::Strategy;
+use pollhunt_sim::Certificate;
+
+use super::json_kind::JsonKind;
+use crate::store::{RAW, STRATEGY, WORST};
+use crate::{Observer, files};
+
+/// Keys that mark a file as ours even if it is no JSON.
+const OUR_KEYS: [&str; 5] = ["benchmark", "online", "offline", "lower_bound", "ratio"];
+
+/// A well-formed file that makes a claim, or may.
+pub enum Evidence {
+    Certificate(Box<Certificate>),
+    Strategy(Box<Strategy>),
+    /// Why no more can be said of it.
+    Unknown(String),
+}
+
+impl Evidence {
+    /// `None` if it is some other JSON.
+    pub fn parse(text: &str) -> Result<Option<Self>> {
+        Ok(Some(match JsonKind::of(text)? {
+            JsonKind::Certificate => Self::Certificate(Certificate::from_json(text)?.into()),
+            JsonKind::Strategy => Self::Strategy(Strategy::from_json(text)?.into()),
+            JsonKind::Later(kind) => {
+                let kind: String = kind.chars().take(40).collect();
+                Self::Unknown(format!("this release does not know the kind `{kind}`"))
+            }
+            JsonKind::Other => return Ok(None),
+        }))
+    }
+
+    /// Of a file that must be evidence.
+    pub fn expected(text: &str) -> Result<Self> {
+        Self::parse(text)?.context("this is neither a certificate nor a strategy")
+    }
+
+    /// Of a file that was found under `folder`. `None` if it is some other JSON.
+    pub fn found(folder: &Path, path: &Path, observer: &dyn Observer) -> Result<Option<Self>> {
+        let name = || path.display().to_string();
+        ensure!(path.is_file(), "{}: this is a broken link, or no regular file", name());
+        let text = files::read_text(path, observer);
+        if [WORST, RAW, STRATEGY].iter().any(|name| path.ends_with(name)) {
+            return match Self::expected(&text?).with_context(name)? {
+                Self::Unknown(why) => bail!("{}: {why}", name()),
+                evidence => Ok(Some(evidence)),
+            };
+        }
+        // Editors and file managers leave hidden files that are JSON in name only.
+        let mut parts = path.strip_prefix(folder).unwrap_or(path).iter();
+        let may_be_litter = parts.any(|part| part.as_encoded_bytes().starts_with(b"."))
+            && !text
+                .as_ref()
+                .is_ok_and(|text| OUR_KEYS.iter().any(|key| text.contains(&format!("\"{key}\""))));
+        if may_be_litter && !text.as_ref().is_ok_and(|text| JsonKind::of(text).is_ok()) {
+            return Ok(Some(Self::Unknown(
+                "it is hidden, is no JSON, and has none of our keys".into(),
+            )));
+        }
+        Self::parse(&text?).with_context(name)
+    }
+}

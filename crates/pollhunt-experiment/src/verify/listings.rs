@@ -1,0 +1,89 @@
+//! The files that list results, each of which must have its evidence.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use pollhunt_sim::Rational;
+use pollhunt_sim::internal::deserialize_result;
+use serde::Deserialize;
+
+use crate::files;
+use crate::store::{GAP_TABLE, SUMMARY, TUNED};
+
+/// A ratio that a listing states, and the file that is to prove it.
+pub struct Listed {
+    /// Empty, or as in `line 2: `.
+    pub place: String,
+    pub ratio: Rational,
+    pub evidence: PathBuf,
+}
+
+#[derive(Deserialize)]
+struct Tuned {
+    #[serde(deserialize_with = "deserialize_result")]
+    ratio: Rational,
+    certificate: String,
+}
+
+/// What the file at `path` lists. Most files list nothing.
+pub fn listed_in(path: &Path) -> Result<Vec<Listed>> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let text = || {
+        ensure!(path.is_file(), "{}: this is a broken link, or no regular file", path.display());
+        files::read_text(path, &())
+    };
+    let listed = match path.file_name().and_then(|name| name.to_str()) {
+        Some(SUMMARY) => rows(&text()?, folder, ["policy", "ratio", "certificate"], |_| true),
+        Some(GAP_TABLE) => {
+            rows(&text()?, folder, ["lower_kind", "lower", "lower_source"], |kind| {
+                kind == "certified"
+            })
+        }
+        Some(TUNED) => tuned(&text()?, folder),
+        _ => return Ok(Vec::new()),
+    };
+    listed.with_context(|| path.display().to_string())
+}
+
+fn tuned(text: &str, folder: &Path) -> Result<Vec<Listed>> {
+    if !text.contains("\"certificate\"") {
+        return Ok(Vec::new());
+    }
+    let Tuned { ratio, certificate } = serde_json::from_str(text)?;
+    Ok(vec![Listed { place: String::new(), ratio, evidence: folder.join(certificate) }])
+}
+
+/// The rows whose first column `counts`. A table with fewer than two of the columns is not ours.
+fn rows(
+    text: &str,
+    folder: &Path,
+    columns: [&str; 3],
+    counts: fn(&str) -> bool,
+) -> Result<Vec<Listed>> {
+    // A spreadsheet may have saved it again.
+    let first_line = text.lines().next().unwrap_or_default();
+    let separator = first_line.bytes().find(|byte| b",;\t".contains(byte)).unwrap_or(b',');
+    let mut reader = csv::ReaderBuilder::new().delimiter(separator).from_reader(text.as_bytes());
+    let headings = reader.headers()?;
+    let found = columns.map(|name| headings.iter().position(|heading| heading == name));
+    let [Some(kind), Some(ratio), Some(evidence)] = found else {
+        match found.iter().position(Option::is_none) {
+            Some(missing) if found.iter().flatten().count() == 2 => {
+                bail!("the column `{}` is missing", columns[missing])
+            }
+            _ => return Ok(Vec::new()),
+        }
+    };
+    let mut listed = Vec::new();
+    for row in reader.records() {
+        let row = row?;
+        if counts(&row[kind]) {
+            let place = format!("line {}: ", row.position().map_or(0, csv::Position::line));
+            let quoted = serde_json::to_string(&row[ratio])?;
+            let ratio = deserialize_result(&mut serde_json::Deserializer::from_str(&quoted));
+            let ratio = ratio.with_context(|| format!("{place}{}", columns[1]))?;
+            listed.push(Listed { place, ratio, evidence: folder.join(&row[evidence]) });
+        }
+    }
+    Ok(listed)
+}

@@ -1,0 +1,170 @@
+//! Rechecks files and folders, trusting nothing in them and passing over nothing that is ours.
+
+mod evidence;
+mod json_kind;
+mod listings;
+mod verdict;
+mod walk;
+
+use std::collections::HashMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use pollhunt_sim::{Certificate, Checked, Effort, Optimality, Unchecked};
+use rayon::prelude::*;
+
+pub use self::evidence::Evidence;
+pub use self::json_kind::JsonKind;
+use self::listings::{Listed, listed_in};
+pub use self::verdict::{FileVerdict, Verdict};
+pub use self::walk::Contents;
+use crate::{Error, Runner, files};
+
+impl Runner<'_> {
+    /// Rechecks a certificate or strategy, or all of them under a folder, as `pollhunt verify`
+    /// does. Each claim that an offline schedule is optimal gets at most `time`.
+    ///
+    /// A `summary.csv`, `gap.csv` or `tuned.json` has a verdict only if it is malformed, names a
+    /// missing file, or states more than that file proves.
+    pub fn verify(
+        &self,
+        path: impl AsRef<Path>,
+        time: Duration,
+    ) -> Result<Vec<FileVerdict>, Error> {
+        let path = path.as_ref();
+        let name = path.display().to_string();
+        if !path.is_dir() {
+            return Ok(vec![match files::read_text(path, self.observer) {
+                Ok(text) => self.verify_text(&name, &text, time),
+                Err(error) => FileVerdict::new(&name, Verdict::Unreadable, error),
+            }]);
+        }
+        let verdicts = self.verify_folder(path, time)?;
+        if verdicts.is_empty() {
+            return Err(Error::Invalid(format!("{name} holds no certificate or strategy")));
+        }
+        Ok(verdicts)
+    }
+
+    /// As [`Self::verify`], for the `text` of one file that messages call `name`.
+    pub fn verify_text(&self, name: &str, text: &str, time: Duration) -> FileVerdict {
+        self.judge(name, Evidence::expected(text).with_context(|| name.to_owned()), time)
+    }
+
+    fn verify_folder(&self, folder: &Path, time: Duration) -> Result<Vec<FileVerdict>> {
+        let Contents { json, others, .. } = Contents::of(folder)?;
+        // Listings are read first. A live run writes them last, so their evidence is no older.
+        let listings: Vec<_> =
+            others.iter().chain(&json).map(|path| (path, listed_in(path))).collect();
+        let judge = |path: &Path, evidence| self.judge(&path.display().to_string(), evidence, time);
+        let judged: Vec<(&PathBuf, FileVerdict)> = json
+            .par_iter()
+            .filter_map(|path| {
+                Some((path, judge(path, Evidence::found(folder, path, self.observer).transpose()?)))
+            })
+            .collect();
+        let by_path: HashMap<PathBuf, &FileVerdict> = judged
+            .iter()
+            .filter_map(|(path, verdict)| Some((fs::canonicalize(path).ok()?, verdict)))
+            .collect();
+        let fault = |Listed { place, ratio, evidence }: &Listed| {
+            let shown = evidence.display();
+            let known = fs::canonicalize(evidence)
+                .ok()
+                .and_then(|path| by_path.get(&path).copied().cloned());
+            // It may have been written since the folder was listed.
+            let late = || {
+                Evidence::found(folder, evidence, self.observer)
+                    .ok()?
+                    .map(|found| judge(evidence, Ok(found)))
+            };
+            match known.or_else(late) {
+                None => {
+                    Some(format!("{place}{shown} is missing, or is no certificate or strategy"))
+                }
+                Some(FileVerdict { ratio: Some(proved), .. }) if proved < *ratio => {
+                    Some(format!("{place}{ratio} is stated, but {shown} proves only {proved}"))
+                }
+                Some(late) if late.result > Verdict::NotChecked && !json.contains(evidence) => {
+                    Some(format!("{place}{shown} does not hold: {}", late.reason))
+                }
+                Some(_) => None,
+            }
+        };
+        let mut faulty = Vec::new();
+        for (path, listed) in listings {
+            let name = path.display().to_string();
+            match listed {
+                Err(error) => faulty.push(FileVerdict::new(&name, Verdict::Unreadable, error)),
+                Ok(listed) => faulty.extend(
+                    listed
+                        .iter()
+                        .find_map(fault)
+                        .map(|why| FileVerdict::new(&name, Verdict::Invalid, why)),
+                ),
+            }
+        }
+        Ok(judged.into_iter().map(|(_, verdict)| verdict).chain(faulty).collect())
+    }
+
+    fn judge(&self, name: &str, evidence: Result<Evidence>, time: Duration) -> FileVerdict {
+        match evidence {
+            Err(error) => FileVerdict::new(name, Verdict::Unreadable, error),
+            Ok(Evidence::Unknown(why)) => FileVerdict::new(name, Verdict::NotChecked, why),
+            Ok(Evidence::Certificate(certificate)) => {
+                self.judge_certificate(name, *certificate, time)
+            }
+            Ok(Evidence::Strategy(strategy)) => match strategy.verify() {
+                Err(why) => FileVerdict::new(name, Verdict::Invalid, why),
+                Ok(()) => {
+                    let reason = "the strategy forces this on every deterministic policy";
+                    FileVerdict {
+                        ratio: Some(strategy.lower_bound),
+                        ..FileVerdict::new(name, Verdict::Valid, reason)
+                    }
+                }
+            },
+        }
+    }
+
+    fn judge_certificate(
+        &self,
+        name: &str,
+        certificate: Certificate,
+        time: Duration,
+    ) -> FileVerdict {
+        if let Some(warning) =
+            certificate.policy_spec().ok().and_then(|policy| policy.misleading_name())
+        {
+            self.observer.warning(&format!("{name}: {warning}"));
+        }
+        let checked = match Checked::by_name(certificate, &Effort::default().time(time)) {
+            Ok(checked) => checked,
+            Err(Unchecked::False(why)) => return FileVerdict::new(name, Verdict::Invalid, why),
+            Err(Unchecked::OwnCode(why)) => {
+                let reason = format!("only the code that made it can rerun its policy ({why})");
+                return FileVerdict::new(name, Verdict::NotChecked, reason);
+            }
+            Err(why) => {
+                return FileVerdict::new(name, Verdict::Unreadable, format!("{name}: {why}"));
+            }
+        };
+        let reason = match checked.optimality() {
+            Optimality::Proved => "the ratio is exact, and the offline cost optimal",
+            Optimality::NotClaimed => "the ratio is exact against the offline schedule given",
+            Optimality::Unconfirmed => {
+                "the ratio is exact against the offline schedule given, which is the best found: \
+                 its claim to be optimal could not be rechecked in the time given (--time)"
+            }
+        };
+        let certificate = checked.certificate();
+        FileVerdict {
+            ratio: Some(certificate.ratio.clone()),
+            formula: certificate.definition.is_some().then(|| certificate.policy_label()),
+            optimality: Some(checked.optimality()),
+            ..FileVerdict::new(name, Verdict::Valid, reason)
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! What a recheck says of one file.
+
+use std::fmt;
+
+use pollhunt_sim::{Optimality, Rational};
+use serde::{Serialize, Serializer};
+
+/// How a file fared, from best to worst.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// All that it claims holds, perhaps but for an unconfirmed claim to be optimal.
+    Valid,
+    /// It is well formed, but cannot be judged here, as with a policy in the user's own code.
+    NotChecked,
+    /// Something that it claims is false.
+    Invalid,
+    /// It cannot be read, or is malformed.
+    Unreadable,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Valid => "valid",
+            Self::NotChecked => "not checked",
+            Self::Invalid => "invalid",
+            Self::Unreadable => "unreadable",
+        })
+    }
+}
+
+impl Serialize for Verdict {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+/// A file and what its recheck showed.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FileVerdict {
+    /// The file.
+    pub path: String,
+    /// Whether `result` is [`Verdict::Valid`].
+    pub valid: bool,
+    /// The result, in a sentence.
+    pub reason: String,
+    /// The ratio of a valid certificate, or the lower bound of a valid strategy.
+    pub ratio: Option<Rational>,
+    /// How it fared.
+    pub result: Verdict,
+    /// The policy of a valid certificate as it is safe to show, if the file itself defines it.
+    pub formula: Option<String>,
+    /// What is known of a valid certificate's offline cost.
+    #[serde(serialize_with = "optimality_in_words")]
+    pub optimality: Option<Optimality>,
+}
+
+impl FileVerdict {
+    pub(super) fn new(path: &str, result: Verdict, reason: impl fmt::Display) -> Self {
+        Self {
+            path: path.to_owned(),
+            valid: result == Verdict::Valid,
+            reason: format!("{reason:#}"),
+            ratio: None,
+            result,
+            formula: None,
+            optimality: None,
+        }
+    }
+}
+
+fn optimality_in_words<S: Serializer>(
+    optimality: &Option<Optimality>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    let words = optimality.map(|optimality| match optimality {
+        Optimality::Proved => "proved",
+        Optimality::NotClaimed => "not claimed",
+        Optimality::Unconfirmed => "unconfirmed",
+    });
+    words.serialize(serializer)
+}
