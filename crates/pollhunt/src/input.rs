@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use pollhunt_experiment::internal::JsonKind;
+use pollhunt_logs::internal::{Unit, foreign_format, read_csv_and_unit, with_plain_spaces};
 use pollhunt_logs::{Decimal, Format, Log};
 use pollhunt_sim::{Certificate, Instance, Rational};
 
@@ -39,7 +40,8 @@ pub struct InputArgs {
 pub enum Input {
     Instance(Instance),
     Certificate(Box<Certificate>),
-    Log(Log),
+    /// With the unit of its times, if that is known.
+    Log(Log, Option<Unit>),
 }
 
 impl Input {
@@ -51,7 +53,7 @@ impl Input {
         match self {
             Self::Instance(instance) => instance,
             Self::Certificate(certificate) => &certificate.instance,
-            Self::Log(log) => &log.instance,
+            Self::Log(log, _) => &log.instance,
         }
     }
 
@@ -60,7 +62,7 @@ impl Input {
     }
 
     pub fn queue_names(&self) -> &[String] {
-        if let Self::Log(log) = self { &log.queue_names } else { &[] }
+        if let Self::Log(log, _) = self { &log.queue_names } else { &[] }
     }
 }
 
@@ -85,16 +87,26 @@ impl InputArgs {
             decimal: self.decimal,
         };
         ensure!(!text.trim_start().is_empty(), "the file is empty");
-        let log = match pollhunt_logs::detect(self.file.to_str(), text) {
-            Format::Json => return self.parse_json(text),
-            Format::Csv => pollhunt_logs::read_csv(text, &options)?,
-            Format::Swf => pollhunt_logs::read_swf(text, &options)?,
+        let (log, unit) = match pollhunt_logs::detect(self.file.to_str(), text) {
+            Format::Json => {
+                let is_pasted = |_: &_| JsonKind::of(text).is_err() && !text.is_ascii();
+                let input = self.parse_json(text).or_else(|error| {
+                    if is_pasted(&error) {
+                        self.parse_json(&with_plain_spaces(text))
+                    } else {
+                        Err(error)
+                    }
+                });
+                return input.map_err(|error| foreign_format(text).map_or(error, Into::into));
+            }
+            Format::Csv => read_csv_and_unit(text, &options)?,
+            Format::Swf => (pollhunt_logs::read_swf(text, &options)?, Some(Unit::SECONDS)),
         };
         log.notes.iter().for_each(|note| console::note(format_args!("{}: {note}", self.name())));
         log.warnings
             .iter()
             .for_each(|warning| console::warning(format_args!("{}: {warning}", self.name())));
-        Ok(Input::Log(log))
+        Ok(Input::Log(log, unit))
     }
 
     fn parse_json(&self, text: &str) -> Result<Input> {
@@ -110,6 +122,9 @@ impl InputArgs {
         // An instance may be huge, so it is not parsed a second time just to learn its kind.
         let error = match Instance::from_json(text) {
             Ok(instance) => return Ok(Input::Instance(instance)),
+            Err(error) if !text.contains("\"format\"") && !text.contains("\"instance\"") => {
+                return Err(error.into());
+            }
             Err(error) => error,
         };
         match JsonKind::of(text) {

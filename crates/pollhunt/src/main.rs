@@ -25,6 +25,14 @@ enum Exit {
     Stopped = 130,
 }
 
+impl Exit {
+    /// Reports the certificates that failed their recheck.
+    fn after_leaving_out(rejected: &[String]) -> Self {
+        rejected.iter().for_each(|why| console::error(format_args!("left out: {why}")));
+        if rejected.is_empty() { Self::Done } else { Self::CheckFailed }
+    }
+}
+
 fn main() -> ExitCode {
     let cli = Cli::parse();
     let exit =

@@ -6,20 +6,49 @@ use std::time::Duration;
 
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 use pollhunt_experiment::{Observer, Progress};
+use pollhunt_sim::internal::visible;
 
 use crate::console;
 
 const BAR_STEPS: u64 = 1_000;
 const LOG_EVERY: Duration = Duration::from_secs(30);
 
-#[derive(Default)]
-pub struct Terminal(Mutex<Shown>);
+pub struct Terminal {
+    shown: Mutex<Shown>,
+    first_line: Duration,
+}
 
 /// What the present stage has shown.
 #[derive(Default)]
 struct Shown {
     bar: Option<ProgressBar>,
-    lines: u64,
+    next_line: Option<Duration>,
+}
+
+impl Terminal {
+    /// Shows work that is a `share` of the way after the time `elapsed`.
+    pub fn show(&self, share: f64, elapsed: Duration, message: impl FnOnce() -> String) {
+        let Ok(mut shown) = self.shown.lock() else { return };
+        if std::io::stderr().is_terminal() {
+            let bar = shown.bar.get_or_insert_with(new_bar);
+            bar.set_position((share * BAR_STEPS as f64) as u64);
+            bar.set_message(message());
+        } else if elapsed >= shown.next_line.unwrap_or(self.first_line) {
+            shown.next_line = Some(elapsed + elapsed.min(LOG_EVERY));
+            console::progress(message());
+        }
+    }
+
+    /// For work that is often short, and so needs its first line of progress sooner.
+    pub fn eager() -> Self {
+        Self { first_line: Duration::from_secs(1), ..Self::default() }
+    }
+}
+
+impl Default for Terminal {
+    fn default() -> Self {
+        Self { shown: Mutex::default(), first_line: LOG_EVERY }
+    }
 }
 
 impl Observer for Terminal {
@@ -32,20 +61,11 @@ impl Observer for Terminal {
     }
 
     fn progress(&self, progress: &Progress) {
-        let Ok(mut shown) = self.0.lock() else { return };
-        let lines_due = progress.elapsed.as_secs() / LOG_EVERY.as_secs();
-        if std::io::stderr().is_terminal() {
-            let bar = shown.bar.get_or_insert_with(new_bar);
-            bar.set_position((progress.share * BAR_STEPS as f64) as u64);
-            bar.set_message(message(progress));
-        } else if lines_due > shown.lines {
-            shown.lines = lines_due;
-            console::progress(message(progress));
-        }
+        self.show(progress.share, progress.elapsed, || message(progress));
     }
 
     fn stage_ended(&self) {
-        if let Ok(mut shown) = self.0.lock() {
+        if let Ok(mut shown) = self.shown.lock() {
             std::mem::take(&mut *shown).bar.iter().for_each(ProgressBar::finish_and_clear);
         }
     }
@@ -66,6 +86,6 @@ fn message(progress: &Progress) -> String {
         progress.time_left.map_or("?".into(), |left| format!("{:#}", HumanDuration(left))),
         progress.tasks_done + 1,
         progress.tasks,
-        console::printable(progress.task),
+        visible(progress.task),
     )
 }

@@ -4,7 +4,7 @@ use pollhunt_experiment::internal::{brief_down, brief_up};
 use pollhunt_experiment::{CellSummary, Summary};
 use pollhunt_sim::{Bound, Rational};
 
-use crate::table::{Table, short_exact};
+use crate::table::{Overflow, Table, short_exact};
 
 fn brief(bound: &Option<Bound>, round: fn(&Rational) -> String) -> String {
     match bound {
@@ -15,7 +15,7 @@ fn brief(bound: &Option<Bound>, round: fn(&Rational) -> String) -> String {
 }
 
 pub fn table(summary: &Summary) -> Table {
-    let mut table = Table::new(&[
+    let mut table = Table::of_names(&[
         "policy",
         ">k",
         ">gamma",
@@ -26,7 +26,13 @@ pub fn table(summary: &Summary) -> Table {
         "proved range",
         ">evaluations",
         "",
-    ]);
+    ])
+    .overflow("", Overflow::Below(""))
+    .overflow("evaluations", Overflow::Dropped)
+    .overflow("exact", Overflow::Below("exactly "))
+    .overflow("proved range", Overflow::Below("proved range "))
+    .overflow("theta", Overflow::Below("theta "))
+    .overflow("gamma", Overflow::Below("gamma "));
     for cell in &summary.cells {
         let range = format!(
             "{} to {}",
@@ -39,7 +45,7 @@ pub fn table(summary: &Summary) -> Table {
             CellSummary { advice, .. } => advice.as_deref().unwrap_or_default(),
         };
         table.row(&[
-            &cell.policy,
+            &cell.label,
             &cell.queues,
             &cell.gamma,
             &cell.theta,

@@ -130,7 +130,7 @@ fn a_cramped_answer_says_which_key_to_raise() {
     let advice = "below the proved bound: raise max_batches";
     assert_eq!(scratch.run(&short).exits(0).stdout.matches(advice).count(), 1);
     assert!(scratch.read("out/report.html").contains(advice));
-    assert!(scratch.read("out/summary.csv").contains(",max_batches,true\n"));
+    assert!(scratch.read("out/summary.csv").contains(",max_batches,true,"));
     let cells = &scratch.json(&short)["cells"];
     let verdict = |cell: &Value| json!([cell["limited_by"], cell["below_known_lower"]]);
     assert_eq!(verdict(&cells[0]), json!([["max_batches"], true]));

@@ -2,12 +2,13 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
-use pollhunt_experiment::internal as files;
-use pollhunt_report::Subject;
+use anyhow::{Context, Result, bail, ensure};
+use pollhunt_experiment::internal::{self as files, parse_duration};
+use pollhunt_report::Exhibit;
 use pollhunt_sim::internal::pretty;
-use pollhunt_sim::{Certificate, Effort};
+use pollhunt_sim::{Certificate, Checked, Effort, Optimality, Unchecked};
 
 use crate::input::InputArgs;
 use crate::{Exit, console};
@@ -27,14 +28,19 @@ enum Kind {
 }
 
 /// Write a figure or table of a certificate or instance
+///
+/// A certificate is rechecked first, and is not drawn unless it holds.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pollhunt export worst.json --format tikz --out figure.tex")]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// What to write
-    #[arg(long)]
-    format: Kind,
+    /// What to write [default: by the extension of --out]
+    #[arg(long, required_unless_present = "out")]
+    format: Option<Kind>,
+    /// How long to spend on a certificate's claim that its offline schedule is optimal
+    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = parse_duration)]
+    time: Duration,
     /// The file to write [default: standard output]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -42,29 +48,31 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let input = self.input.read()?;
+        let (kind, input) = (self.kind()?, self.input.read()?);
         let (instance, queue_names) = (input.instance(), input.queue_names());
-        let shows_ratio = !matches!(self.format, Kind::Csv | Kind::Json);
-        if let Some(why) = input
-            .certificate()
-            .filter(|_| shows_ratio)
-            .and_then(|certificate| self.fault(certificate))
-        {
-            console::error(format_args!(
-                "{}: a false certificate is not drawn: {why}",
+        let shown = input.certificate().filter(|_| !matches!(kind, Kind::Csv | Kind::Json));
+        let checked = match shown.map(|certificate| self.check(certificate)).transpose() {
+            Ok(checked) => checked,
+            Err(Unchecked::False(why)) => {
+                console::error(format_args!(
+                    "{}: a false certificate is not drawn: {why}",
+                    self.input.name()
+                ));
+                return Ok(Exit::CheckFailed);
+            }
+            Err(why) => bail!(
+                "{}: a certificate that cannot be rechecked is not drawn: {why}. `--format json` writes its instance",
                 self.input.name()
-            ));
-            return Ok(Exit::CheckFailed);
-        }
+            ),
+        };
         let title = self.input.file.file_name().unwrap_or_default().to_string_lossy();
-        let subject = input.certificate().map_or(
-            Subject::Instance { instance, title: &title, queue_names },
-            Subject::Certificate,
-        );
-        let text = match self.format {
-            Kind::Svg => pollhunt_report::svg(&subject),
-            Kind::Tikz => pollhunt_report::tikz(&subject),
-            Kind::Latex => pollhunt_report::latex(&subject),
+        let exhibit = checked
+            .as_ref()
+            .map_or(Exhibit::of_instance(instance, &title, queue_names), Exhibit::of);
+        let text = match kind {
+            Kind::Svg => exhibit.svg(),
+            Kind::Tikz => exhibit.tikz(),
+            Kind::Latex => exhibit.latex(),
             Kind::Csv => pollhunt_logs::write_csv(instance, queue_names),
             Kind::Json => pretty(instance),
         };
@@ -75,19 +83,37 @@ impl Args {
         Ok(Exit::Done)
     }
 
-    /// A figure goes into print, so its ratio is rechecked wherever the policy is known.
-    fn fault(&self, certificate: &Certificate) -> Option<String> {
-        let unchecked = |error: &_| {
-            console::warning(format_args!(
-                "{}: the ratio is not rechecked: {error}",
-                self.input.name()
-            ))
-        };
-        let policy = certificate.policy_spec().inspect_err(unchecked).ok()?;
-        certificate
-            .verify(&policy, &Effort::default().work(100_000))
-            .err()
-            .map(|rejection| rejection.to_string())
+    fn kind(&self) -> Result<Kind> {
+        let out = self.out.clone().unwrap_or_default();
+        let extension = out.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        Ok(match (self.format, extension.as_str()) {
+            (Some(kind), _) => kind,
+            (None, "svg") => Kind::Svg,
+            (None, "tikz" | "pgf") => Kind::Tikz,
+            (None, "csv") => Kind::Csv,
+            (None, "json") => Kind::Json,
+            (None, "tex") => bail!(
+                "--out {}: pass --format tikz for a figure, or --format latex for a table",
+                out.display()
+            ),
+            (None, _) => bail!(
+                "--out {}: end the name in .svg, .tikz, .csv or .json, or pass --format",
+                out.display()
+            ),
+        })
+    }
+
+    fn check(&self, certificate: &Certificate) -> Result<Checked, Unchecked> {
+        let checked = Checked::by_name(certificate.clone(), &Effort::default().time(self.time))?;
+        let misleading = certificate.policy_spec().ok().and_then(|policy| policy.misleading_name());
+        let unconfirmed = (checked.optimality() == Optimality::Unconfirmed).then(|| {
+            "its offline schedule is shown as the best found, since it was not proved optimal again \
+             in the time given (--time)".to_owned()
+        });
+        for warning in misleading.iter().chain(&unconfirmed) {
+            console::warning(format_args!("{}: {warning}", self.input.name()));
+        }
+        Ok(checked)
     }
 
     fn write(&self, out: &Path, text: &str) -> Result<()> {

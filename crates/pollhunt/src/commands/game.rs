@@ -10,7 +10,7 @@ use pollhunt_sim::{Benchmark, Bound, Class};
 
 use super::{Format, run_until_signal};
 use crate::Exit;
-use crate::table::{Table, short_exact};
+use crate::table::{Overflow, Table, short_exact};
 
 /// Find an adversary that forces a ratio on every deterministic policy
 ///
@@ -32,10 +32,10 @@ pub struct Args {
     /// opt or srpt
     #[arg(long, value_name = "B", default_value_t = Benchmark::Opt)]
     benchmark: Benchmark,
-    /// How long to refine the strategy
+    /// How long to refine the strategy, earlier runs in the folder included
     #[arg(long, value_name = "TIME", default_value = "20s", value_parser = parse_duration)]
     time: Duration,
-    /// The results folder; a better strategy already there is kept
+    /// The results folder; a run that was begun there goes on
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     #[command(flatten)]
@@ -54,7 +54,10 @@ impl Args {
 
 fn text(game: &Game, GameResult { lower_bound, strategy, .. }: &GameResult) -> String {
     let Class { queues, gamma, theta } = &game.class;
-    let mut table = Table::new(&[">k", ">gamma", ">theta", "against", ">lower bound", "exact"]);
+    let mut table = Table::new(&[">k", ">gamma", ">theta", "against", ">lower bound", "exact"])
+        .overflow("exact", Overflow::Below("exactly "))
+        .overflow("theta", Overflow::Below("theta "))
+        .overflow("gamma", Overflow::Below("gamma "));
     let (decimal, exact) = (lower_bound.decimal_down(4), short_exact(lower_bound));
     table.row(&[queues, gamma, theta, &game.benchmark, &decimal, &exact]);
     format!("{table}\nNo deterministic policy has a smaller ratio; {strategy} certifies it.\n")

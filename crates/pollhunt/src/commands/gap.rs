@@ -10,6 +10,7 @@ use pollhunt_sim::Bound;
 
 use super::{Format, run_until_signal};
 use crate::Exit;
+use crate::console::wrapped;
 use crate::table::Table;
 
 /// Tabulate the bounds on the best ratio that any policy can have, over theta
@@ -31,13 +32,13 @@ pub struct Args {
     /// The number of queues
     #[arg(long, value_name = "K", default_value_t = 2)]
     queues: usize,
-    /// The time for the whole run
+    /// The time for the whole run, earlier runs in the folder included
     #[arg(long, value_name = "TIME", default_value = "24s", value_parser = parse_duration)]
     time: Duration,
     /// The most batches in a policy's worst instance [default: chosen by the search, up to 20,000]
     #[arg(long, value_name = "N")]
     max_batches: Option<usize>,
-    /// The results folder; what an earlier run found there is kept
+    /// The results folder; a run that was begun there goes on
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     #[command(flatten)]
@@ -54,17 +55,24 @@ impl Args {
     }
 }
 
-fn text(gap: &GapTable) -> String {
-    let is_number = |name: &str| ["theta", "lower", "upper"].iter().any(|end| name.ends_with(end));
-    let headings =
-        GAP_HEADINGS.map(|name| if is_number(name) { format!(">{name}") } else { name.into() });
-    let mut table = Table::new(&headings.each_ref().map(String::as_str));
+/// The table of these columns of [`GAP_HEADINGS`].
+fn part(gap: &GapTable, columns: &[usize]) -> Table {
+    let is_word = |name: &str| name == "benchmark" || name.ends_with("kind");
+    let heading = |name: &str| if is_word(name) { name.into() } else { format!(">{name}") };
+    let headings: Vec<String> =
+        columns.iter().map(|column| heading(GAP_HEADINGS[*column])).collect();
+    let mut table = Table::new(&headings.iter().map(String::as_str).collect::<Vec<_>>());
     for cells in gap.rows.iter().map(gap_cells) {
-        table.row(&cells.iter().map(|cell| cell as _).collect::<Vec<_>>());
+        table.row(&columns.iter().map(|column| &cells[*column] as _).collect::<Vec<_>>());
     }
-    format!(
-        "{table}\nlower and upper bound the best ratio of any deterministic policy; our own proofs are not peer reviewed.\n\
-         Under each policy stands the worst ratio found for it. As an upper bound that is merely not refuted, and a\n\
-         longer --time can raise it.\n"
-    )
+    table
+}
+
+fn text(gap: &GapTable) -> String {
+    let bounds = "lower and upper bound the best ratio of any deterministic policy. Upper bounds are \
+                  proved; our own proofs are not peer reviewed.";
+    let found = "Under each policy stands the worst ratio found for it. As an upper bound that is \
+                 merely not refuted, and a longer --time can raise it.";
+    let (first, second) = (part(gap, &[0, 1, 2, 3, 4, 5, 6]), part(gap, &[0, 1, 8, 9, 10, 11]));
+    format!("{first}\n{}\n{second}\n{}", wrapped(bounds), wrapped(found))
 }

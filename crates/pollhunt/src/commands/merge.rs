@@ -32,7 +32,6 @@ impl Args {
     pub fn run(self) -> Result<Exit> {
         let merged =
             Runner::new().observed_by(&Terminal::default()).merge(&self.folders, &self.out)?;
-        merged.rejected.iter().for_each(|why| console::error(format_args!("left out: {why}")));
         self.format.print(&merged, |merged| summary::table(&merged.summary))?;
         for cell in merged.missing.iter().take(MISSING_SHOWN) {
             console::warning(format_args!("missing cell: {cell}"));
@@ -41,6 +40,6 @@ impl Args {
         if missing > MISSING_SHOWN {
             console::warning(format_args!("{missing} cells are missing in all; --json lists them"));
         }
-        Ok(if merged.rejected.is_empty() { Exit::Done } else { Exit::CheckFailed })
+        Ok(Exit::after_leaving_out(&merged.rejected))
     }
 }

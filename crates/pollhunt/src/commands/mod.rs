@@ -111,5 +111,8 @@ impl Format {
 fn run_until_signal<R>(task: impl FnOnce(&Runner) -> Result<R, Error>) -> Result<(R, Exit)> {
     let (stop, terminal) = (Stop::on_signals()?, Terminal::default());
     let result = task(&Runner::new().observed_by(&terminal).stop_on(stop.flag()))?;
+    if stop.is_set() {
+        console::note("stopped with progress saved; run the same command to go on");
+    }
     Ok((result, stop.exit()))
 }

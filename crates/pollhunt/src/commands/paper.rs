@@ -7,13 +7,14 @@ use pollhunt_experiment::{Reproduction, Runner};
 
 use super::Format;
 use crate::Exit;
+use crate::console::wrapped;
 use crate::progress::Terminal;
-use crate::table::Table;
+use crate::table::{Overflow, Table};
 
 /// Build and check the results of Xu and Gautam's "On Competitive Analysis for Polling Systems"
 ///
 /// Lower bounds are certified by the paper's constructions. Upper bounds are attacked by a short
-/// search, and so are at best not refuted.
+/// search, and so are at best not refuted. Exit status 1 means that a claim was refuted.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pollhunt paper --out paper")]
 pub struct Args {
@@ -28,12 +29,17 @@ impl Args {
     pub fn run(self) -> Result<Exit> {
         let reproduction = Runner::new().observed_by(&Terminal::default()).paper(&self.out)?;
         self.format.print(&reproduction, text)?;
-        Ok(Exit::Done)
+        Ok(exit(&reproduction))
     }
 }
 
+fn exit(reproduction: &Reproduction) -> Exit {
+    if reproduction.claims.iter().all(|claim| claim.holds) { Exit::Done } else { Exit::CheckFailed }
+}
+
 fn text(reproduction: &Reproduction) -> String {
-    let mut table = Table::new(&["holds", "evidence", ">measured", "paper", "claim"]);
+    let mut table = Table::new(&["holds", "evidence", ">measured", "paper", "claim"])
+        .overflow("claim", Overflow::Below(""));
     let mut reasons = String::new();
     for claim in &reproduction.claims {
         let measured =
@@ -46,8 +52,27 @@ fn text(reproduction: &Reproduction) -> String {
             &claim.claim,
         ]);
         if !claim.holds {
-            reasons += &format!("\n{}\n  {}\n", claim.claim, claim.note);
+            reasons += &format!("\n{}{}", wrapped(&claim.claim), wrapped(&claim.note));
         }
     }
     format!("{table}{reasons}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_refuted_claim_fails_the_command() {
+        let claim = |holds| {
+            format!(
+                r#"{{"claim": "", "holds": {holds}, "evidence": "", "paper": "", "folder": "", "note": ""}}"#
+            )
+        };
+        let exit_after = |last| {
+            let claims = format!(r#"{{"claims": [{}, {}]}}"#, claim(true), claim(last));
+            exit(&serde_json::from_str(&claims).unwrap())
+        };
+        assert_eq!([true, false].map(exit_after), [Exit::Done, Exit::CheckFailed]);
+    }
 }

@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use pollhunt_experiment::Runner;
-use serde::Serialize;
 
 use super::Format;
 use crate::Exit;
 use crate::progress::Terminal;
 
 /// Write DIR/report.html: one self-contained page of a folder's results
+///
+/// Every certificate is rechecked. One that fails is left out, and the exit status is then 1.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pollhunt report out")]
 pub struct Args {
@@ -21,16 +22,10 @@ pub struct Args {
     format: Format,
 }
 
-#[derive(Serialize)]
-struct Output {
-    report: String,
-}
-
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let path = Runner::new().observed_by(&Terminal::default()).report(&self.folder)?;
-        let output = Output { report: path.display().to_string() };
-        self.format.print(&output, |output| format!("{}\n", output.report))?;
-        Ok(Exit::Done)
+        let reported = Runner::new().observed_by(&Terminal::default()).report(&self.folder)?;
+        self.format.print(&reported, |reported| format!("{}\n", reported.report))?;
+        Ok(Exit::after_leaving_out(&reported.rejected))
     }
 }

@@ -8,7 +8,7 @@ use pollhunt_experiment::{SearchOptions, Shard, Start};
 use super::{Format, run_until_signal};
 use crate::flags::ExperimentArgs;
 use crate::input::Input;
-use crate::{Exit, console, files, summary};
+use crate::{Exit, files, summary};
 
 /// Find the worst instance of each cell of a grid, with an exact certificate
 ///
@@ -42,9 +42,6 @@ impl Args {
         options.start = self.start.as_deref().map(read_start).transpose()?;
         let (found, exit) =
             run_until_signal(|runner| runner.search_with(&experiment, &self.out, &options))?;
-        if exit == Exit::Stopped {
-            console::note("stopped with progress saved; run the same command to go on");
-        }
         self.format.print(&found, summary::table)?;
         Ok(exit)
     }

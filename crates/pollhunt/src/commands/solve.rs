@@ -1,19 +1,26 @@
 //! `pollhunt solve`.
 
-use std::time::Duration;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use pollhunt_experiment::internal::parse_duration;
+use indicatif::HumanDuration;
+use pollhunt_experiment::Observer;
+use pollhunt_experiment::internal::{brief_down, brief_up, parse_duration};
+use pollhunt_sim::internal::Standing;
 use pollhunt_sim::{Benchmark, Effort, Instance, Rational, Run, Solution, solve};
 use serde::Serialize;
 
 use super::Format;
 use crate::Exit;
 use crate::input::InputArgs;
+use crate::progress::Terminal;
 use crate::signals::Stop;
-use crate::table::Table;
+use crate::table::{Overflow, Table};
 
 const RUNS_SHOWN: usize = 100;
+const SHOW_EVERY: Duration = Duration::from_millis(200);
 
 /// Compute a benchmark: the best offline schedule, or srpt
 ///
@@ -52,19 +59,58 @@ impl Args {
         let bytes = (self.memory as usize).saturating_mul(1 << 20);
         let effort = Effort::default().time(self.time).memory(bytes).stop_on(stop.flag());
         let Solution { cost, lower_bound, optimal, runs, .. } =
-            solve(input.instance(), self.benchmark, &effort).with_context(|| self.input.name())?;
+            self.solve_in_view(input.instance(), effort).with_context(|| self.input.name())?;
         let output = Output { benchmark: self.benchmark, cost, lower_bound, optimal, runs };
         self.format.print(&output, |output| output.text(input.instance()))?;
         Ok(stop.exit())
     }
+
+    fn solve_in_view(&self, instance: &Instance, effort: Effort) -> Result<Solution> {
+        let (standing, began) = (Arc::new(Mutex::new(None)), Instant::now());
+        let effort = effort.shown_in(Arc::clone(&standing));
+        std::thread::scope(|scope| {
+            let (_solving, watch) = mpsc::channel::<()>();
+            scope.spawn(move || {
+                let terminal = Terminal::eager();
+                while watch.recv_timeout(SHOW_EVERY) == Err(RecvTimeoutError::Timeout) {
+                    let (elapsed, known) =
+                        (began.elapsed(), standing.lock().ok().and_then(|known| known.clone()));
+                    let share = elapsed.div_duration_f64(self.time).min(1.0);
+                    terminal.show(share, elapsed, || {
+                        progress(known, self.time.saturating_sub(elapsed))
+                    });
+                }
+                terminal.stage_ended();
+            });
+            Ok(solve(instance, self.benchmark, &effort)?)
+        })
+    }
+}
+
+fn progress(known: Option<Standing>, left: Duration) -> String {
+    let known =
+        known.filter(|known| !known.cost.is_zero()).map(|Standing { cost, lower_bound }| {
+            let gap = (&cost - &lower_bound) * Rational::from(100) / &cost;
+            format!(
+                "best {}, lower bound {}, gap {}%, ",
+                brief_up(&cost),
+                brief_down(&lower_bound),
+                gap.decimal_up(2)
+            )
+        });
+    format!("{}at most {:#} left", known.unwrap_or_default(), HumanDuration(left))
 }
 
 impl Output {
     fn text(&self, instance: &Instance) -> String {
-        let mut head = Table::new(&["benchmark", ">cost", ">lower bound", "optimal"]);
-        let verdict = if self.optimal { "yes" } else { "not proved in the time given" };
+        let mut head = Table::new(&["benchmark", ">cost", ">lower bound", "optimal"])
+            .overflow("lower bound", Overflow::Below("lower bound "))
+            .overflow("cost", Overflow::Below("cost "));
+        let verdict =
+            if self.optimal { "yes" } else { "not proved: the best found in the time given" };
         head.row(&[&self.benchmark, &self.cost, &self.lower_bound, &verdict]);
-        let mut runs = Table::new(&[">start", ">batch", ">queue", ">count", ">size"]);
+        let mut runs = Table::new(&[">start", ">batch", ">queue", ">count", ">size"])
+            .overflow("size", Overflow::Below("size "));
         for run in self.runs.iter().take(RUNS_SHOWN) {
             let batch = &instance.jobs[run.batch];
             runs.row(&[&run.start, &run.batch, &batch.queue, &run.count, &batch.processing]);

@@ -13,7 +13,8 @@ use crate::{Exit, console};
 /// Look for the parameters of a policy that have the smallest worst case
 ///
 /// The budget is for the whole run, and defaults to 20 s. It writes curve.csv, curve.svg and the
-/// worst.json of the chosen parameters.
+/// worst.json of the chosen parameters. Run the same command again to go on after a stop, or with a
+/// larger budget to extend the run.
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  pollhunt tune --policy delayed-spt --queues 1 --gamma 4 --theta 0 --vary alpha=0..1 --out tuned"
@@ -42,11 +43,18 @@ impl Args {
 }
 
 fn text(tuned: &Tuned) -> String {
-    let mut table = Table::new(&["policy", ">worst found", ">longest search", ""]);
-    for Trial { policy, ratio, evaluations, .. } in &tuned.trials {
-        let mark = if *policy == tuned.policy { "chosen" } else { "" };
-        table.row(&[policy, &ratio.decimal_down(4), evaluations, &mark]);
+    let mut table = Table::of_names(&["policy", ">worst found", ">longest search", ""]);
+    let mut chosen = "";
+    for Trial { policy, ratio, evaluations, is_chosen, .. } in &tuned.trials {
+        chosen = if *is_chosen { policy } else { chosen };
+        table.row(&[
+            policy,
+            &ratio.decimal_down(4),
+            evaluations,
+            &if *is_chosen { "chosen" } else { "" },
+        ]);
     }
-    let (policy, Tuned { ratio, note, .. }) = (console::printable(&tuned.policy), tuned);
-    format!("{table}\n{policy}: {} ({}). {note}\n", ratio.decimal_down(4), short_exact(ratio))
+    let Tuned { ratio, note, .. } = tuned;
+    let verdict = format!("{chosen}: {} ({}). {note}", ratio.decimal_down(4), short_exact(ratio));
+    format!("{table}\n{}", console::wrapped(&verdict))
 }

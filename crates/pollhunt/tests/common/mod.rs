@@ -85,7 +85,7 @@ impl Scratch {
 
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(BINARY);
-        command.args(arguments.split_whitespace()).current_dir(self.path(""));
+        command.args(arguments.split_whitespace()).current_dir(self.path("")).env_remove("COLUMNS");
         command
     }
 
@@ -173,4 +173,11 @@ impl Drop for Running {
 
 pub fn exact(value: &Value) -> Rational {
     value.as_str().unwrap().parse().unwrap()
+}
+
+/// A scratch folder with the small files of `tests/inputs` under `in`.
+pub fn with_inputs() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.copy(&checkout().join("crates/pollhunt/tests/inputs"), "in");
+    scratch
 }

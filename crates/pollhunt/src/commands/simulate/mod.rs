@@ -1,0 +1,210 @@
+//! `pollhunt simulate`.
+
+mod flow;
+mod output;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use pollhunt_experiment::internal::recheck_effort;
+use pollhunt_sim::internal::{CATALOGUE, simulate_without_runs, srpt_cost};
+use pollhunt_sim::{
+    Checked, Definitions, Error, Instance, Optimality, Policy, PolicySpec, Rational, Schedule,
+    Time, simulate,
+};
+use rayon::prelude::*;
+
+use self::output::{Certified, LogFacts, Outcome, Output, Tail};
+use super::Format;
+use crate::files::read_config;
+use crate::input::{Input, InputArgs};
+use crate::{Exit, console};
+
+/// Run policies on an instance or a job log, exactly
+///
+/// On a certificate it also runs that certificate's policy, and shows the ratios to its benchmark.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  pollhunt simulate instance.json --policy om --policy gated:order=spt\n  pollhunt simulate jobs.swf --queue-by user --setup 60"
+)]
+pub struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+    /// A policy, as name[:key=value,…]; repeat it for several [default: all]
+    #[arg(long, value_name = "P")]
+    policy: Vec<String>,
+    /// A TOML file of formula policies, under [policies.NAME]
+    #[arg(long, value_name = "FILE")]
+    policies: Option<PathBuf>,
+    #[command(flatten)]
+    format: Format,
+}
+
+/// What every policy's outcome on one instance is measured by.
+struct Totals {
+    jobs: u64,
+    srpt: Rational,
+    releases: Rational,
+}
+
+impl Totals {
+    fn of(instance: &Instance) -> Self {
+        let releases = instance.jobs.iter().map(|batch| batch.release.times(batch.count)).sum();
+        Self { jobs: instance.job_count(), srpt: srpt_cost(instance), releases }
+    }
+
+    fn outcome(&self, policy: &PolicySpec, (schedule, tail): (Schedule, Option<Tail>)) -> Outcome {
+        Outcome {
+            policy: policy.to_string(),
+            label: policy.label(),
+            is_certified: false,
+            ratio_to_srpt: (!self.srpt.is_zero()).then(|| &schedule.cost / &self.srpt),
+            mean_flow_time: (&schedule.cost - &self.releases) / Rational::from(self.jobs),
+            tail,
+            cost: schedule.cost,
+            setups: schedule.setups,
+            runs: schedule.runs,
+        }
+    }
+}
+
+impl Args {
+    pub fn run(self) -> Result<Exit> {
+        let (input, name) = (self.input.read()?, self.input.name());
+        let instance = input.instance();
+        let policies = self.policies(&input)?;
+        policies.iter().filter_map(PolicySpec::misleading_name).for_each(console::warning);
+        let (totals, schedules) = rayon::join(
+            || Totals::of(instance),
+            || -> Vec<_> {
+                policies.par_iter().map(|policy| self.schedule(&input, policy)).collect()
+            },
+        );
+        let mut results = Vec::new();
+        for (policy, schedule) in policies.iter().zip(schedules) {
+            match schedule {
+                Err(Error::Limit(why)) if self.policy.is_empty() => {
+                    console::warning(format_args!("{name}: {policy} is left out: {why}"));
+                }
+                other => {
+                    results.push(totals.outcome(
+                        policy,
+                        other.with_context(|| format!("{name}: running {policy}"))?,
+                    ))
+                }
+            }
+        }
+        let log = self.log_facts(&input);
+        if self.policy.is_empty() && log.is_some() {
+            results.sort_by(|a, b| a.cost.cmp(&b.cost));
+        }
+        let certificate = self.certified(&input, &totals)?.map(|(own, certified)| {
+            let is_own = |policy: &&PolicySpec| {
+                (policy.canonical(), policy.definition()) == (own.canonical(), own.definition())
+            };
+            for policy in policies.iter().filter(is_own).map(PolicySpec::to_string) {
+                results
+                    .iter_mut()
+                    .for_each(|outcome| outcome.is_certified |= outcome.policy == policy);
+            }
+            certified
+        });
+        if totals.srpt.is_zero() {
+            console::note("the benchmark's cost is zero, so there is no ratio");
+        }
+        let Totals { jobs, srpt, .. } = totals;
+        let output = Output { jobs, queues: instance.queues, srpt, results, log, certificate };
+        self.format.print(&output, Output::text)?;
+        // Freeing a million fractions one by one would only delay the exit.
+        std::mem::forget((output, input));
+        Ok(Exit::Done)
+    }
+
+    /// Its runs are kept only if they are to be printed.
+    fn schedule(
+        &self,
+        input: &Input,
+        policy: &PolicySpec,
+    ) -> Result<(Schedule, Option<Tail>), Error> {
+        let (instance, is_log) = (input.instance(), matches!(input, Input::Log(..)));
+        if !is_log && !self.format.json {
+            return Ok((simulate_without_runs(instance, policy)?, None));
+        }
+        let mut schedule = simulate(instance, policy)?;
+        let times =
+            is_log.then(|| flow::percentile_and_greatest(instance, &schedule.runs)).flatten();
+        if !self.format.json {
+            schedule.runs = Vec::new();
+        }
+        Ok((
+            schedule,
+            times.map(|(p95_flow_time, max_flow_time)| Tail { p95_flow_time, max_flow_time }),
+        ))
+    }
+
+    fn log_facts(&self, input: &Input) -> Option<LogFacts> {
+        let Input::Log(log, unit) = input else { return None };
+        let load = flow::load(&log.instance);
+        if let Some(load) = load.as_ref().filter(|load| **load > Rational::ONE) {
+            console::warning(format_args!(
+                "{}: the load is {}, so one server cannot keep up even without setups, and flow times \
+                 grow with the length of the log",
+                self.input.name(),
+                flow::three_digits(load.to_f64())
+            ));
+        }
+        Some(LogFacts { unit: *unit, load })
+    }
+
+    /// The policy and the benchmark of a certificate that holds.
+    fn certified(&self, input: &Input, totals: &Totals) -> Result<Option<(PolicySpec, Certified)>> {
+        let Some(certificate) = input.certificate() else { return Ok(None) };
+        let checked =
+            match Checked::by_name(certificate.clone(), &recheck_effort(&certificate.instance)) {
+                Ok(checked) => checked,
+                Err(why) => {
+                    console::warning(format_args!(
+                        "{}: only its instance is used: {why}",
+                        self.input.name()
+                    ));
+                    return Ok(None);
+                }
+            };
+        let (certificate, policy) = (checked.certificate(), certificate.policy_spec()?);
+        let certified = Certified {
+            outcome: Outcome {
+                is_certified: true,
+                ..totals.outcome(&policy, self.schedule(input, &policy)?)
+            },
+            benchmark: certificate.benchmark,
+            benchmark_cost: certificate.offline.cost.clone(),
+            optimal: checked.optimality() == Optimality::Proved,
+            ratio: certificate.ratio.clone(),
+        };
+        Ok(Some((policy, certified)))
+    }
+
+    fn policies(&self, input: &Input) -> Result<Vec<PolicySpec>> {
+        let mut definitions = Definitions::new();
+        if let Some(certificate) =
+            input.certificate().filter(|certificate| certificate.definition.is_some())
+        {
+            let family =
+                certificate.policy_spec().with_context(|| self.input.name())?.family().to_owned();
+            definitions
+                .extend(certificate.definition.clone().map(|definition| (family, definition)));
+        }
+        definitions.extend(read_config(self.policies.as_deref())?.definitions().clone());
+        let all =
+            CATALOGUE.iter().map(|entry| entry.name).chain(definitions.keys().map(String::as_str));
+        let names: Vec<&str> = if self.policy.is_empty() {
+            all.collect()
+        } else {
+            self.policy.iter().map(String::as_str).collect()
+        };
+        names
+            .into_iter()
+            .map(|name| PolicySpec::parse(name, &definitions).context("--policy"))
+            .collect()
+    }
+}
