@@ -1,21 +1,27 @@
 #!/usr/bin/env python3
 """Rechecks pollhunt certificates in exact fractions. It shares no code with pollhunt.
 
-usage: check_certificate.py PATH...    (a folder means every certificate under it)
+usage: check_certificate.py PATH...    (a folder means every file under it, hidden or linked too)
 
 It checks the class, reruns the policy, and checks both schedules, both costs and the ratio.
 It does NOT recheck `offline.optimal`: any feasible offline schedule makes the ratio a lower bound.
-Exit status: 0 all hold; 1 a check failed; 2 a file is unreadable, malformed or of unknown policy.
+Exit status: 0 all hold; 1 a check failed; 2 a file is unreadable or malformed. A strategy, or a
+certificate of the user's own code, is "not checked": that gives 2 only if it is named on its own.
 
-Read it in this order: the checks, the server, the policies (docs/policies.md), reading the file.
+Read it in this order: the checks, the server, the policies (docs/policies.md), reading the file,
+and reading a folder.
 """
 
 from __future__ import annotations
 
+import csv
+import gzip
+import io
 import json
 import operator
 import re
 import sys
+import zlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -35,7 +41,11 @@ class Wrong(Exception):
 
 
 class Unreadable(Exception):
-    """The file is not a certificate that this script can check."""
+    """The file is malformed."""
+
+
+class NotChecked(Exception):
+    """The file is well formed, but this script cannot judge it."""
 
 
 def claim(holds: object, otherwise: str) -> None:
@@ -94,13 +104,14 @@ def check(file: Any) -> str:
     claim(theta is None or tau <= theta * p_min, "outside the class: setup > theta * p_min")
 
     check_feasible("online", online_runs, instance, tau)
-    server = Server(instance, most_runs=len(online_runs))
-    policy(server)
-    stated: list[Run] = []
-    for run in online_runs:
-        append_run(stated, run)
-    claim(stated == server.runs, "online.runs is not what the policy does")
-    online_cost = cost(server.runs)
+    if policy:
+        server = Server(instance, most_runs=len(online_runs))
+        policy(server)
+        stated: list[Run] = []
+        for run in online_runs:
+            append_run(stated, run)
+        claim(stated == server.runs, "online.runs is not what the policy does")
+    online_cost = cost(online_runs)
 
     if file["benchmark"] == "opt":
         check_feasible("offline", offline_runs, instance, tau)
@@ -119,8 +130,11 @@ def check(file: Any) -> str:
     largest = Fraction(sys.float_info.max)  # a JSON number stops there
     is_near = abs(min(decimal, largest) / min(ratio, largest) - 1) <= Fraction(1, 10_000)
     claim(is_near, "ratio_decimal is not the ratio")
+    if not policy:
+        raise NotChecked(f"this script does not know the policy {file['policy']!a}")
     unchecked = file["benchmark"] == "opt" and offline.get("optimal")
-    return f"ratio {ratio}" + (" (offline.optimal is not rechecked)" if unchecked else "")
+    formula = f" for the formula policy {file['policy']!a}" if "definition" in file else ""
+    return f"ratio {ratio}{formula}" + (" (offline.optimal is not rechecked)" if unchecked else "")
 
 
 def check_feasible(side: str, runs: list[Run], instance: Instance, tau: Fraction) -> None:
@@ -682,14 +696,16 @@ KEYS = {
 }
 
 
-def read_policy(text: str, definition: Any) -> Policy:
+def read_policy(text: str, definition: Any) -> Policy | None:
+    """None for a policy in the user's own code."""
     name, colon, rest = (part.strip() for part in text.partition(":"))
+    if definition is None and name not in KEYS:
+        return None
     pairs = [pair.partition("=") for pair in rest.split(",")] if colon else []
     keys = unique([(key.strip(), value.strip()) for key, _, value in pairs])
     if definition is not None:
         expect(name not in KEYS, f"the definition takes the name of the built-in policy {name}")
         return read_definition(definition, keys)
-    expect(name in KEYS, f"this script does not know the policy {name!r}")
     fields(keys, f"policy {name}", "", KEYS[name])
     alpha, base = number(keys.get("alpha", "1")), number(keys.get("base", "2"))
     expect(alpha >= 0 and Fraction(101, 100) <= base <= 1000, "alpha or base is out of range")
@@ -813,27 +829,158 @@ def bound(text: Any, least: int) -> Fraction | None:
     return number(text)
 
 
-def check_file(path: Path, named: bool) -> int | None:
-    """Prints the verdict and returns its exit status, or None for other JSON found in a folder."""
+def check_strategy_form(file: Any) -> None:
+    required = "format kind benchmark class lower_bound setup p_min p_max nodes"
+    file = fields(file, "the strategy", required, "lower_bound_decimal")
+    expect((file["format"], file["kind"]) == ("1", "strategy"), "not a strategy of format 1")
+    expect(file["benchmark"] in ("opt", "srpt"), "benchmark must be opt or srpt")
+    limits = fields(file["class"], "class", "queues gamma theta")
+    bound(limits["gamma"], least=1)
+    bound(limits["theta"], least=0)
+    number(file["lower_bound"])
+    for value in (limits["queues"], file["setup"], file["p_min"], file["p_max"]):
+        whole(value)
+    expect(isinstance(file["nodes"], list), "nodes must be a list")
+    for node in file["nodes"]:
+        ((step, keys),) = fields(node, "a node", "", " ".join(STEPS)).items()
+        fields(keys, f"a node {step}", *STEPS[step])
+
+
+# Reading a folder. `pollhunt verify` looks at the same files.
+
+STEPS = {
+    "release": ("at queue size count then", ""),
+    "watch": ("until wait", "setup serve"),
+    "end": ("", "offline"),
+}
+EVIDENCE = ("worst.json", "raw.json", "strategy.json")
+OUR_KEYS = ("benchmark", "online", "offline", "lower_bound", "ratio")
+LISTINGS = {  # the columns that tell a row's kind, its ratio and its evidence
+    "summary.csv": ("policy", "ratio", "certificate"),
+    "gap.csv": ("lower_kind", "lower", "lower_source"),
+}
+MALFORMED = (ValueError, TypeError, AttributeError, RecursionError, EOFError, zlib.error, csv.Error)
+Verdict = tuple[str, str]  # a key of STATUS, and why
+STATUS = {"valid": 0, "not checked": 0, "INVALID": 1, "cannot check": 2}
+
+
+def files_under(folder: Path, seen: set[Path]) -> Iterator[Path]:
+    """Each folder is entered once, however many links lead to it."""
+    if folder.resolve() not in seen:
+        seen.add(folder.resolve())
+        for path in sorted(folder.iterdir()):
+            yield from files_under(path, seen) if path.is_dir() else [path]
+
+
+def read_bytes(path: Path, named: bool = False) -> bytes:
+    expect(named or path.is_file(), "a broken link, or no regular file")
+    data = path.read_bytes()
+    return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+
+
+def kind_of(file: Any) -> str | None:
+    """What a JSON file looks like, whether or not it is well formed."""
+    file = file[0] if isinstance(file, list) and file else file
+    keys = {key.lower(): value for key, value in file.items()} if isinstance(file, dict) else {}
+
+    def has(names: str) -> bool:
+        return not keys.keys().isdisjoint(names.split())
+
+    kind = keys.get("kind")
+    has_nodes = has("nodes") and has("lower_bound benchmark p_min")
+    if kind == "strategy" or has_nodes or (has("lower_bound") and has("class format")):
+        return "strategy"
+    if isinstance(kind, str) and kind != "certificate" and has("format") and not has("instance"):
+        return "later"
+    is_ours = has("instance online offline") or (has("format class") and has("policy ratio"))
+    return "certificate" if is_ours else None
+
+
+def check_json(path: Path, folder: Path | None) -> str | None:
+    """None for other JSON found in a folder."""
+    is_expected = folder is None or path.name in EVIDENCE
+    data = read_bytes(path, named=folder is None)
     try:
-        file = json.loads(
-            path.read_bytes(), parse_int=str, parse_float=str, object_pairs_hook=unique
-        )
-        keys = file if isinstance(file, dict) else {}
-        if not named and not ("online" in keys and "offline" in keys):
-            return None
-        expect(keys.get("kind") != "strategy", "a strategy, which only `pollhunt verify` checks")
-        status, verdict = 0, f"valid, {check(file)}"
-    except Wrong as error:
-        status, verdict = 1, f"INVALID: {error}"
+        kind = kind_of(json.loads(data))
+    except ValueError:
+        is_hidden = folder and any(part[0] == "." for part in path.relative_to(folder).parts)
+        if is_expected or not is_hidden or any(f'"{key}"'.encode() in data for key in OUR_KEYS):
+            raise
+        raise NotChecked("it is hidden, is no JSON, and has none of our keys") from None
+    if kind is None and not is_expected:
+        return None
+    if kind == "later" and not (folder and is_expected):
+        raise NotChecked("this script does not know its kind")
+    file = json.loads(data, parse_int=str, parse_float=str, object_pairs_hook=unique)
+    if kind == "strategy":
+        check_strategy_form(file)
+        raise NotChecked("a strategy, which only `pollhunt verify` checks")
+    try:
+        return check(file)
+    except Wrong as why:
+        known = read_policy(file["policy"], file.get("definition"))
+        expect(known, f"the policy is unknown, and the file contradicts itself: {why}")
+        raise
+
+
+def listed_in(path: Path) -> Iterator[tuple[str, str]]:
+    """The ratios that a listing states, each with the name of the file that is to prove it."""
+    if path.name == "tuned.json" and b'"certificate"' in (data := read_bytes(path)):
+        tuned = json.loads(data, parse_int=str, parse_float=str)
+        yield tuned.get("ratio"), tuned.get("certificate")
+    if path.name in LISTINGS:
+        kind, ratio, evidence = columns = LISTINGS[path.name]
+        data = read_bytes(path)
+        is_wide = data.startswith((b"\xff\xfe", b"\xfe\xff"))
+        text = data.decode("utf-16" if is_wide else "utf-8-sig", "replace")
+        separator = next((c for c in text.partition("\n")[0] if c in ",;\t"), ",")
+        rows = csv.DictReader(io.StringIO(text, newline=""), delimiter=separator)
+        missing = set(columns) - set(rows.fieldnames or [])
+        expect(len(missing) != 1, f"the column {missing} is missing")
+        for row in [] if missing else rows:
+            if path.name == "summary.csv" or row[kind] == "certified":
+                yield row[ratio], row[evidence]
+
+
+def check_listing(path: Path) -> None:
+    for ratio, name in listed_in(path):
+        evidence = path.parent / name
+        claim(evidence.is_file(), f"{evidence} is missing")
+        file = json.loads(read_bytes(evidence), parse_int=str, parse_float=str)
+        claim(kind_of(file), f"{evidence} is no certificate or strategy")
+        proved = number(file.get("ratio", file.get("lower_bound")))
+        claim(number(ratio) <= proved, f"{ratio} is stated, but {evidence} has only {proved}")
+
+
+def verdict_of(task: Callable[..., str | None], *arguments: object) -> Verdict | None:
+    try:
+        found = task(*arguments)
+        return None if found is None else ("valid", found)
+    except NotChecked as why:
+        return "not checked", str(why)
+    except Wrong as why:
+        return "INVALID", str(why)
     except ZeroDivisionError:
-        status, verdict = 1, "INVALID: the policy divides by zero"
-    except (Unreadable, OSError) as error:
-        status, verdict = 2, f"cannot check: {error}"
-    except (ValueError, TypeError, AttributeError, RecursionError) as error:
-        status, verdict = 2, f"cannot check: malformed file ({error})"
-    print(f"{path}: {verdict}".encode("ascii", "backslashreplace").decode())
-    return status
+        return "INVALID", "the policy divides by zero"
+    except (Unreadable, OSError) as why:
+        return "cannot check", str(why)
+    except MALFORMED as why:
+        return "cannot check", f"malformed file ({why})"
+
+
+def verdicts_under(path: Path) -> Iterator[tuple[Path, Verdict | None]]:
+    if not path.is_dir():
+        yield path, verdict_of(check_json, path, None)
+        return
+    try:
+        files = list(files_under(path, set()))
+    except OSError as why:
+        yield path, ("cannot check", str(why))
+        return
+    for file in files:
+        if file.name.lower().endswith((".json", ".json.gz")):
+            yield file, verdict_of(check_json, file, path)
+    yield from ((file, verdict_of(check_listing, file)) for file in files)
 
 
 def main(arguments: list[str]) -> int:
@@ -841,13 +988,22 @@ def main(arguments: list[str]) -> int:
         print(__doc__, file=sys.stdout if arguments else sys.stderr)
         return 0 if arguments else 2
     getattr(sys, "set_int_max_str_digits", lambda _: None)(0)  # `number` has its own limit
-    worst = 0
+    csv.field_size_limit(1 << 20)
+    worst, tally = 0, Counter[str]()
     for path in map(Path, arguments):
-        files = sorted(f for f in path.rglob("*.json") if f.is_file()) if path.is_dir() else [path]
-        statuses = [x for x in (check_file(f, f == path) for f in files) if x is not None]
-        if not statuses:
+        before = tally.copy()
+        for file, verdict in verdicts_under(path):
+            if verdict:
+                result, why = verdict
+                line = f"{file}: {result}{',' if result == 'valid' else ':'} {why}"
+                print("".join(c if " " <= c <= "~" else ascii(c)[1:-1] for c in line))
+                tally[result] += 1
+                worst = max(worst, 2 if (result, file) == ("not checked", path) else STATUS[result])
+        if tally == before:
             print(f"{path}: cannot check: the folder holds no certificate")
-        worst = max([worst, *(statuses or [2])])
+            worst = 2
+    if tally["not checked"]:
+        print(f"{tally['valid']} of {sum(tally.values())} hold, {tally['not checked']} not checked")
     return worst
 
 
