@@ -22,6 +22,18 @@ mkdir -p "$out/logs"
 array=$(sbatch --parsable --chdir="$out" --array="0-$((shards - 1))" "$@" \
   "$here/shard.sbatch" "$binary" "$config" "$shards")
 array=${array%%;*}
-merge=$(sbatch --parsable --chdir="$out" "$@" --dependency="afterok:$array" --kill-on-invalid-dep=yes \
+
+# The merge is a single job, so an option such as --array=0-15%4 is not for it.
+for_merge=()
+while (($#)); do
+  case $1 in
+    -a | --ar | --arr | --arra | --array) shift ;;
+    -a* | --ar=* | --arr=* | --arra=* | --array=*) ;;
+    *) for_merge+=("$1") ;;
+  esac
+  (($# == 0)) || shift
+done
+unset SBATCH_ARRAY_INX
+merge=$(sbatch --parsable --chdir="$out" ${for_merge[@]+"${for_merge[@]}"} --dependency="afterok:$array" --kill-on-invalid-dep=yes \
   "$here/merge.sbatch" "$binary")
 echo "$array ${merge%%;*}"
