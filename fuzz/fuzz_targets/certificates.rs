@@ -1,7 +1,7 @@
 //! A certificate that parses can be verified and written again.
 #![no_main]
 
-use pollhunt_sim::{Certificate, Effort, Error, Instance};
+use pollhunt_sim::{Certificate, Checked, Effort, Error, Instance};
 
 /// A short file can ask for millions of runs, which is allowed and takes seconds.
 const MOST_JOBS: u64 = 2_000;
@@ -17,8 +17,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
             "{error}"
         ),
     }
-    let Ok(policy) = certificate.policy_spec() else { return };
+    certificate.policy_label();
     if certificate.instance.job_count() <= MOST_JOBS {
-        let _ = certificate.verify(&policy, &Effort::default().work(2_000));
+        let _ = Checked::by_name(certificate, &Effort::default().work(2_000));
     }
 });
