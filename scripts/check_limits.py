@@ -58,7 +58,12 @@ def cases() -> Iterator[Case]:
     far = instance((1, "1e1000", 1, 1), setup="1e-1000")
     yield "digits of a phase", "a.json", far, f"{run[:-4]}doubling:base=1.01"
     table = "-".join(["1"] * 100_001)
-    yield "routing table", "a.toml", f"problem = {{policy = 'gated:table={table}', queues = 1}}", search
+    yield (
+        "routing table",
+        "a.toml",
+        f"problem = {{policy = 'gated:table={table}', queues = 1}}",
+        search,
+    )
     yield "length of a formula", "a.toml", formula("p" + "+p" * 10**6), search
     yield "nesting of a formula", "a.toml", formula("(" * 400 + "p" + ")" * 400), search
     yield "degree of a formula", "a.toml", formula("p" + "*p" * 400), search

@@ -73,9 +73,40 @@ fn a_search_of_format_1_goes_on_under_its_own_command_with_six_batches() {
     wider.exits(2).says(&["`max_batches` was 6"]);
 }
 
+const TUNE: &str =
+    "tune --policy delayed-spt --queues 1 --gamma 2 --theta 0 --vary alpha=0..1 --islands 2";
+
 #[test]
-fn a_tuning_of_format_1_runs_again_under_its_own_command() {
-    let tune = "tune --policy delayed-spt --queues 1 --gamma 2 --theta 0 --vary alpha=0..1 \
-                --islands 2 --evaluations 4000 --out old/tune";
-    with_fixtures(1).run(tune).exits(0).says(&["at most 6 batches"]);
+fn a_tuning_of_format_1_goes_on_from_its_result() {
+    let scratch = with_fixtures(1);
+    let before = scratch.read_json("old/tune/tuned.json");
+    scratch
+        .run(&format!("{TUNE} --evaluations 400 --out old/tune"))
+        .exits(2)
+        .says(&["may only grow"]);
+    scratch
+        .run(&format!("{TUNE} --evaluations 4000 --out old/tune"))
+        .exits(0)
+        .says(&["at most 6 batches"]);
+    let curve = scratch.read("old/tune/curve.csv");
+    let mut rows = curve.lines().map(|row| row.split(',').collect::<Vec<_>>());
+    let chosen_before = rows.find(|row| before["policy"] == row[1]).unwrap();
+    assert!(chosen_before[2].parse::<Rational>().unwrap() >= exact(&before["ratio"]));
+}
+
+#[test]
+fn the_checkpoints_of_a_tuning_and_a_game_open_whole() {
+    let scratch = with_fixtures(2);
+    let saved = |folder: &str| {
+        let text = scratch.read(format!("old/{folder}/checkpoint"));
+        serde_json::from_str::<serde_json::Value>(text.split_once('\n').unwrap().1).unwrap()
+    };
+    let (tuning, tuned) =
+        (saved("tune")["tuning"].take(), scratch.read_json("old/tune/tuned.json"));
+    assert_eq!(scratch.json(&format!("{TUNE} --evaluations 4000 --out old/tune")), tuned);
+    assert_eq!(saved("tune")["tuning"], tuning);
+
+    let (game, strategy) = (saved("game"), scratch.read_json("old/game/strategy.json"));
+    let again = scratch.json("game --queues 1 --gamma 2 --theta 0 --time 0.1 --out old/game");
+    assert_eq!((&again["lower_bound"], saved("game")), (&strategy["lower_bound"], game));
 }

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, ensure};
 use pollhunt_report::{Finding, KnownBound, Page};
 use pollhunt_search::internal::recheck_effort;
+use pollhunt_sim::internal::visible;
 use pollhunt_sim::{Bound, Checked, Unchecked};
 use pollhunt_theory::{ProvedBound, known_bounds};
 use rayon::prelude::*;
@@ -88,7 +89,7 @@ impl GridPage {
             finding.advice = summary.advice;
             page.findings.push(finding);
         }
-        page.waiting = rows.waiting().map(|cell| cell.to_string()).collect();
+        page.waiting = rows.waiting().map(|cell| visible(&cell.to_string())).collect();
         page.rejected =
             rejected.keys().map(|index| rows.experiment.cell(*index).certificate_path()).collect();
         let is_unfinished =

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use pollhunt_search::internal::{self as search, Range, Tuning};
-use pollhunt_sim::internal::pretty;
+use pollhunt_sim::internal::{pretty, visible};
 use pollhunt_sim::{Certificate, Checked, Effort, Rational};
 use serde::Serialize;
 
@@ -143,7 +143,7 @@ impl Runner<'_> {
         }
         texts.into_iter().try_for_each(|(name, text)| folder.write(name, text))?;
         folder.write("curve.csv", curve::table(&ranges, &trials)?)?;
-        folder.write("curve.svg", curve::plot(&ranges, &trials, &cell).svg())?;
+        folder.write("curve.svg", curve::plot(&ranges, &trials, &visible(&cell)).svg())?;
         Ok(tuned)
     }
 
