@@ -84,6 +84,9 @@ fn summary_rows_are_no_jobs() {
         "name,r,p\na,0,4\nb,2,3\n\nMin,0,3\nMax,2,4\nMade by me\n",
         "name,r,p\na,0,4\na Total,0,4\nb,2,3\nb Total,2,3\nGrand Total,2,7\n",
         "name,r,p\na,0,4\nTotal,0,4\nb,2,3\nTotal,2,3\nTotal (2 jobs),2,7\n",
+        "id,r,p\n1,0,4\n2,2,3\nSUM,2,7\nSTDEV.S,1,1\nVar,1,1\n",
+        "id,r,p\n1,0,4\n2,2,3\nSomme,2,7\nMoyenne,1,3.5\n",
+        "id,r,p\n1,0,4\n2,2,3\n,2,7\n",
         "r,p\n0,4\n2,3\nMean,3.5\nCount,2\n",
     ] {
         assert_eq!(jobs(&read(file)), "1 0 4, 1 2 3", "{file}");
@@ -95,7 +98,12 @@ fn summary_rows_are_no_jobs() {
 fn a_job_with_the_name_of_a_summary_is_kept() {
     let users = read("queue,r,p\nmax,0,4\nann,2,3\nmax,5,4\n");
     assert_eq!((users.instance.jobs.len(), users.warnings.len()), (3, 0));
-    for file in ["name,r,p\na,0,4\nsum,1,9\nb,2,3\n", "queue,r,p\nann,0,4\nbob,1,1\nmax,2,3\n"] {
+    assert_eq!(read("id,r,p\n1,0,4\n2,2,3\nx,2,7\n4,3,1\n,5,5").instance.jobs.len(), 5);
+    for file in [
+        "name,r,p\na,0,4\nb,2,3\nTotal,2,7\nMax,2,4\nRange,2,1\n",
+        "name,r,p\na,0,4\nsum,1,9\nb,2,3\n",
+        "queue,r,p\nann,0,4\nbob,1,1\nmax,2,3\n",
+    ] {
         assert_eq!(read(file).instance.jobs.len(), 3);
         assert_warns(file, "is read as a job");
     }

@@ -102,6 +102,7 @@ fn a_line_of_names_is_passed_over_unless_it_moves_the_times() {
     for names in ["Job Number  Submit Time  Wait Time", "# by me", "job,submit,wait"] {
         assert_eq!(jobs(&with(names).unwrap()), "1 2 3");
     }
+    assert_eq!(jobs(&read(format!("job submit wait run etc\n{}", row(1, 2, 3, 1)))), "1 2 3");
     assert_refused(with("job run wait submit a b c d e f g h i j k l m n"), &["field 4 here"]);
 }
 

@@ -164,7 +164,7 @@ impl<'a> Reader<'a> {
             [&mut self.releases, &mut self.sizes].into_iter().chain(self.declared.scales());
         warnings.extend(scales.filter_map(|scale| scale.doubt(self.header, unit)));
         warnings.extend(self.cells.warning.take());
-        warnings.extend(self.summaries.warning);
+        warnings.extend(self.summaries.warnings());
         warnings.extend(numbering.doubt());
         warnings.extend(doubtful_name(&numbering.names, may_cut_names));
         let short_rows = self.short_rows.describe("with fewer cells than the header");

@@ -78,21 +78,26 @@ impl<'r> Label<'r> {
     }
 }
 
+fn doubt(line: usize, label: &str) -> String {
+    format!("line {line}: {} is read as a job; remove it if it sums up other rows", quoted(label))
+}
+
 pub(super) struct Summaries<'a> {
     header: &'a Header<'a>,
     body: Splitter<'a>,
-    /// Which columns of the first plain row hold words.
-    has_words: OnceCell<Vec<bool>>,
+    /// The cells of the first plain row.
+    sample: OnceCell<Vec<String>>,
     /// The labels that were read as jobs.
     names_of_jobs: HashSet<String>,
     is_closed: bool,
+    follows_summary: bool,
     /// The jobs whose sizes are in the sums, and those before the last summary.
     summed: usize,
     before_group: usize,
     sum: Rational,
     group_sum: Rational,
-    /// Says that a row which reads like a summary was taken for a job.
-    pub warning: Option<String>,
+    /// The first job with the name of a summary, and the job right under the last summary.
+    doubts: [Option<String>; 2],
 }
 
 impl<'a> Summaries<'a> {
@@ -100,14 +105,15 @@ impl<'a> Summaries<'a> {
         Self {
             header,
             body,
-            has_words: OnceCell::new(),
+            sample: OnceCell::new(),
             names_of_jobs: HashSet::new(),
             is_closed: false,
+            follows_summary: false,
             summed: 0,
             before_group: 0,
             sum: Rational::ZERO,
             group_sum: Rational::ZERO,
-            warning: None,
+            doubts: [None, None],
         }
     }
 
@@ -119,44 +125,96 @@ impl<'a> Summaries<'a> {
         jobs: &[Batch],
         below: &Splitter<'a>,
     ) -> bool {
-        let Some(label) = Label::of(row) else { return false };
-        if self.is_closed || !self.has_words(label.column) {
+        let is_summary = match Label::of(row) {
+            Some(label) => self.label_holds(&label, row.line, size, jobs, below),
+            None => self.is_unnumbered_summary(row, size, jobs, below),
+        };
+        if is_summary {
+            self.doubts[1] = None;
+        } else if self.follows_summary && !jobs.is_empty() && self.has_times(row) {
+            let first = row.cell(0);
+            self.doubts[1] = (!starts_with_digit(first)).then(|| doubt(row.line, first));
+        }
+        self.follows_summary = is_summary;
+        is_summary
+    }
+
+    /// About the rows that were taken for jobs, but may be summaries.
+    pub fn warnings(self) -> impl Iterator<Item = String> {
+        let [named, last] = self.doubts;
+        let last = last.filter(|last| named.as_ref() != Some(last));
+        named.into_iter().chain(last)
+    }
+
+    fn label_holds(
+        &mut self,
+        label: &Label,
+        line: usize,
+        size: impl FnOnce() -> Option<Rational>,
+        jobs: &[Batch],
+        below: &Splitter<'a>,
+    ) -> bool {
+        let is_among_names = self
+            .sample(label.column)
+            .is_none_or(|cell| !cell.is_empty() && !starts_with_digit(cell));
+        if self.is_closed || !is_among_names {
             return true;
         }
         if self.names_of_jobs.contains(label.text) {
             return false;
         }
-        let closing = self.closing_labels(&label, below.clone()).filter(|_| !jobs.is_empty());
+        let closing = self.closing_labels(label, below.clone()).filter(|_| !jobs.is_empty());
         self.is_closed = closing.is_some_and(|labels| label.is_sure || labels > 1);
-        if self.is_closed || (label.is_sure && size().is_some_and(|size| self.adds_up(&size, jobs)))
+        if self.is_closed
+            || self.follows_summary
+            || (label.is_sure && size().is_some_and(|size| self.adds_up(&size, jobs)))
         {
             return true;
         }
         self.names_of_jobs.insert(label.text.to_owned());
-        if self.warning.is_none() && (label.is_sure || closing.is_some()) {
-            let (line, text) = (row.line, quoted(label.text));
-            self.warning = Some(format!(
-                "line {line}: {text} is read as a job; remove it if it sums up other rows"
-            ));
+        if label.is_sure || closing.is_some() {
+            self.doubts[0].get_or_insert_with(|| doubt(line, label.text));
         }
         false
     }
 
-    fn has_words(&self, column: usize) -> bool {
+    /// Where the jobs are numbered, a summary needs no label that we know. It lacks a number, and
+    /// follows another summary or is the sum that closes the table.
+    fn is_unnumbered_summary(
+        &self,
+        row: &Row,
+        size: impl FnOnce() -> Option<Rational>,
+        jobs: &[Batch],
+        below: &Splitter<'a>,
+    ) -> bool {
+        if starts_with_digit(row.cell(0))
+            || !self.sample(0).is_some_and(starts_with_digit)
+            || !starts_with_digit(row.cell(self.header.processing))
+        {
+            return false;
+        }
+        let is_last = || {
+            let (mut below, mut row) = (below.clone(), Row::default());
+            let mut rest = std::iter::from_fn(|| {
+                (below.next(&mut row) == Ok(true)).then(|| starts_with_digit(row.cell(0)))
+            });
+            rest.by_ref().take(MOST_CLOSING_ROWS).all(|is_job| !is_job) && rest.next().is_none()
+        };
+        let sum = || jobs.iter().map(|job| job.processing.clone()).sum();
+        self.follows_summary || (jobs.len() > 1 && is_last() && size() == Some(sum()))
+    }
+
+    fn sample(&self, column: usize) -> Option<&str> {
         let survey = || {
             let (mut body, mut row) = (self.body.clone(), Row::default());
             while body.next(&mut row) == Ok(true) {
                 if self.has_times(&row) && Label::of(&row).is_none() {
-                    return row
-                        .cells
-                        .iter()
-                        .map(|c| !c.is_empty() && !starts_with_digit(c))
-                        .collect();
+                    return row.cells.iter().map(|cell| cell.to_string()).collect();
                 }
             }
             Vec::new()
         };
-        self.has_words.get_or_init(survey).get(column).is_none_or(|has_words| *has_words)
+        self.sample.get_or_init(survey).get(column).map(String::as_str)
     }
 
     fn has_times(&self, row: &Row) -> bool {
