@@ -89,14 +89,10 @@ impl InputArgs {
         ensure!(!text.trim_start().is_empty(), "the file is empty");
         let (log, unit) = match pollhunt_logs::detect(self.file.to_str(), text) {
             Format::Json => {
-                let is_pasted = |_: &_| JsonKind::of(text).is_err() && !text.is_ascii();
-                let input = self.parse_json(text).or_else(|error| {
-                    if is_pasted(&error) {
-                        self.parse_json(&with_plain_spaces(text))
-                    } else {
-                        Err(error)
-                    }
-                });
+                // The spaces are changed only where they stop it from being JSON.
+                let is_pasted = !text.is_ascii() && JsonKind::of(text).is_err();
+                let plain = is_pasted.then(|| with_plain_spaces(text));
+                let input = self.parse_json(plain.as_deref().unwrap_or(text));
                 return input.map_err(|error| foreign_format(text).map_or(error, Into::into));
             }
             Format::Csv => read_csv_and_unit(text, &options)?,
