@@ -34,7 +34,7 @@ macro_rules! any_of {
                 None$(.or_else(|| build(name, text, Self::$family)))*
             }
             pub(super) fn server<T: Time>(&self) -> AnyServer<'_, T> {
-                match self { $(Self::$family(policy) => AnyServer::$family(policy.server())),* }
+                match self { $(Self::$family(policy) => AnyServer::$family(policy.server::<T>())),* }
             }
             pub(super) fn reads_bounds(&self) -> bool {
                 match self { $(Self::$family(policy) => policy.reads_bounds()),* }
@@ -81,7 +81,7 @@ macro_rules! any_of {
                 match self { $(Self::$family(server) => server.fewest_runs_left(setting)),* }
             }
             fn route(&self) -> &[usize] {
-                match self { $(Self::$family(server) => server.route()),* }
+                match self { $(Self::$family(server) => Server::<T>::route(server)),* }
             }
         }
     };
