@@ -51,7 +51,7 @@ pub fn table(summary: &Summary) -> Table {
             &cell.theta,
             &cell.benchmark,
             &cell.ratio.decimal_down(4),
-            &short_exact(&cell.ratio),
+            &short_exact(&cell.ratio).unwrap_or_default(),
             &range,
             &cell.evaluations,
             &remark,

@@ -165,10 +165,8 @@ impl fmt::Display for Table {
 }
 
 /// The fraction itself if it is short enough to read.
-pub fn short_exact(value: &Rational) -> String {
-    Some(value.to_string())
-        .filter(|text| text.len() <= LONGEST_FRACTION)
-        .unwrap_or_else(|| "(long)".into())
+pub fn short_exact(value: &Rational) -> Option<String> {
+    Some(value.to_string()).filter(|text| text.len() <= LONGEST_FRACTION)
 }
 
 #[cfg(test)]

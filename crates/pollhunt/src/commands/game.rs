@@ -58,7 +58,8 @@ fn text(game: &Game, GameResult { lower_bound, strategy, .. }: &GameResult) -> S
         .overflow("exact", Overflow::Below("exactly "))
         .overflow("theta", Overflow::Below("theta "))
         .overflow("gamma", Overflow::Below("gamma "));
-    let (decimal, exact) = (lower_bound.decimal_down(4), short_exact(lower_bound));
+    let (decimal, exact) =
+        (lower_bound.decimal_down(4), short_exact(lower_bound).unwrap_or_default());
     table.row(&[queues, gamma, theta, &game.benchmark, &decimal, &exact]);
     format!("{table}\nNo deterministic policy has a smaller ratio; {strategy} certifies it.\n")
 }

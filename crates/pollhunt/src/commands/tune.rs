@@ -55,6 +55,7 @@ fn text(tuned: &Tuned) -> String {
         ]);
     }
     let Tuned { ratio, note, .. } = tuned;
-    let verdict = format!("{chosen}: {} ({}). {note}", ratio.decimal_down(4), short_exact(ratio));
+    let exact = short_exact(ratio).map(|exact| format!(" ({exact})")).unwrap_or_default();
+    let verdict = format!("{chosen}: {}{exact}. {note}", ratio.decimal_down(4));
     format!("{table}\n{}", console::wrapped(&verdict))
 }
