@@ -8,7 +8,7 @@ use std::os::unix::fs::PermissionsExt;
 use common::{Scratch, checkout};
 
 const ENDLESS: &str =
-    "search --policy om --policy fcfs --queues 2 --max-batches 4 --time 1h --out out";
+    "search --policy om --policy fcfs --queues 2 --max-batches 4 --time 1h --threads 2 --out out";
 
 fn status(scratch: &Scratch) -> Option<serde_json::Value> {
     Some(scratch.read_json(scratch.cell_files("out", "status.json").pop_first()?.1))

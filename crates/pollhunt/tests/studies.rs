@@ -24,13 +24,15 @@ fn tune_ends_with_the_same_bytes_however_often_it_is_killed_or_stopped() {
     scratch.run(&tune("whole")).exits(0);
     let spent =
         || checkpoint(&scratch, "broken").and_then(|saved| saved["tuning"]["spent"].as_u64());
+    let mut hits = 0;
     for step in 0..10 {
         let command =
             format!("{} --checkpoint-every 0.01s --threads {}", tune("broken"), 1 + step % 3);
         let running = scratch.start(&command, || spent() >= Some(step * 30_000));
-        running.signal(if step % 4 == 3 { "TERM" } else { "KILL" });
+        let ended = running.signal(if step % 4 == 3 { "TERM" } else { "KILL" });
+        hits += usize::from(ended.status != Some(0));
     }
-    assert!(spent() < Some(480_000));
+    assert!(hits >= 3, "the run was over before it could be killed");
     for _ in 0..2 {
         scratch.run(&tune("broken")).exits(0);
         for name in TUNED_FILES {
