@@ -253,6 +253,7 @@ fn the_script_reads_saved_forms_and_refuses_the_rest() {
         let (found, output) = script(&path);
         assert!(found == status && output.contains(message), "{found}: {output}");
     }
+    std::fs::write(&path, r#"{"kind": "notes"}"#).unwrap();
     assert_eq!(script(&folder).0, 2, "a folder with no certificate");
     std::fs::write(folder.join("worst.json"), text).unwrap();
     assert_eq!(script(&folder).0, 0, "other JSON in a folder is skipped");
