@@ -1,6 +1,6 @@
 //! Bounds in a few decimals, rounded so that they stay true.
 
-use pollhunt_sim::Rational;
+use pollhunt_sim::{Bound, Rational};
 
 /// Up to four decimals, rounded down, without trailing zeros.
 pub fn brief_down(value: &Rational) -> String {
@@ -10,6 +10,14 @@ pub fn brief_down(value: &Rational) -> String {
 /// Up to four decimals, rounded up, without trailing zeros.
 pub fn brief_up(value: &Rational) -> String {
     trimmed(value.decimal_up(4))
+}
+
+/// A finite bound as `round` writes it, and an infinite one as `inf`.
+pub fn brief_bound(bound: &Bound, round: fn(&Rational) -> String) -> String {
+    match bound {
+        Bound::Finite(value) => round(value),
+        Bound::Infinite => "inf".into(),
+    }
 }
 
 fn trimmed(decimal: String) -> String {

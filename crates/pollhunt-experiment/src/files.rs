@@ -12,6 +12,12 @@ const MOST_BYTES: u64 = 2 << 30;
 /// Ends the name of a file that is still being written.
 pub const PARTIAL: &str = ".partial";
 
+/// For a file met on a walk through a folder, where reading a pipe would never end.
+pub fn require_regular(path: &Path) -> Result<()> {
+    ensure!(path.is_file(), "{}: this is a broken link, or no regular file", path.display());
+    Ok(())
+}
+
 /// The text of a file in any usual encoding.
 pub fn read_text(path: &Path, observer: &dyn Observer) -> Result<String> {
     let name = path.display().to_string();

@@ -56,7 +56,7 @@ pub mod internal {
     pub use pollhunt_search::internal::recheck_effort;
 
     pub use crate::config::{KEYS, commented_example, schema};
-    pub use crate::decimals::{brief_down, brief_up};
+    pub use crate::decimals::{brief_bound, brief_down, brief_up};
     pub use crate::duration::parse as parse_duration;
     pub use crate::files::{cannot_write, read_stream, read_text, write};
     pub use crate::studies::{GAP_HEADINGS, gap_cells};

@@ -1,17 +1,13 @@
 //! The table of a grid's results.
 
-use pollhunt_experiment::internal::{brief_down, brief_up};
+use pollhunt_experiment::internal::{brief_bound, brief_down, brief_up};
 use pollhunt_experiment::{CellSummary, Summary};
 use pollhunt_sim::{Bound, Rational};
 
 use crate::table::{Overflow, Table, short_exact};
 
 fn brief(bound: &Option<Bound>, round: fn(&Rational) -> String) -> String {
-    match bound {
-        Some(Bound::Finite(value)) => round(value),
-        Some(Bound::Infinite) => "inf".into(),
-        None => "?".into(),
-    }
+    bound.as_ref().map_or_else(|| "?".into(), |bound| brief_bound(bound, round))
 }
 
 pub fn table(summary: &Summary) -> Table {

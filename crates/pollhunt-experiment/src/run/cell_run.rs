@@ -134,7 +134,7 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
             self.write_status(State::Finished, spent, &outcome.limited_by)?;
             return self.books.refresh_report(true);
         }
-        self.search.interim_outcome()?.map_or(Ok(()), |outcome| self.publish(&outcome))?;
+        self.publish_interim()?;
         self.write_status(State::Stopped, spent, &[])
     }
 
@@ -172,7 +172,7 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
             let has_news = now >= next_publish
                 && self.search.ratio() > self.worst.as_ref().map(Finding::ratio);
             if has_news {
-                self.search.interim_outcome()?.map_or(Ok(()), |outcome| self.publish(&outcome))?;
+                self.publish_interim()?;
                 next_publish = now + PUBLISH_EVERY.max(5 * now.elapsed());
             }
             let is_save_due = now >= next_save;
@@ -207,6 +207,11 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
             self.worst = Some(Finding::of(worst, self.cell.certificate_path()));
         }
         Ok(())
+    }
+
+    /// Publishes the best that the search has found so far, if anything.
+    fn publish_interim(&mut self) -> Result<()> {
+        self.search.interim_outcome()?.map_or(Ok(()), |outcome| self.publish(&outcome))
     }
 
     /// A cell has a status once it has a certificate.

@@ -1,7 +1,7 @@
 //! Gathers a folder's results into `report.html`.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
@@ -167,7 +167,7 @@ fn empty_page(folder: &Path) -> Result<Page> {
 }
 
 fn write(folder: &Path, page: &Page, rejected: Vec<String>) -> Result<Reported> {
-    let path: PathBuf = folder.join("report.html");
+    let path = folder.join("report.html");
     files::write_unlocked(&path, page.html())?;
     Ok(Reported { report: path.display().to_string(), rejected })
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use pollhunt_game::Strategy;
 use pollhunt_sim::Certificate;
 
@@ -43,7 +43,7 @@ impl Evidence {
     /// Of a file that was found under `folder`. `None` if it is some other JSON.
     pub fn found(folder: &Path, path: &Path, observer: &dyn Observer) -> Result<Option<Self>> {
         let name = || path.display().to_string();
-        ensure!(path.is_file(), "{}: this is a broken link, or no regular file", name());
+        files::require_regular(path)?;
         let text = files::read_text(path, observer);
         if [WORST, RAW, STRATEGY].iter().any(|name| path.ends_with(name)) {
             return match Self::expected(&text?).with_context(name)? {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use pollhunt_sim::Rational;
 use pollhunt_sim::internal::deserialize_result;
 use serde::Deserialize;
@@ -29,7 +29,7 @@ struct Tuned {
 pub fn listed_in(path: &Path) -> Result<Vec<Listed>> {
     let folder = path.parent().unwrap_or(Path::new(""));
     let text = || {
-        ensure!(path.is_file(), "{}: this is a broken link, or no regular file", path.display());
+        files::require_regular(path)?;
         files::read_text(path, &())
     };
     let listed = match path.file_name().and_then(|name| name.to_str()) {

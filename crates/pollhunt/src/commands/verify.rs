@@ -52,7 +52,8 @@ impl Args {
             } else {
                 runner.verify(path, self.time)?
             };
-            faults.extend(verdicts.iter().filter_map(|verdict| fault(verdict, path.is_dir())));
+            let is_folder = path.is_dir();
+            faults.extend(verdicts.iter().filter_map(|verdict| fault(verdict, is_folder)));
             files.extend(verdicts);
         }
         let not_checked = files.iter().filter(|file| file.result == Verdict::NotChecked).count();

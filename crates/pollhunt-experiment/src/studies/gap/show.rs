@@ -6,7 +6,7 @@ use pollhunt_sim::{Benchmark, Bound, Rational};
 
 use super::rows::{GapRow, POLICIES, Support};
 use crate::csv;
-use crate::decimals::{brief_down, brief_up};
+use crate::decimals::{brief_bound, brief_down, brief_up};
 
 /// The columns that the terminal and the CSV share.
 pub const GAP_HEADINGS: [&str; 12] = [
@@ -26,10 +26,8 @@ pub const GAP_HEADINGS: [&str; 12] = [
 
 /// The columns of [`GAP_HEADINGS`], with lower figures rounded down and upper ones up.
 pub fn gap_cells(row: &GapRow) -> Vec<String> {
-    let shown = |bound: Option<&Bound>, round: fn(&Rational) -> String| match bound {
-        Some(Bound::Finite(value)) => round(value),
-        Some(Bound::Infinite) => "inf".into(),
-        None => String::new(),
+    let shown = |bound: Option<&Bound>, round: fn(&Rational) -> String| {
+        bound.map_or_else(String::new, |bound| brief_bound(bound, round))
     };
     let fixed = [
         row.theta.to_string(),
