@@ -20,7 +20,8 @@ pub enum Error {
 
 impl Error {
     /// Puts the place in front of the cause.
-    pub(crate) fn at(self, place: impl std::fmt::Display) -> Self {
+    #[doc(hidden)]
+    pub fn at(self, place: impl std::fmt::Display) -> Self {
         match self {
             Self::Invalid(cause) => Self::Invalid(format!("{place}: {cause}")),
             Self::Limit(cause) => Self::Limit(format!("{place}: {cause}")),
@@ -47,7 +48,7 @@ impl From<serde_json::Error> for Error {
 }
 
 /// The start of `text`, so that a huge value does not flood a message.
-pub(crate) fn excerpt(text: &str) -> String {
+pub fn excerpt(text: &str) -> String {
     const SHOWN: usize = 60;
     match text.char_indices().nth(SHOWN) {
         Some((end, _)) => format!("{}…", &text[..end]),

@@ -48,11 +48,16 @@ pub use solver::{Effort, Solution, solve};
 /// What the other pollhunt crates need. Not part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::engine::{Engine, World, online_cost, simulate_without_runs};
-    pub use crate::error::unknown;
+    pub use crate::engine::{
+        Engine, World, online_cost, online_cost_within, simulate_without_runs,
+    };
+    pub use crate::error::{excerpt, unknown};
+    pub use crate::formula::{Binary, Expression, Node, parse as parse_formula, pointing};
     pub use crate::json::pretty;
     pub use crate::model::{Srpt, order_cost, srpt_cost, srpt_pieces};
-    pub use crate::number::{Factor, TICK_LIMIT, deserialize_result};
+    pub use crate::number::{
+        Count, Factor, TICK_LIMIT, deserialize_count, deserialize_result, json_text,
+    };
     pub use crate::policy::held::Held;
     pub use crate::policy::one_machine::OneMachine;
     pub use crate::policy::polling::{Order, Polling, Routing, Service};

@@ -168,7 +168,12 @@ fn messages_name_the_place_and_the_cause() {
         ("mine", "p", "p * switch", "hold: column 5: `switch` is for the priority only"),
         ("mine", "p", "waiting", "hold: column 1: `waiting` is for the priority only"),
         ("mine", "p +", "", "column 4: expected a number, a name or `(`, but the formula ends"),
-        ("mine", "p ^ 2", "", "column 3: expected +, -, * or /, but found `^`"),
+        (
+            "mine",
+            "2 p",
+            "",
+            "column 3: expected an operator, but found `p`; a product needs its `*`",
+        ),
         ("mine", "sqrt(p)", "", "unknown function `sqrt`"),
         ("mine", "min(p)", "", "a second argument"),
         ("mine:alpha=0", "p / alpha", "", "column 3: division by zero with alpha = 0"),

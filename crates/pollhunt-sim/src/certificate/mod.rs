@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::{Policy, simulate};
 use crate::error::Error;
-use crate::formula::{Definition, Definitions};
+use crate::formula::Definition;
 use crate::model::{Benchmark, Class, Instance, Run};
 use crate::number::{Rational, deserialize_result};
 use crate::policy::PolicySpec;
@@ -151,11 +151,6 @@ impl Certificate {
 
     /// The built-in or formula policy that the certificate names.
     pub fn policy_spec(&self) -> Result<PolicySpec, Error> {
-        let mut definitions = Definitions::new();
-        if let Some(definition) = &self.definition {
-            let name = PolicySpec::family_in(&self.policy);
-            definitions.insert(name.to_owned(), definition.clone());
-        }
-        PolicySpec::parse(&self.policy, &definitions).map_err(|error| error.at("policy"))
+        PolicySpec::in_file(&self.policy, self.definition.as_ref())
     }
 }

@@ -7,4 +7,6 @@ mod simulate;
 pub use clock::{Engine, World};
 pub use interface::{Action, Policy, Server, Until, View};
 pub(crate) use simulate::{Keep, simulate_on_fractions};
-pub use simulate::{Schedule, online_cost, simulate, simulate_without_runs, trace};
+pub use simulate::{
+    Schedule, online_cost, online_cost_within, simulate, simulate_without_runs, trace,
+};

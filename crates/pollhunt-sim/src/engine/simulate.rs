@@ -61,13 +61,24 @@ pub(crate) fn simulate_on_fractions(
 
 /// The cost of [`simulate`] and the decisions it took. The instance must be valid.
 pub fn online_cost(instance: &Instance, policy: &impl Policy) -> Result<(Rational, u64), Error> {
+    online_cost_within(instance, policy, STEP_LIMIT)
+}
+
+/// As [`online_cost`], but it fails after `steps` decisions.
+pub fn online_cost_within(
+    instance: &Instance,
+    policy: &impl Policy,
+    steps: u64,
+) -> Result<(Rational, u64), Error> {
+    let room = Room { steps: steps.min(STEP_LIMIT), runs_kept: 0 };
     if let Some(ticked) = exact_ticks(instance, policy) {
-        match play(&ticked.setting, &ticked.jobs, policy, Keep::Nothing) {
+        match play_within(&ticked.setting, &ticked.jobs, policy, Keep::Nothing, room) {
             Err(Error::Overflow) => {}
             outcome => return outcome.map(|(cost, log)| (ticked.exact(cost), log.steps)),
         }
     }
-    let (cost, log) = play(&instance.setting(), &instance.jobs, policy, Keep::Nothing)?;
+    let (cost, log) =
+        play_within(&instance.setting(), &instance.jobs, policy, Keep::Nothing, room)?;
     Ok((cost, log.steps))
 }
 
@@ -104,6 +115,13 @@ pub(crate) enum Keep {
     Nothing,
     Runs,
     Setups,
+}
+
+/// Past its steps a simulation fails, and past its runs it keeps none.
+#[derive(Clone, Copy)]
+struct Room {
+    steps: u64,
+    runs_kept: usize,
 }
 
 struct Move<T> {
@@ -157,7 +175,8 @@ fn play_on_fractions(
     keep: Keep,
 ) -> Result<(Rational, Log<Rational>), Error> {
     let (setting, jobs) = (instance.setting(), &instance.jobs);
-    let first = play_keeping(&setting, jobs, policy, keep, RUNS_KEPT_ON_TRUST + 4 * jobs.len())?;
+    let room = Room { steps: STEP_LIMIT, runs_kept: RUNS_KEPT_ON_TRUST + 4 * jobs.len() };
+    let first = play_within(&setting, jobs, policy, keep, room)?;
     if first.1.is_whole { Ok(first) } else { play(&setting, jobs, policy, keep) }
 }
 
@@ -167,15 +186,15 @@ fn play<T: Time + Ord>(
     policy: &impl Policy,
     keep: Keep,
 ) -> Result<(T::Cost, Log<T>), Error> {
-    play_keeping(setting, jobs, policy, keep, usize::MAX)
+    play_within(setting, jobs, policy, keep, Room { steps: STEP_LIMIT, runs_kept: usize::MAX })
 }
 
-fn play_keeping<T: Time + Ord>(
+fn play_within<T: Time + Ord>(
     setting: &Setting<T>,
     jobs: &[Batch<T>],
     policy: &impl Policy,
     keep: Keep,
-    most_kept: usize,
+    Room { steps, runs_kept: most_kept }: Room,
 ) -> Result<(T::Cost, Log<T>), Error> {
     let file_index = arrival_order(jobs);
     let arrivals: Vec<_> = file_index.iter().map(|index| jobs[*index].clone()).collect();
@@ -190,7 +209,7 @@ fn play_keeping<T: Time + Ord>(
     let arrivals = arrivals.into_iter();
     let mut replay =
         Replay { file_index, arrivals, keep, most_kept, log, run_count: 0, open_run: None };
-    let mut engine = Engine::new(STEP_LIMIT);
+    let mut engine = Engine::new(steps);
     let cost = engine.run(setting, &mut policy.server(), &mut replay)?;
     Ok((cost, Log { steps: engine.steps, ..replay.log }))
 }

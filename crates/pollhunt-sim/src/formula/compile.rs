@@ -5,11 +5,10 @@
 
 use std::collections::BTreeMap;
 
-use dashu_base::{BitTest, UnsignedAbs};
-
-use super::parser::{Term, parse, pointing};
-use super::program::{Operation, Operator, Program, Stage, VARIABLES, listed};
-use crate::error::Error;
+use super::expression::{Binary, Expression, Node};
+use super::parser::{parse, pointing};
+use super::program::{Operation, Operator, Program, Stage, VARIABLES, Variable, listed};
+use crate::error::{Error, unknown};
 use crate::limits;
 use crate::number::Rational;
 
@@ -45,9 +44,9 @@ fn multiplier(value: &Rational) -> Option<i64> {
         .ok()
 }
 
-fn digits(value: &Rational) -> usize {
-    let bits = value.0.numerator().unsigned_abs().bit_len() + value.0.denominator().bit_len();
-    (bits as f64 * std::f64::consts::LOG10_2) as usize
+enum Name<'a> {
+    Variable(Variable),
+    Parameter(&'a str, &'a Rational),
 }
 
 /// Compiles a priority, of which only the order of values is kept, or a hold.
@@ -56,54 +55,90 @@ pub(crate) fn compile(
     is_hold: bool,
     parameters: &BTreeMap<String, Rational>,
 ) -> Result<Program, Error> {
-    let terms = parse(text, is_hold, parameters)?;
+    let formula = parse(text, &|name| meaning(name, is_hold, parameters))?;
     let registers = VARIABLES.map(|(_, variable)| (variable.stage(), Rational::ZERO)).to_vec();
     let mut program = Program { registers, is_whole: true, divisor: 1, ..Program::default() };
-    let mut stack: Vec<Value> = Vec::new();
-    let pop =
-        |stack: &mut Vec<Value>| stack.pop().expect("the parser gives each operator its operands");
-    let mut constant_digits = 0;
-    for term in terms {
-        let value = match term {
-            Term::Number(number) => Value::constant(number),
-            Term::Parameter(name) => {
-                if !program.parameters.iter().any(|(known, _)| known == name) {
-                    program.parameters.push((name.to_owned(), parameters[name].clone()));
-                }
-                Value::constant(parameters[name].clone())
-            }
-            Term::Variable(variable) => {
-                program.reads[variable as usize] = true;
-                let (register, dimension) =
-                    (Some(variable as usize), Some(variable.is_time().into()));
-                stack.push(Value { scale: Rational::ONE, register, dimension, degree: (1, 0) });
-                continue;
-            }
-            Term::Negate => {
-                let value = pop(&mut stack);
-                stack.push(value.negated());
-                continue;
-            }
-            Term::Apply(operator, offset) => {
-                let (right, left) = (pop(&mut stack), pop(&mut stack));
-                stack.push(program.apply(operator, left, right, (text, offset))?);
-                continue;
-            }
+    let value = program.value_of(&formula, text, &mut 0)?;
+    program.finish(value, is_hold);
+    Ok(program)
+}
+
+/// A hold may use fewer variables than a priority.
+fn meaning<'a>(
+    name: &str,
+    is_hold: bool,
+    parameters: &'a BTreeMap<String, Rational>,
+) -> Result<Name<'a>, String> {
+    let is_allowed = |variable: Variable| !is_hold || variable.is_known_at_release();
+    match (VARIABLES.iter().find(|(known, _)| *known == name), parameters.get_key_value(name)) {
+        (Some((_, variable)), _) if is_allowed(*variable) => Ok(Name::Variable(*variable)),
+        (Some(_), _) => {
+            Err(format!("`{name}` is for the priority only: a hold is fixed at release"))
+        }
+        (None, Some((name, value))) => Ok(Name::Parameter(name, value)),
+        (None, None) => {
+            let variables = VARIABLES.iter().filter(|(_, variable)| is_allowed(*variable));
+            let known = variables.map(|(known, _)| *known);
+            Err(unknown("variable", name, known.chain(parameters.keys().map(String::as_str))))
+        }
+    }
+}
+
+impl Program {
+    /// Emits what computes `formula`, and adds the digits of its constants to `constant_digits`.
+    fn value_of(
+        &mut self,
+        formula: &Expression<Name>,
+        text: &str,
+        constant_digits: &mut usize,
+    ) -> Result<Value, Error> {
+        let unsupported = || {
+            let cause = "a policy's formula has only + - * /, min and max";
+            Err(Error::Invalid(pointing(text, formula.offset, cause)))
         };
-        constant_digits += digits(&value.scale);
-        if constant_digits > limits::FORMULA_DIGITS {
+        let constant = match &formula.node {
+            Node::Number(number) => number,
+            Node::Name(Name::Parameter(name, value)) => {
+                if !self.parameters.iter().any(|(known, _)| known == name) {
+                    self.parameters.push((name.to_string(), Rational::clone(value)));
+                }
+                value
+            }
+            Node::Name(Name::Variable(variable)) => {
+                self.reads[*variable as usize] = true;
+                let (register, dimension) =
+                    (Some(*variable as usize), Some(variable.is_time().into()));
+                return Ok(Value { scale: Rational::ONE, register, dimension, degree: (1, 0) });
+            }
+            Node::Negate(operand) => {
+                return self.value_of(operand, text, constant_digits).map(Value::negated);
+            }
+            Node::Binary(operator, operands) => {
+                let operator = match operator {
+                    Binary::Add => Operator::Add,
+                    Binary::Subtract => Operator::Subtract,
+                    Binary::Multiply => Operator::Multiply,
+                    Binary::Divide => Operator::Divide,
+                    Binary::Min => Operator::Min,
+                    Binary::Max => Operator::Max,
+                    _ => return unsupported(),
+                };
+                let left = self.value_of(&operands[0], text, constant_digits)?;
+                let right = self.value_of(&operands[1], text, constant_digits)?;
+                return self.apply(operator, left, right, (text, formula.offset));
+            }
+            Node::Abs(_) | Node::If(_) => return unsupported(),
+        };
+        *constant_digits += constant.digits();
+        if *constant_digits > limits::FORMULA_DIGITS {
             let limit = limits::FORMULA_DIGITS;
             return Err(Error::Limit(format!(
                 "its constants are past the limit of {limit} digits in all"
             )));
         }
-        stack.push(value);
+        Ok(Value::constant(constant.clone()))
     }
-    program.finish(pop(&mut stack), is_hold);
-    Ok(program)
-}
 
-impl Program {
     fn constant(&mut self, value: Rational) -> usize {
         self.is_whole &= multiplier(&value).is_some();
         self.registers.push((Stage::Setting, value));

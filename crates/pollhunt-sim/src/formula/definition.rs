@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::de::{Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::parser::{FUNCTIONS, is_name};
+use super::parser::{RESERVED, is_name};
 use super::program::VARIABLES;
 use crate::error::{Error, excerpt};
 use crate::number::Rational;
@@ -59,7 +59,7 @@ impl Definition {
     pub(crate) fn check_parameter_names(&self) -> Result<(), Error> {
         let invalid = |why: String| Err(Error::Invalid(why));
         for parameter in self.parameters.keys() {
-            let mut taken = VARIABLES.iter().map(|v| v.0).chain(FUNCTIONS.iter().map(|f| f.0));
+            let mut taken = VARIABLES.iter().map(|v| v.0).chain(RESERVED);
             if taken.any(|taken| taken == parameter) {
                 return invalid(format!(
                     "parameters: `{parameter}` already has a meaning in formulas"

@@ -1,29 +1,28 @@
-//! Reads a formula into postfix order.
+//! Reads a formula into a tree. Policies and families share it, and differ only in their names.
 //!
 //! ```text
+//! formula = sum (("<" | "<=" | ">" | ">=" | "==" | "!=") sum)?
 //! sum     = product (("+" | "-") product)*
 //! product = factor (("*" | "/") factor)*
-//! factor  = ("+" | "-") factor | number | name | "(" sum ")" | ("min" | "max") "(" sum ("," sum)+ ")"
+//! factor  = ("+" | "-") factor | atom ("^" factor)?
+//! atom    = number | name | "(" formula ")" | function "(" formula ("," formula)* ")"
 //! ```
 
-use std::collections::BTreeMap;
-
-use super::program::{Operator, VARIABLES, Variable};
+use super::expression::{Binary, Expression, Node};
 use crate::error::{Error, unknown};
 use crate::limits;
-use crate::number::Rational;
 
-pub(super) const FUNCTIONS: [(&str, Operator); 2] =
-    [("min", Operator::Min), ("max", Operator::Max)];
-
-pub(super) enum Term<'a> {
-    Number(Rational),
-    Parameter(&'a str),
-    Variable(Variable),
-    Negate,
-    /// With its byte offset in the text.
-    Apply(Operator, usize),
-}
+/// No parameter may take these names. It may take those of the other functions, which came later.
+pub(super) const RESERVED: [&str; 2] = ["min", "max"];
+const FUNCTIONS: [&str; 4] = ["min", "max", "abs", "if"];
+const COMPARISONS: [(&str, Binary); 6] = [
+    ("<=", Binary::AtMost),
+    ("<", Binary::Less),
+    (">=", Binary::AtLeast),
+    (">", Binary::Greater),
+    ("==", Binary::Equal),
+    ("!=", Binary::Unequal),
+];
 
 pub(super) fn is_name(text: &str) -> bool {
     text.starts_with(|first: char| !first.is_ascii_digit()) && text.chars().all(is_in_name)
@@ -34,7 +33,7 @@ fn is_in_name(letter: char) -> bool {
 }
 
 /// `cause`, then the formula with a caret under the byte at `offset`.
-pub(super) fn pointing(text: &str, offset: usize, cause: impl std::fmt::Display) -> String {
+pub fn pointing(text: &str, offset: usize, cause: impl std::fmt::Display) -> String {
     const CONTEXT: usize = 40;
     let column = text[..offset].chars().count();
     let skipped = column.saturating_sub(CONTEXT);
@@ -46,44 +45,57 @@ pub(super) fn pointing(text: &str, offset: usize, cause: impl std::fmt::Display)
     format!("column {}: {cause}\n    {before}{shown}{after}\n    {indent}^", column + 1)
 }
 
-/// Reads a priority, or a hold, which may use fewer variables.
-pub(super) fn parse<'a>(
-    text: &'a str,
-    is_hold: bool,
-    parameters: &BTreeMap<String, Rational>,
-) -> Result<Vec<Term<'a>>, Error> {
+/// Reads `text`. `meaning` says what a name stands for, or why it may not be used.
+pub fn parse<N>(
+    text: &str,
+    meaning: &dyn Fn(&str) -> Result<N, String>,
+) -> Result<Expression<N>, Error> {
     if text.chars().nth(limits::FORMULA_LENGTH).is_some() {
         let limit = limits::FORMULA_LENGTH;
         return Err(Error::Limit(format!("the formula is past the limit of {limit} characters")));
     }
-    let mut parser = Parser { text, offset: 0, is_hold, parameters, terms: Vec::new() };
-    parser.sum(0)?;
+    let mut parser = Parser { text, offset: 0, meaning };
+    let formula = parser.formula(0)?;
     match parser.peek() {
-        None => Ok(parser.terms),
+        None => Ok(formula),
         Some(')') => Err(parser.fault(parser.offset, "this `)` closes nothing")),
-        Some(_) => Err(parser.expected("+, -, * or /")),
+        Some(_) => Err(parser.expected_operator("an operator")),
     }
 }
 
-struct Parser<'a, 'b> {
+struct Parser<'a, N> {
     text: &'a str,
     offset: usize,
-    is_hold: bool,
-    parameters: &'b BTreeMap<String, Rational>,
-    terms: Vec<Term<'a>>,
+    meaning: &'a dyn Fn(&str) -> Result<N, String>,
 }
 
-impl<'a> Parser<'a, '_> {
+type Parsed<N> = Result<Expression<N>, Error>;
+
+fn binary<N>(operator: Binary, operands: [Expression<N>; 2], offset: usize) -> Expression<N> {
+    Expression { node: Node::Binary(operator, Box::new(operands)), offset }
+}
+
+impl<'a, N> Parser<'a, N> {
     fn fault(&self, offset: usize, cause: impl std::fmt::Display) -> Error {
         Error::Invalid(pointing(self.text, offset, cause))
     }
 
-    fn expected(&mut self, what: &str) -> Error {
+    fn expected(&mut self, what: &str, hint: &str) -> Error {
         let found = match self.peek() {
             Some(letter) => format!("found `{}`", letter.escape_debug()),
             None => "the formula ends".to_owned(),
         };
-        self.fault(self.offset, format!("expected {what}, but {found}"))
+        self.fault(self.offset, format!("expected {what}, but {found}{hint}"))
+    }
+
+    fn expected_operator(&mut self, what: &str) -> Error {
+        let hint = match self.peek() {
+            Some('=') => "; a comparison is written `==`",
+            Some('²' | '³') => "; a power is written with `^`",
+            Some(letter) if letter == '(' || is_in_name(letter) => "; a product needs its `*`",
+            _ => "",
+        };
+        self.expected(what, hint)
     }
 
     fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
@@ -99,65 +111,94 @@ impl<'a> Parser<'a, '_> {
         self.text[self.offset..].chars().next()
     }
 
-    fn accept(&mut self, symbol: char) -> bool {
-        let found = self.peek() == Some(symbol);
-        self.offset += usize::from(found);
+    fn accept(&mut self, symbol: &str) -> bool {
+        let found = self.peek().is_some() && self.text[self.offset..].starts_with(symbol);
+        self.offset += if found { symbol.len() } else { 0 };
         found
     }
 
-    fn require(&mut self, symbol: char, what: &str) -> Result<(), Error> {
-        if self.accept(symbol) { Ok(()) } else { Err(self.expected(what)) }
+    /// The next operator with its offset, if it is one of these.
+    fn operator(&mut self, among: &[(&str, Binary)]) -> Option<(Binary, usize)> {
+        let (symbol, operator) = among.iter().find(|(symbol, _)| self.accept(symbol))?;
+        Some((*operator, self.offset - symbol.len()))
+    }
+
+    fn require(&mut self, symbol: &str, what: &str) -> Result<(), Error> {
+        if self.accept(symbol) { Ok(()) } else { Err(self.expected_operator(what)) }
+    }
+
+    fn formula(&mut self, depth: usize) -> Parsed<N> {
+        let left = self.sum(depth)?;
+        let Some((operator, offset)) = self.operator(&COMPARISONS) else { return Ok(left) };
+        let right = self.sum(depth)?;
+        match self.operator(&COMPARISONS) {
+            None => Ok(binary(operator, [left, right], offset)),
+            Some((_, offset)) => {
+                Err(self.fault(offset, "comparisons do not chain; write (a < b) * (b < c)"))
+            }
+        }
     }
 
     fn chain(
         &mut self,
         depth: usize,
-        operators: [(char, Operator); 2],
-        operand: fn(&mut Self, usize) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        operand(self, depth)?;
-        while let Some((_, operator)) = operators.iter().find(|(symbol, _)| self.accept(*symbol)) {
-            let offset = self.offset - 1;
-            operand(self, depth)?;
-            self.terms.push(Term::Apply(*operator, offset));
+        operators: [(&str, Binary); 2],
+        operand: fn(&mut Self, usize) -> Parsed<N>,
+    ) -> Parsed<N> {
+        let mut left = operand(self, depth)?;
+        while let Some((operator, offset)) = self.operator(&operators) {
+            left = binary(operator, [left, operand(self, depth)?], offset);
         }
-        Ok(())
+        Ok(left)
     }
 
-    fn sum(&mut self, depth: usize) -> Result<(), Error> {
-        self.chain(depth, [('+', Operator::Add), ('-', Operator::Subtract)], Self::product)
+    fn sum(&mut self, depth: usize) -> Parsed<N> {
+        self.chain(depth, [("+", Binary::Add), ("-", Binary::Subtract)], Self::product)
     }
 
-    fn product(&mut self, depth: usize) -> Result<(), Error> {
-        self.chain(depth, [('*', Operator::Multiply), ('/', Operator::Divide)], Self::factor)
+    fn product(&mut self, depth: usize) -> Parsed<N> {
+        self.chain(depth, [("*", Binary::Multiply), ("/", Binary::Divide)], Self::factor)
     }
 
-    fn factor(&mut self, depth: usize) -> Result<(), Error> {
-        let next = self.peek();
+    fn factor(&mut self, depth: usize) -> Parsed<N> {
+        self.peek();
+        let offset = self.offset;
         if depth > limits::FORMULA_NESTING {
             let cause = format!("nesting is past the limit of {}", limits::FORMULA_NESTING);
-            return Err(Error::Limit(pointing(self.text, self.offset, cause)));
+            return Err(Error::Limit(pointing(self.text, offset, cause)));
         }
-        match next {
-            Some(sign @ ('+' | '-')) => {
-                self.offset += 1;
-                self.factor(depth + 1)?;
-                self.terms.extend((sign == '-').then_some(Term::Negate));
-                Ok(())
-            }
+        if self.accept("+") {
+            return self.factor(depth + 1);
+        }
+        if self.accept("-") {
+            return Ok(Expression { node: Node::Negate(self.factor(depth + 1)?.into()), offset });
+        }
+        let base = self.atom(depth)?;
+        match self.operator(&[("^", Binary::Power)]) {
+            Some((power, offset)) => Ok(binary(power, [base, self.factor(depth + 1)?], offset)),
+            None => Ok(base),
+        }
+    }
+
+    fn atom(&mut self, depth: usize) -> Parsed<N> {
+        match self.peek() {
             Some('(') => {
                 self.offset += 1;
-                self.sum(depth + 1)?;
-                self.require(')', "an operator or `)`")
+                let inner = self.formula(depth + 1)?;
+                self.require(")", "an operator or `)`").map(|()| inner)
             }
             Some('0'..='9' | '.') => self.number(),
             Some(letter) if is_in_name(letter) => self.name(depth),
-            _ => Err(self.expected("a number, a name or `(`")),
+            next => {
+                let is_python = next == Some('*') && self.text[..self.offset].ends_with('*');
+                let hint = if is_python { "; a power is written with `^`" } else { "" };
+                Err(self.expected("a number, a name or `(`", hint))
+            }
         }
     }
 
-    fn number(&mut self) -> Result<(), Error> {
-        let start = self.offset;
+    fn number(&mut self) -> Parsed<N> {
+        let offset = self.offset;
         self.take_while(|letter| letter.is_ascii_digit() || letter == '.');
         if let [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] =
             self.text.as_bytes()[self.offset..]
@@ -165,53 +206,50 @@ impl<'a> Parser<'a, '_> {
             self.offset += 2;
             self.take_while(|letter| letter.is_ascii_digit());
         }
-        let number = self.text[start..self.offset].parse().map_err(|error| match error {
-            Error::Limit(cause) => Error::Limit(pointing(self.text, start, cause)),
-            other => self.fault(start, other),
+        let number = self.text[offset..self.offset].parse().map_err(|error| match error {
+            Error::Limit(cause) => Error::Limit(pointing(self.text, offset, cause)),
+            other => self.fault(offset, other),
         })?;
-        self.terms.push(Term::Number(number));
-        Ok(())
+        Ok(Expression { node: Node::Number(number), offset })
     }
 
-    fn name(&mut self, depth: usize) -> Result<(), Error> {
-        let start = self.offset;
+    fn name(&mut self, depth: usize) -> Parsed<N> {
+        let offset = self.offset;
         let name = self.take_while(is_in_name);
-        if let Some((_, operator)) = FUNCTIONS.iter().find(|(known, _)| *known == name) {
-            return self.call(*operator, start, depth);
+        match (self.meaning)(name) {
+            Ok(meaning) => Ok(Expression { node: Node::Name(meaning), offset }),
+            Err(_) if FUNCTIONS.contains(&name) => self.call(name, offset, depth + 1),
+            Err(_) if self.peek() == Some('(') => {
+                Err(self.fault(offset, unknown("function", name, FUNCTIONS)))
+            }
+            Err(why) => Err(self.fault(offset, why)),
         }
-        let is_allowed = |variable: Variable| !self.is_hold || variable.is_known_at_release();
-        let term = match VARIABLES.iter().find(|(known, _)| *known == name) {
-            Some((_, variable)) if is_allowed(*variable) => Term::Variable(*variable),
-            Some(_) => {
-                let cause =
-                    format!("`{name}` is for the priority only: a hold is fixed at release");
-                return Err(self.fault(start, cause));
+    }
+
+    fn call(&mut self, function: &str, offset: usize, depth: usize) -> Parsed<N> {
+        if !self.accept("(") {
+            return Err(self.expected("`(`", ""));
+        }
+        let first = self.formula(depth)?;
+        let mut argument = |which: &str| {
+            self.require(",", &format!("`,` and a {which} argument"))?;
+            self.formula(depth)
+        };
+        let (call, closing) = match function {
+            "abs" => (Expression { node: Node::Abs(first.into()), offset }, "an operator or `)`"),
+            "if" => {
+                let node = Node::If([first, argument("second")?, argument("third")?].into());
+                (Expression { node, offset }, "an operator or `)`")
             }
-            None if self.parameters.contains_key(name) => Term::Parameter(name),
-            None if self.text[self.offset..].trim_start().starts_with('(') => {
-                return Err(self.fault(start, unknown("function", name, ["min", "max"])));
-            }
-            None => {
-                let variables = VARIABLES.iter().filter(|(_, variable)| is_allowed(*variable));
-                let parameters = self.parameters.keys().map(String::as_str);
-                let known = variables.map(|(known, _)| *known).chain(parameters);
-                return Err(self.fault(start, unknown("variable", name, known)));
+            _ => {
+                let operator = if function == "min" { Binary::Min } else { Binary::Max };
+                let mut call = binary(operator, [first, argument("second")?], offset);
+                while self.accept(",") {
+                    call = binary(operator, [call, self.formula(depth)?], offset);
+                }
+                (call, "an operator, `,` or `)`")
             }
         };
-        self.terms.push(term);
-        Ok(())
-    }
-
-    fn call(&mut self, operator: Operator, start: usize, depth: usize) -> Result<(), Error> {
-        self.require('(', "`(`")?;
-        self.sum(depth + 1)?;
-        self.require(',', "`,` and a second argument")?;
-        loop {
-            self.sum(depth + 1)?;
-            self.terms.push(Term::Apply(operator, start));
-            if !self.accept(',') {
-                return self.require(')', "an operator, `,` or `)`");
-            }
-        }
+        self.require(")", closing).map(|()| call)
     }
 }

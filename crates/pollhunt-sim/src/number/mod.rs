@@ -3,6 +3,5 @@
 mod rational;
 mod time;
 
-pub(crate) use rational::{Count, deserialize_count, json_text};
-pub use rational::{Rational, deserialize_result};
+pub use rational::{Count, Rational, deserialize_count, deserialize_result, json_text};
 pub use time::{Factor, Real, TICK_LIMIT, Time};

@@ -49,6 +49,13 @@ impl PolicySpec {
         Ok(Self { text: text.to_owned(), family: family.to_owned(), keys, kind })
     }
 
+    /// The policy of a file with the keys `policy` and, for a formula policy, `definition`.
+    #[doc(hidden)]
+    pub fn in_file(text: &str, definition: Option<&Definition>) -> Result<Self, Error> {
+        let named = definition.map(|definition| (Self::family_in(text).into(), definition.clone()));
+        Self::parse(text, &named.into_iter().collect()).map_err(|error| error.at("policy"))
+    }
+
     /// The name without its keys.
     pub fn family(&self) -> &str {
         &self.family

@@ -8,8 +8,7 @@ use dashu_base::{Abs, BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-pub use text::deserialize_result;
-pub(crate) use text::{Count, deserialize_count, json_text};
+pub use text::{Count, deserialize_count, deserialize_result, json_text};
 
 /// An exact fraction of any size.
 ///
@@ -73,6 +72,22 @@ impl Rational {
     /// The value, if it is an integer that fits.
     pub fn to_integer(&self) -> Option<i128> {
         self.0.denominator().is_one().then(|| self.0.numerator().try_into().ok())?
+    }
+
+    /// Roughly, the digits of its numerator and denominator together.
+    #[doc(hidden)]
+    pub fn digits(&self) -> usize {
+        let bits = self.0.numerator().unsigned_abs().bit_len() + self.0.denominator().bit_len();
+        (bits as f64 * std::f64::consts::LOG10_2) as usize
+    }
+
+    /// This number to a whole power.
+    ///
+    /// # Panics
+    /// If it is zero and `exponent` is negative.
+    #[doc(hidden)]
+    pub fn pow(&self, exponent: i32) -> Self {
+        Self(self.0.pow(exponent as isize))
     }
 
     /// The nearest float, for drawing and ranking only.

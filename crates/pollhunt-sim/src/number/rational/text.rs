@@ -101,7 +101,7 @@ impl Serialize for Rational {
 }
 
 /// The text of a JSON number, or the contents of a JSON string.
-pub(crate) fn json_text<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+pub fn json_text<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
     let raw = Box::<RawValue>::deserialize(deserializer)?;
     if raw.get().starts_with('"') {
         serde_json::from_str(raw.get()).map_err(D::Error::custom)
@@ -124,7 +124,7 @@ pub fn deserialize_result<'de, D: Deserializer<'de>>(
 }
 
 /// Reads a whole number in any spelling: `1000`, `1e3` or `"1000"`.
-pub(crate) fn deserialize_count<'de, D: Deserializer<'de>, N: TryFrom<i128>>(
+pub fn deserialize_count<'de, D: Deserializer<'de>, N: TryFrom<i128>>(
     deserializer: D,
 ) -> Result<N, D::Error> {
     let value = Rational::deserialize(deserializer)?;
@@ -162,7 +162,7 @@ fn pattern() -> String {
 }
 
 /// Describes what [`deserialize_count`] reads.
-pub(crate) struct Count;
+pub struct Count;
 
 impl schemars::JsonSchema for Count {
     fn schema_name() -> Cow<'static, str> {
