@@ -38,13 +38,17 @@ enum Choice {
 impl Decision {
     /// `time` is the decision's time as the reader should see it.
     pub fn note(&self, time: &str) -> String {
+        format!("{} at {time}", self.untimed_note())
+    }
+
+    pub fn untimed_note(&self) -> String {
         let what = match self.choice {
             Choice::Setup { queue } => format!("its setup for queue {queue}"),
             Choice::SetupOnTour => "a setup on its round of the empty queues".to_owned(),
             Choice::Visit { queue } => format!("serving queue {queue}"),
             Choice::Job { queue } => format!("another job of queue {queue}"),
         };
-        format!("just after the policy starts {what} at {time}")
+        format!("just after the policy starts {what}")
     }
 }
 

@@ -3,6 +3,10 @@
 use pollhunt_sim::{Benchmark, Certificate, Checked, Instance, Optimality, Rational};
 
 use crate::number::{counted, rounded_down, short, short_bound};
+use crate::symbols::Symbols;
+
+/// The most batches that are named by letters.
+pub(crate) const LETTERS: usize = 26;
 
 /// What a figure or table shows: a checked certificate, or the releases of an instance.
 #[derive(Debug, Clone)]
@@ -14,6 +18,7 @@ pub struct Exhibit<'a> {
     pub(crate) certificate: Option<&'a Certificate>,
     /// `None` if the certificate's policy could not be rerun.
     optimality: Option<Optimality>,
+    pub(crate) symbols: Option<Symbols>,
 }
 
 impl<'a> Exhibit<'a> {
@@ -25,7 +30,20 @@ impl<'a> Exhibit<'a> {
     /// The releases alone, under a `title` that may be empty. A queue with no name in
     /// `queue_names` is shown by its number.
     pub fn of_instance(instance: &'a Instance, title: &str, queue_names: &'a [String]) -> Self {
-        Self { instance, title: title.to_owned(), queue_names, certificate: None, optimality: None }
+        let title = title.to_owned();
+        Self { instance, title, queue_names, certificate: None, optimality: None, symbols: None }
+    }
+
+    /// The same without its title, for a figure or table that gets a caption. The sentence with the
+    /// ratio and the class stays.
+    pub fn without_title(self) -> Self {
+        Self { title: String::new(), ..self }
+    }
+
+    /// Makes the figure that of the family of which this is a member.
+    #[cfg_attr(not(test), expect(dead_code))]
+    pub(crate) fn with_symbols(self, symbols: Symbols) -> Self {
+        Self { symbols: Some(symbols), ..self }
     }
 
     pub(crate) fn judged(certificate: &'a Certificate, optimality: Option<Optimality>) -> Self {
@@ -40,8 +58,13 @@ impl<'a> Exhibit<'a> {
 
     /// One sentence with the ratio and the class, or with the size of the instance.
     pub(crate) fn summary(&self) -> String {
+        self.summary_with(&short(&self.instance.setup, 14))
+    }
+
+    /// The same, with the setup time written as `setup`.
+    pub(crate) fn summary_with(&self, setup: &str) -> String {
         let instance = self.instance;
-        let setup = equation("τ", &short(&instance.setup, 14));
+        let setup = equation("τ", setup);
         let Some(Certificate { ratio, benchmark, class, .. }) = self.certificate else {
             let jobs = counted(instance.job_count(), "job", "jobs");
             let queues = counted(instance.queues, "queue", "queues");
@@ -83,6 +106,10 @@ fn equation(name: &str, value: &str) -> String {
 
 /// A letter while the alphabet lasts for every batch, else the index that certificates use.
 pub(crate) fn batch_name(instance: &Instance, index: usize) -> String {
-    let letter = ('A'..='Z').nth(index).filter(|_| instance.jobs.len() <= 26);
+    letter_or_index(index, instance.jobs.len())
+}
+
+pub(crate) fn letter_or_index(index: usize, all: usize) -> String {
+    let letter = ('A'..='Z').nth(index).filter(|_| all <= LETTERS);
     letter.map_or_else(|| format!("#{index}"), String::from)
 }

@@ -2,19 +2,25 @@
 
 use pollhunt_sim::{Bound, Rational};
 
-/// The digits 0 to 9 and the minus sign of an exponent.
-pub(crate) const SUPERSCRIPTS: [char; 11] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹', '⁻'];
+/// The digits 0 to 9 and the minus sign of an exponent, then what else a formula may raise.
+const SUPERSCRIPTS: [char; 14] =
+    ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹', '⁻', '⁺', 'ⁿ', 'ⁱ'];
 
-/// The digit or sign that `c` is the superscript of.
+/// The character that `c` is the superscript of.
 pub(crate) fn lowered(c: char) -> Option<char> {
-    "0123456789−".chars().nth(SUPERSCRIPTS.iter().position(|raised| *raised == c)?)
+    "0123456789−+ni".chars().nth(SUPERSCRIPTS.iter().position(|raised| *raised == c)?)
 }
 
-/// `mantissa` times ten to the `exponent`, as in `2.5×10⁷`.
-pub(crate) fn scientific(mantissa: &str, exponent: i64) -> String {
+/// `mantissa` times ten to the `exponent`, as in `2.5×10⁷` or `1×10⁷`.
+pub(crate) fn times_ten_to(mantissa: &str, exponent: i64) -> String {
     let raise = |c: char| SUPERSCRIPTS[c.to_digit(10).unwrap_or(10) as usize];
-    let raised: String = exponent.to_string().chars().map(raise).collect();
-    if mantissa == "1" { format!("10{raised}") } else { format!("{mantissa}×10{raised}") }
+    format!("{mantissa}×10{}", exponent.to_string().chars().map(raise).collect::<String>())
+}
+
+/// The same, but `10⁷` for `1×10⁷`.
+pub(crate) fn scientific(mantissa: &str, exponent: i64) -> String {
+    let text = times_ten_to(mantissa, exponent);
+    text.strip_prefix("1×").unwrap_or(&text).to_owned()
 }
 
 pub(crate) fn power_of_ten(exponent: i64) -> Rational {
@@ -50,7 +56,7 @@ pub(crate) fn trim_zeros(decimal: &str) -> String {
 }
 
 /// `value` as a decimal, if `places` are enough.
-fn terminating(value: &Rational, places: usize) -> Option<String> {
+pub(crate) fn terminating(value: &Rational, places: usize) -> Option<String> {
     let scaled = value * power_of_ten(places as i64);
     (scaled.floor() == scaled).then(|| trim_zeros(&value.decimal_down(places)))
 }
@@ -106,27 +112,6 @@ fn rounded(value: &Rational, decimal: fn(&Rational, usize) -> String) -> String 
     }
 }
 
-/// A time as a multiple of a dominant setup plus a rest, `2τ+3`, where that is shorter.
-pub(crate) fn time(value: &Rational, setup: &Rational, most: usize) -> String {
-    let plain = short(value, most);
-    if *setup < Rational::from(1000) {
-        return plain;
-    }
-    let setups = (value / setup + Rational::new(1, 10)).floor();
-    let rest = value - &setups * setup;
-    if setups.is_zero() || setups > *setup || rest.abs() > setup * Rational::new(1, 10) {
-        return plain;
-    }
-    let factor = if setups == Rational::ONE { String::new() } else { short(&setups, most) };
-    let symbolic = match (rest.is_zero(), rest.is_negative()) {
-        (true, _) => format!("{factor}τ"),
-        (_, true) => format!("{factor}τ−{}", short(&rest.abs(), most)),
-        _ => format!("{factor}τ+{}", short(&rest, most)),
-    };
-    let is_better = plain.contains('≈') || symbolic.chars().count() <= plain.chars().count() + 1;
-    if is_better && !symbolic.contains('≈') { symbolic } else { plain }
-}
-
 /// `1 job`, `2 jobs`.
 pub(crate) fn counted(count: impl Into<Rational>, one: &str, many: &str) -> String {
     let count = count.into();
@@ -165,15 +150,5 @@ mod tests {
         assert_eq!(rounded_up(&number("1/3")), "0.3334");
         assert_eq!(rounded_down(&number("2e30/3")), "6.6666×10²⁹");
         assert_eq!(rounded_up(&number("1e30/3")), "3.3334×10²⁹");
-    }
-
-    #[test]
-    fn times_count_dominant_setups() {
-        let setup = number("9e6");
-        assert_eq!(time(&number("9000002.001"), &setup, 9), "τ+2.001");
-        assert_eq!(time(&number("17999999"), &setup, 9), "2τ−1");
-        assert_eq!(time(&number("5"), &setup, 9), "5");
-        assert_eq!(time(&number("1e12"), &number("1000"), 9), "10¹²");
-        assert_eq!(time(&number("14"), &number("7"), 9), "14");
     }
 }

@@ -23,6 +23,23 @@ pub(crate) struct Span {
     pub activity: Activity,
 }
 
+impl Span {
+    /// The batch that it serves, if it is service.
+    pub fn batch(&self) -> Option<usize> {
+        match self.activity {
+            Activity::Service { batch, .. } => Some(batch),
+            Activity::Setup | Activity::Tour => None,
+        }
+    }
+
+    pub fn completions(&self) -> u64 {
+        match self.activity {
+            Activity::Service { count, .. } => count,
+            Activity::Setup | Activity::Tour => 0,
+        }
+    }
+}
+
 /// Spans in time order. The server idles between them. Setups that take no time are left out.
 #[derive(Debug, Default)]
 pub(crate) struct Timeline {

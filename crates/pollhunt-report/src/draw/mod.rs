@@ -1,5 +1,6 @@
 //! A scene of paths and labels, in points from the top left, and its SVG and TikZ forms.
 
+mod maths;
 pub(crate) mod svg;
 pub(crate) mod tex;
 pub(crate) mod text;
@@ -64,11 +65,14 @@ pub(crate) struct Label {
     pub align: Align,
     pub colour: Colour,
     pub bold: bool,
+    /// Whether a lone letter in it is a variable. Never so in a user's words.
+    pub has_formulas: bool,
 }
 
 impl Label {
     pub fn new(text: impl Into<String>, (x, y): Point, size: f64) -> Self {
-        Self { text: text.into(), x, y, size, align: Align::Start, colour: INK, bold: false }
+        let (text, align) = (text.into(), Align::Start);
+        Self { text, x, y, size, align, colour: INK, bold: false, has_formulas: false }
     }
 
     pub fn anchored(self, align: Align) -> Self {

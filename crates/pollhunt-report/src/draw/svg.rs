@@ -1,7 +1,7 @@
 //! A scene as SVG. It uses no ids, so many can share a page.
 
 use super::text::{code_point, is_unprintable, split_exponents};
-use super::{Align, Label, Path, Scene, coordinate};
+use super::{Align, Label, Path, Scene, coordinate, maths};
 
 const PIXELS_PER_POINT: f64 = 2.0;
 const MARGIN: f64 = 4.0;
@@ -66,16 +66,39 @@ fn label(label: &Label) -> String {
         Align::Upward => format!(" text-anchor=\"middle\" transform=\"rotate(-90 {x} {y})\""),
     };
     let weight = if label.bold { " font-weight=\"bold\"" } else { "" };
-    // Fonts have only some of the superscript digits, so exponents are raised by hand.
-    let (rise, small) = (coordinate(0.35 * size), coordinate(0.75 * size));
-    let stretch = |(index, (is_raised, text)): (usize, (bool, String))| match (is_raised, index) {
-        (true, _) => format!("<tspan dy=\"-{rise}\" font-size=\"{small}\">{text}</tspan>"),
-        (false, 0) => escape(&text),
-        (false, _) => format!("<tspan dy=\"{rise}\">{}</tspan>", escape(&text)),
-    };
-    let text: String = split_exponents(&label.text).into_iter().enumerate().map(stretch).collect();
+    let text = content(label);
     format!(
         "<text x=\"{x}\" y=\"{y}\" font-size=\"{size}\" fill=\"#{:06x}\"{align}{weight}>{text}</text>\n",
         label.colour.rgb
     )
+}
+
+/// The label's text with its variables in italics. Fonts have only some of the superscript digits,
+/// so exponents are raised by hand.
+fn content(label: &Label) -> String {
+    let whole = |text| vec![(false, text)];
+    let stretches =
+        if label.has_formulas { maths::split(&label.text) } else { whole(&label.text[..]) };
+    let pieces = stretches
+        .into_iter()
+        .flat_map(|(is_formula, text)| if is_formula { maths::letters(text) } else { whole(text) });
+    let (rise, small) = (coordinate(0.35 * label.size), coordinate(0.75 * label.size));
+    let (mut content, mut was_raised) = (String::new(), false);
+    for (is_variable, piece) in pieces {
+        for (is_raised, text) in split_exponents(piece) {
+            let mut style = match (is_raised, was_raised) {
+                (true, _) => format!(" dy=\"-{rise}\" font-size=\"{small}\""),
+                (false, true) => format!(" dy=\"{rise}\""),
+                (false, false) => String::new(),
+            };
+            if is_variable {
+                style += " font-style=\"italic\"";
+            }
+            let text = escape(&text);
+            content +=
+                &if style.is_empty() { text } else { format!("<tspan{style}>{text}</tspan>") };
+            was_raised = is_raised;
+        }
+    }
+    content
 }

@@ -41,9 +41,9 @@ fn em_width(c: char) -> f64 {
             0.92
         }
         'M' | 'W' | '@' => 1.18,
-        '…' => 1.5,
+        '…' | '⋯' => 1.5,
         'A'..='Z' => 0.87,
-        'τ' | 'γ' | 'θ' => 0.62,
+        'τ' | 'γ' | 'θ' | 'ε' | '–' => 0.62,
         _ if c.is_ascii() => 0.63,
         _ if lowered(c).is_some() => 0.55,
         '\u{df}'..='\u{17f}' | '\u{3b1}'..='\u{45f}' => 0.8,
@@ -68,7 +68,12 @@ pub(crate) fn fit(text: &str, size: f64, room: f64) -> String {
     text.chars().take_while(fits).chain(['…']).collect()
 }
 
-/// `text` broken at spaces into lines no wider than `room`.
+/// `text` with spaces at which [`wrap`] does not break, unless it is too long to keep whole.
+pub(crate) fn glued(text: &str) -> String {
+    if text.chars().count() <= 32 { text.replace(' ', "\u{a0}") } else { text.to_owned() }
+}
+
+/// `text` broken at spaces into lines no wider than `room`. In them all spaces are plain.
 pub(crate) fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ') {
@@ -80,7 +85,7 @@ pub(crate) fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
             _ => lines.push(fit(word, size, room)),
         }
     }
-    lines
+    lines.iter().map(|line| line.replace('\u{a0}', " ")).collect()
 }
 
 /// `text` in stretches, each either plain (`false`) or an exponent written with plain digits.

@@ -53,7 +53,7 @@ fn label(label: &Label) -> String {
          \\selectfont\\frenchspacing{weight}] at {} {{{}}};\n",
         label.colour.name,
         point(&(label.x, label.y)),
-        tex::escape(&label.text),
+        if label.has_formulas { tex::with_maths(&label.text) } else { tex::escape(&label.text) },
         size = label.size,
     )
 }

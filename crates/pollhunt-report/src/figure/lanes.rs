@@ -10,25 +10,31 @@ use crate::number::counted;
 const MOST_LANES: usize = 8;
 const NAME_ROOM: f64 = 80.0;
 
-pub(super) struct Lanes {
+pub(super) struct Lanes<'a> {
+    exhibit: &'a Exhibit<'a>,
+    printable: fn(&str) -> String,
     /// The queues with a lane of their own, in order. Any others share one more.
     own: Vec<usize>,
     pub names: Vec<String>,
 }
 
-impl Lanes {
-    pub fn new(exhibit: &Exhibit, printable: fn(&str) -> String) -> Self {
+impl<'a> Lanes<'a> {
+    pub fn new(exhibit: &'a Exhibit<'a>, printable: fn(&str) -> String) -> Self {
         let queues = exhibit.instance.queues.max(1);
         let own = if queues <= MOST_LANES { (1..=queues).collect() } else { busiest(exhibit) };
-        let name = |queue: &usize| match exhibit.queue_name(*queue) {
-            Some(name) => text::fit(&printable(name), super::SMALL, NAME_ROOM),
-            None => format!("queue {queue}"),
-        };
-        let mut names: Vec<String> = own.iter().map(name).collect();
-        if own.len() < queues {
-            names.push(counted(queues - own.len(), "other", "others"));
+        let mut lanes = Self { exhibit, printable, own, names: Vec::new() };
+        lanes.names = lanes.own.iter().map(|queue| lanes.queue_name(*queue)).collect();
+        if lanes.own.len() < queues {
+            lanes.names.push(counted(queues - lanes.own.len(), "other", "others"));
         }
-        Self { own, names }
+        lanes
+    }
+
+    pub fn queue_name(&self, queue: usize) -> String {
+        match self.exhibit.queue_name(queue) {
+            Some(name) => text::fit(&(self.printable)(name), super::SMALL, NAME_ROOM),
+            None => format!("queue {queue}"),
+        }
     }
 
     pub fn of(&self, queue: usize) -> usize {

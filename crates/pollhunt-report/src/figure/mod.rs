@@ -1,22 +1,39 @@
-//! The figure of a certificate or instance: one lane a queue, over a shared time axis.
+//! The figure of a certificate or instance: a lane for each queue, and the jobs not yet completed.
 
 mod axis;
+mod backlog;
+mod batches;
+mod breaks;
+#[cfg(test)]
+mod family_tests;
 mod key;
 mod lanes;
 mod marks;
+mod names;
 mod panel;
+mod releases;
+mod ruler;
+mod ticks;
 
 use std::collections::BTreeSet;
 
-use pollhunt_sim::{Instance, Rational};
+use pollhunt_sim::{Benchmark, Rational};
 
 use self::axis::Axis;
+use self::backlog::Backlog;
+use self::batches::Batches;
 use self::lanes::Lanes;
+use self::marks::{Kind, Mark};
+use self::names::Names;
 use self::panel::Panel;
-use crate::decision::preceding_decisions;
-use crate::draw::{self, Align, GRID, INK, Label, MUTED, Pen, Scene, text};
+use self::ticks::Tick;
+use crate::decision::{Decision, preceding_decisions};
+use crate::draw::text::{self, glued};
+use crate::draw::{self, Label, Scene};
 use crate::exhibit::Exhibit;
-use crate::number::{short, time};
+use crate::notation::Notation;
+use crate::number::short;
+use crate::symbols::Symbols;
 use crate::timeline::Timeline;
 
 /// Points. The narrowest of LaTeX's articles has 345.
@@ -25,138 +42,219 @@ const WIDTH: f64 = 340.0;
 const SMALL: f64 = 7.0;
 const LARGE: f64 = 8.0;
 const LINE: f64 = 9.0;
+/// Past this ratio, the benchmark's area is hardly more than its outline.
+const VISIBLE_RATIO: i32 = 200;
 
 impl Exhibit<'_> {
-    /// The figure as an SVG document: the policy's schedule above the benchmark's, or the releases
-    /// of a bare instance.
+    /// The figure as an SVG document: the policy's schedule above the benchmark's and the jobs that
+    /// each has not yet completed, or the releases of a bare instance.
     pub fn svg(&self) -> String {
-        draw::svg::render(&scene(self, text::printable))
+        draw::svg::render(&Figure::new(self, text::printable).scene())
     }
 
     /// The same figure as a `tikzpicture` 340 pt wide, to `\input` after `\usepackage{tikz}`.
     pub fn tikz(&self) -> String {
-        draw::tikz::render(&scene(self, draw::tex::printable))
+        draw::tikz::render(&Figure::new(self, draw::tex::printable).scene())
     }
 }
 
-/// `printable` spells users' names as the output can show them, so that they are measured right.
-fn scene(exhibit: &Exhibit, printable: fn(&str) -> String) -> Scene {
-    let instance = exhibit.instance;
-    let schedules = schedules(exhibit);
-    let timelines: Vec<&Timeline> = schedules.iter().map(|(_, timeline)| timeline).collect();
-    let decisions = timelines.first().map(|online| preceding_decisions(instance, online));
-    let decisions = decisions.unwrap_or_default();
-    let lanes = Lanes::new(exhibit, printable);
-    let names = lanes.names.iter().map(|name| text::width(name, SMALL));
-    let axis = Axis::new(instance, &timelines, names.fold(18.0, f64::max) + 6.0, WIDTH - 4.0);
-    let releases = marks::of_releases(instance, &decisions, &axis, &lanes);
+/// What the parts of a figure share.
+struct Figure<'a> {
+    exhibit: &'a Exhibit<'a>,
+    symbols: Option<&'a Symbols>,
+    title: String,
+    /// The policy's and the benchmark's. A bare instance has one, which is empty.
+    timelines: Vec<Timeline>,
+    decisions: Vec<Option<Decision>>,
+    notation: Notation,
+    lanes: Lanes<'a>,
+    axis: Axis,
+    /// The number of jobs, as the lowest panel writes it.
+    total: String,
+}
 
-    let mut scene = Scene { width: WIDTH, ..Scene::default() };
-    heading(&mut scene, exhibit, printable);
-    let (mut kinds, mut extents) = (BTreeSet::new(), Vec::new());
-    for (caption, timeline) in &schedules {
-        if let Some(caption) = caption {
-            scene.height += LINE + 5.0;
-            scene.write(Label::new(caption, (0.0, scene.height), LARGE));
+impl<'a> Figure<'a> {
+    /// `printable` spells users' names as the output can show them, so that they are measured right.
+    fn new(exhibit: &'a Exhibit<'a>, printable: fn(&str) -> String) -> Self {
+        let (instance, symbols) = (exhibit.instance, exhibit.symbols.as_ref());
+        let timelines = match exhibit.certificate {
+            Some(certificate) => {
+                vec![Timeline::online(certificate), Timeline::offline(certificate)]
+            }
+            None => vec![Timeline::default()],
+        };
+        let lanes = Lanes::new(exhibit, printable);
+        let total = match (exhibit.certificate, symbols) {
+            (Some(_), None) => short(&instance.job_count().into(), 7),
+            _ => "all".to_owned(),
+        };
+        let widths = lanes.names.iter().chain([&total]).map(|name| text::width(name, SMALL));
+        let left = widths.fold(18.0, f64::max) + 6.0;
+        let releases = instance.jobs.iter().map(|batch| &batch.release);
+        let end = timelines.iter().filter_map(Timeline::end).chain(releases).max().cloned();
+        let end = end.filter(|end| *end > Rational::ZERO).unwrap_or(Rational::ONE);
+        let breaks = breaks::choose(instance, &timelines, &end);
+        Self {
+            exhibit,
+            symbols,
+            title: text::fit(&printable(&exhibit.title), LARGE, WIDTH / text::BOLD),
+            decisions: preceding_decisions(instance, &timelines[0]),
+            timelines,
+            notation: Notation::of(instance),
+            lanes,
+            axis: Axis::new(end, breaks, left, WIDTH - 4.0),
+            total,
         }
-        let mut marks = marks::of_schedule(instance, timeline, &axis, &lanes);
-        marks.extend(releases.iter().cloned());
-        kinds.extend(marks.iter().map(|mark| mark.kind));
-        let (top, has_bars) = (scene.height + 3.0, caption.is_some());
-        let panel = Panel { instance, axis: &axis, lanes: &lanes, top, has_bars };
-        panel.draw(&mut scene, &marks);
-        scene.height = panel.bottom();
-        extents.push((top, scene.height));
     }
-    time_scale(&mut scene, &axis, instance, &timelines, &extents);
 
-    key::legend(&mut scene, &kinds);
-    let mut notes = Vec::from_iter(key::batches(&mut scene, instance, &decisions));
-    notes.extend(marks::histogram_note(&releases));
-    let simplifications = [
-        (!axis.is_linear, "Time is not to scale: short intervals are magnified."),
-        (lanes.has_shared_lane(), "The queues with the fewest jobs share the last lane."),
-        (
-            timelines.iter().any(|timeline| timeline.setups_are_guessed),
-            "The policy's setups are inferred from its runs, each as late as possible.",
-        ),
-    ];
-    notes.extend(simplifications.iter().filter(|note| note.0).map(|note| note.1.to_owned()));
-    key::notes(&mut scene, &notes);
-    scene.height += 3.0;
-    scene
+    fn scene(&self) -> Scene {
+        let Self { exhibit, decisions, lanes, notation, axis, .. } = self;
+        let instance = exhibit.instance;
+        let names = Names { instance, symbols: self.symbols };
+        let releases = releases::marks(names, decisions, axis, lanes);
+
+        let mut scene = Scene { width: WIDTH, ..Scene::default() };
+        self.heading(&mut scene);
+        let kinds = self.schedules(&mut scene, names, &releases);
+        key::legend(&mut scene, &kinds, !axis.breaks.is_empty());
+        self.backlog(&mut scene);
+
+        scene.height += 3.0;
+        let batches = Batches { instance, decisions, lanes, notation };
+        let mut notes = Vec::new();
+        match self.symbols {
+            Some(symbols) => batches.draw_entries(&mut scene, symbols),
+            None => notes.extend(batches.draw(&mut scene)),
+        }
+        notes.extend(releases::histogram_note(&releases));
+        self.notes(&mut scene, notes);
+        scene.height += 3.0;
+        // The only words of a user in a family's figure are its title, which comes first.
+        for label in scene.labels.iter_mut().skip(usize::from(!self.title.is_empty())) {
+            label.has_formulas = self.symbols.is_some();
+        }
+        scene
+    }
+
+    fn heading(&self, scene: &mut Scene) {
+        let summary = match self.symbols {
+            Some(symbols) => symbols.summary.clone(),
+            None => self.exhibit.summary_with(&self.notation.number(&self.exhibit.instance.setup)),
+        };
+        scene.title = summary.clone();
+        if !self.title.is_empty() {
+            scene.title = format!("{}. {summary}", self.title);
+            scene.height += LARGE;
+            scene.write(Label::new(&self.title, (0.0, scene.height), LARGE).bold());
+        }
+        paragraph(scene, &summary);
+    }
+
+    /// The lanes of each schedule and their axis. Returns the kinds of mark in them.
+    fn schedules(&self, scene: &mut Scene, names: Names, releases: &[Mark]) -> BTreeSet<Kind> {
+        let Self { axis, lanes, .. } = self;
+        let captions = self.captions();
+        let (mut kinds, mut extents) = (BTreeSet::new(), Vec::new());
+        for (index, timeline) in self.timelines.iter().enumerate() {
+            if let Some(captions) = &captions {
+                scene.height += 3.5;
+                paragraph(scene, &captions[index]);
+            }
+            let mut marks = marks::of_schedule(names, timeline, axis, lanes);
+            marks.extend(releases.iter().cloned());
+            kinds.extend(marks.iter().map(|mark| mark.kind));
+            let top = scene.height + 3.0;
+            let panel = Panel { names, axis, lanes, top, has_bars: captions.is_some() };
+            panel.draw(scene, &marks);
+            scene.height = panel.bottom();
+            extents.push((top + 3.0, scene.height));
+        }
+        ruler::draw(scene, axis, &self.ticks(axis), scene.height + 4.0, &extents);
+        kinds
+    }
+
+    /// Of the policy's schedule and the benchmark's.
+    fn captions(&self) -> Option<[String; 2]> {
+        let certificate = self.exhibit.certificate?;
+        let Some(symbols) = self.symbols else {
+            let caption = |name: &str, cost: &str, timeline: &Timeline| {
+                let end = self.notation.time(timeline.end().unwrap_or(&Rational::ZERO));
+                format!("{name}: cost {}, {}", glued(cost), glued(&format!("ends at {end}")))
+            };
+            let costs = self.notation.pair([&certificate.online.cost, &certificate.offline.cost]);
+            return Some([
+                caption("Policy", &costs[0], &self.timelines[0]),
+                caption(self.exhibit.offline_name(), &costs[1], &self.timelines[1]),
+            ]);
+        };
+        // That one member's schedule is optimal says nothing of the others.
+        let offline = match certificate.benchmark {
+            Benchmark::Opt => "Offline schedule",
+            Benchmark::Srpt => self.exhibit.offline_name(),
+        };
+        Some(match &symbols.costs {
+            Some((own, other)) => {
+                [format!("Policy: cost {own}"), format!("{offline}: cost {other}")]
+            }
+            None => ["Policy", offline].map(String::from),
+        })
+    }
+
+    fn ticks(&self, axis: &Axis) -> Vec<Tick> {
+        match self.symbols {
+            Some(symbols) => symbols.times.clone(),
+            None => ticks::at_events(self.exhibit.instance, &self.timelines, &self.notation)
+                .unwrap_or_else(|| ticks::at_steps(axis, &self.notation)),
+        }
+    }
+
+    fn backlog(&self, scene: &mut Scene) {
+        let (Some(certificate), [online, offline]) =
+            (self.exhibit.certificate, &self.timelines[..])
+        else {
+            return;
+        };
+        let name = if certificate.benchmark == Benchmark::Srpt { "SRPT" } else { "offline" };
+        let (instance, axis) = (self.exhibit.instance, &self.axis.unbroken());
+        let schedules = [("policy", online), (name, offline)];
+        let (top, bottom) = Backlog { instance, axis, schedules, total: &self.total }.draw(scene);
+        // Events that needed a break to be told apart would crowd this axis.
+        let ticks = match self.axis.breaks.is_empty() || self.symbols.is_some() {
+            true => self.ticks(axis),
+            false => ticks::at_steps(axis, &self.notation),
+        };
+        ruler::draw(scene, axis, &ticks, bottom, &[(top, bottom)]);
+    }
+
+    /// Adds to `notes` what else the reader must be told, and writes them.
+    fn notes(&self, scene: &mut Scene, mut notes: Vec<String>) {
+        let notation = self.symbols.is_none().then_some(&self.notation);
+        notes.extend(key::breaks_note(&self.axis.breaks, notation));
+        if self.exhibit.certificate.is_some_and(|shown| shown.ratio > VISIBLE_RATIO.into()) {
+            notes.push("The hatched area is too thin to see.".to_owned());
+        }
+        if self.lanes.has_shared_lane() {
+            notes.push("The queues with the fewest jobs share the last lane.".to_owned());
+        }
+        if self.timelines[0].setups_are_guessed {
+            let note = "The policy's setups are inferred from its runs, each as late as possible.";
+            notes.push(note.to_owned());
+        }
+        let mut texts = scene.labels.iter().map(|label| &label.text).chain(&notes);
+        match notation.map(Notation::epsilon) {
+            None => notes.insert(0, "Lengths and areas are those of one member.".to_owned()),
+            Some(Some(epsilon)) if texts.any(|text| text.contains('ε')) => {
+                notes.insert(0, format!("ε stands for {}.", short(epsilon, 24)));
+            }
+            Some(_) => {}
+        }
+        key::notes(scene, &notes);
+    }
 }
 
-/// The panels and their captions. A bare instance has one, with nothing but releases.
-fn schedules(exhibit: &Exhibit) -> Vec<(Option<String>, Timeline)> {
-    let Some(certificate) = exhibit.certificate else {
-        return vec![(None, Timeline::default())];
-    };
-    let caption = |name: &str, cost| Some(format!("{name}: cost {}", short(cost, 16)));
-    vec![
-        (caption("Policy", &certificate.online.cost), Timeline::online(certificate)),
-        (
-            caption(exhibit.offline_name(), &certificate.offline.cost),
-            Timeline::offline(certificate),
-        ),
-    ]
-}
-
-fn heading(scene: &mut Scene, exhibit: &Exhibit, printable: fn(&str) -> String) {
-    let title = text::fit(&printable(&exhibit.title), LARGE, WIDTH / text::BOLD);
-    let summary = exhibit.summary();
-    scene.title = if title.is_empty() { summary.clone() } else { format!("{title}. {summary}") };
-    if !title.is_empty() {
-        scene.height += LARGE;
-        scene.write(Label::new(title, (0.0, scene.height), LARGE).bold());
-    }
-    for line in text::wrap(&summary, LARGE, WIDTH) {
+fn paragraph(scene: &mut Scene, words: &str) {
+    for line in text::wrap(words, LARGE, WIDTH) {
         scene.height += LINE + 1.5;
         scene.write(Label::new(line, (0.0, scene.height), LARGE));
     }
-}
-
-/// The axis, with as many times as fit and a rule through the panels at each.
-fn time_scale(
-    scene: &mut Scene,
-    axis: &Axis,
-    instance: &Instance,
-    timelines: &[&Timeline],
-    extents: &[(f64, f64)],
-) {
-    let y = scene.height + 4.0;
-    scene.height = y + 10.5;
-    let pen = Pen::solid(INK, 0.5);
-    scene.line([(axis.left(), y), (axis.right(), y)], pen);
-    let name = Label::new("time", (axis.left() - 7.0, scene.height), SMALL);
-    scene.write(name.anchored(Align::End).coloured(MUTED));
-
-    let mut wanted: Vec<Rational> = vec![Rational::ZERO];
-    if axis.is_linear && axis.knots.len() <= 4 && instance.jobs.len() > 4 {
-        wanted.extend(axis.round_times());
-    }
-    wanted.extend(timelines.iter().filter_map(|timeline| timeline.end()).cloned());
-    let releases = instance.jobs.iter().map(|batch| &batch.release);
-    wanted.extend(releases.filter(|time| axis.knots.binary_search(time).is_ok()).take(50).cloned());
-    let mut knots = axis.knots.clone();
-    knots.sort_by_cached_key(|knot| time(knot, &instance.setup, 9).chars().count());
-    wanted.extend(knots);
-
-    let schedules = std::mem::take(&mut scene.paths);
-    let mut written = BTreeSet::new();
-    for instant in wanted {
-        let (x, text) = (axis.x(&instant), time(&instant, &instance.setup, 9));
-        let centre = x.min(WIDTH - text::width(&text, SMALL) / 2.0 - 0.01);
-        let label = Label::new(&text, (centre, scene.height), SMALL).anchored(Align::Middle);
-        // Two times may round to the same text.
-        if !written.contains(&text) && scene.write_if_clear(label, 4.5) {
-            written.insert(text);
-            scene.line([(x, y), (x, y + 3.0)], pen);
-            for (top, bottom) in extents {
-                scene.line([(x, top + 3.0), (x, *bottom)], Pen::solid(GRID, 0.4));
-            }
-        }
-    }
-    // The rules go behind the schedules.
-    scene.paths.extend(schedules);
 }

@@ -1,18 +1,21 @@
 //! Line and scatter plots.
 
+mod overlap;
 mod scale;
 mod series;
 
 pub(crate) use self::scale::Tick;
 use self::scale::{Scale, can_show};
-use self::series::Look;
-use crate::draw::text::{self, fit, printable};
+use self::series::{Look, joined};
+use crate::draw::text::{self, fit};
 use crate::draw::{self, Align, Area, GRID, INK, Label, MUTED, Pen, Point, Scene};
 use crate::number::counted;
 
 const WIDTH: f64 = 340.0;
-const FRAME_HEIGHT: f64 = 150.0;
+const FRAME_HEIGHT: f64 = 170.0;
 const FONT: f64 = 8.0;
+/// Entries of the legend start at multiples of this.
+const COLUMN: f64 = WIDTH / 2.0;
 const MOST_NAMED: usize = 20;
 
 /// Series over two axes, with a legend below.
@@ -28,7 +31,8 @@ pub struct Plot {
     pub log_x: bool,
     /// Whether the vertical axis is logarithmic.
     pub log_y: bool,
-    /// The data. The first nine differ in colour and in marker.
+    /// The data. A series has its colour from its place here, and the first nine differ. A line that
+    /// later ones would hide is drawn wider.
     pub series: Vec<Series>,
 }
 
@@ -64,8 +68,23 @@ impl Plot {
         self.svg_with_x_ticks(None)
     }
 
+    /// The same plot as a `tikzpicture` 340 pt wide, to `\input` after `\usepackage{tikz}`.
+    pub fn tikz(&self) -> String {
+        draw::tikz::render(&self.spelt(draw::tex::printable).scene(None))
+    }
+
     pub(crate) fn svg_with_x_ticks(&self, x_ticks: Option<Vec<Tick>>) -> String {
-        draw::svg::render(&self.scene(x_ticks))
+        draw::svg::render(&self.spelt(text::printable).scene(x_ticks))
+    }
+
+    /// With its names spelt as the output can show them, so that they are measured right.
+    fn spelt(&self, printable: fn(&str) -> String) -> Self {
+        let mut plot = self.clone();
+        let names = plot.series.iter_mut().map(|series| &mut series.name);
+        for name in names.chain([&mut plot.title, &mut plot.x_label, &mut plot.y_label]) {
+            *name = printable(name);
+        }
+        plot
     }
 
     fn shows(&self, (x, y): &Point) -> bool {
@@ -83,7 +102,7 @@ impl Plot {
             false => (x_ticks.unwrap_or_else(|| xs.ticks()), ys.ticks()),
         };
 
-        let mut scene = Scene { title: printable(&self.title), width: WIDTH, ..Scene::default() };
+        let mut scene = Scene { title: self.title.clone(), width: WIDTH, ..Scene::default() };
         let title = text::wrap(&scene.title, 9.0, WIDTH / text::BOLD);
         for line in title.into_iter().filter(|line| !line.is_empty()).take(3) {
             scene.height += 11.0;
@@ -104,17 +123,8 @@ impl Plot {
             let centre = ((frame.left + frame.right) / 2.0, top + FRAME_HEIGHT / 2.0);
             scene.write(Label::new("no data", centre, FONT).anchored(Align::Middle));
         }
-        for (index, series) in self.series.iter().enumerate() {
-            let look = Look { index, style: series.style };
-            let mut placed = Vec::new();
-            for stretch in series.points.split(|point| !self.shows(point)) {
-                let points: Vec<Point> = stretch.iter().map(|p| (x(p.0), y(p.1))).collect();
-                look.line(&mut scene, &points);
-                placed.extend(points);
-            }
-            look.markers(&mut scene, &placed);
-        }
-        self.legend(&mut scene);
+        let looks = self.data(&mut scene, |point| (x(point.0), y(point.1)));
+        self.legend(&mut scene, &looks);
         let hidden = all().count() - shown().count();
         if hidden > 0 {
             let points = counted(hidden, "point", "points");
@@ -122,6 +132,32 @@ impl Plot {
         }
         scene.height += 3.0;
         scene
+    }
+
+    /// Draws the series, with each point at its `place`, and returns how each looks.
+    fn data(&self, scene: &mut Scene, place: impl Fn(&Point) -> Point) -> Vec<Look> {
+        let stretches = |series: &Series| -> Vec<Vec<Point>> {
+            let stretches = series.points.split(|point| !self.shows(point));
+            stretches.map(|stretch| stretch.iter().map(&place).collect()).collect()
+        };
+        let placed: Vec<_> = self.series.iter().map(stretches).collect();
+        let join = |(stretches, series): (&Vec<Vec<Point>>, &Series)| {
+            stretches.iter().map(|points| joined(points, series.style)).collect()
+        };
+        let lines: Vec<Vec<Vec<Point>>> = placed.iter().zip(&self.series).map(join).collect();
+        let has_points = self.series.iter().any(|series| series.style == Style::Points);
+        let mut looks = Vec::new();
+        for (index, (depth, lines)) in overlap::depths(&lines).into_iter().zip(lines).enumerate() {
+            // Beside a scatter, markers on the lines would only cover it, and pass for part of it.
+            let has_markers = !has_points || lines.iter().any(Vec::is_empty);
+            let look = Look { index, style: self.series[index].style, depth, has_markers };
+            lines.into_iter().for_each(|line| look.line(scene, line));
+            looks.push(look);
+        }
+        for (look, stretches) in looks.iter().zip(placed) {
+            look.markers(scene, &stretches.concat());
+        }
+        looks
     }
 
     /// The ticks are at places in the scene.
@@ -147,33 +183,30 @@ impl Plot {
         }
         scene.line([(left, top), (left, bottom), (right, bottom)], Pen::solid(INK, 0.6));
         scene.height = bottom + 23.0;
-        let name = |name: &str, room, at| Label::new(fit(&printable(name), FONT, room), at, FONT);
+        let name = |name: &str, room, at| Label::new(fit(name, FONT, room), at, FONT);
         let below = name(&self.x_label, right - left, ((left + right) / 2.0, scene.height));
         let beside = name(&self.y_label, FRAME_HEIGHT + 10.0, (7.0, (top + bottom) / 2.0));
         scene.write(below.anchored(Align::Middle));
         scene.write(beside.anchored(Align::Upward));
     }
 
-    fn legend(&self, scene: &mut Scene) {
-        let named = self.series.iter().enumerate().filter(|(_, series)| !series.name.is_empty());
-        let entries: Vec<(Look, String)> = (named.clone().take(MOST_NAMED))
-            .map(|(index, Series { name, style, .. })| {
-                (Look { index, style: *style }, fit(&printable(name), FONT, WIDTH - 30.0))
-            })
-            .collect();
-        let widest = entries.iter().map(|entry| text::width(&entry.1, FONT)).fold(0.0, f64::max);
-        let column = widest + 30.0;
+    fn legend(&self, scene: &mut Scene, looks: &[Look]) {
+        let named = self.series.iter().zip(looks).filter(|(series, _)| !series.name.is_empty());
+        let mut x = WIDTH;
         scene.height += 2.0;
-        for row in entries.chunks(((WIDTH / column) as usize).max(1)) {
-            scene.height += 11.0;
-            for (place, (look, name)) in row.iter().enumerate() {
-                let (x, y) = (place as f64 * column, scene.height - 2.8);
-                look.line(scene, &[(x, y), (x + 20.0, y)]);
-                look.marker(scene, (x + 10.0, y));
-                scene.write(Label::new(name, (x + 24.0, scene.height), FONT));
+        for (series, look) in named.clone().take(MOST_NAMED) {
+            let name = fit(&series.name, FONT, WIDTH - 24.0);
+            let needed = 24.0 + text::width(&name, FONT);
+            if x + needed > WIDTH {
+                (x, scene.height) = (0.0, scene.height + 11.0);
             }
+            let y = scene.height - 2.8;
+            look.line(scene, joined(&[(x, y), (x + 20.0, y)], look.style));
+            look.markers(scene, &[(x + 10.0, y)]);
+            scene.write(Label::new(name, (x + 24.0, scene.height), FONT));
+            x += ((needed + 4.0) / COLUMN).ceil() * COLUMN;
         }
-        let unnamed = named.count() - entries.len();
+        let unnamed = named.count().saturating_sub(MOST_NAMED);
         if unnamed > 0 {
             note(scene, format!("The legend leaves out {unnamed} more."));
         }

@@ -1,6 +1,6 @@
 //! One axis of a plot: its range and ticks.
 
-use crate::number::{scientific, trim_zeros};
+use crate::number::{scientific, times_ten_to};
 
 /// Keeps sums and differences of coordinates finite.
 const LARGEST: f64 = 1e306;
@@ -52,14 +52,18 @@ impl Scale {
     fn log_ticks(&self) -> Vec<Tick> {
         let decades = self.high - self.low;
         let stride = (decades / 8.0).ceil() as i32;
-        let factors: &[f64] = if decades < 2.5 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+        let factors: &[f64] = match decades {
+            ..1.2 => &[1.0, 2.0, 3.0, 4.0, 6.0, 8.0],
+            ..2.5 => &[1.0, 2.0, 5.0],
+            _ => &[1.0],
+        };
         let exponents = (self.low.floor() as i32..=self.high as i32).filter(|e| e % stride == 0);
         let tick = |exponent: i32, factor: f64| {
             let value = factor * 10f64.powi(exponent);
             let text = match self.low >= -3.5 && self.high < 4.5 {
                 true => format!("{value:.0$}", (-exponent).max(0) as usize),
-                false if (0..=1).contains(&exponent) => value.to_string(),
-                false => scientific(&factor.to_string(), exponent.into()),
+                false if factors.len() > 1 => times_ten_to(&factor.to_string(), exponent.into()),
+                false => scientific("1", exponent.into()),
             };
             (value, text)
         };
@@ -67,21 +71,22 @@ impl Scale {
     }
 }
 
-/// Multiples of 1, 2 or 5 times a power of ten.
+/// Multiples of 1, 2 or 5 times a power of ten, all with the same decimals and exponent.
 fn even_ticks(low: f64, high: f64) -> Vec<Tick> {
     let rough = (high - low) / 7.0;
     let exponent = rough.log10().floor();
     let unit = 10f64.powf(exponent);
     let step = unit * [1.0, 2.0, 5.0].into_iter().find(|f| f * unit >= rough).unwrap_or(10.0);
     let leading = low.abs().max(high.abs()).log10().floor();
-    let text = |value: f64| {
-        if value == 0.0 || (-4.0..6.0).contains(&leading) {
-            return trim_zeros(&format!("{value:.0$}", (-exponent).clamp(0.0, 16.0) as usize));
+    let last_digit = (step * 1.5).log10().floor();
+    let places = |shift: f64| (shift - last_digit).clamp(0.0, 16.0) as usize;
+    let text = |value: f64| match (-4.0..6.0).contains(&leading) {
+        true => format!("{value:.0$}", places(0.0)),
+        false if value == 0.0 => "0".to_owned(),
+        false => {
+            let mantissa = format!("{:.1$}", value / 10f64.powf(leading), places(leading));
+            times_ten_to(&mantissa, leading as i64)
         }
-        let places = (leading - exponent).clamp(0.0, 16.0) as usize;
-        let written = format!("{value:.places$e}");
-        let (mantissa, power) = written.split_once('e').unwrap_or((&written, "0"));
-        scientific(&trim_zeros(mantissa), power.parse().unwrap_or_default())
     };
     let values = (0..9).map(|index| ((low / step).ceil() + f64::from(index)) * step + 0.0);
     values.filter(|value| *value <= high).map(|v| (v, text(v).replace('-', "−"))).collect()

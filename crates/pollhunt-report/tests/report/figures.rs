@@ -1,15 +1,8 @@
-use pollhunt_report::{Subject, latex, svg, tikz};
-use pollhunt_sim::Benchmark;
+use pollhunt_report::{Exhibit, Subject, latex, svg, tikz};
+use pollhunt_sim::{Benchmark, Checked, Effort};
 
-use crate::cases::{
-    AWKWARD, certify, draws, for_each_subject, instance, log, om, proposition_6, theorem_5,
-};
-
-/// The words of an SVG without its markup.
-fn words(svg: &str) -> String {
-    let texts = svg.split('<').filter_map(|tag| Some(tag.split_once('>')?.1));
-    texts.collect::<String>().replace(['\n', '\u{a0}'], " ")
-}
+use crate::cases::{AWKWARD, certify, draws, for_each_subject, instance, log, om, theorem_5};
+use crate::shapes::words;
 
 #[test]
 fn theorem_5_reads_like_the_construction() {
@@ -17,8 +10,9 @@ fn theorem_5_reads_like_the_construction() {
     for expected in [
         "Ratio ≥ 3.993",
         "D×3000",
-        "3000 jobs of size 1 at τ+2.001, just after the policy starts its setup for queue 2 at τ+2",
-        "not to scale",
+        "3000 jobs of size 1 in queue 1 at τ + 2 + ε, just after",
+        "the policy starts its setup for queue 2 at τ + 2",
+        "ε stands for 0.001.",
     ] {
         assert!(figure.contains(expected), "{expected} is not in {figure}");
     }
@@ -36,7 +30,7 @@ fn a_simple_case_is_drawn_to_scale() {
     };
     let setup_over_service = width("#fde8bd") / width("#1f4e79");
     assert!((setup_over_service - 4.0).abs() < 0.01, "{setup_over_service}");
-    assert!(words(&figure).contains("idle") && !words(&figure).contains("not to scale"));
+    assert!(words(&figure).contains("idle") && !words(&figure).contains("break"));
 }
 
 #[test]
@@ -54,7 +48,10 @@ fn every_output_is_small_and_well_formed() {
 
 #[test]
 fn says_what_it_leaves_out() {
-    assert!(svg(&Subject::Certificate(&proposition_6(500))).contains("merged"));
+    assert!(
+        svg(&Subject::Certificate(&certify("fcfs", Benchmark::Srpt, log(2, 900))))
+            .contains("merged")
+    );
     let instance = log(10_000, 100);
     let subject = Subject::Instance { instance: &instance, title: AWKWARD, queue_names: &[] };
     let figure = words(&svg(&subject));
@@ -109,4 +106,25 @@ fn built_in_policies_are_replayed_on_any_instance() {
         let figure = svg(&Subject::Certificate(&certificate));
         assert!(!figure.contains("inferred") && !figure.contains("NaN"), "{certificate:?}");
     }
+}
+
+#[test]
+fn the_title_can_be_dropped_and_the_ratio_stays() {
+    let checked = Checked::by_name(theorem_5(), &Effort::default()).unwrap();
+    for show in [Exhibit::svg, Exhibit::tikz, Exhibit::latex] {
+        assert!(show(&Exhibit::of(&checked)).contains("exhaustive"));
+        let bare = show(&Exhibit::of(&checked).without_title());
+        assert!(!bare.contains("exhaustive") && bare.contains("3.993"));
+    }
+}
+
+#[test]
+fn like_batches_share_a_line_that_names_their_queue() {
+    let times: Vec<String> = (0..14).map(|time| time.to_string()).collect();
+    let queue = |index| if index == 2 { 2 } else { 1 };
+    let jobs: Vec<_> = (0..14).map(|index| (queue(index), &*times[index], "1", 2)).collect();
+    let (instance, names) = (instance(2, "1", &jobs), ["build".to_owned()]);
+    let figure = words(&Exhibit::of_instance(&instance, "", &names).svg());
+    assert!(figure.contains("A, B, D–N each 2 jobs of size 1 in build at 0, 1, 3, 4,"), "{figure}");
+    assert!(figure.contains("C 2 jobs of size 1 in queue 2 at 2"));
 }

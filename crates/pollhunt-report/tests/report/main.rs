@@ -5,4 +5,6 @@ mod figures;
 mod notes;
 mod page;
 mod plots;
+mod scale;
+mod shapes;
 mod typeset;

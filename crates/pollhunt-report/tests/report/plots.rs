@@ -1,15 +1,10 @@
 use pollhunt_report::{Plot, Series, Style};
 
+use crate::shapes::{corners, row, shapes};
+
 fn plot(points: &[(f64, f64)], is_log: bool, style: Style) -> String {
     let series = vec![Series { name: "a<b".to_owned(), points: points.to_vec(), style }];
     Plot { log_x: is_log, log_y: is_log, series, ..Plot::default() }.svg()
-}
-
-fn corners(element: &str) -> Vec<(f64, f64)> {
-    let points = element.split("points=\"").nth(1).and_then(|rest| rest.split('"').next());
-    let points = points.into_iter().flat_map(|points| points.split(' '));
-    let pairs = points.map(|point| point.split_once(',').unwrap());
-    pairs.map(|(x, y)| (x.parse().unwrap(), y.parse().unwrap())).collect()
 }
 
 /// The first line in the colour of the first series.
@@ -60,4 +55,56 @@ fn a_long_series_is_thinned_but_keeps_its_spike() {
     let svg = plot(&(0..100_000).map(point).collect::<Vec<_>>(), false, Style::Line);
     let line = curve(&svg);
     assert!(svg.len() < 40_000 && line.iter().any(|point| point.1 < line[0].1 - 100.0));
+}
+
+fn of_styles(styles: &[Style], points: impl Fn(usize) -> Vec<(f64, f64)>) -> Plot {
+    let series = |(index, style): (usize, &Style)| Series {
+        name: String::new(),
+        points: points(index),
+        style: *style,
+    };
+    Plot { series: styles.iter().enumerate().map(series).collect(), ..Plot::default() }
+}
+
+fn line_widths(svg: &str) -> Vec<f64> {
+    let lines = svg.lines().filter(|line| line.starts_with("<polyline"));
+    let widths = lines.map(|line| line.split("stroke-width=\"").nth(1).unwrap());
+    let widths = widths.map(|rest| rest.split('"').next().unwrap().parse().unwrap());
+    widths.filter(|width| *width >= 1.0).collect()
+}
+
+#[test]
+fn a_line_is_wider_than_those_that_lie_on_it() {
+    let forking = |index| vec![(0.0, 0.0), (1.0, 1.0), (2.0, index as f64)];
+    let widths = line_widths(&of_styles(&[Style::Line; 3], forking).svg());
+    assert!(widths[0] > widths[1] + 1.0 && widths[1] > widths[2] + 1.0, "{widths:?}");
+    let crossing = |index| vec![(0.0, index as f64), (1.0, 1.0 - index as f64)];
+    assert_eq!(line_widths(&of_styles(&[Style::Line; 2], crossing).svg()), [1.0, 1.0]);
+}
+
+#[test]
+fn points_that_coincide_are_outlines_of_different_shapes() {
+    let svg = of_styles(&[Style::Points; 4], |_| vec![(1.0, 1.0)]).svg();
+    let outlines = shapes(&svg, "stroke-width=\"0.8\"");
+    assert!(outlines.len() == 4 && !svg.contains("<polygon"));
+    assert!((1..4).all(|index| !outlines[..index].contains(&outlines[index])));
+}
+
+#[test]
+fn tikz_gives_each_series_its_own_colour_even_after_an_empty_one() {
+    let points =
+        |index| if index == 1 { Vec::new() } else { vec![(0.0, 0.0), (1.0, index as f64)] };
+    let tikz = of_styles(&[Style::Line; 3], points).tikz();
+    assert!(tikz.contains("{pollhuntBlue}{HTML}{0072B2}") && tikz.contains("draw=pollhuntBlue"));
+    assert!(tikz.contains("draw=pollhuntGreen") && !tikz.contains("Vermilion"));
+}
+
+#[test]
+fn ticks_share_their_decimals_and_their_form() {
+    let ticks = |low, high, is_log, first| {
+        row(&plot(&[(low, 500.0), (high, 900.0)], is_log, Style::Line), first, 0)
+    };
+    assert_eq!(ticks(0.0, 1.0, false, "0.0"), ["0.2", "0.4", "0.6", "0.8", "1.0"]);
+    assert_eq!(ticks(0.0, 2e7, false, "0")[..2], ["0.5×107", "1.0×107"]);
+    assert_eq!(ticks(1.0, 1e6, true, "100")[..2], ["101", "102"]);
 }

@@ -4,9 +4,9 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use pollhunt_report::{latex, svg, tikz};
+use pollhunt_report::{Plot, Series, Style, latex, svg, tikz};
 
-use crate::cases::for_each_subject;
+use crate::cases::{AWKWARD, for_each_subject};
 
 /// Left, top, right, bottom, and the word.
 type Word = ([f64; 4], String);
@@ -17,6 +17,16 @@ fn words(page: &str) -> Vec<Word> {
         Some(([1, 3, 5, 7].map(|index| parts[index].parse().unwrap()), parts[8].to_owned()))
     };
     page.lines().filter_map(word).collect()
+}
+
+fn awkward_plot() -> Plot {
+    let series = |style| {
+        let points = (1..100_000).map(|x| (f64::from(x), f64::from(x % 1000) * 1e6)).collect();
+        Series { name: AWKWARD.repeat(3), points, style }
+    };
+    let [title, x_label, y_label] = [AWKWARD; 3].map(String::from);
+    let series = [Style::Line, Style::Dashed, Style::Steps].map(series).into();
+    Plot { title, x_label, y_label, log_x: true, log_y: false, series }
 }
 
 #[test]
@@ -39,6 +49,9 @@ fn figures_and_tables_fit_an_article_and_no_words_collide() {
             pages.push(file);
         }
     });
+    fs::write(folder.join("plot.tex"), awkward_plot().tikz()).unwrap();
+    document += "\\noindent\\input{plot.tex}\\clearpage\n";
+    pages.push("plot.tex".to_owned());
     fs::write(folder.join("all.tex"), document + "\\end{document}\n").unwrap();
     let run = |tool: &str, arguments: &[&str]| {
         let output = Command::new(tool).args(arguments).current_dir(&folder).output().unwrap();
