@@ -10,7 +10,7 @@ use serde_json::Value;
 
 const TUNE: &str = "tune --policy delayed-spt --queues 2 --gamma 4 --theta 1 --vary alpha=0..1 \
                     --islands 4 --max-batches 8";
-const TUNED_FILES: [&str; 4] = ["worst.json", "tuned.json", "curve.csv", "curve.svg"];
+const TUNED_FILES: [&str; 5] = ["worst.json", "tuned.json", "curve.csv", "curve.svg", "curve.tex"];
 
 fn checkpoint(scratch: &Scratch, folder: &str) -> Option<Value> {
     let text = std::fs::read_to_string(scratch.path(folder).join("checkpoint")).ok()?;

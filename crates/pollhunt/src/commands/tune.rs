@@ -12,9 +12,9 @@ use crate::{Exit, console};
 
 /// Look for the parameters of a policy that have the smallest worst case
 ///
-/// The budget is for the whole run, and defaults to 20 s. It writes curve.csv, curve.svg and the
-/// worst.json of the chosen parameters. Run the same command again to go on after a stop, or with a
-/// larger budget to extend the run.
+/// The budget is for the whole run, and defaults to 20 s. It writes curve.csv, curve.svg,
+/// curve.tex and the worst.json of the chosen parameters. Run the same command again to go on after
+/// a stop, or with a larger budget to extend the run.
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  pollhunt tune --policy delayed-spt --queues 1 --gamma 4 --theta 0 --vary alpha=0..1 --out tuned"

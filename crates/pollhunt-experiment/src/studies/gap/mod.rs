@@ -104,6 +104,7 @@ impl Runner<'_> {
         for benchmark in BENCHMARKS {
             let plot = show::plot(&rows, benchmark, gap.queues);
             folder.write(format!("gap-{benchmark}.svg"), plot.svg())?;
+            folder.write(format!("gap-{benchmark}.tex"), plot.tikz())?;
         }
         Ok(GapTable { rows })
     }

@@ -54,11 +54,11 @@ pub(super) fn table(rows: &[GapRow]) -> Result<Vec<u8>> {
 }
 
 pub(super) fn plot(rows: &[GapRow], benchmark: Benchmark, queues: usize) -> Plot {
-    let series = |name: String, style: Style, figure: &dyn Fn(&GapRow) -> Option<Bound>| {
+    let series = |name: &str, style: Style, figure: &dyn Fn(&GapRow) -> Option<Bound>| {
         let point =
             |row: &GapRow| Some((row.theta.finite()?.to_f64(), figure(row)?.finite()?.to_f64()));
         Series {
-            name,
+            name: name.to_owned(),
             style,
             points: rows
                 .iter()
@@ -68,25 +68,31 @@ pub(super) fn plot(rows: &[GapRow], benchmark: Benchmark, queues: usize) -> Plot
         }
     };
     let mut all = vec![
-        series("paper: 2 + θ (proved)".into(), Style::Dashed, &|row| {
-            Some(row.paper_upper.clone())
-        }),
-        series("paper: 1 + θ (proved)".into(), Style::Dashed, &|row| row.paper_lower.clone()),
-        series("upper bound (proved)".into(), Style::Line, &|row| Some(row.upper.clone())),
-        series("lower bound (proved or certified)".into(), Style::Line, &|row| {
+        series(
+            "upper bound on the best policy, not on those plotted (proved)",
+            Style::Line,
+            &|row| Some(row.upper.clone()),
+        ),
+        series("lower bound on every policy (proved or certified)", Style::Line, &|row| {
             Some(row.lower.clone())
         }),
+        series("paper's upper bound, 2 + θ", Style::Dashed, &|row| Some(row.paper_upper.clone())),
+        series("paper's lower bound, 1 + θ", Style::Dashed, &|row| row.paper_lower.clone()),
     ];
     all.extend(POLICIES.map(|policy| {
-        series(format!("{policy} (not refuted)"), Style::Points, &|row| row.found(policy))
+        series(&format!("{policy}: worst found"), Style::Points, &|row| row.found(policy))
     }));
-    all.retain(|series| !series.points.is_empty());
+    // An empty series keeps its place, so that the others have the same colours in both plots.
+    for series in all.iter_mut().filter(|series| series.points.is_empty()) {
+        series.name.clear();
+    }
     Plot {
-        title: format!("The best ratio against {benchmark}, k = {queues}"),
+        title: format!("Bounds on the best ratio against {benchmark}, k = {queues}"),
         x_label: "θ".into(),
-        y_label: "ratio".into(),
+        y_label: "ratio (log scale)".into(),
         log_x: false,
-        log_y: false,
+        // One poor policy would otherwise press the bounds together.
+        log_y: true,
         series: all,
     }
 }

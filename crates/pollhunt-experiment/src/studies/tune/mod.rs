@@ -143,7 +143,9 @@ impl Runner<'_> {
         }
         texts.into_iter().try_for_each(|(name, text)| folder.write(name, text))?;
         folder.write("curve.csv", curve::table(&ranges, &trials)?)?;
-        folder.write("curve.svg", curve::plot(&ranges, &trials, &visible(&cell)).svg())?;
+        let plot = curve::plot(&ranges, &trials, &visible(&cell));
+        folder.write("curve.svg", plot.svg())?;
+        folder.write("curve.tex", plot.tikz())?;
         Ok(tuned)
     }
 
