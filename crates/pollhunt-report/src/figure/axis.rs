@@ -4,7 +4,7 @@ use pollhunt_sim::Rational;
 
 use super::breaks::Break;
 
-const BREAK_WIDTH: f64 = 6.0;
+const BREAK_WIDTH: f64 = 8.0;
 
 pub(super) struct Axis {
     pub left: f64,

@@ -7,6 +7,8 @@ use crate::timeline::{Activity, Span, Timeline};
 const MOST_BREAKS: usize = 3;
 /// An interval can be read if it takes one part in this many of the axis.
 const READABLE_PARTS: i32 = 150;
+/// A readable run is worth this many setups: a few slight setups are no reason for a break.
+const RUN_WORTH: usize = 4;
 /// Further breaks must magnify the rest this much.
 const LEAST_GAIN: i32 = 4;
 /// Spans kept before and after a break in a long tail, to show its pattern.
@@ -46,10 +48,12 @@ pub(super) fn choose(instance: &Instance, timelines: &[Timeline], end: &Rational
     let readable = |breaks: &[Break], shown: &Rational| {
         let least = shown / Rational::from(READABLE_PARTS);
         if spans().next().is_none() {
-            return releases.windows(2).filter(|pair| pair[1] - pair[0] >= least).count();
+            let intervals = releases.windows(2).filter(|pair| pair[1] - pair[0] >= least);
+            return intervals.count() * RUN_WORTH;
         }
         let is_drawn = |span: &&Span| !breaks.iter().any(|gap| gap.hides(span));
-        spans().filter(is_drawn).filter(|span| &span.end - &span.start >= least).count()
+        let wide = spans().filter(is_drawn).filter(|span| &span.end - &span.start >= least);
+        wide.map(|span| if span.batch().is_some() { RUN_WORTH } else { 1 }).sum()
     };
 
     let stretches = longest_stretches(&releases, timelines, end);
@@ -68,7 +72,7 @@ pub(super) fn choose(instance: &Instance, timelines: &[Timeline], end: &Rational
             continue;
         }
         let before = readable(&chosen, &shown);
-        if readable(&breaks, &left) >= before + (before / 2).max(2) {
+        if readable(&breaks, &left) >= before + (before / 2).max(2 * RUN_WORTH) {
             (chosen, shown) = (breaks, left);
         }
     }

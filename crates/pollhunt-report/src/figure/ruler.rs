@@ -36,7 +36,9 @@ pub(super) fn draw(scene: &mut Scene, axis: &Axis, ticks: &[Tick], y: f64, panel
     // The rules go behind the schedules.
     scene.paths.extend(drawn);
 
-    for gap in axis.gaps() {
+    for (left, right) in axis.gaps() {
+        // A thin bar at the edge of a break stays in view.
+        let gap = (left + 1.0, right - 1.0);
         for (index, (top, bottom)) in panels.iter().enumerate() {
             tear(scene, gap, *top, if index + 1 == panels.len() { y + 3.0 } else { bottom + 1.5 });
         }

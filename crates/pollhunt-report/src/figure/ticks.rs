@@ -46,7 +46,7 @@ pub(super) fn at_steps(axis: &Axis, notation: &Notation) -> Vec<Tick> {
     };
     let setup = notation.dominant_setup().filter(suits);
     let unit = setup.cloned().unwrap_or(Rational::ONE);
-    let exponent = magnitude(&(&axis.shown / &unit));
+    let exponent = magnitude(&axis.end);
     let write = |units: &Rational| match setup {
         _ if units.is_zero() => Some("0".to_owned()),
         Some(_) => Some(multiple(units, "τ")).filter(|text| text.len() <= MOST_DIGITS),
@@ -55,7 +55,7 @@ pub(super) fn at_steps(axis: &Axis, notation: &Notation) -> Vec<Tick> {
     };
     let mut ticks = Vec::new();
     for factor in [1, 2, 5, 10, 20, 50] {
-        let units = power_of_ten(exponent - 1) * Rational::from(factor);
+        let units = power_of_ten(magnitude(&(&axis.shown / &unit)) - 1) * Rational::from(factor);
         let step = &units * &unit;
         if &step * Rational::from(10) < axis.shown || setup.is_some_and(|setup| step < *setup) {
             continue;
@@ -75,5 +75,5 @@ pub(super) fn at_steps(axis: &Axis, notation: &Notation) -> Vec<Tick> {
 }
 
 fn digits(value: &Rational) -> Option<String> {
-    terminating(value, 6).filter(|text| text.len() <= MOST_DIGITS)
+    terminating(value, MOST_DIGITS).filter(|text| text.len() <= MOST_DIGITS)
 }

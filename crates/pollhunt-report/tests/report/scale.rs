@@ -51,6 +51,12 @@ fn a_busy_schedule_has_one_scale_and_no_break() {
 }
 
 #[test]
+fn a_slight_setup_is_no_reason_for_a_break() {
+    let lone = certify("doubling", Benchmark::Opt, instance(1, "1e-4", &[(1, "0", "1", 1)]));
+    assert!(!drawn(&lone).contains("break"));
+}
+
+#[test]
 fn the_scale_is_the_same_on_both_sides_of_a_break() {
     let figure = drawn(&interrupted());
     let (setups, jobs) = (widths(&figure, SETUP), widths(&figure, SERVICE));
