@@ -1,7 +1,7 @@
 //! The job policies that hold each job back for a while, then take the first by a fixed key:
 //! `fcfs`, `spt`, `delayed-spt` and `shifted-spt`.
 
-use super::family::{Entry, Family, Member};
+use super::group::{Entry, Group, Member};
 use crate::engine::{Action, Server, Until, View};
 use crate::error::Error;
 use crate::heap::MinHeap;
@@ -24,7 +24,7 @@ pub enum Held {
     ShiftedSpt,
 }
 
-impl Family for Held {
+impl Group for Held {
     const MEMBERS: &[Member<Self>] = &[
         Member {
             entry: Entry { name: "fcfs", summary: "the oldest job first", keys: &[] },

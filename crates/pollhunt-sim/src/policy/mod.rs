@@ -6,8 +6,8 @@ pub(crate) mod held;
 pub(crate) mod one_machine;
 pub(crate) mod polling;
 
-/// Hands the list of every [`family::Family`] to a macro. A new one takes a line here.
-macro_rules! families {
+/// Hands the list of every [`group::Group`] to a macro. A new one takes a line here.
+macro_rules! groups {
     ($user:ident) => {
         $user! {
             polling::Polling,
@@ -20,7 +20,7 @@ macro_rules! families {
 }
 
 mod catalogue;
-mod family;
+mod group;
 mod keys;
 mod label;
 mod spec;

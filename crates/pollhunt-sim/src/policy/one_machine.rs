@@ -3,7 +3,7 @@
 //! SRPT completes the jobs of a batch one size apart, and the server needs one size for each. So
 //! once it starts on such a stream it never runs dry, and the whole stream is one step.
 
-use super::family::{Entry, Family, Member};
+use super::group::{Entry, Group, Member};
 use crate::engine::{Action, Server, Until, View};
 use crate::error::Error;
 use crate::heap::{MinHeap, precedes};
@@ -19,7 +19,7 @@ pub enum OneMachine {
     Modified,
 }
 
-impl Family for OneMachine {
+impl Group for OneMachine {
     const MEMBERS: &[Member<Self>] = &[
         Member {
             entry: Entry {

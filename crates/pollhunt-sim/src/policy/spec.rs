@@ -86,6 +86,12 @@ impl PolicySpec {
         }
     }
 
+    /// The value that its name gives `key`, if that is a number.
+    #[doc(hidden)]
+    pub fn number(&self, key: &str) -> Option<Rational> {
+        self.keys.0.get(key)?.parse().ok()
+    }
+
     /// The same policy with `key` set to `value`.
     #[doc(hidden)]
     pub fn with_key(&self, key: &str, value: &str) -> Result<Self, Error> {

@@ -10,7 +10,7 @@ use std::cmp::Ordering;
 use dashu_base::BitTest;
 
 use self::largest_set::LargestSet;
-use super::family::{Entry, Family, Member};
+use super::group::{Entry, Group, Member};
 use super::held::{Held, HeldServer};
 use super::keys::Keys;
 use crate::engine::{Action, Server, Until, View};
@@ -29,7 +29,7 @@ pub struct Doubling {
     without_setups: Held,
 }
 
-impl Family for Doubling {
+impl Group for Doubling {
     const MEMBERS: &[Member<Self>] = &[Member {
         entry: Entry {
             name: "doubling",

@@ -6,7 +6,7 @@ mod curve;
 mod server;
 
 use self::server::FormulaServer;
-use super::family::{Family, Member};
+use super::group::{Group, Member};
 use super::keys::Keys;
 use crate::error::{Error, excerpt};
 use crate::formula::{Definition, Program, Variable, compile};
@@ -57,7 +57,7 @@ impl Formula {
     }
 }
 
-impl Family for Formula {
+impl Group for Formula {
     /// The user names these.
     const MEMBERS: &[Member<Self>] = &[];
 

@@ -6,7 +6,7 @@ use crate::error::Error;
 use crate::limits;
 use crate::model::Setting;
 use crate::number::Time;
-use crate::policy::family::{Entry, Family, Member};
+use crate::policy::group::{Entry, Group, Member};
 use crate::policy::keys::Keys;
 
 const LIMIT: (&str, &str) = ("limit", "1, or any larger whole number");
@@ -35,7 +35,7 @@ const ROUTINGS: [(&str, Routing); 9] = [
 ];
 const BOOLEANS: [(&str, bool); 2] = [("true", true), ("false", false)];
 
-impl Family for Polling {
+impl Group for Polling {
     const MEMBERS: &[Member<Self>] = &[
         Member {
             entry: Entry {

@@ -8,7 +8,7 @@ use crate::engine::{Action, Server, Until, View};
 use crate::error::Error;
 use crate::model::{Batch, Setting};
 use crate::number::Time;
-use crate::policy::family::Family;
+use crate::policy::group::Group;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {

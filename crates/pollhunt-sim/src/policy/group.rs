@@ -18,7 +18,7 @@ pub struct Entry {
     pub keys: &'static [(&'static str, &'static str)],
 }
 
-/// One named policy of the family `F`.
+/// One named policy of the group `F`.
 pub(super) struct Member<F> {
     pub entry: Entry,
     /// Makes it from its keys, all of which are among those of `entry`.
@@ -29,7 +29,7 @@ pub(super) struct Member<F> {
 ///
 /// The defaults are safe for any policy whose schedule scales with its instance. Overriding
 /// `reads_bounds` and `tick_parts` makes it faster.
-pub(super) trait Family: Sized + 'static {
+pub(super) trait Group: Sized + 'static {
     const MEMBERS: &[Member<Self>];
 
     type Server<'a, T: Time>: Server<T>;
