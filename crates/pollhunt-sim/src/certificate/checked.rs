@@ -56,6 +56,14 @@ impl Checked {
         Ok(Self { certificate, optimality })
     }
 
+    /// Rechecks a certificate that was just made with `policy`, but not its claim to be optimal.
+    #[doc(hidden)]
+    pub fn fresh(certificate: Certificate, policy: &impl Policy) -> Result<Self, Error> {
+        Self::new(certificate, policy, &Effort::default().work(0)).map_err(|rejection| {
+            Error::Policy(format!("the policy acts differently when it is rerun: {rejection}"))
+        })
+    }
+
     /// As [`Self::new`], with the built-in or formula policy that the certificate names.
     pub fn by_name(certificate: Certificate, effort: &Effort) -> Result<Self, Unchecked> {
         match certificate.policy_spec() {

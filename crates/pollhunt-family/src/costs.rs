@@ -1,0 +1,78 @@
+//! The two costs of one member.
+
+use pollhunt_sim::internal::{online_cost_within, srpt_cost};
+use pollhunt_sim::{Benchmark, Certificate, Checked, Effort, Error, Policy, Rational, limits};
+
+use crate::family::Family;
+use crate::member::Member;
+use crate::order::Order;
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Costs {
+    pub online: Rational,
+    /// That of the order or of `srpt`. It is positive.
+    pub offline: Rational,
+    /// The member's batches or the policy's decisions, whichever are more.
+    pub work: u64,
+}
+
+impl Costs {
+    /// It fails with [`Error::Limit`] past `most_work` decisions.
+    pub fn of(
+        member: &Member,
+        (policy, benchmark): (&impl Policy, Benchmark),
+        order: &Order,
+        most_work: u64,
+    ) -> Result<Self, Error> {
+        let (instance, place) = (&member.instance, format!("at n = {}", member.n));
+        let (online, decisions) =
+            online_cost_within(instance, policy, most_work).map_err(|error| error.at(&place))?;
+        let offline = match benchmark {
+            Benchmark::Opt => order.cost(member, |_, _, _| {})?,
+            Benchmark::Srpt => srpt_cost(instance),
+        };
+        if offline.is_zero() {
+            return Err(Error::Invalid(
+                "the benchmark's cost is zero, so there is no ratio".into(),
+            )
+            .at(place));
+        }
+        Ok(Self { online, offline, work: decisions.max(instance.jobs.len() as u64) })
+    }
+
+    pub fn ratio(&self) -> Rational {
+        &self.online / &self.offline
+    }
+}
+
+impl Family {
+    pub(crate) fn costs(&self, n: u64, most_work: u64) -> Result<Costs, Error> {
+        let member = self.member_within(n, most_work.min(limits::BATCHES as u64) as usize)?;
+        Costs::of(&member, (&self.policy, self.benchmark), &self.order, most_work)
+    }
+
+    /// Whether there is a member for `n` with a ratio. One that `must_be_small` gives
+    /// [`Error::Limit`] if its certificate would take megabytes.
+    #[doc(hidden)]
+    pub fn check_member(&self, n: u64, must_be_small: bool) -> Result<(), Error> {
+        self.costs(n, if must_be_small { 25_000 } else { u64::MAX }).map(drop)
+    }
+
+    /// The certificate of one member. The solver starts from the family's offline order, and has
+    /// `effort` to beat it or to prove it optimal.
+    pub fn certify(&self, n: u64, effort: &Effort) -> Result<Checked, Error> {
+        let member = self.member(n)?;
+        let effort = effort.clone().starting_from(&self.order.runs(&member)?.0);
+        let certify = || {
+            let certificate = Certificate::new(
+                &self.policy,
+                self.benchmark,
+                self.class.clone(),
+                member.instance,
+                &effort,
+            )?;
+            Checked::fresh(certificate, &self.policy)
+        };
+        certify().map_err(|error| error.at(format!("at n = {n}")))
+    }
+}

@@ -1,0 +1,165 @@
+//! A family as the rest of the crate holds it.
+
+use pollhunt_sim::{Benchmark, Bound, Class, Error, PolicySpec};
+
+use crate::formula::Formula;
+use crate::order::Order;
+
+/// Instances whose numbers are formulas in n, with a policy to run on them.
+///
+/// It may also state both costs as formulas and the limit of their ratio. Only a
+/// [`CheckedFamily`](crate::CheckedFamily) gives those out.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Family {
+    /// The policy that is run on the members.
+    pub policy: PolicySpec,
+    /// What its cost is divided by.
+    pub benchmark: Benchmark,
+    /// The class that every member must lie in.
+    pub class: Class,
+    #[doc(hidden)]
+    pub construction: Construction,
+    #[doc(hidden)]
+    pub order: Order,
+    #[doc(hidden)]
+    pub domain: Domain,
+    pub(crate) claims: Claims,
+}
+
+/// The formulas of an instance.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Construction {
+    /// The setup time.
+    pub setup: Formula,
+    /// The declared least size.
+    pub p_min: Option<Formula>,
+    /// The declared greatest size.
+    pub p_max: Option<Formula>,
+    /// The items of `jobs`.
+    pub groups: Vec<Group>,
+}
+
+/// A block, or one entry outside all blocks.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Group {
+    /// How often a block is written out.
+    pub repeat: Option<Formula>,
+    /// At least one.
+    pub entries: Vec<Entry>,
+}
+
+/// A batch, or in a block one batch of each repetition.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Entry {
+    /// The queue, from 1.
+    pub queue: usize,
+    /// When its jobs arrive.
+    pub release: Formula,
+    /// The size of each.
+    pub processing: Formula,
+    /// How many there are. The default is 1.
+    pub count: Option<Formula>,
+}
+
+/// The n that a family speaks of: the multiples of `step` that are at least `from`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Domain {
+    /// At least 1.
+    pub from: u64,
+    /// At least 1.
+    pub step: u64,
+}
+
+/// What a file says of its costs.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Claims {
+    pub online: Option<Formula>,
+    pub offline: Option<Formula>,
+    pub limit: Option<Bound>,
+    pub checked_at: Vec<u64>,
+}
+
+/// The largest n, and so the largest `from` and `multiple_of`.
+pub const MOST_N: u64 = 1_000_000_000_000_000_000;
+
+impl Domain {
+    pub(crate) const ALL: Self = Self { from: 1, step: 1 };
+
+    /// Its least n that is at least `n`.
+    pub fn next(self, n: u64) -> u64 {
+        n.max(self.from).div_ceil(self.step).saturating_mul(self.step)
+    }
+
+    /// Whether it has `n`.
+    pub fn contains(self, n: u64) -> bool {
+        self.next(n) == n
+    }
+
+    /// Its n in rising order, from `n` on.
+    pub fn starting_at(self, n: u64) -> impl Iterator<Item = u64> {
+        std::iter::successors(Some(self.next(n)), move |n| n.checked_add(self.step))
+    }
+}
+
+impl Construction {
+    /// The entries in file order, which is how an offline order numbers them.
+    pub fn entries(&self) -> impl Iterator<Item = (&Group, &Entry)> {
+        self.groups.iter().flat_map(|group| group.entries.iter().map(move |entry| (group, entry)))
+    }
+
+    /// All its formulas.
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        let of_entries = self.entries().flat_map(|(group, entry)| {
+            [
+                group.repeat.as_ref(),
+                Some(&entry.release),
+                Some(&entry.processing),
+                entry.count.as_ref(),
+            ]
+        });
+        [Some(&self.setup), self.p_min.as_ref(), self.p_max.as_ref()]
+            .into_iter()
+            .chain(of_entries)
+            .flatten()
+    }
+
+    /// Where the entry with this number stands in the file.
+    pub(crate) fn place_of(&self, mut entry: usize) -> String {
+        for (index, group) in self.groups.iter().enumerate() {
+            match entry.checked_sub(group.entries.len()) {
+                Some(later) => entry = later,
+                None if group.repeat.is_some() => return format!("jobs[{index}].jobs[{entry}]"),
+                None => return format!("jobs[{index}]"),
+            }
+        }
+        "jobs".to_owned()
+    }
+}
+
+impl Family {
+    /// The same instances for another policy or benchmark, with nothing stated of their costs.
+    pub fn against(self, policy: PolicySpec, benchmark: Benchmark) -> Result<Self, Error> {
+        policy.check_queues(self.class.queues)?;
+        Ok(Self { policy, benchmark, claims: Claims::default(), ..self })
+    }
+
+    /// A text that two families share if they have the same members, policy and benchmark.
+    #[doc(hidden)]
+    pub fn identity(&self) -> String {
+        let (order, claims) = Default::default();
+        Self { order, claims, domain: Domain::ALL, ..self.clone() }.to_json()
+    }
+
+    /// The limit that its file states, which may be false.
+    #[doc(hidden)]
+    pub fn stated_limit(&self) -> Option<&Bound> {
+        self.claims.limit.as_ref()
+    }
+
+    /// Whether its file states anything of its costs.
+    #[doc(hidden)]
+    pub fn has_claims(&self) -> bool {
+        self.claims != Claims::default()
+    }
+}

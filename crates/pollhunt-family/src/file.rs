@@ -1,0 +1,407 @@
+//! The JSON of a family, format 1.
+
+use std::borrow::Cow;
+
+use pollhunt_sim::internal::{Count, deserialize_count, json_text, pretty};
+use pollhunt_sim::{Benchmark, Bound, Class, Definition, Error, Policy, PolicySpec};
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::value::RawValue;
+
+use crate::algebra::Quotient;
+use crate::family::{Claims, Construction, Domain, Entry, Family, Group, MOST_N};
+use crate::formula::Formula;
+use crate::order::{Order, Sorting, Step};
+
+const FORMAT: u32 = 1;
+const KIND: &str = "family";
+/// The most entries, those in blocks included, and the most steps of an offline order.
+const MOST_ENTRIES: usize = 10_000;
+const MOST_CHECKED: usize = 100;
+
+/// Instances whose numbers are formulas in n.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a family")]
+#[schemars(rename = "Family")]
+pub struct FamilyFile {
+    /// The version of the file format.
+    #[schemars(extend("const" = FORMAT))]
+    format: u32,
+    /// What tells a family from other files.
+    #[schemars(extend("const" = KIND))]
+    kind: String,
+    /// The policy, as `name[:key=value,…]`.
+    policy: String,
+    /// The policy's formulas, if it is a formula policy.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    definition: Option<Definition>,
+    /// What the policy's cost is divided by.
+    #[serde(default)]
+    benchmark: Benchmark,
+    /// The class that every member lies in.
+    class: Class,
+    /// The time it takes to change queue.
+    setup: Text,
+    /// The least size that the policy is told to expect. Default: the smallest size.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    p_min: Option<Text>,
+    /// The greatest size that the policy is told to expect. Default: the largest size.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    p_max: Option<Text>,
+    /// Entries and blocks, in the order that breaks ties between equal releases.
+    jobs: Vec<Item>,
+    /// The offline schedule. Entries are numbered from 0, and those left over follow in file order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    offline_order: Vec<StepFile>,
+    /// The file speaks only of the n that are at least this. Default: 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    from: Option<Whole>,
+    /// The file speaks only of the n that are multiples of this. Default: 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    multiple_of: Option<Whole>,
+    /// The policy's cost.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    online: Option<Text>,
+    /// The cost of the offline order, or of `srpt`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    offline: Option<Text>,
+    /// What `online` over `offline` tends to as n grows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    limit: Option<Bound>,
+    /// The n at which the members, and both formulas, were checked.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    checked_at: Vec<Whole>,
+}
+
+/// An entry, with `queue`, `release` and `processing`, or a block, with `repeat` and `jobs`.
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "an entry or a block")]
+#[schemars(extend("oneOf" = [
+    {"required": ["queue", "release", "processing"]},
+    {"required": ["repeat", "jobs"]},
+]))]
+struct Item {
+    /// The queue that the jobs join, from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    queue: Option<Whole>,
+    /// When they arrive.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    release: Option<Text>,
+    /// The size of each.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    processing: Option<Text>,
+    /// How many there are, which may be none. Default: 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    count: Option<Text>,
+    /// How often the block is written out, for i = 0, 1, …
+    #[serde(skip_serializing_if = "Option::is_none")]
+    repeat: Option<Text>,
+    /// The block's entries.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    jobs: Option<Vec<Item>>,
+}
+
+/// The number of one entry, or several that are served together.
+#[derive(Serialize, JsonSchema)]
+#[serde(untagged)]
+enum StepFile {
+    Entry(Whole),
+    Full(FullStep),
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct FullStep {
+    /// The numbers of the entries.
+    entries: Vec<Whole>,
+    /// What their batches are sorted by.
+    #[serde(default)]
+    by: Sorting,
+    /// At most this many jobs are served in this step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    count: Option<Text>,
+}
+
+impl<'de> Deserialize<'de> for StepFile {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let raw = Box::<RawValue>::deserialize(deserializer)?;
+        let step = match raw.get().starts_with('{') {
+            true => serde_json::from_str(raw.get()).map(Self::Full),
+            false => serde_json::from_str(raw.get()).map(Self::Entry),
+        };
+        // The position within the step would hide the one within the file.
+        step.map_err(|error| {
+            let message = error.to_string();
+            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+            D::Error::custom(format!("offline_order: {cause}"))
+        })
+    }
+}
+
+/// A formula as a string, or a JSON number.
+#[derive(Serialize)]
+struct Text(String);
+
+impl<'de> Deserialize<'de> for Text {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        json_text(deserializer).map(Self)
+    }
+}
+
+impl JsonSchema for Text {
+    fn schema_name() -> Cow<'static, str> {
+        "Formula".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({
+            "description": "A formula in n, and within a block in i, or a number.",
+            "type": ["string", "number"],
+        })
+    }
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]
+#[schemars(inline, with = "Count")]
+struct Whole(#[serde(deserialize_with = "deserialize_count")] u64);
+
+impl Text {
+    fn of(formula: &Formula) -> Self {
+        Self(formula.to_string())
+    }
+
+    fn read(&self, key: &str, is_in_block: bool) -> Result<Formula, Error> {
+        Formula::new(&self.0, is_in_block).map_err(|error| error.at(key))
+    }
+}
+
+fn optional(text: &Option<Text>, key: &str, is_in_block: bool) -> Result<Option<Formula>, Error> {
+    text.as_ref().map(|text| text.read(key, is_in_block)).transpose()
+}
+
+fn invalid<T>(cause: impl Into<String>) -> Result<T, Error> {
+    Err(Error::Invalid(cause.into()))
+}
+
+fn at_most(key: &str, length: usize, limit: usize, what: &str) -> Result<(), Error> {
+    match length > limit {
+        true => Err(Error::Limit(format!("{key}: past the limit of {limit} {what}"))),
+        false => Ok(()),
+    }
+}
+
+/// Checks that `n` can pick a member.
+pub(crate) fn check_n(n: u64) -> Result<u64, Error> {
+    match n {
+        0 => invalid("it must be at least 1"),
+        1..=MOST_N => Ok(n),
+        _ => Err(Error::Limit(format!("it is past the limit of {MOST_N}"))),
+    }
+}
+
+impl Item {
+    fn of(entry: &Entry) -> Self {
+        Self {
+            queue: Some(Whole(entry.queue as u64)),
+            release: Some(Text::of(&entry.release)),
+            processing: Some(Text::of(&entry.processing)),
+            count: entry.count.as_ref().map(Text::of),
+            ..Self::default()
+        }
+    }
+
+    fn group(&self, place: &str, queues: usize) -> Result<Group, Error> {
+        let is_entry = self.queue.is_some()
+            || [&self.release, &self.processing, &self.count].iter().any(|key| key.is_some());
+        match (&self.repeat, &self.jobs) {
+            (None, None) => {
+                Ok(Group { repeat: None, entries: vec![self.entry(place, queues, false)?] })
+            }
+            (Some(repeat), Some(jobs)) if !is_entry && !jobs.is_empty() => {
+                let entry = |(index, item): (usize, &Self)| {
+                    item.entry(&format!("{place}.jobs[{index}]"), queues, true)
+                };
+                Ok(Group {
+                    repeat: Some(repeat.read(&format!("{place}.repeat"), false)?),
+                    entries: jobs.iter().enumerate().map(entry).collect::<Result<_, _>>()?,
+                })
+            }
+            _ => invalid(format!(
+                "{place}: a block has `repeat`, a list `jobs` that is not empty, and no other key"
+            )),
+        }
+    }
+
+    fn entry(&self, place: &str, queues: usize, is_in_block: bool) -> Result<Entry, Error> {
+        if self.repeat.is_some() || self.jobs.is_some() {
+            return invalid(format!("{place}: blocks do not nest"));
+        }
+        let missing = |key: &str| Error::Invalid(format!("{place}: `{key}` is missing"));
+        let read = |text, key: &str| optional(text, &format!("{place}.{key}"), is_in_block);
+        let Whole(queue) = self.queue.ok_or_else(|| missing("queue"))?;
+        if !(1..=queues as u64).contains(&queue) {
+            return invalid(format!("{place}: queue {queue} is outside 1..{queues}"));
+        }
+        Ok(Entry {
+            queue: queue as usize,
+            release: read(&self.release, "release")?.ok_or_else(|| missing("release"))?,
+            processing: read(&self.processing, "processing")?
+                .ok_or_else(|| missing("processing"))?,
+            count: read(&self.count, "count")?,
+        })
+    }
+}
+
+impl StepFile {
+    fn of(Step { entries, by, count }: &Step) -> Self {
+        let entries: Vec<_> = entries.iter().map(|entry| Whole(*entry as u64)).collect();
+        match (&entries[..], by, count) {
+            ([entry], Sorting::Release, None) => Self::Entry(*entry),
+            _ => Self::Full(FullStep { entries, by: *by, count: count.as_ref().map(Text::of) }),
+        }
+    }
+
+    fn step(&self, entry_count: usize) -> Result<Step, Error> {
+        let (entries, by, count) = match self {
+            Self::Entry(entry) => (std::slice::from_ref(entry), Sorting::Release, None),
+            Self::Full(step) => {
+                (&step.entries[..], step.by, optional(&step.count, "count", false)?)
+            }
+        };
+        let mut entries: Vec<u64> = entries.iter().map(|entry| entry.0).collect();
+        entries.sort_unstable();
+        entries.dedup();
+        if let Some(entry) = entries.last().filter(|entry| **entry >= entry_count as u64) {
+            return invalid(format!(
+                "there is no entry {entry}; they are 0 to {}",
+                entry_count - 1
+            ));
+        }
+        Ok(Step { entries: entries.into_iter().map(|entry| entry as usize).collect(), by, count })
+    }
+}
+
+impl FamilyFile {
+    fn construction(&self) -> Result<Construction, Error> {
+        let entries = |item: &Item| item.jobs.as_ref().map_or(1, Vec::len);
+        at_most("jobs", self.jobs.iter().map(entries).sum(), MOST_ENTRIES, "entries")?;
+        if self.jobs.is_empty() {
+            return invalid("jobs: the list is empty");
+        }
+        let group = |(index, item): (usize, &Item)| {
+            item.group(&format!("jobs[{index}]"), self.class.queues)
+        };
+        Ok(Construction {
+            setup: self.setup.read("setup", false)?,
+            p_min: optional(&self.p_min, "p_min", false)?,
+            p_max: optional(&self.p_max, "p_max", false)?,
+            groups: self.jobs.iter().enumerate().map(group).collect::<Result<_, _>>()?,
+        })
+    }
+
+    fn order(&self, entry_count: usize) -> Result<Order, Error> {
+        let named =
+            |step: &StepFile| if let StepFile::Full(step) = step { step.entries.len() } else { 1 };
+        let length = self.offline_order.iter().map(|step| named(step).max(1)).sum();
+        at_most("offline_order", length, 2 * MOST_ENTRIES, "entries")?;
+        let step = |(index, step): (usize, &StepFile)| {
+            step.step(entry_count).map_err(|error| error.at(format!("offline_order[{index}]")))
+        };
+        Ok(Order {
+            steps: self.offline_order.iter().enumerate().map(step).collect::<Result<_, _>>()?,
+        })
+    }
+
+    fn claims(&self) -> Result<Claims, Error> {
+        at_most("checked_at", self.checked_at.len(), MOST_CHECKED, "values")?;
+        let closed_form = |text, key: &str| {
+            let formula = optional(text, key, false)?;
+            match formula.as_ref().map(|formula| Quotient::of(formula.expression())) {
+                Some(Err(why)) => invalid(format!("{key}: {why}")),
+                _ => Ok(formula),
+            }
+        };
+        let checked =
+            |n: &Whole| check_n(n.0).map_err(|error| error.at(format!("checked_at: {}", n.0)));
+        Ok(Claims {
+            online: closed_form(&self.online, "online")?,
+            offline: closed_form(&self.offline, "offline")?,
+            limit: self.limit.clone(),
+            checked_at: self.checked_at.iter().map(checked).collect::<Result<_, _>>()?,
+        })
+    }
+}
+
+impl Family {
+    /// Reads a family and checks its form. [`CheckedFamily`](crate::CheckedFamily) checks what it
+    /// states.
+    pub fn from_json(text: &str) -> Result<Self, Error> {
+        #[derive(Deserialize)]
+        #[serde(expecting = "a family")]
+        struct Version {
+            format: u32,
+        }
+        let Version { format } = serde_json::from_str(text)?;
+        if format != FORMAT {
+            return invalid(format!(
+                "format: {format} is not a version that this release reads; it reads {FORMAT}"
+            ));
+        }
+        let file: FamilyFile = serde_json::from_str(text)?;
+        if file.kind != KIND {
+            return invalid(format!("kind: a family has the kind `{KIND}`"));
+        }
+        file.class.validate().map_err(|error| error.at("class"))?;
+        let policy = PolicySpec::in_file(&file.policy, file.definition.as_ref())?;
+        policy.check_queues(file.class.queues)?;
+        let construction = file.construction()?;
+        let whole = |value: Option<Whole>, key: &str| {
+            value.map_or(Ok(1), |value| check_n(value.0).map_err(|error| error.at(key)))
+        };
+        Ok(Self {
+            order: file.order(construction.entries().count())?,
+            domain: Domain {
+                from: whole(file.from, "from")?,
+                step: whole(file.multiple_of, "multiple_of")?,
+            },
+            claims: file.claims()?,
+            policy,
+            benchmark: file.benchmark,
+            class: file.class,
+            construction,
+        })
+    }
+
+    /// The file's text.
+    pub fn to_json(&self) -> String {
+        let Self { construction, domain, claims, .. } = self;
+        let text = |formula: &Option<Formula>| formula.as_ref().map(Text::of);
+        let item = |group: &Group| match &group.repeat {
+            None => Item::of(&group.entries[0]),
+            repeat => {
+                let jobs = Some(group.entries.iter().map(Item::of).collect());
+                Item { repeat: text(repeat), jobs, ..Item::default() }
+            }
+        };
+        pretty(&FamilyFile {
+            format: FORMAT,
+            kind: KIND.to_owned(),
+            policy: self.policy.to_string(),
+            definition: self.policy.definition(),
+            benchmark: self.benchmark,
+            class: self.class.clone(),
+            setup: Text::of(&construction.setup),
+            p_min: text(&construction.p_min),
+            p_max: text(&construction.p_max),
+            jobs: construction.groups.iter().map(item).collect(),
+            offline_order: self.order.steps.iter().map(StepFile::of).collect(),
+            from: (domain.from > domain.step).then_some(Whole(domain.from)),
+            multiple_of: (domain.step > 1).then_some(Whole(domain.step)),
+            online: text(&claims.online),
+            offline: text(&claims.offline),
+            limit: claims.limit.clone(),
+            checked_at: claims.checked_at.iter().copied().map(Whole).collect(),
+        })
+    }
+}

@@ -1,0 +1,218 @@
+//! A number of a family: a formula in n and, within a block, in i.
+
+use std::fmt;
+
+use pollhunt_sim::internal::{Binary, Expression, Node, excerpt, parse_formula, pointing, unknown};
+use pollhunt_sim::{Error, Rational, limits};
+
+/// The digits of any value on the way to a formula's result.
+const MOST_DIGITS: usize = 4 * limits::DIGITS;
+
+/// What a name in a family's formula stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Variable {
+    /// `n`, which picks the member.
+    Member,
+    /// `i`, which counts the repetitions of a block from 0.
+    Repetition,
+}
+
+/// A formula with the text that it was read from.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Formula {
+    text: String,
+    expression: Expression<Variable>,
+}
+
+impl Formula {
+    /// Reads `text`, which may use `i` only if it `is_in_block`.
+    pub fn new(text: &str, is_in_block: bool) -> Result<Self, Error> {
+        let expression = parse_formula(text, &|name| match name {
+            "n" => Ok(Variable::Member),
+            "i" if is_in_block => Ok(Variable::Repetition),
+            "i" => Err("`i` counts the repetitions of a block, and is only for its jobs".into()),
+            _ => Err(unknown(
+                "variable",
+                name,
+                ["n", "i"].into_iter().take(1 + is_in_block as usize),
+            )),
+        })?;
+        Ok(Self { text: text.to_owned(), expression })
+    }
+
+    /// The formula as a tree.
+    pub(crate) fn expression(&self) -> &Expression<Variable> {
+        &self.expression
+    }
+
+    /// Whether it uses `i`.
+    pub fn reads_repetition(&self) -> bool {
+        self.expression.reads(&Variable::Repetition)
+    }
+
+    /// Its exact value.
+    pub fn at(&self, n: &Rational, i: &Rational) -> Result<Rational, Error> {
+        self.traced(n, i, &mut |_| {})
+    }
+
+    /// As [`Self::at`], and tells `on_branch` which way each test goes.
+    pub(crate) fn traced(
+        &self,
+        n: &Rational,
+        i: &Rational,
+        on_branch: &mut dyn FnMut(bool),
+    ) -> Result<Rational, Error> {
+        Evaluation { text: &self.text, n, i, on_branch }.value(&self.expression)
+    }
+}
+
+impl fmt::Display for Formula {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.text)
+    }
+}
+
+struct Evaluation<'a> {
+    text: &'a str,
+    n: &'a Rational,
+    i: &'a Rational,
+    on_branch: &'a mut dyn FnMut(bool),
+}
+
+impl Evaluation<'_> {
+    fn test(&mut self, holds: bool) -> bool {
+        (self.on_branch)(holds);
+        holds
+    }
+
+    fn value(&mut self, formula: &Expression<Variable>) -> Result<Rational, Error> {
+        Ok(match &formula.node {
+            Node::Number(number) => number.clone(),
+            Node::Name(Variable::Member) => self.n.clone(),
+            Node::Name(Variable::Repetition) => self.i.clone(),
+            Node::Negate(operand) => -&self.value(operand)?,
+            Node::Abs(operand) => {
+                let value = self.value(operand)?;
+                if self.test(value.is_negative()) { -&value } else { value }
+            }
+            Node::If(operands) => {
+                let is_zero = self.value(&operands[0])?.is_zero();
+                let taken = if self.test(is_zero) { 2 } else { 1 };
+                self.value(&operands[taken])?
+            }
+            Node::Binary(operator, operands) => {
+                let (left, right) = (self.value(&operands[0])?, self.value(&operands[1])?);
+                self.apply(*operator, left, right, formula.offset)?
+            }
+        })
+    }
+
+    fn apply(
+        &mut self,
+        operator: Binary,
+        left: Rational,
+        right: Rational,
+        offset: usize,
+    ) -> Result<Rational, Error> {
+        let text = self.text;
+        let invalid = |cause: &str| Err(Error::Invalid(pointing(text, offset, cause)));
+        let too_long = || {
+            let cause = format!("a value is past the limit of {MOST_DIGITS} digits");
+            Err(Error::Limit(pointing(text, offset, cause)))
+        };
+        let mut truth = |holds: bool| Rational::from(i32::from(self.test(holds)));
+        let value = match operator {
+            Binary::Add => left + right,
+            Binary::Subtract => left - right,
+            Binary::Multiply => left * right,
+            Binary::Divide if right.is_zero() => return invalid("division by zero"),
+            Binary::Divide => left / right,
+            Binary::Power if right.floor() != right => {
+                let shown = excerpt(&right.to_string());
+                return invalid(&format!("the exponent {shown} is not a whole number"));
+            }
+            Binary::Power if left.is_zero() && right.is_negative() => {
+                return invalid("division by zero");
+            }
+            Binary::Power => match power(&left, &right) {
+                Some(power) => power,
+                None => return too_long(),
+            },
+            Binary::Min | Binary::Max => {
+                let takes_left = self.test(left <= right) == (operator == Binary::Min);
+                if takes_left { left } else { right }
+            }
+            Binary::Less => truth(left < right),
+            Binary::AtMost => truth(left <= right),
+            Binary::Greater => truth(left > right),
+            Binary::AtLeast => truth(left >= right),
+            Binary::Equal | Binary::Unequal => {
+                // Which side is the larger shows whether they will meet at a larger n.
+                truth(left < right);
+                truth((left == right) == (operator == Binary::Equal))
+            }
+        };
+        if value.digits() > MOST_DIGITS { too_long() } else { Ok(value) }
+    }
+}
+
+/// `None` if it would be far too long. `exponent` is whole.
+fn power(base: &Rational, exponent: &Rational) -> Option<Rational> {
+    if exponent.is_zero() {
+        return Some(Rational::ONE);
+    }
+    if base.is_zero() || base.abs() == Rational::ONE {
+        let half = exponent / Rational::from(2);
+        return Some(if half.floor() == half { base.abs() } else { base.clone() });
+    }
+    let exponent = i32::try_from(exponent.to_integer()?).ok()?;
+    let digits = (base.digits() + 1).checked_mul(exponent.unsigned_abs() as usize)?;
+    (digits <= 8 * MOST_DIGITS).then(|| base.pow(exponent))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn value(text: &str) -> Result<String, Error> {
+        Ok(Formula::new(text, true)?.at(&3.into(), &2.into())?.to_string())
+    }
+
+    #[test]
+    fn operators_bind_as_specified() {
+        for (text, expected) in [
+            ("2^3^2", "512"),
+            ("-n^2", "-9"),
+            ("n^-i", "1/9"),
+            ("2 * -n^2 + 1", "-17"),
+            ("0^0 + 0^n", "1"),
+            ("(-1)^(10^30 + n)", "-1"),
+            ("1 + n < 2 * i + 1", "1"),
+            ("(n <= 3) + (n < 3) + (n >= 4) + (n > i) + (n == 3) + (n != 3)", "3"),
+            ("abs(i - n) + min(n, i, 7) * max(n, i)", "7"),
+            ("if(n - 3, 1 / 0, if(-1/2, 5, 1 / 0))", "5"),
+            ("0.1 * 1e1", "1"),
+        ] {
+            assert_eq!(value(text).unwrap(), expected, "{text}");
+        }
+    }
+
+    #[test]
+    fn mistakes_are_pointed_at() {
+        for (text, expected) in [
+            ("1 / (n - 3)", "column 3: division by zero"),
+            ("(n - 3)^-1", "column 8: division by zero"),
+            ("2^(1/n)", "the exponent 1/3 is not a whole number"),
+            ("n^n^n^n", "past the limit of 4000 digits"),
+            ("1 < n < 5", "column 7: comparisons do not chain"),
+            ("2n", "a product needs its `*`"),
+            ("n**2", "a power is written with `^`"),
+            ("n = 2", "a comparison is written `==`"),
+            ("if(n, 1)", "expected `,` and a third argument"),
+            ("m + 1", "unknown variable `m`"),
+        ] {
+            let message = value(text).unwrap_err().to_string();
+            assert!(message.contains(expected), "{text}: {message}");
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! States a worst case as a family.
+//!
+//! The instance is folded into a few entries, and each release is explained by the policy's
+//! decisions. Several guesses then turn its large numbers into powers of n. The best guesses are
+//! improved by small changes, each judged by its exact limit. Only the closed forms of the winner,
+//! found and rechecked like those of any family, are given out.
+
+mod descent;
+mod fold;
+mod measure;
+mod moves;
+mod read;
+mod seeds;
+mod sketch;
+mod written;
+
+use std::collections::HashSet;
+
+use pollhunt_sim::{Benchmark, Bound, Checked, Class, PolicySpec, Rational};
+use rayon::prelude::*;
+
+use self::descent::{Trial, descend};
+use self::measure::Meter;
+use self::sketch::Sketch;
+use self::written::Written;
+use crate::algebra::Term;
+use crate::checked::CheckedFamily;
+use crate::closed_forms::Reach;
+
+/// The work, in batches and decisions, for all guesses together and for improving each of the best.
+const SEED_WORK: u64 = 400_000;
+const DESCENT_WORK: u64 = 600_000;
+const DESCENTS: usize = 4;
+/// The sketches whose closed forms are sought before giving up.
+const FINALISTS: usize = 4;
+
+/// What [`infer`] makes of a worst case.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Inferred {
+    /// A family of the same kind, whose limit is above the certificate's ratio.
+    Family(Box<CheckedFamily>),
+    /// No count, repeat, scale or gap was found to raise the ratio.
+    NoneNeeded,
+    /// The instance is too irregular, or what raises its ratio has no closed form.
+    NotFound,
+}
+
+/// What is asked.
+struct Subject<'a> {
+    policy: &'a PolicySpec,
+    benchmark: Benchmark,
+    class: &'a Class,
+    /// The certified ratio.
+    ratio: &'a Rational,
+    /// The smallest positive size, or else the setup or 1.
+    smallest: Rational,
+    tolerance: Rational,
+    halt: &'a (dyn Fn() -> bool + Sync),
+}
+
+/// Looks for a short family that is like the instance of `worst` and has a higher limit.
+///
+/// The share `tolerance` of the limit may be given up for a shorter family. The result depends on
+/// nothing else, unless `halt` comes to hold: then it ends soon, and is worth nothing.
+///
+/// ```
+/// use pollhunt_family::{Inferred, infer};
+/// use pollhunt_sim::{Benchmark, Certificate, Checked, Class, Effort, Instance, PolicySpec, Rational};
+///
+/// let instance = Instance::from_json(
+///     r#"{"queues": 2, "setup": 5000, "jobs": [{"queue": 1, "release": 0, "processing": 1},
+///         {"queue": 2, "release": 0, "processing": 1, "count": 70}]}"#,
+/// )?;
+/// let class = Class { queues: 2, gamma: "1".parse()?, theta: "inf".parse()? };
+/// let (policy, effort) = ("exhaustive".parse::<PolicySpec>()?, Effort::default());
+/// let certificate = Certificate::new(&policy, Benchmark::Opt, class, instance, &effort)?;
+/// let worst = Checked::new(certificate, &policy, &effort).unwrap();
+/// let Inferred::Family(family) = infer(&worst, &Rational::ZERO, &|| false) else { panic!() };
+/// assert_eq!(family.limit(), Some("3".parse()?));
+/// # Ok::<(), pollhunt_sim::Error>(())
+/// ```
+pub fn infer(worst: &Checked, tolerance: &Rational, halt: &(dyn Fn() -> bool + Sync)) -> Inferred {
+    let certificate = worst.certificate();
+    let Ok(policy) = certificate.policy_spec() else { return Inferred::NotFound };
+    let instance = &certificate.instance;
+    let sizes = instance.jobs.iter().map(|batch| &batch.processing).chain([&instance.p_min]);
+    let smallest = sizes
+        .filter(|size| !size.is_zero())
+        .min()
+        .into_iter()
+        .chain([&instance.setup])
+        .find(|time| !time.is_zero());
+    let subject = &Subject {
+        policy: &policy,
+        benchmark: certificate.benchmark,
+        class: &certificate.class,
+        ratio: &certificate.ratio,
+        smallest: smallest.cloned().unwrap_or(Rational::ONE),
+        tolerance: tolerance.clone(),
+        halt,
+    };
+    let Some(constant) = read::read(subject, certificate) else { return Inferred::NotFound };
+    let seeds = best_seeds(subject, &constant);
+    let paths: Vec<Vec<Trial>> =
+        seeds.into_par_iter().map(|seed| descend(subject, seed, DESCENT_WORK)).collect();
+    let higher: Vec<Trial> = paths.into_iter().flatten().filter(|trial| trial.is_higher).collect();
+    if higher.is_empty() {
+        return if is_attained(subject, constant) {
+            Inferred::NoneNeeded
+        } else {
+            Inferred::NotFound
+        };
+    }
+    let mut finalists = ranked(subject, higher).into_iter().take(FINALISTS).take_while(|_| !halt());
+    finalists.find_map(|trial| stated(subject, &trial)).unwrap_or(Inferred::NotFound)
+}
+
+fn best_seeds(subject: &Subject, constant: &Sketch) -> Vec<Trial> {
+    let (mut meter, mut seen) = (Meter::new(subject, SEED_WORK), HashSet::new());
+    let mut trials = Vec::new();
+    for sketch in seeds::seeds(subject, constant) {
+        let written = Written::of(&sketch);
+        if !meter.is_spent() && seen.insert(written.clone()) {
+            trials.extend(Trial::new(subject, &mut meter, sketch, written));
+        }
+    }
+    trials.sort_by(|a, b| b.merit().cmp(&a.merit()).then(a.length.cmp(&b.length)));
+    // Guesses with one limit and one length mostly end alike.
+    trials.dedup_by(|a, b| (a.merit(), a.length.0) == (b.merit(), b.length.0));
+    meter.allow(SEED_WORK);
+    let is_sound =
+        |trial: &Trial| !meter.is_spent() && meter.confirms(&trial.written, &trial.measure);
+    trials.into_iter().filter(is_sound).take(DESCENTS).collect()
+}
+
+/// The shortest of those within the tolerance of the highest limit first, and then the others.
+fn ranked(subject: &Subject, mut trials: Vec<Trial>) -> Vec<Trial> {
+    let floor = trials.iter().map(|trial| trial.floor(subject)).max().unwrap_or(Bound::Infinite);
+    let shortfall =
+        |trial: &Trial| std::cmp::Reverse(trial.measure.value.clone().min(floor.clone()));
+    trials.sort_by_cached_key(|trial| (shortfall(trial), trial.length));
+    trials.dedup_by(|a, b| a.written == b.written);
+    trials
+}
+
+fn stated(subject: &Subject, trial: &Trial) -> Option<Inferred> {
+    // One better instance is no family.
+    if trial.written.powers() == (0, 0) {
+        return Some(Inferred::NotFound);
+    }
+    let family = trial.written.family(subject, &trial.sketch.order).ok()?;
+    let checked = family.closed_forms_within(&[], Reach::QUICK).ok()?;
+    let is_higher = checked.limit()? > Bound::Finite(subject.ratio.clone());
+    is_higher.then(|| Inferred::Family(Box::new(checked)))
+}
+
+/// Whether the ratio needs no gap, however small.
+fn is_attained(subject: &Subject, constant: Sketch) -> bool {
+    let has_gap = !constant.gap.factor.is_zero();
+    let closed = Sketch { gap: Term::new(0, 0), ..constant };
+    let measure = || Meter::new(subject, SEED_WORK).measure(&closed, &Written::of(&closed));
+    !has_gap
+        || measure().is_some_and(|measure| measure.value == Bound::Finite(subject.ratio.clone()))
+}
+
+/// The simplest fraction within a `share` of `value`.
+fn simplest_near(value: &Rational, share: f64) -> Rational {
+    let factor = Rational::from_f64(1.0 + share).unwrap_or(Rational::ONE);
+    let (low, high) = (value.abs() / &factor, value.abs() * &factor);
+    // Among whole numbers, the round ones are the simpler.
+    let tens = (0..=high.digits() as i32).rev().map(|power| Rational::from(10).pow(power));
+    let mut round = tens.map(|unit| (value.abs() / &unit + Rational::new(1, 2)).floor() * unit);
+    let simplest = round
+        .find(|round| (&low..=&high).contains(&round))
+        .unwrap_or_else(|| Rational::simplest_between(&low, &high));
+    if value.is_negative() { -&simplest } else { simplest }
+}
