@@ -41,7 +41,6 @@ impl<'a> Exhibit<'a> {
     }
 
     /// Makes the figure that of the family of which this is a member.
-    #[cfg_attr(not(test), expect(dead_code))]
     pub(crate) fn with_symbols(self, symbols: Symbols) -> Self {
         Self { symbols: Some(symbols), ..self }
     }
@@ -99,7 +98,7 @@ impl<'a> Exhibit<'a> {
 }
 
 /// `name = value` or `name ≈ value`, which no line break splits.
-fn equation(name: &str, value: &str) -> String {
+pub(crate) fn equation(name: &str, value: &str) -> String {
     let (sign, value) = value.strip_prefix('≈').map_or(('=', value), |rounded| ('≈', rounded));
     format!("{name}\u{a0}{sign}\u{a0}{value}")
 }

@@ -18,6 +18,7 @@
 mod decision;
 mod draw;
 mod exhibit;
+mod family;
 mod figure;
 mod notation;
 mod number;
@@ -31,6 +32,7 @@ mod unchecked;
 
 pub use decision::release_notes;
 pub use exhibit::Exhibit;
+pub use family::FamilyExhibit;
 pub use page::{Finding, KnownBound, Page};
 pub use plot::{Plot, Series, Style};
 pub use shell::shell_quote;

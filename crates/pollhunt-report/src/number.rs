@@ -11,6 +11,13 @@ pub(crate) fn lowered(c: char) -> Option<char> {
     "0123456789−+ni".chars().nth(SUPERSCRIPTS.iter().position(|raised| *raised == c)?)
 }
 
+/// `text` as a superscript, if each of its characters has one.
+pub(crate) fn raised(text: &str) -> Option<String> {
+    text.chars()
+        .map(|c| SUPERSCRIPTS.into_iter().find(|raised| lowered(*raised) == Some(c)))
+        .collect()
+}
+
 /// `mantissa` times ten to the `exponent`, as in `2.5×10⁷` or `1×10⁷`.
 pub(crate) fn times_ten_to(mantissa: &str, exponent: i64) -> String {
     let raise = |c: char| SUPERSCRIPTS[c.to_digit(10).unwrap_or(10) as usize];

@@ -111,7 +111,7 @@ impl Batches<'_> {
     }
 
     /// Lists a family's entries instead.
-    pub fn draw_entries(&self, scene: &mut Scene, symbols: &Symbols) {
+    pub fn draw_entries(&self, scene: &mut Scene, symbols: &Symbols) -> Option<String> {
         let line = |(index, entry): (usize, &EntrySymbols)| {
             let jobs = if entry.count == "1" { "job" } else { "jobs" };
             let [count, size, at] = [&entry.count, &entry.size, &entry.release].map(|f| glued(f));
@@ -125,7 +125,12 @@ impl Batches<'_> {
             }
             (letter_or_index(index, symbols.entries.len()), meaning)
         };
-        write(scene, &symbols.entries.iter().enumerate().map(line).collect::<Vec<_>>());
+        write(
+            scene,
+            &symbols.entries.iter().enumerate().take(LETTERS).map(line).collect::<Vec<_>>(),
+        );
+        let all = symbols.entries.len();
+        (all > LETTERS).then(|| format!("Only {LETTERS} of the {all} entries are listed."))
     }
 }
 

@@ -121,11 +121,10 @@ impl<'a> Figure<'a> {
 
         scene.height += 3.0;
         let batches = Batches { instance, decisions, lanes, notation };
-        let mut notes = Vec::new();
-        match self.symbols {
+        let mut notes = Vec::from_iter(match self.symbols {
             Some(symbols) => batches.draw_entries(&mut scene, symbols),
-            None => notes.extend(batches.draw(&mut scene)),
-        }
+            None => batches.draw(&mut scene),
+        });
         notes.extend(releases::histogram_note(&releases));
         self.notes(&mut scene, notes);
         scene.height += 3.0;

@@ -1,9 +1,10 @@
 //! What the report says of one certificate.
 
-use pollhunt_sim::{Benchmark, Checked, Class, Rational};
+use pollhunt_family::CheckedFamily;
+use pollhunt_sim::{Benchmark, Bound, Checked, Class, Rational};
 
 use super::section::Section;
-use crate::{Exhibit, KnownBound};
+use crate::{Exhibit, FamilyExhibit, KnownBound, family};
 
 /// A row of the report. Its ratio comes from a checked certificate, which it does not keep.
 #[derive(Debug, Clone)]
@@ -14,6 +15,9 @@ pub struct Finding {
     pub(crate) benchmark: Benchmark,
     pub(crate) ratio: Rational,
     pub(crate) section: Option<Section>,
+    pub(crate) family: Option<Limit>,
+    /// Whether the search has found that no family would raise the ratio.
+    pub needs_no_family: bool,
     /// The certificate's path relative to the page.
     pub path: String,
     /// How many instances the search has tried.
@@ -26,6 +30,16 @@ pub struct Finding {
     pub known_upper: Option<KnownBound>,
     /// Why the true ratio is known to be higher, and what to raise.
     pub advice: Option<String>,
+}
+
+/// What a checked family adds to a finding.
+#[derive(Debug, Clone)]
+pub(crate) struct Limit {
+    pub value: Bound,
+    pub growth: Option<String>,
+    pub path: String,
+    pub checked_at: Vec<u64>,
+    pub figure: Option<String>,
 }
 
 impl Finding {
@@ -48,6 +62,20 @@ impl Finding {
         Self { section: Some(section), ..Self::of(checked, path) }
     }
 
+    /// The same with the limit of the family at `path`, and with its figure if the finding is in
+    /// detail. A family with no limit adds nothing.
+    pub fn with_family(self, checked: &CheckedFamily, path: String) -> Self {
+        let exhibit = self.section.as_ref().and_then(|_| FamilyExhibit::of(checked, None).ok());
+        let family = checked.limit().map(|value| Limit {
+            value,
+            growth: family::growth(checked),
+            path,
+            checked_at: checked.checked_at().to_vec(),
+            figure: exhibit.map(|exhibit| exhibit.svg()),
+        });
+        Self { family, ..self }
+    }
+
     /// The certified ratio.
     pub fn ratio(&self) -> &Rational {
         &self.ratio
@@ -66,6 +94,8 @@ impl Finding {
             benchmark,
             ratio,
             section: None,
+            family: None,
+            needs_no_family: false,
             path,
             evaluations: 0,
             is_unfinished: false,

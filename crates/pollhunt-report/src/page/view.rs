@@ -3,6 +3,7 @@
 use pollhunt_sim::{Bound, Rational};
 use serde::Serialize;
 
+use super::finding::Limit;
 use super::trends::{Trend, trends};
 use super::{Finding, KnownBound, Page, Section};
 use crate::number::{counted, rounded_down, rounded_up, short_bound};
@@ -40,6 +41,8 @@ struct Row<'a> {
     theta: String,
     benchmark: String,
     ratio: String,
+    family: Option<FamilyView<'a>>,
+    needs_no_family: bool,
     lower: Option<Known<'a>>,
     upper: Option<Known<'a>>,
     is_violation: bool,
@@ -50,6 +53,17 @@ struct Row<'a> {
     is_unfinished: bool,
     exact_ratio: Option<String>,
     section: Option<&'a Section>,
+}
+
+#[derive(Serialize)]
+struct FamilyView<'a> {
+    limit: String,
+    exact_limit: String,
+    growth: Option<&'a str>,
+    path: &'a str,
+    link: String,
+    checked_at: &'a [u64],
+    figure: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -97,8 +111,9 @@ impl<'a> View<'a> {
 }
 
 fn is_violation(cell: &Finding) -> bool {
-    let upper = cell.known_upper.as_ref().and_then(|known| known.value.finite());
-    upper.is_some_and(|upper| cell.ratio > *upper)
+    let found =
+        cell.family.as_ref().map_or(Bound::Finite(cell.ratio.clone()), |limit| limit.value.clone());
+    cell.known_upper.as_ref().is_some_and(|upper| found > upper.value)
 }
 
 fn row((index, cell): (usize, &Finding)) -> Row<'_> {
@@ -110,6 +125,8 @@ fn row((index, cell): (usize, &Finding)) -> Row<'_> {
         theta: short_bound(&cell.class.theta, 12),
         benchmark: cell.benchmark.to_string(),
         ratio: rounded_down(&cell.ratio),
+        family: cell.family.as_ref().map(family),
+        needs_no_family: cell.needs_no_family,
         lower: cell.known_lower.as_ref().map(|bound| known(bound, rounded_down)),
         upper: cell.known_upper.as_ref().map(|bound| known(bound, rounded_up)),
         is_violation: is_violation(cell),
@@ -120,6 +137,18 @@ fn row((index, cell): (usize, &Finding)) -> Row<'_> {
         is_unfinished: cell.is_unfinished,
         exact_ratio: cell.section.as_ref().map(|_| cell.ratio.to_string()),
         section: cell.section.as_ref(),
+    }
+}
+
+fn family(limit: &Limit) -> FamilyView<'_> {
+    FamilyView {
+        limit: limit.value.finite().map_or("unbounded".to_owned(), rounded_down),
+        exact_limit: limit.value.to_string(),
+        growth: limit.growth.as_deref(),
+        path: &limit.path,
+        link: relative_link(&limit.path),
+        checked_at: &limit.checked_at,
+        figure: limit.figure.as_deref(),
     }
 }
 
