@@ -39,7 +39,7 @@ pub use config::Config;
 pub use error::Error;
 pub use grid::{Cell, Experiment, Shard};
 pub use observer::{Observer, Progress};
-pub use run::{Merged, Runner, SearchOptions, Start};
+pub use run::{Certified, CertifiedFamily, CertifiedMember, Merged, Runner, SearchOptions, Start};
 pub use store::{CellSummary, Reported, Summary};
 pub use studies::{
     CheckedClaim, Game, GameResult, Gap, GapRow, GapTable, PolicyRatio, Reproduction, Support,

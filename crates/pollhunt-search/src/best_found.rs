@@ -152,10 +152,7 @@ pub(crate) fn certify(
     instance: Instance,
     effort: &Effort,
 ) -> Result<Checked, Error> {
-    let certificate = Certificate::new(policy, benchmark, class.clone(), instance, effort)?;
-    Checked::new(certificate, policy, &Effort::default().work(0)).map_err(|rejection| {
-        Error::Policy(format!("the policy acts differently when it is rerun: {rejection}"))
-    })
+    Checked::fresh(Certificate::new(policy, benchmark, class.clone(), instance, effort)?, policy)
 }
 
 /// Scales all times so that the least positive of the declared bound and the sizes is 1.

@@ -1,9 +1,10 @@
-//! The file that a command works on: an instance, a certificate or a job log.
+//! The file that a command works on: an instance, a certificate, a job log or a family.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use pollhunt_experiment::internal::JsonKind;
+use pollhunt_family::Family;
 use pollhunt_logs::internal::{Unit, foreign_format, read_csv_and_unit, with_plain_spaces};
 use pollhunt_logs::{Decimal, Format, Log};
 use pollhunt_sim::{Certificate, Instance, Rational};
@@ -44,6 +45,12 @@ pub enum Input {
     Log(Log, Option<Unit>),
 }
 
+/// What `certify` and `export` take.
+pub enum InputOrFamily {
+    Input(Input),
+    Family(Box<Family>),
+}
+
 impl Input {
     pub fn read(path: &Path) -> Result<Self> {
         InputArgs { file: path.to_owned(), ..InputArgs::default() }.read()
@@ -72,11 +79,22 @@ impl InputArgs {
     }
 
     pub fn read(&self) -> Result<Input> {
+        match self.read_or_family()? {
+            InputOrFamily::Input(input) => Ok(input),
+            InputOrFamily::Family(_) => bail!(
+                "{}: this is a family, which holds no single instance; \
+                 `pollhunt export FILE --n N --format json` writes one of its members",
+                self.name()
+            ),
+        }
+    }
+
+    pub fn read_or_family(&self) -> Result<InputOrFamily> {
         let text = files::read_text(&self.file)?;
         self.parse(&text).with_context(|| self.name())
     }
 
-    fn parse(&self, text: &str) -> Result<Input> {
+    fn parse(&self, text: &str) -> Result<InputOrFamily> {
         let options = pollhunt_logs::Options {
             setup: self.setup.clone(),
             queue_by: self.queue_by.clone(),
@@ -102,10 +120,10 @@ impl InputArgs {
         log.warnings
             .iter()
             .for_each(|warning| console::warning(format_args!("{}: {warning}", self.name())));
-        Ok(Input::Log(log, unit))
+        Ok(InputOrFamily::Input(Input::Log(log, unit)))
     }
 
-    fn parse_json(&self, text: &str) -> Result<Input> {
+    fn parse_json(&self, text: &str) -> Result<InputOrFamily> {
         let columns =
             [&self.queue_by, &self.release_column, &self.processing_column, &self.count_column];
         ensure!(
@@ -117,8 +135,12 @@ impl InputArgs {
         );
         // An instance may be huge, so it is not parsed a second time just to learn its kind.
         let error = match Instance::from_json(text) {
-            Ok(instance) => return Ok(Input::Instance(instance)),
-            Err(error) if !text.contains("\"format\"") && !text.contains("\"instance\"") => {
+            Ok(instance) => return Ok(InputOrFamily::Input(Input::Instance(instance))),
+            Err(error)
+                if !["format", "instance", "class"]
+                    .iter()
+                    .any(|key| text.contains(&format!("\"{key}\""))) =>
+            {
                 return Err(error.into());
             }
             Err(error) => error,
@@ -126,11 +148,16 @@ impl InputArgs {
         match JsonKind::of(text) {
             Ok(JsonKind::Certificate) => {}
             Ok(JsonKind::Strategy) => bail!("this is a strategy, which holds no single instance"),
-            Err(broken) if text.contains("\"instance\"") => return Err(broken.into()),
+            Ok(JsonKind::Family) => {
+                return Ok(InputOrFamily::Family(Family::from_json(text)?.into()));
+            }
+            Err(broken) if text.contains("\"instance\"") || text.contains("\"class\"") => {
+                return Err(broken.into());
+            }
             _ => return Err(error.into()),
         }
         let certificate = Certificate::from_json(text)?;
         certificate.instance.validate().context("instance")?;
-        Ok(Input::Certificate(Box::new(certificate)))
+        Ok(InputOrFamily::Input(Input::Certificate(Box::new(certificate))))
     }
 }

@@ -6,8 +6,20 @@ use pollhunt_sim::{Bound, Rational};
 
 use crate::table::{Overflow, Table, short_exact};
 
+/// A longer fraction is shown as a decimal.
+const LONGEST_LIMIT: usize = 9;
+
 fn brief(bound: &Option<Bound>, round: fn(&Rational) -> String) -> String {
     bound.as_ref().map_or_else(|| "?".into(), |bound| brief_bound(bound, round))
+}
+
+fn limit(cell: &CellSummary) -> String {
+    match (cell.limit.as_ref().and_then(Bound::finite), &cell.growth) {
+        (Some(limit), _) if limit.to_string().len() <= LONGEST_LIMIT => limit.to_string(),
+        (Some(limit), _) => limit.decimal_down(4),
+        (None, Some(growth)) => format!("unbounded, like {growth}"),
+        (None, None) => String::new(),
+    }
 }
 
 pub fn table(summary: &Summary) -> Table {
@@ -19,6 +31,7 @@ pub fn table(summary: &Summary) -> Table {
         "against",
         ">found",
         "exact",
+        "limit",
         "proved range",
         ">evaluations",
         "",
@@ -27,6 +40,7 @@ pub fn table(summary: &Summary) -> Table {
     .overflow("evaluations", Overflow::Dropped)
     .overflow("exact", Overflow::Below("exactly "))
     .overflow("proved range", Overflow::Below("proved range "))
+    .overflow("limit", Overflow::Below("limit "))
     .overflow("theta", Overflow::Below("theta "))
     .overflow("gamma", Overflow::Below("gamma "));
     for cell in &summary.cells {
@@ -38,6 +52,7 @@ pub fn table(summary: &Summary) -> Table {
         let remark = match cell {
             CellSummary { exceeds_known_upper: true, .. } => "ABOVE THE PROVED BOUND",
             CellSummary { finished: false, .. } => "unfinished",
+            CellSummary { needs_no_family: true, .. } => "no family is needed",
             CellSummary { advice, .. } => advice.as_deref().unwrap_or_default(),
         };
         table.row(&[
@@ -48,6 +63,7 @@ pub fn table(summary: &Summary) -> Table {
             &cell.benchmark,
             &cell.ratio.decimal_down(4),
             &short_exact(&cell.ratio).unwrap_or_default(),
+            &limit(cell),
             &range,
             &cell.evaluations,
             &remark,

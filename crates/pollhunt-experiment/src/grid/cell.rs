@@ -4,7 +4,7 @@ use std::fmt;
 
 use pollhunt_sim::{Benchmark, Certificate, Class, Policy, PolicySpec};
 
-use crate::store::WORST;
+use crate::store::{FAMILY, WORST};
 
 const LONGEST_NAME_PART: usize = 48;
 
@@ -63,13 +63,19 @@ impl Cell<'_> {
         format!("{}/{WORST}", self.folder_name())
     }
 
+    pub(crate) fn family_path(&self) -> String {
+        format!("{}/{FAMILY}", self.folder_name())
+    }
+
+    pub(crate) fn is(&self, policy: &PolicySpec, class: &Class, benchmark: Benchmark) -> bool {
+        (class, benchmark) == (&self.class, self.benchmark)
+            && policy.definition() == self.policy.definition()
+            && policy.canonical() == self.policy.canonical()
+    }
+
     pub(crate) fn is_subject_of(&self, certificate: &Certificate) -> bool {
-        certificate.class == self.class
-            && certificate.benchmark == self.benchmark
-            && certificate.definition == self.policy.definition()
-            && certificate
-                .policy_spec()
-                .is_ok_and(|policy| policy.canonical() == self.policy.canonical())
+        let policy = certificate.policy_spec();
+        policy.is_ok_and(|policy| self.is(&policy, &certificate.class, certificate.benchmark))
     }
 }
 

@@ -36,6 +36,9 @@ impl<'a, 'run> Bookkeeper<'a, 'run> {
     pub fn enter(&self, index: usize, row: Row) -> Result<()> {
         let (rows, next_write) = &mut *self.rows();
         rows.rejected.remove(&index);
+        if row.family_search.is_some() {
+            rows.rejected_families.remove(&index);
+        }
         rows.by_cell.insert(index, row);
         let began = Instant::now();
         if began >= *next_write || rows.by_cell.len() <= CHEAP_ROWS {

@@ -57,16 +57,20 @@ impl GridRun<'_> {
     ) -> Result<()> {
         let folder = CellFolder::new(self.folder, cell, self.runner.observer);
         match books.row(index).filter(|row| row.finished) {
-            Some(Row { limited_by: Some(_), .. }) => Ok(()),
-            Some(_) => {
-                self.add_limits(cell, &folder)?.map_or(Ok(()), |row| books.enter(index, row))
-            }
-            None => CellRun::open(self, books, index, cell, folder)?.run(tracker),
+            Some(Row { limited_by: Some(_), .. }) => {}
+            Some(row) => self
+                .add_limits(cell, &folder, row)?
+                .map_or(Ok(()), |row| books.enter(index, row))?,
+            None => CellRun::open(self, books, index, cell, folder)?.run(tracker)?,
         }
+        if books.row(index).is_some_and(|row| row.finished && row.family_search.is_none()) {
+            self.state_family(index, cell, books)?;
+        }
+        Ok(())
     }
 
     /// Completes the status of a cell that the first release finished, and leaves the rest alone.
-    fn add_limits(&self, cell: &Cell, folder: &CellFolder) -> Result<Option<Row>> {
+    fn add_limits(&self, cell: &Cell, folder: &CellFolder, row: Row) -> Result<Option<Row>> {
         let Some((worst, status)) = folder.read_quickly(WORST)?.zip(folder.status()) else {
             return Ok(None);
         };
@@ -75,7 +79,7 @@ impl GridRun<'_> {
         search.start_from(&worst.certificate().instance, &worst.certificate().offline.runs)?;
         let status = Status { limited_by: Some(keys(&search.limited_by())), ..status };
         folder.write_status(&status)?;
-        Ok(Some(Row::of(cell, &worst, &status)))
+        Ok(Some(Row::new(row.finding, row.family, &status)))
     }
 }
 
@@ -131,8 +135,7 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
         if let Some(outcome) = outcome.filter(|_| !grid.should_stop()) {
             let outcome = outcome?;
             self.publish(&outcome)?;
-            self.write_status(State::Finished, spent, &outcome.limited_by)?;
-            return self.books.refresh_report(true);
+            return self.write_status(State::Finished, spent, &outcome.limited_by);
         }
         self.publish_interim()?;
         self.write_status(State::Stopped, spent, &[])
@@ -231,11 +234,13 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
             running: state == State::Running,
             updated: (state != State::Finished).then(time_now),
             limited_by: Some(keys(limited_by)),
+            family: None,
             command: self.command(),
             progress,
         };
         self.folder.write_status(&status)?;
-        self.books.enter(self.index, Row::new(worst.clone(), &status))
+        let family = self.books.row(self.index).and_then(|row| row.family);
+        self.books.enter(self.index, Row::new(worst.clone(), family, &status))
     }
 
     /// The command that makes the same evaluations, and so the same certificate.

@@ -32,6 +32,7 @@ impl<'a> GridRun<'a> {
         rows.reopen_unspent();
         rows.rejected
             .values()
+            .chain(rows.rejected_families.values())
             .for_each(|why| observer.warning(&format!("{why}; it will be written anew")));
         let cells = self.shard.cells(self.experiment.cell_count());
         let kind = |index| self.experiment.policy_of(index);

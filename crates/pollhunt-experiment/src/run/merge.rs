@@ -1,5 +1,6 @@
 //! Joins the results of several runs of one experiment.
 
+use std::cmp::Reverse;
 use std::path::Path;
 
 use anyhow::{Context, bail, ensure};
@@ -10,8 +11,8 @@ use serde::Serialize;
 
 use super::runner::Runner;
 use crate::store::{
-    CellFolder, Folder, GridPage, Manifest, RAW, Row, Rows, START, SUMMARY, Status, WORST,
-    saved_experiment,
+    CellFolder, FamilySearch, Folder, GridPage, Manifest, RAW, Row, Rows, START, SUMMARY, Status,
+    WORST, saved_experiment,
 };
 use crate::{Cell, Error, Experiment, Shard, Summary, files};
 
@@ -62,8 +63,8 @@ fn check_same_start(folder: &Path, start: Option<&str>) -> anyhow::Result<()> {
 }
 
 impl Runner<'_> {
-    /// Keeps each cell's best among `folders`, as `pollhunt merge` does. Every certificate is
-    /// rechecked. The runs may differ in seed, islands and budget, and in nothing else.
+    /// Keeps each cell's best among `folders`, as `pollhunt merge` does. Every certificate
+    /// and family is rechecked. The runs may differ in seed, islands and budget, and in nothing else.
     pub fn merge(
         &self,
         folders: &[impl AsRef<Path>],
@@ -138,10 +139,23 @@ impl Runner<'_> {
         let (worst, raw) = (best(WORST), best(RAW));
         let Some((worst, source)) = worst else { return Ok(MergedCell { row: None, rejected }) };
         let ratio = worst.certificate().ratio.clone();
-        let status = Status { ratio, running: false, ..source.status().unwrap_or_default() };
+        let families = folders.iter().chain([&out]).filter_map(|folder| {
+            let found = CellFolder::new(folder, cell, self.observer).family_above(&ratio);
+            found.map_err(|error| rejected.push(format!("{error:#}"))).ok()?
+        });
+        // Of equal limits the first is kept, as of equal ratios.
+        let family = families.min_by_key(|family| Reverse(family.limit()));
+        let mut status = Status { ratio, running: false, ..source.status().unwrap_or_default() };
         target.offer(RAW, raw.as_ref().map_or(&worst, |(raw, _)| raw), None)?;
         target.offer(WORST, &worst, None)?;
+        match &family {
+            Some(family) => {
+                target.write_family(family)?;
+                status.family = Some(FamilySearch::Found);
+            }
+            None => target.remove_family()?,
+        }
         target.write_status(&status)?;
-        Ok(MergedCell { row: Some(Row::of(cell, &worst, &status)), rejected })
+        Ok(MergedCell { row: Some(Row::of(cell, &worst, family, &status)), rejected })
     }
 }

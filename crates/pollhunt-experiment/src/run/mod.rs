@@ -1,7 +1,9 @@
 //! Searches grids, merges their results, and tells an observer how it goes.
 
 mod bookkeeper;
+mod cell_family;
 mod cell_run;
+mod certify;
 mod forecast;
 mod grid_run;
 mod lanes;
@@ -12,6 +14,7 @@ mod runner;
 mod search;
 mod start;
 
+pub use certify::{Certified, CertifiedFamily, CertifiedMember};
 pub(crate) use grid_run::GridRun;
 pub use merge::Merged;
 pub(crate) use progress::{Stage, Tracker};

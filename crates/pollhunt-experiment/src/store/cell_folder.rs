@@ -1,13 +1,14 @@
-//! One cell's folder: its certificates and its status.
+//! One cell's folder: its certificates, its family and its status.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use pollhunt_family::{CheckedFamily, Family};
 use pollhunt_sim::internal::{deserialize_result, pretty};
-use pollhunt_sim::{Certificate, Checked, Effort, Instance, Rational};
+use pollhunt_sim::{Bound, Certificate, Checked, Effort, Instance, Rational};
 use serde::{Deserialize, Serialize};
 
-use super::WORST;
+use super::{FAMILY, WORST};
 use crate::{Cell, Observer, files};
 
 const STATUS: &str = "status.json";
@@ -28,10 +29,22 @@ pub struct Status {
     pub updated: Option<String>,
     /// The keys whose raising would raise the ratio. The first release did not record them.
     pub limited_by: Option<Vec<String>>,
+    /// How the look for a family ended. It is made when the cell finishes, and not by early releases.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub family: Option<FamilySearch>,
     /// The arguments that repeat the search, when run in the results folder.
     pub command: Vec<String>,
     /// Evaluations made, and the ratio then.
     pub progress: Vec<(u64, f64)>,
+}
+
+/// How the look for a family ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum FamilySearch {
+    Found,
+    NoneNeeded,
+    NotFound,
 }
 
 /// As in `2025-03-01T09:30:00Z`.
@@ -94,6 +107,35 @@ impl<'a> CellFolder<'a> {
             })
             .ok()?
             .map(|held| held.into_certificate().ratio)
+    }
+
+    /// The cell's family, if it has one whose limit is above `ratio`, after checking that it is
+    /// about this cell and holds.
+    pub fn family_above(&self, ratio: &Rational) -> Result<Option<CheckedFamily>> {
+        let path = self.folder.join(FAMILY);
+        if !path.exists() {
+            return Ok(None);
+        }
+        let text = files::read_text(&path, self.observer)?;
+        let check = || -> Result<CheckedFamily> {
+            let family = Family::from_json(&text)?;
+            let is_ours = self.cell.is(&family.policy, &family.class, family.benchmark);
+            ensure!(is_ours, "it is not about {}", self.cell);
+            Ok(CheckedFamily::new(family)?)
+        };
+        let checked = check().with_context(|| path.display().to_string())?;
+        Ok((checked.limit() > Some(Bound::Finite(ratio.clone()))).then_some(checked))
+    }
+
+    pub fn write_family(&self, checked: &CheckedFamily) -> Result<()> {
+        files::write(&self.folder.join(FAMILY), checked.family().to_json())
+    }
+
+    /// Removes a family that is false, or that the certificate has overtaken.
+    pub fn remove_family(&self) -> Result<()> {
+        let path = self.folder.join(FAMILY);
+        let removed = path.exists().then(|| std::fs::remove_file(&path)).transpose();
+        removed.map(drop).with_context(|| files::cannot_write(&path))
     }
 
     /// Writes the certificate unless the one there, whose ratio is `held`, is better. Says whether

@@ -7,7 +7,7 @@ mod page;
 mod rows;
 mod summary;
 
-pub use cell_folder::{CellFolder, Status, time_now};
+pub use cell_folder::{CellFolder, FamilySearch, Status, time_now};
 pub use folder::{Folder, Manifest, is_in_use, keep_old_default, saved_experiment};
 pub use page::{GridPage, Reported, write_loose};
 pub use rows::{Row, Rows};
@@ -17,6 +17,7 @@ pub const CONFIG: &str = "config.toml";
 pub const START: &str = "start.json";
 pub const WORST: &str = "worst.json";
 pub const RAW: &str = "raw.json";
+pub const FAMILY: &str = "family.json";
 pub const STRATEGY: &str = "strategy.json";
 pub const SUMMARY: &str = "summary.csv";
 pub const TUNED: &str = "tuned.json";

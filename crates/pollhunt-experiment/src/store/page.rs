@@ -5,6 +5,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use pollhunt_family::{CheckedFamily, Family};
 use pollhunt_report::{Finding, KnownBound, Page};
 use pollhunt_search::internal::recheck_effort;
 use pollhunt_sim::internal::visible;
@@ -65,7 +66,7 @@ impl GridPage {
             let is_large =
                 || files.path().join(WORST).metadata().is_ok_and(|file| file.len() > HASTY_BYTES);
             let is_spared = is_hasty && (began.elapsed() > HASTY_TIME || is_large());
-            (!is_spared).then(|| Some((*index, row, detail(&files, &cell).transpose()?)))?
+            (!is_spared).then(|| Some((*index, row, detail(&files, &cell, row).transpose()?)))?
         });
         let mut rejected = rows.rejected.clone();
         for (index, row, detail) in drawn.collect::<Vec<_>>() {
@@ -81,8 +82,11 @@ impl GridPage {
             let bound = |value: Option<Bound>, source: Option<String>| {
                 Some(KnownBound { value: value?, source: source? })
             };
-            let mut finding =
-                self.details.get(index).map_or(&row.finding, |(_, detail)| detail).clone();
+            let mut finding = match self.details.get(index) {
+                Some((_, detail)) => detail.clone(),
+                None => with_family(row.finding.clone(), &rows.experiment.cell(*index), row),
+            };
+            finding.needs_no_family = summary.needs_no_family;
             (finding.evaluations, finding.is_unfinished) = (row.evaluations, !row.finished);
             finding.known_lower = bound(summary.known_lower, summary.known_lower_source);
             finding.known_upper = bound(summary.known_upper, summary.known_upper_source);
@@ -92,19 +96,31 @@ impl GridPage {
         page.waiting = rows.waiting().map(|cell| visible(&cell.to_string())).collect();
         page.rejected =
             rejected.keys().map(|index| rows.experiment.cell(*index).certificate_path()).collect();
+        let families = rows.rejected_families.keys();
+        page.rejected.extend(families.map(|index| rows.experiment.cell(*index).family_path()));
         let is_unfinished =
             !page.waiting.is_empty() || rows.by_cell.values().any(|row| !row.finished);
         page.run_state = is_unfinished.then(|| run_state.to_owned());
-        write(folder, &page, rejected.into_values().collect())
+        let faults = rejected.into_values().chain(rows.rejected_families.values().cloned());
+        write(folder, &page, faults.collect())
     }
 }
 
-fn detail(files: &CellFolder, cell: &Cell) -> Result<Option<Finding>> {
+fn with_family(finding: Finding, cell: &Cell, row: &Row) -> Finding {
+    row.family
+        .iter()
+        .fold(finding, |finding, family| finding.with_family(family, cell.family_path()))
+}
+
+fn detail(files: &CellFolder, cell: &Cell, row: &Row) -> Result<Option<Finding>> {
     let status = files.status().unwrap_or_default();
     let in_detail = |checked| {
         Finding::in_detail(&checked, cell.certificate_path(), &status.progress, &status.command)
     };
-    Ok(files.read(WORST, recheck_effort)?.map(in_detail))
+    Ok(files
+        .read(WORST, recheck_effort)?
+        .map(in_detail)
+        .map(|finding| with_family(finding, cell, row)))
 }
 
 /// The page of any other folder of certificates.
@@ -114,6 +130,16 @@ pub fn write_loose(folder: &Path, observer: &dyn Observer) -> Result<Reported> {
         let relative = path.strip_prefix(folder).unwrap_or(&path).display().to_string();
         let certificate = match Evidence::found(folder, &path, observer) {
             Ok(Some(Evidence::Certificate(certificate))) => *certificate,
+            Ok(Some(Evidence::Family(family))) => {
+                match family_finding(*family, &relative, page.findings.len() < MOST_DETAILS) {
+                    Ok(finding) => page.findings.push(finding),
+                    Err(why) => {
+                        rejected.push(format!("{}: {why:#}", path.display()));
+                        page.rejected.push(relative);
+                    }
+                }
+                continue;
+            }
             Ok(_) => continue,
             Err(error) => {
                 rejected.push(format!("{error:#}"));
@@ -141,6 +167,14 @@ pub fn write_loose(folder: &Path, observer: &dyn Observer) -> Result<Reported> {
     let is_empty = page.findings.is_empty() && rejected.is_empty();
     ensure!(!is_empty, "{} holds no certificate to report", folder.display());
     write(folder, &page, rejected)
+}
+
+/// A family has the row of the best member that its recheck tried.
+fn family_finding(family: Family, path: &str, in_detail: bool) -> Result<Finding> {
+    let checked = CheckedFamily::new(family)?;
+    let family = checked.family();
+    let member = family.as_stated(&family.member(checked.best_member().0)?)?;
+    Ok(loose_finding(&member, path.to_owned(), in_detail)?.with_family(&checked, path.to_owned()))
 }
 
 fn loose_finding(checked: &Checked, path: String, in_detail: bool) -> Result<Finding> {

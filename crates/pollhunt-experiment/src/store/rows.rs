@@ -2,15 +2,17 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
+use pollhunt_family::CheckedFamily;
 use pollhunt_report::Finding;
 use pollhunt_sim::{Bound, Checked, Rational};
 use pollhunt_theory::{Known, ProvedBound, known_bounds};
 use rayon::prelude::*;
 
-use super::cell_folder::{CellFolder, Status};
+use super::cell_folder::{CellFolder, FamilySearch, Status};
 use super::summary::{COLUMNS, CellSummary, CsvRow, Summary};
 use super::{SUMMARY, WORST};
 use crate::{Cell, Experiment, Observer, Shard, csv, files};
@@ -23,18 +25,32 @@ pub struct Row {
     pub seconds: f64,
     pub finished: bool,
     pub limited_by: Option<Vec<String>>,
+    /// Its limit is above the ratio.
+    pub family: Option<Arc<CheckedFamily>>,
+    /// `None` unless the files agree with what the status says of it.
+    pub family_search: Option<FamilySearch>,
 }
 
 impl Row {
     /// `status` is taken to be finished only if it is about this certificate.
-    pub fn new(finding: Finding, status: &Status) -> Self {
+    pub fn new(finding: Finding, family: Option<Arc<CheckedFamily>>, status: &Status) -> Self {
         let Status { evaluations, seconds, .. } = *status;
         let finished = status.finished && status.ratio == *finding.ratio();
-        Self { finding, evaluations, seconds, finished, limited_by: status.limited_by.clone() }
+        let found = Bound::Finite(finding.ratio().clone());
+        let family = family.filter(|family| family.limit().is_some_and(|limit| limit > found));
+        let agrees = |search: &FamilySearch| (*search == FamilySearch::Found) == family.is_some();
+        let family_search = status.family.filter(|search| finished && agrees(search));
+        let limited_by = status.limited_by.clone();
+        Self { finding, evaluations, seconds, finished, limited_by, family, family_search }
     }
 
-    pub fn of(cell: &Cell, worst: &Checked, status: &Status) -> Self {
-        Self::new(Finding::of(worst, cell.certificate_path()), status)
+    pub fn of(
+        cell: &Cell,
+        worst: &Checked,
+        family: Option<CheckedFamily>,
+        status: &Status,
+    ) -> Self {
+        Self::new(Finding::of(worst, cell.certificate_path()), family.map(Arc::new), status)
     }
 
     pub fn ratio(&self) -> &Rational {
@@ -43,8 +59,10 @@ impl Row {
 
     /// Whether both stand for the same files.
     pub fn is_like(&self, other: &Self) -> bool {
-        (self.ratio(), self.evaluations, self.finished)
-            == (other.ratio(), other.evaluations, other.finished)
+        let key = |row: &Self| {
+            (row.evaluations, row.finished, row.family.as_ref().map(|family| family.limit()))
+        };
+        self.ratio() == other.ratio() && key(self) == key(other)
     }
 }
 
@@ -56,6 +74,8 @@ pub struct Rows<'a> {
     pub by_cell: BTreeMap<usize, Row>,
     /// The certificates that failed their recheck, each with its path and why.
     pub rejected: BTreeMap<usize, String>,
+    /// The same for families. Their cells keep their certificates.
+    pub rejected_families: BTreeMap<usize, String>,
     /// False if the reading was halted.
     pub is_whole: bool,
 }
@@ -67,6 +87,7 @@ impl<'a> Rows<'a> {
             shard,
             by_cell: BTreeMap::new(),
             rejected: BTreeMap::new(),
+            rejected_families: BTreeMap::new(),
             is_whole: true,
         }
     }
@@ -87,14 +108,21 @@ impl<'a> Rows<'a> {
                 return Some((index, None));
             }
             let worst = files.read_quickly(WORST).transpose()?;
-            Some((index, Some(worst.map(|worst| Row::of(&cell, &worst, &status)))))
+            let row = |worst: Checked| match files.family_above(&worst.certificate().ratio) {
+                Ok(family) => (Row::of(&cell, &worst, family, &status), None),
+                Err(error) => (Row::of(&cell, &worst, None, &status), Some(format!("{error:#}"))),
+            };
+            Some((index, Some(worst.map(row))))
         };
         let mut rows = Self::empty(experiment, shard);
         for (index, row) in
             (0..experiment.cell_count()).into_par_iter().filter_map(read).collect::<Vec<_>>()
         {
             match row {
-                Some(Ok(row)) => drop(rows.by_cell.insert(index, row)),
+                Some(Ok((row, fault))) => {
+                    rows.by_cell.insert(index, row);
+                    rows.rejected_families.extend(fault.map(|why| (index, why)));
+                }
                 Some(Err(error)) => drop(rows.rejected.insert(index, format!("{error:#}"))),
                 None => rows.is_whole = false,
             }
@@ -145,6 +173,16 @@ impl<'a> Rows<'a> {
                      ({source}). This is either a bug or news: recheck {certificate}"
                 ));
             }
+            let limit = summary.limit.as_ref().zip(summary.family.as_ref());
+            if let Some(((bound, source), (limit, family))) = upper.zip(limit)
+                && limit > bound
+                && !summary.exceeds_known_upper
+            {
+                observer.warning(&format!(
+                    "ABOVE A PROVED BOUND: {cell} tends to {limit}, but the bound is {bound} \
+                     ({source}). This is either a bug or news: recheck {family}"
+                ));
+            }
             summary
         };
         Summary { cells: self.cells().map(checked).collect() }
@@ -177,6 +215,10 @@ impl<'a> Rows<'a> {
             known_upper,
             known_upper_source,
             limited_by: row.limited_by.clone().unwrap_or_default(),
+            family: row.family.as_ref().map(|_| cell.family_path()),
+            limit: row.family.as_ref().and_then(|family| family.limit()),
+            growth: row.family.as_ref().and_then(|family| family.growth()),
+            needs_no_family: row.family_search == Some(FamilySearch::NoneNeeded),
             advice: None,
         };
         summary.advice = self.advice(&summary);

@@ -4,7 +4,7 @@ use pollhunt_sim::{Benchmark, Bound, Rational};
 use serde::Serialize;
 
 /// The fields that `summary.csv` has.
-pub(super) const COLUMNS: [&str; 18] = [
+pub(super) const COLUMNS: [&str; 22] = [
     "policy",
     "queues",
     "gamma",
@@ -23,6 +23,10 @@ pub(super) const COLUMNS: [&str; 18] = [
     "theta_decimal",
     "known_lower_decimal",
     "known_upper_decimal",
+    "family",
+    "limit",
+    "limit_decimal",
+    "growth",
 ];
 
 /// A cell with its bounds as decimals too, or `inf`, which JSON has no number for.
@@ -32,6 +36,7 @@ pub(super) struct CsvRow {
     theta_decimal: String,
     known_lower_decimal: Option<String>,
     known_upper_decimal: Option<String>,
+    limit_decimal: Option<String>,
     #[serde(flatten)]
     cell: CellSummary,
 }
@@ -52,6 +57,7 @@ impl From<CellSummary> for CsvRow {
                 .known_upper
                 .as_ref()
                 .map(|bound| decimal(bound, Rational::to_f64_up)),
+            limit_decimal: cell.limit.as_ref().map(|limit| decimal(limit, Rational::to_f64_down)),
             cell,
         }
     }
@@ -106,6 +112,14 @@ pub struct CellSummary {
     pub limited_by: Vec<String>,
     /// Whether `ratio` is more than 1% below `known_lower`.
     pub below_known_lower: bool,
+    /// The path within the results folder of a family whose limit is above `ratio`.
+    pub family: Option<String>,
+    /// What that family's ratio tends to. Its costs are checked at some n, and not proved for all.
+    pub limit: Option<Bound>,
+    /// If the limit is infinite, the formula in n that the ratio grows like.
+    pub growth: Option<String>,
+    /// Whether no count, repeat, scale or gap of the worst instance was found to raise `ratio`.
+    pub needs_no_family: bool,
     /// Why the true ratio is higher than a finished search found, and what to raise, in words.
     #[serde(skip)]
     pub advice: Option<String>,

@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
+use pollhunt_family::Family;
 use pollhunt_game::Strategy;
 use pollhunt_sim::Certificate;
 
 use super::json_kind::JsonKind;
-use crate::store::{RAW, STRATEGY, WORST};
+use crate::store::{FAMILY, RAW, STRATEGY, WORST};
 use crate::{Observer, files};
 
 /// Keys that mark a file as ours even if it is no JSON.
@@ -17,6 +18,7 @@ const OUR_KEYS: [&str; 5] = ["benchmark", "online", "offline", "lower_bound", "r
 pub enum Evidence {
     Certificate(Box<Certificate>),
     Strategy(Box<Strategy>),
+    Family(Box<Family>),
     /// Why no more can be said of it.
     Unknown(String),
 }
@@ -27,6 +29,7 @@ impl Evidence {
         Ok(Some(match JsonKind::of(text)? {
             JsonKind::Certificate => Self::Certificate(Certificate::from_json(text)?.into()),
             JsonKind::Strategy => Self::Strategy(Strategy::from_json(text)?.into()),
+            JsonKind::Family => Self::Family(Family::from_json(text)?.into()),
             JsonKind::Later(kind) => {
                 let kind: String = kind.chars().take(40).collect();
                 Self::Unknown(format!("this release does not know the kind `{kind}`"))
@@ -37,7 +40,7 @@ impl Evidence {
 
     /// Of a file that must be evidence.
     pub fn expected(text: &str) -> Result<Self> {
-        Self::parse(text)?.context("this is neither a certificate nor a strategy")
+        Self::parse(text)?.context("this is neither a certificate nor a strategy nor a family")
     }
 
     /// Of a file that was found under `folder`. `None` if it is some other JSON.
@@ -45,7 +48,7 @@ impl Evidence {
         let name = || path.display().to_string();
         files::require_regular(path)?;
         let text = files::read_text(path, observer);
-        if [WORST, RAW, STRATEGY].iter().any(|name| path.ends_with(name)) {
+        if [WORST, RAW, STRATEGY, FAMILY].iter().any(|name| path.ends_with(name)) {
             return match Self::expected(&text?).with_context(name)? {
                 Self::Unknown(why) => bail!("{}: {why}", name()),
                 evidence => Ok(Some(evidence)),

@@ -11,6 +11,8 @@ pub enum JsonKind {
     Certificate,
     /// It says that it is a strategy, or has keys that only a strategy has.
     Strategy,
+    /// It says that it is a family, or has a policy and a class beside its jobs.
+    Family,
     /// It has a `format` and this `kind`, which a later release may know.
     Later(String),
     /// Anything else.
@@ -38,7 +40,10 @@ impl JsonKind {
         let is_strategy = kind.as_deref() == Some("strategy")
             || (has(&["nodes"]) && has(&["lower_bound", "benchmark", "p_min"]))
             || (has(&["lower_bound"]) && has(&["class", "format"]));
+        let is_family = kind.as_deref() == Some("family")
+            || (kind.is_none() && has(&["jobs"]) && has(&["policy"]) && has(&["class"]));
         Ok(match kind {
+            _ if is_family => Self::Family,
             _ if is_strategy => Self::Strategy,
             Some(kind) if has(&["format"]) && kind != "certificate" && !has(&["instance"]) => {
                 Self::Later(kind)

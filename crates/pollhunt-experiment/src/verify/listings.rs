@@ -3,19 +3,42 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use pollhunt_sim::Rational;
 use pollhunt_sim::internal::deserialize_result;
+use pollhunt_sim::{Bound, Rational};
 use serde::Deserialize;
 
+use super::FileVerdict;
 use crate::files;
 use crate::store::{GAP_TABLE, SUMMARY, TUNED};
 
-/// A ratio that a listing states, and the file that is to prove it.
+/// What a listing states, and the file that is to prove it.
 pub struct Listed {
     /// Empty, or as in `line 2: `.
     pub place: String,
-    pub ratio: Rational,
+    pub claim: Claim,
     pub evidence: PathBuf,
+}
+
+pub enum Claim {
+    Ratio(Rational),
+    Limit(Bound),
+}
+
+impl Claim {
+    /// What is stated and what the file has, if a valid file does not bear the claim out.
+    pub fn fault(&self, verdict: &FileVerdict) -> Option<(String, String)> {
+        match (self, &verdict.ratio, &verdict.limit) {
+            (Self::Ratio(ratio), Some(proved), _) if proved < ratio => {
+                Some((ratio.to_string(), format!("proves only {proved}")))
+            }
+            (Self::Limit(stated), _, limit) if limit.as_ref() < Some(stated) => {
+                let has =
+                    limit.as_ref().map_or("has none".into(), |limit| format!("has only {limit}"));
+                Some((format!("the limit {stated}"), has))
+            }
+            _ => None,
+        }
+    }
 }
 
 #[derive(Deserialize)]
@@ -50,7 +73,11 @@ fn tuned(text: &str, folder: &Path) -> Result<Vec<Listed>> {
         return Ok(Vec::new());
     }
     let Tuned { ratio, certificate } = serde_json::from_str(text)?;
-    Ok(vec![Listed { place: String::new(), ratio, evidence: folder.join(certificate) }])
+    Ok(vec![Listed {
+        place: String::new(),
+        claim: Claim::Ratio(ratio),
+        evidence: folder.join(certificate),
+    }])
 }
 
 /// The rows whose first column `counts`. A table with fewer than two of the columns is not ours.
@@ -74,6 +101,8 @@ fn rows(
             _ => return Ok(Vec::new()),
         }
     };
+    let families =
+        ["limit", "family"].map(|name| headings.iter().position(|heading| heading == name));
     let mut listed = Vec::new();
     for row in reader.records() {
         let row = row?;
@@ -82,7 +111,18 @@ fn rows(
             let quoted = serde_json::to_string(&row[ratio])?;
             let ratio = deserialize_result(&mut serde_json::Deserializer::from_str(&quoted));
             let ratio = ratio.with_context(|| format!("{place}{}", columns[1]))?;
-            listed.push(Listed { place, ratio, evidence: folder.join(&row[evidence]) });
+            if let [Some(limit), Some(family)] =
+                families.map(|column| column.map(|column| &row[column]))
+                && !limit.is_empty()
+            {
+                let claim = Claim::Limit(limit.parse().with_context(|| format!("{place}limit"))?);
+                listed.push(Listed { place: place.clone(), claim, evidence: folder.join(family) });
+            }
+            listed.push(Listed {
+                place,
+                claim: Claim::Ratio(ratio),
+                evidence: folder.join(&row[evidence]),
+            });
         }
     }
     Ok(listed)

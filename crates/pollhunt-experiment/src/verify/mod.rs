@@ -12,7 +12,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use pollhunt_sim::{Certificate, Checked, Effort, Optimality, Unchecked};
+use pollhunt_family::{CheckedFamily, Family};
+use pollhunt_sim::{Certificate, Checked, Effort, Optimality, Policy, Unchecked};
 use rayon::prelude::*;
 
 pub use self::evidence::Evidence;
@@ -23,7 +24,7 @@ pub use self::walk::Contents;
 use crate::{Error, Runner, files};
 
 impl Runner<'_> {
-    /// Rechecks a certificate or strategy, or all of them under a folder, as `pollhunt verify`
+    /// Rechecks a certificate, family or strategy, or all of them under a folder, as `pollhunt verify`
     /// does. Each claim that an offline schedule is optimal gets at most `time`.
     ///
     /// A `summary.csv`, `gap.csv` or `tuned.json` has a verdict only if it is malformed, names a
@@ -69,7 +70,7 @@ impl Runner<'_> {
             .iter()
             .filter_map(|(path, verdict)| Some((fs::canonicalize(path).ok()?, verdict)))
             .collect();
-        let fault = |Listed { place, ratio, evidence }: &Listed| {
+        let fault = |Listed { place, claim, evidence }: &Listed| {
             let shown = evidence.display();
             let known = fs::canonicalize(evidence)
                 .ok()
@@ -84,9 +85,9 @@ impl Runner<'_> {
                 None => {
                     Some(format!("{place}{shown} is missing, or is no certificate or strategy"))
                 }
-                Some(FileVerdict { ratio: Some(proved), .. }) if proved < *ratio => {
-                    Some(format!("{place}{ratio} is stated, but {shown} proves only {proved}"))
-                }
+                Some(verdict) if verdict.valid => claim
+                    .fault(&verdict)
+                    .map(|(stated, has)| format!("{place}{stated} is stated, but {shown} {has}")),
                 Some(late) if late.result > Verdict::NotChecked && !json.contains(evidence) => {
                     Some(format!("{place}{shown} does not hold: {}", late.reason))
                 }
@@ -116,6 +117,7 @@ impl Runner<'_> {
             Ok(Evidence::Certificate(certificate)) => {
                 self.judge_certificate(name, *certificate, time)
             }
+            Ok(Evidence::Family(family)) => self.judge_family(name, *family),
             Ok(Evidence::Strategy(strategy)) => match strategy.verify() {
                 Err(why) => FileVerdict::new(name, Verdict::Invalid, why),
                 Ok(()) => {
@@ -126,6 +128,34 @@ impl Runner<'_> {
                     }
                 }
             },
+        }
+    }
+
+    fn judge_family(&self, name: &str, family: Family) -> FileVerdict {
+        if let Some(warning) = family.policy.misleading_name() {
+            self.observer.warning(&format!("{name}: {warning}"));
+        }
+        let checked = match CheckedFamily::new(family) {
+            Ok(checked) => checked,
+            Err(why @ pollhunt_sim::Error::Limit(_)) => {
+                return FileVerdict::new(name, Verdict::Unreadable, format!("{name}: {why}"));
+            }
+            Err(why) => return FileVerdict::new(name, Verdict::Invalid, why),
+        };
+        let members: Vec<String> = checked.checked_at().iter().map(u64::to_string).collect();
+        let members = members.join(", ");
+        let reason = match checked.limit() {
+            Some(limit) => {
+                format!("a family with the limit {limit}: checked at n = {members}, not proved")
+            }
+            None => format!("a family with no stated limit: checked at n = {members}"),
+        };
+        let policy = &checked.family().policy;
+        FileVerdict {
+            ratio: Some(checked.best_member().1.clone()),
+            limit: checked.limit(),
+            formula: policy.definition().map(|_| policy.label()),
+            ..FileVerdict::new(name, Verdict::Valid, reason)
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use pollhunt_sim::{Optimality, Rational};
+use pollhunt_sim::{Bound, Optimality, Rational};
 use serde::{Serialize, Serializer};
 
 /// How a file fared, from best to worst.
@@ -46,8 +46,11 @@ pub struct FileVerdict {
     pub valid: bool,
     /// The result, in a sentence.
     pub reason: String,
-    /// The ratio of a valid certificate, or the lower bound of a valid strategy.
+    /// The ratio of a valid certificate, the lower bound of a valid strategy, or the best ratio
+    /// among the checked members of a valid family.
     pub ratio: Option<Rational>,
+    /// The limit of a valid family.
+    pub limit: Option<Bound>,
     /// How it fared.
     pub result: Verdict,
     /// The policy of a valid certificate as it is safe to show, if the file itself defines it.
@@ -64,6 +67,7 @@ impl FileVerdict {
             valid: result == Verdict::Valid,
             reason: format!("{reason:#}"),
             ratio: None,
+            limit: None,
             result,
             formula: None,
             optimality: None,

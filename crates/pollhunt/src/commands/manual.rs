@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use clap::CommandFactory;
+use pollhunt_family::internal::FamilyFile;
 use pollhunt_sim::{Certificate, Instance};
 use schemars::schema_for;
 
@@ -70,6 +71,7 @@ fn write_verbatim(page: &mut dyn std::io::Write, heading: &str, text: &str) -> s
 enum Document {
     Instance,
     Certificate,
+    Family,
     Config,
 }
 
@@ -86,6 +88,7 @@ impl Schema {
         let schema = match self.document {
             Document::Instance => schema_for!(Instance),
             Document::Certificate => schema_for!(Certificate),
+            Document::Family => schema_for!(FamilyFile),
             Document::Config => pollhunt_experiment::internal::schema(),
         };
         console::print(serde_json::to_string_pretty(&schema)? + "\n")?;

@@ -1,5 +1,6 @@
 //! The commands, one a file.
 
+mod certify;
 mod export;
 mod game;
 mod gap;
@@ -44,6 +45,7 @@ pub struct Cli {
 enum Command {
     Search(search::Args),
     Verify(verify::Args),
+    Certify(certify::Args),
     Simulate(simulate::Args),
     Solve(solve::Args),
     Policies(policies::Args),
@@ -72,6 +74,7 @@ impl Cli {
         match self.command {
             Command::Search(args) => args.run(),
             Command::Verify(args) => args.run(),
+            Command::Certify(args) => args.run(),
             Command::Simulate(args) => args.run(),
             Command::Solve(args) => args.run(),
             Command::Policies(args) => args.run(),

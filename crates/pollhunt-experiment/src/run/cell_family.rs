@@ -1,0 +1,60 @@
+//! The last step of a cell: stating its worst case as a family.
+
+use anyhow::Result;
+use pollhunt_family::{CheckedFamily, Inferred, infer};
+use pollhunt_sim::{Bound, Checked};
+use pollhunt_theory::known_bounds;
+
+use super::bookkeeper::Bookkeeper;
+use super::grid_run::GridRun;
+use crate::Cell;
+use crate::store::{CellFolder, FamilySearch, Row, Status, WORST};
+
+impl GridRun<'_> {
+    /// Looks for the family of a finished cell, and records how that ended. A stop leaves it to the
+    /// next run.
+    pub(super) fn state_family(&self, index: usize, cell: &Cell, books: &Bookkeeper) -> Result<()> {
+        let folder = CellFolder::new(self.folder, cell, self.runner.observer);
+        let Some((worst, status)) = folder.read_quickly(WORST)?.zip(folder.status()) else {
+            return Ok(());
+        };
+        let inferred = self.infer(cell, &worst, &status);
+        if self.should_stop() {
+            return Ok(());
+        }
+        let earlier = books.row(index).and_then(|row| row.family).map(|family| (*family).clone());
+        let (search, family) = match (inferred, earlier) {
+            (Inferred::Family(new), earlier)
+                if new.limit() >= earlier.as_ref().and_then(CheckedFamily::limit) =>
+            {
+                folder.write_family(&new)?;
+                (FamilySearch::Found, Some(*new))
+            }
+            (_, Some(earlier)) => (FamilySearch::Found, Some(earlier)),
+            (Inferred::NoneNeeded, None) => (FamilySearch::NoneNeeded, None),
+            (_, None) => (FamilySearch::NotFound, None),
+        };
+        let status = Status { family: Some(search), ..status };
+        folder.write_status(&status)?;
+        books.enter(index, Row::of(cell, &worst, family, &status))?;
+        // Only now has the summary stopped naming it.
+        if search != FamilySearch::Found {
+            folder.remove_family()?;
+        }
+        books.refresh_report(true)
+    }
+
+    fn infer(&self, cell: &Cell, worst: &Checked, status: &Status) -> Inferred {
+        let known = known_bounds(cell.policy, &cell.class, cell.benchmark);
+        let found = Bound::Finite(worst.certificate().ratio.clone());
+        if known.upper.is_some_and(|upper| upper.value == found) {
+            return Inferred::NoneNeeded;
+        }
+        let can_rise = known.lower.is_some_and(|lower| lower.value > found)
+            || status.limited_by.as_ref().is_some_and(|keys| !keys.is_empty());
+        match infer(worst, &self.experiment.options.simplify, &|| self.should_stop()) {
+            Inferred::NoneNeeded if can_rise => Inferred::NotFound,
+            inferred => inferred,
+        }
+    }
+}

@@ -1,0 +1,240 @@
+//! Certificates for the user's own instance or family.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::anyhow;
+use pollhunt_family::{CheckedFamily, Family};
+use pollhunt_sim::{
+    Benchmark, Bound, Certificate, Checked, Class, Effort, Instance, PolicySpec, Rational,
+};
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::runner::Runner;
+use crate::Error;
+use crate::store::{FAMILY, Folder, Manifest};
+
+const CERTIFICATE: &str = "certificate.json";
+/// The members that are certified unless others are asked for.
+const USUAL_MEMBERS: [u64; 3] = [3, 10, 100];
+
+/// A certificate that was written.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Certified {
+    /// The exact ratio against the offline schedule in the certificate.
+    pub ratio: Rational,
+    /// The same, rounded down.
+    pub ratio_decimal: f64,
+    /// The certificate's path within the results folder.
+    pub certificate: String,
+    /// The policy's cost.
+    pub online_cost: Rational,
+    /// The benchmark's cost.
+    pub offline_cost: Rational,
+    /// Whether that is proved to be the least.
+    pub optimal: bool,
+    /// The class that the certificate names.
+    pub class: Class,
+}
+
+/// The certificate of one member of a family.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct CertifiedMember {
+    /// The value of n.
+    pub n: u64,
+    /// Its certificate.
+    #[serde(flatten)]
+    pub certified: Certified,
+}
+
+/// A family's certified members, and its costs as formulas in n.
+///
+/// The formulas are checked at some n, and not proved for all.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct CertifiedFamily {
+    /// In rising order of n.
+    pub members: Vec<CertifiedMember>,
+    /// The policy's cost, if a formula was found.
+    pub online: Option<String>,
+    /// The cost of the family's offline order or of `srpt`, if a formula was found.
+    pub offline: Option<String>,
+    /// What their ratio tends to as n grows.
+    pub limit: Option<Bound>,
+    /// If that is infinite, the formula that the ratio grows like.
+    pub growth: Option<String>,
+    /// The formulas speak only of the n that are at least this.
+    pub from: u64,
+    /// The formulas speak only of the n that are multiples of this.
+    pub multiple_of: u64,
+    /// Some of the n at which they were checked.
+    pub checked_at: Vec<u64>,
+    /// The path within the results folder of the family, which states all of this.
+    pub family: String,
+}
+
+impl Certified {
+    fn write(checked: &Checked, folder: &Folder, name: String) -> anyhow::Result<Self> {
+        let certificate = checked.certificate();
+        folder.write(&name, certificate.to_json())?;
+        Ok(Self {
+            ratio: certificate.ratio.clone(),
+            ratio_decimal: certificate.ratio.to_f64_down(),
+            certificate: name,
+            online_cost: certificate.online.cost.clone(),
+            offline_cost: certificate.offline.cost.clone(),
+            optimal: certificate.offline.optimal,
+            class: certificate.class.clone(),
+        })
+    }
+}
+
+fn smallest_class(instance: &Instance) -> Class {
+    let over_smallest = |time: &Rational, least: Rational| match time.is_zero() {
+        true => Bound::Finite(least),
+        false if instance.p_min.is_zero() => Bound::Infinite,
+        false => Bound::Finite(time / &instance.p_min),
+    };
+    Class {
+        queues: instance.queues,
+        gamma: over_smallest(&instance.p_max, Rational::ONE),
+        theta: over_smallest(&instance.setup, Rational::ZERO),
+    }
+}
+
+impl Runner<'_> {
+    /// Certifies exactly this instance, in the smallest class that holds it, as `pollhunt certify`
+    /// does. The solver has `time` to find the best offline schedule, and ends early on a stop.
+    pub fn certify(
+        &self,
+        instance: &Instance,
+        policy: &PolicySpec,
+        benchmark: Benchmark,
+        time: Duration,
+        out: impl AsRef<Path>,
+    ) -> Result<Certified, Error> {
+        instance.validate()?;
+        policy.check_queues(instance.queues)?;
+        let (class, effort) = (smallest_class(instance), self.effort(time));
+        let certificate = Certificate::new(policy, benchmark, class, instance.clone(), &effort)?;
+        let subject = (instance, policy.canonical(), &certificate.definition, benchmark);
+        let folder = self.claim_for(
+            out.as_ref(),
+            &serde_json::to_string(&subject).map_err(anyhow::Error::from)?,
+        )?;
+        let checked = Checked::fresh(certificate, policy)?;
+        Ok(Certified::write(&checked, &folder, CERTIFICATE.to_owned())?)
+    }
+
+    /// Certifies the `members` of a family, or three small ones if that is empty, and finds its
+    /// closed forms. The solver has `time` for each member. Nothing is written if one fails.
+    ///
+    /// ```
+    /// use pollhunt_experiment::Runner;
+    /// use pollhunt_family::Family;
+    ///
+    /// let family = Family::from_json(
+    ///     r#"{"format": 1, "kind": "family", "policy": "exhaustive", "setup": "n^2",
+    ///         "class": {"queues": 2, "gamma": 1, "theta": "inf"},
+    ///         "jobs": [{"queue": 1, "release": 0, "processing": 1},
+    ///                  {"queue": 2, "release": 0, "processing": 1, "count": "n"}]}"#,
+    /// )?;
+    /// let time = std::time::Duration::from_secs(1);
+    /// let found = Runner::new().certify_family(&family, &[5], time, tempfile::tempdir()?)?;
+    /// assert_eq!(found.limit, Some("2".parse()?));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn certify_family(
+        &self,
+        family: &Family,
+        members: &[u64],
+        time: Duration,
+        out: impl AsRef<Path>,
+    ) -> Result<CertifiedFamily, Error> {
+        let mut chosen = valid_members(family, members)?;
+        let checked = family.clone().with_closed_forms(&chosen)?;
+        self.compare_with_stated(family, &checked);
+        let stated = checked.family();
+        if members.is_empty() && checked.limit().is_some() {
+            chosen = valid_members(stated, &[])?;
+        }
+        let certify = |n: &u64| stated.certify(*n, &self.effort(time));
+        let certificates: Vec<_> = chosen.par_iter().map(certify).collect();
+        let certificates = certificates.into_iter().collect::<Result<Vec<_>, _>>()?;
+
+        let folder = self.claim_for(out.as_ref(), &family.identity())?;
+        folder.write(FAMILY, stated.to_json())?;
+        let write = |(&n, certificate): (&u64, &Checked)| {
+            self.compare_with_order(&checked, n, certificate);
+            let certified = Certified::write(certificate, &folder, format!("n-{n}.json"))?;
+            Ok(CertifiedMember { n, certified })
+        };
+        Ok(CertifiedFamily {
+            members: chosen.iter().zip(&certificates).map(write).collect::<anyhow::Result<_>>()?,
+            online: checked.online(),
+            offline: checked.offline(),
+            limit: checked.limit(),
+            growth: checked.growth(),
+            from: stated.domain.next(1),
+            multiple_of: stated.domain.step,
+            checked_at: checked.checked_at().to_vec(),
+            family: FAMILY.to_owned(),
+        })
+    }
+
+    fn effort(&self, time: Duration) -> Effort {
+        Effort::default().time(time).stop_on(self.stop.clone())
+    }
+
+    /// A folder holds the certificates of one `subject`, so that none is overwritten by another's.
+    fn claim_for(&self, out: &Path, subject: &str) -> anyhow::Result<Folder> {
+        let checksum = format!("that with checksum {:08x}", crc32fast::hash(subject.as_bytes()));
+        Folder::claim(out, &Manifest::new("certify", [("input", checksum)]), self.observer)
+    }
+
+    fn compare_with_stated(&self, given: &Family, found: &CheckedFamily) {
+        let found = found.limit();
+        if let Some(stated) = given.stated_limit().filter(|stated| Some(*stated) != found.as_ref())
+        {
+            let found = found.map_or("none".to_owned(), |limit| limit.to_string());
+            self.observer
+                .warning(&format!("the file states the limit {stated}, but {found} was found"));
+        }
+    }
+
+    fn compare_with_order(&self, checked: &CheckedFamily, n: u64, member: &Checked) {
+        let (family, cost) = (checked.family(), &member.certificate().offline.cost);
+        let by_formula = checked.offline_at(n).filter(|_| family.domain.contains(n));
+        if let Some(by_formula) = by_formula.filter(|by_formula| by_formula > cost) {
+            self.observer.note(&format!(
+                "at n = {n} the solver found the offline cost {cost}, below the {by_formula} of the \
+                 family's order, so that member's ratio is above the formulas'"
+            ));
+        }
+    }
+}
+
+/// The n asked for, rising, or else the usual ones that are not too large. Each has an instance.
+fn valid_members(family: &Family, asked: &[u64]) -> Result<Vec<u64>, Error> {
+    use pollhunt_sim::Error::Limit;
+    let usual = USUAL_MEMBERS.map(|n| family.domain.next(n));
+    let members: BTreeSet<u64> =
+        if asked.is_empty() { &usual } else { asked }.iter().copied().collect();
+    let mut valid = Vec::new();
+    for n in members {
+        match family.check_member(n, asked.is_empty() && !valid.is_empty()) {
+            Ok(()) => valid.push(n),
+            Err(Limit(_)) if asked.is_empty() && !valid.is_empty() => break,
+            Err(error) if asked.is_empty() => Err(anyhow!(
+                "{error}\nIf the family is not meant for this n, pick others with --n, or give it \
+                 `from` or `multiple_of`"
+            ))?,
+            Err(error) => Err(error)?,
+        }
+    }
+    Ok(valid)
+}
