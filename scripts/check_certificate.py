@@ -1,15 +1,16 @@
 #!/usr/bin/env python3
-"""Rechecks pollhunt certificates in exact fractions. It shares no code with pollhunt.
+"""Rechecks pollhunt certificates and families in exact fractions. It shares no code with pollhunt.
 
 usage: check_certificate.py PATH...    (a folder means every file under it, hidden or linked too)
 
 It checks the class, reruns the policy, and checks both schedules, both costs and the ratio.
 It does NOT recheck `offline.optimal`: any feasible offline schedule makes the ratio a lower bound.
+Of a family, it writes out members, reruns the policy, and checks both formulas and their limit.
 Exit status: 0 all hold; 1 a check failed; 2 a file is unreadable or malformed. A strategy, or a
 certificate of the user's own code, is "not checked": that gives 2 only if it is named on its own.
 
 Read it in this order: the checks, the server, the policies (docs/policies.md), reading the file,
-and reading a folder.
+families (docs/families.md), and reading a folder.
 """
 
 from __future__ import annotations
@@ -27,7 +28,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from heapq import heappop, heappush
 from itertools import accumulate, combinations, zip_longest
 from pathlib import Path
@@ -38,6 +39,10 @@ ZERO, ONE = Fraction(0), Fraction(1)
 
 class Wrong(Exception):
     """A claim of the certificate is false."""
+
+
+class TooLong(Wrong):
+    """A schedule or a family's member is longer than it may be."""
 
 
 class Unreadable(Exception):
@@ -88,21 +93,16 @@ def check(file: Any) -> str:
     file = fields(file, "the certificate", required, "definition ratio_decimal")
     online = fields(file["online"], "online", "cost runs")
     offline = fields(file["offline"], "offline", "cost", "optimal runs")
-    limits = fields(file["class"], "class", "queues gamma theta")
-    gamma, theta = bound(limits["gamma"], least=1), bound(limits["theta"], least=0)
+    limits = read_class(file["class"])
     expect(file["benchmark"] in ("opt", "srpt"), "benchmark must be opt or srpt")
     expect(isinstance(offline.get("optimal", False), bool), "optimal must be true or false")
     policy = read_policy(file["policy"], file.get("definition"))
     instance = read_instance(file["instance"])
     online_runs = read_runs(online["runs"], instance)
     offline_runs = read_runs(offline.get("runs", []), instance)
-    ratio, tau, p_min, p_max = number(file["ratio"]), instance.tau, instance.p_min, instance.p_max
+    ratio, tau = number(file["ratio"]), instance.tau
 
-    claim(all(p_min <= b.size <= p_max for b in instance.batches), "a size is outside p_min..p_max")
-    claim(whole(limits["queues"]) == instance.k, "the class has another number of queues")
-    claim(gamma is None or p_max <= gamma * p_min, "outside the class: p_max > gamma * p_min")
-    claim(theta is None or tau <= theta * p_min, "outside the class: setup > theta * p_min")
-
+    check_class(instance, *limits)
     check_feasible("online", online_runs, instance, tau)
     if policy:
         server = Server(instance, most_runs=len(online_runs))
@@ -135,6 +135,14 @@ def check(file: Any) -> str:
     unchecked = file["benchmark"] == "opt" and offline.get("optimal")
     formula = f" for the formula policy {file['policy']!a}" if "definition" in file else ""
     return f"ratio {ratio}{formula}" + (" (offline.optimal is not rechecked)" if unchecked else "")
+
+
+def check_class(instance: Instance, k: int, gamma: Fraction | None, theta: Fraction | None) -> None:
+    tau, p_min, p_max = instance.tau, instance.p_min, instance.p_max
+    claim(all(p_min <= b.size <= p_max for b in instance.batches), "a size is outside p_min..p_max")
+    claim(k == instance.k, "the class has another number of queues")
+    claim(gamma is None or p_max <= gamma * p_min, "outside the class: p_max > gamma * p_min")
+    claim(theta is None or tau <= theta * p_min, "outside the class: setup > theta * p_min")
 
 
 def check_feasible(side: str, runs: list[Run], instance: Instance, tau: Fraction) -> None:
@@ -239,7 +247,8 @@ class Server:
     def serve(self, batch: Batch, count: int) -> None:
         self.set_up(batch.queue)
         append_run(self.runs, (batch, self.now, count))
-        claim(len(self.runs) <= self.most_runs, "the policy makes more runs than online.runs has")
+        if len(self.runs) > self.most_runs:
+            raise TooLong("the policy makes more runs than online.runs has")
         self.wait_until(self.now + count * batch.size)
         self.add(batch, -count)
         self.left[batch] -= count
@@ -537,8 +546,9 @@ def doubling(s: Server, base: Fraction) -> None:
 
 # Formulas
 
-Formula = Callable[[dict[str, Any]], Any]  # from the variables to a Fraction or a Curve
+Formula = Callable[[dict[str, Any]], Any]  # from the variables to a Fraction or a Quotient
 VARIABLES = ["p", "r", "tau", "p_min", "p_max", "k", "switch", "waiting"]
+BEYOND_ARITHMETIC = re.compile(r"[<>=]|\b(abs|if)\s*\(")
 Polynomial = list[Fraction]  # the constant term first
 
 
@@ -559,26 +569,34 @@ def times(a: Polynomial, b: Polynomial) -> Polynomial:
 
 
 @dataclass
-class Curve:
-    """top(u) / bottom(u) for all u in 0..1 at once, with bottom > 0. It serves only to show that
-    a choice holds for a whole range of `waiting`."""
+class Quotient:
+    """One polynomial over another."""
 
     top: Polynomial
     bottom: Polynomial
 
-    def __add__(self, other: Curve, sign: int = 1) -> Curve:
+    def __add__(self, other: Quotient, sign: int = 1) -> Quotient:
         top = plus(times(self.top, other.bottom), times(other.top, self.bottom), sign)
-        return Curve(top, times(self.bottom, other.bottom))
+        return type(self)(top, times(self.bottom, other.bottom))
 
-    def __sub__(self, other: Curve) -> Curve:
+    def __sub__(self, other: Quotient) -> Quotient:
         return self.__add__(other, -1)
 
-    def __mul__(self, other: Curve) -> Curve:
-        return Curve(times(self.top, other.top), times(self.bottom, other.bottom))
+    def __mul__(self, other: Quotient) -> Quotient:
+        return type(self)(times(self.top, other.top), times(self.bottom, other.bottom))
 
-    def __truediv__(self, other: Curve) -> Curve:
-        zero = Curve([ZERO], [ONE])
-        sign = [Fraction((zero < other) - (other < zero))]
+    def __truediv__(self, other: Quotient) -> Quotient:
+        expect(any(other.top), "a closed form divides by zero")
+        return self * Quotient(other.bottom, other.top)
+
+
+class Curve(Quotient):
+    """top(u) / bottom(u) for all u in 0..1 at once, with bottom > 0. It serves only to show that
+    a choice holds for a whole range of `waiting`."""
+
+    def __truediv__(self, other: Quotient) -> Quotient:
+        zero, divisor = Curve([ZERO], [ONE]), Curve(other.top, other.bottom)
+        sign = [Fraction((zero < divisor) - (divisor < zero))]
         if not sign[0]:
             raise Unsure
         return self * Curve(times(other.bottom, sign), times(other.top, sign))
@@ -591,12 +609,29 @@ class Curve:
         return answers.pop()
 
 
+def power(base: Any, exponent: Any) -> Any:
+    if isinstance(base, Quotient):
+        expect(len(exponent.top) == len(exponent.bottom) == 1, "an exponent depends on n")
+        count, result = exponent.top[0] / exponent.bottom[0], Quotient([ONE], [ONE])
+        degree = abs(count) * max(len(base.top) - 1, len(base.bottom) - 1, 1)
+        expect(count.denominator == 1 and degree <= 1000, "an exponent is too large, or not whole")
+        for _ in range(abs(count.numerator)):
+            result = result * base if count > 0 else result / base
+        return result
+    claim(exponent.denominator == 1, f"the exponent {exponent} is not a whole number")
+    if (max(abs(base.numerator), base.denominator).bit_length() - 1) * abs(exponent) > 100_000:
+        raise TooLong("a power has too many digits")
+    return base**exponent.numerator
+
+
+COMPARISONS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge", "==": "eq", "!=": "ne"}
 OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
     "/": operator.truediv,
-    "<": operator.lt,
+    "^": power,
+    **{symbol: getattr(operator, name) for symbol, name in COMPARISONS.items()},
     "min": min,
     "max": max,
 }
@@ -631,17 +666,25 @@ def shape(symbol: str, a: str, b: str) -> str:
 def apply(symbol: str, a: Any, b: Any) -> Any:
     if isinstance(a, str) or isinstance(b, str):
         return shape(symbol, *(x if isinstance(x, str) else "constant" for x in (a, b)))
-    if isinstance(a, Curve) or isinstance(b, Curve):
-        a, b = (x if isinstance(x, Curve) else Curve([x], [ONE]) for x in (a, b))
+    if isinstance(a, Quotient) or isinstance(b, Quotient):
+        kind = type(a if isinstance(a, Quotient) else b)
+        a, b = (x if isinstance(x, Quotient) else kind([x], [ONE]) for x in (a, b))
     return OPERATORS[symbol](a, b)
 
 
 def read_formula(text: str, names: list[str], parameters: dict[str, Fraction]) -> Formula:
     expect(len(text) <= 1000, "a formula is longer than 1000 characters")
-    tokens = ["", *reversed(re.findall(r"[0-9.]+(?:[eE][-+]?[0-9]+)?|\w+|\S", text))]
+    tokens = ["", *reversed(re.findall(r"[0-9.]+(?:[eE][-+]?[0-9]+)?|\w+|[<>=!]=|\S", text))]
 
     def node(symbol: str, a: Formula, b: Formula) -> Formula:
         return lambda v: apply(symbol, a(v), b(v))
+
+    def comparison() -> Formula:
+        left = chain()
+        if tokens[-1] not in COMPARISONS:
+            return left
+        test = node(tokens.pop(), left, chain())
+        return lambda v: Fraction(test(v))
 
     def chain(symbols: tuple[str, str] = ("+", "-")) -> Formula:
         operand = factor if "*" in symbols else lambda: chain(("*", "/"))
@@ -654,19 +697,34 @@ def read_formula(text: str, names: list[str], parameters: dict[str, Fraction]) -
         expect(tokens.pop() == symbol, f"formula {text!r}: expected {symbol or 'the end'}")
 
     def factor() -> Formula:
+        if tokens[-1] in ("+", "-"):
+            return node(tokens.pop(), lambda v: ZERO, factor())
+        base = atom()
+        return node(tokens.pop(), base, factor()) if tokens[-1] == "^" else base
+
+    def call(function: str) -> Formula:
+        take("(")
+        given = [comparison()]
+        while tokens[-1] == ",":
+            take(",")
+            given.append(comparison())
+        take(")")
+        wanted = {"abs": 1, "if": 3}.get(function, max(len(given), 2))
+        expect(len(given) == wanted, f"formula {text!r}: wrong arguments")
+        if function == "abs":
+            return lambda v: abs(given[0](v))
+        if function == "if":
+            return lambda v: given[1 if given[0](v) else 2](v)
+        return reduce(lambda a, b: node(function, a, b), given)
+
+    def atom() -> Formula:
         token = tokens.pop()
-        if token in ("+", "-"):
-            return node(token, lambda v: ZERO, factor())
-        if token in ("(", "min", "max"):
-            if token != "(":
-                take("(")
-            result = chain()
-            expect((token != "(") == (tokens[-1] == ","), f"formula {text!r}: wrong arguments")
-            while tokens[-1] == ",":
-                take(",")
-                result = node(token, result, chain())
+        if token == "(":
+            inner = comparison()
             take(")")
-            return result
+            return inner
+        if token in ("min", "max", "abs", "if") and token not in parameters:
+            return call(token)
         if token in names:
             return lambda v: v[token]
         expect(
@@ -675,7 +733,7 @@ def read_formula(text: str, names: list[str], parameters: dict[str, Fraction]) -
         constant = parameters[token] if token in parameters else number(token)
         return lambda v: constant
 
-    whole_formula = chain()
+    whole_formula = comparison()
     take("")
     return whole_formula
 
@@ -747,9 +805,16 @@ def read_definition(definition: Any, keys: dict[str, str]) -> Policy:
     expect(keys.keys() <= defaults.keys(), "the policy has a key that is no parameter")
     parameters = {key: number(value) for key, value in {**defaults, **keys}.items()}
     expect(parameters.keys().isdisjoint([*VARIABLES, "min", "max"]), "a parameter's name is taken")
+    for text in (definition["priority"], definition.get("hold", "0")):
+        expect(not BEYOND_ARITHMETIC.search(text) and "^" not in text, "an unknown operator")
     priority = read_formula(definition["priority"], VARIABLES, parameters)
     hold = read_formula(definition.get("hold", "0"), VARIABLES[:-2], parameters)
     return lambda s: held(s, priority, hold)
+
+
+def read_class(value: Any) -> tuple[int, Fraction | None, Fraction | None]:
+    value = fields(value, "class", "queues gamma theta")
+    return whole(value["queues"]), bound(value["gamma"], least=1), bound(value["theta"], least=0)
 
 
 def read_instance(value: Any) -> Instance:
@@ -834,16 +899,183 @@ def check_strategy_form(file: Any) -> None:
     file = fields(file, "the strategy", required, "lower_bound_decimal")
     expect((file["format"], file["kind"]) == ("1", "strategy"), "not a strategy of format 1")
     expect(file["benchmark"] in ("opt", "srpt"), "benchmark must be opt or srpt")
-    limits = fields(file["class"], "class", "queues gamma theta")
-    bound(limits["gamma"], least=1)
-    bound(limits["theta"], least=0)
+    read_class(file["class"])
     number(file["lower_bound"])
-    for value in (limits["queues"], file["setup"], file["p_min"], file["p_max"]):
+    for value in (file["setup"], file["p_min"], file["p_max"]):
         whole(value)
     expect(isinstance(file["nodes"], list), "nodes must be a list")
     for node in file["nodes"]:
         ((step, keys),) = fields(node, "a node", "", " ".join(STEPS)).items()
         fields(keys, f"a node {step}", *STEPS[step])
+
+
+# Families
+
+MOST_BATCHES = 10_000_000  # or runs of the policy, in one member
+Step = tuple[set[int], bool, Formula | None]  # the entries, whether by size, and the most jobs
+
+
+class Family:
+    def __init__(self, file: Any) -> None:
+        optional = "definition benchmark p_min p_max offline_order from multiple_of"
+        optional += " online offline limit checked_at"
+        self.file = file = fields(file, "the family", "format kind policy class setup jobs", optional)
+        expect((file["format"], file["kind"]) == ("1", "family"), "not a family of format 1")
+        expect(file.get("benchmark", "opt") in ("opt", "srpt"), "benchmark must be opt or srpt")
+        self.policy = read_policy(file["policy"], file.get("definition"))
+        expect(self.policy, f"the policy {file['policy']!a} is unknown")
+        self.limits = read_class(file["class"])
+        self.formulas = self.read(file, "setup p_min p_max online offline")
+        self.groups = [self.read_group(item) for item in file["jobs"]]
+        self.entries = sum(len(entries) for _, entries in self.groups)
+        self.steps = [self.read_step(step) for step in file.get("offline_order", [])]
+        expect(self.groups, "the family has no jobs")
+
+    @staticmethod
+    def read(item: dict[str, Any], keys: str, names: str = "n") -> dict[str, Formula]:
+        return {key: read_formula(item[key], [*names], {}) for key in keys.split() if key in item}
+
+    def read_group(self, item: Any) -> tuple[Formula, list[tuple[int, dict[str, Formula]]]]:
+        """How often it is written out, and the queue and formulas of each entry."""
+        is_block = "repeat" in fields(item, "a job", "", " ".join(item))
+        block = fields(item, "a block", "repeat jobs") if is_block else {"repeat": "1", "jobs": [item]}
+        entries = []
+        for job in block["jobs"]:
+            job = {"count": "1", **fields(job, "an entry", "queue release processing", "count")}
+            formulas = self.read(job, "release processing count", "ni" if is_block else "n")
+            entries.append((whole(job["queue"], 1, self.limits[0]), formulas))
+        expect(entries, "a block has no jobs")
+        return self.read(block, "repeat")["repeat"], entries
+
+    def read_step(self, step: Any) -> Step:
+        step = step if isinstance(step, dict) else {"entries": [step]}
+        step = {"by": "release", **fields(step, "a step", "entries", "by count")}
+        expect(step["by"] in ("release", "size"), "a step's `by` must be release or size")
+        entries = {whole(entry, 0, self.entries - 1) for entry in step["entries"]}
+        return entries, step["by"] == "size", self.read(step, "count").get("count")
+
+    def member(self, n: int, most: int) -> tuple[Instance, list[list[Batch]]]:
+        """The instance, and the batches of each entry."""
+
+        def value(formula: Formula, i: int = 0, at_most: int = 0) -> Any:
+            result = formula({"n": Fraction(n), "i": Fraction(i)})
+            claim(result >= 0, f"{result} is negative")
+            claim(not at_most or result.denominator == 1, f"{result} is not a whole number")
+            if at_most and result > at_most:
+                raise TooLong(f"{result} jobs or repetitions are too many")
+            return int(result) if at_most else result
+
+        batches: list[Batch] = []
+        by_entry: list[list[Batch]] = []
+        for repeat, entries in self.groups:
+            written: list[list[Batch]] = [[] for _ in entries]
+            for i in range(value(repeat, at_most=max((most - len(batches)) // len(entries), 1))):
+                for own, (queue, entry) in zip(written, entries, strict=True):
+                    if count := value(entry["count"], i, at_most=10**12):
+                        times_of = value(entry["release"], i), value(entry["processing"], i)
+                        own.append(Batch(queue, *times_of, count))
+                        batches.append(own[-1])
+            by_entry += written
+        claim(batches, "the member has no jobs")
+        sizes = [batch.size for batch in batches]
+        p_min, p_max = (
+            value(self.formulas[key]) if key in self.formulas else default
+            for key, default in [("p_min", min(sizes)), ("p_max", max(sizes))]
+        )
+        instance = Instance(self.limits[0], value(self.formulas["setup"]), p_min, p_max, batches)
+        check_class(instance, *self.limits)
+        return instance, by_entry
+
+    def offline_runs(self, n: int, instance: Instance, by_entry: list[list[Batch]]) -> list[Run]:
+        """Follows `offline_order`, and starts each job as early as it can."""
+        left = {batch: batch.count for batch in instance.batches}
+        place = {batch: index for index, batch in enumerate(instance.batches)}
+        leftovers: list[Step] = [({entry}, False, None) for entry in range(self.entries)]
+        runs: list[Run] = []
+        free, at = ZERO, 0
+        for entries, by_size, most in self.steps + leftovers:
+            room = most({"n": Fraction(n)}) // 1 if most else 2**64
+            named = [batch for entry in entries for batch in by_entry[entry] if left[batch]]
+            for batch in sorted(named, key=lambda b: (b.size * by_size, b.release, place[b])):
+                if (count := min(left[batch], room)) > 0:
+                    start = max(batch.release, free + instance.tau * (batch.queue != at))
+                    runs.append((batch, start, count))
+                    left[batch], room = left[batch] - count, room - count
+                    free, at = start + count * batch.size, batch.queue
+        check_feasible("offline", runs, instance, instance.tau)
+        return runs
+
+    def check_member(self, n: int, most: int = MOST_BATCHES) -> tuple[Fraction, int]:
+        """Its ratio, and its batches or the policy's runs, whichever are more."""
+        try:
+            instance, by_entry = self.member(n, most)
+            server = Server(instance, most_runs=most)
+            assert self.policy
+            self.policy(server)
+            is_srpt = self.file.get("benchmark") == "srpt"
+            offline = srpt(instance) if is_srpt else self.offline_runs(n, instance, by_entry)
+            costs = {"online": cost(server.runs), "offline": cost(offline)}
+            for key in (key for key in costs if key in self.formulas):
+                stated = self.formulas[key]({"n": Fraction(n)})
+                claim(stated == costs[key], f"{key} gives {stated}, but the cost is {costs[key]}")
+            claim(costs["offline"], "the benchmark's cost is zero, so there is no ratio")
+        except ZeroDivisionError:
+            raise Wrong(f"at n = {n}: a formula divides by zero") from None
+        except TooLong:
+            raise TooLong(f"at n = {n}: the member is too large to check") from None
+        except Wrong as why:
+            raise Wrong(f"at n = {n}: {why}") from None
+        return costs["online"] / costs["offline"], max(len(instance.batches), len(server.runs))
+
+    def closed_form(self, key: str) -> tuple[Fraction, int, int]:
+        """The factor and the power of n that a cost comes to equal, and its coefficients less one."""
+        text = self.file[key]
+        expect(not BEYOND_ARITHMETIC.search(text) and "," not in text, f"{key} is no closed form")
+        form = apply("+", self.formulas[key]({"n": Quotient([ZERO, ONE], [ONE])}), Quotient([ZERO], [ONE]))
+        top, bottom = ([power for power, x in enumerate(p) if x] for p in (form.top, form.bottom))
+        claim(top and form.top[top[-1]] * form.bottom[bottom[-1]] > 0, f"{key} is not positive for large n")
+        span = top[-1] - top[0] + bottom[-1] - bottom[0]
+        return form.top[top[-1]] / form.bottom[bottom[-1]], top[-1] - bottom[-1], span
+
+    def limit(self) -> str | None:
+        if not self.formulas.keys() >= {"online", "offline"}:
+            return None
+        (a, power_a, _), (b, power_b, _) = self.closed_form("online"), self.closed_form("offline")
+        return "inf" if power_a > power_b else str(a / b if power_a == power_b else 0)
+
+    def check(self) -> dict[int, Fraction]:
+        """The ratio at the file's own n, at more of the first n than a formula has coefficients,
+        and at tenfold n from there, until the members grow long."""
+        file, limit = self.file, self.limit()
+        if "limit" in file:
+            stated = bound(file["limit"], least=0)
+            claim(limit == ("inf" if stated is None else str(stated)), f"limit should be {limit}")
+        start, step = (whole(file.get(key, "1"), 1, 10**18) for key in ("from", "multiple_of"))
+        members = {whole(n, 1, 10**18) for n in file.get("checked_at", [])}
+        spans = [self.closed_form(key)[2] for key in ("online", "offline") if key in file]
+        is_within = all(n >= start and n % step == 0 for n in members)
+        claim(is_within or not spans, "checked_at has an n that `from` or `multiple_of` rules out")
+        first = -(-start // step)
+        members |= {step * (first + j) for j in range(max(spans) + 3 if spans else not members)}
+        found = {n: self.check_member(n) for n in sorted(members)}
+        with suppress(TooLong):
+            while spans and (n := max(found)) < 10**12 and found[n][1] < 500:
+                found[10 * n] = self.check_member(10 * n, most=50_000)
+        return {n: ratio for n, (ratio, _) in found.items()}
+
+
+def check_family(file: Any) -> str:
+    family = Family(file)
+    try:
+        members = family.check()
+    except TooLong as why:
+        raise Unreadable(str(why)) from None
+    checked = f"checked at {len(members)} values of n up to {max(members)}"
+    formula = f" for the formula policy {file['policy']!a}" if "definition" in file else ""
+    limit = family.limit()
+    return f"a family{formula} with " + (
+        f"the limit {limit}: {checked}, not proved" if limit else f"no stated limit: {checked}"
+    )
 
 
 # Reading a folder. `pollhunt verify` looks at the same files.
@@ -853,7 +1085,7 @@ STEPS = {
     "watch": ("until wait", "setup serve"),
     "end": ("", "offline"),
 }
-EVIDENCE = ("worst.json", "raw.json", "strategy.json")
+EVIDENCE = ("worst.json", "raw.json", "strategy.json", "family.json")
 OUR_KEYS = ("benchmark", "online", "offline", "lower_bound", "ratio")
 LISTINGS = {  # the columns that tell a row's kind, its ratio and its evidence
     "summary.csv": ("policy", "ratio", "certificate"),
@@ -887,6 +1119,8 @@ def kind_of(file: Any) -> str | None:
         return not keys.keys().isdisjoint(names.split())
 
     kind = keys.get("kind")
+    if kind == "family" or (kind is None and has("jobs") and has("policy") and has("class")):
+        return "family"
     has_nodes = has("nodes") and has("lower_bound benchmark p_min")
     if kind == "strategy" or has_nodes or (has("lower_bound") and has("class format")):
         return "strategy"
@@ -915,6 +1149,8 @@ def check_json(path: Path, folder: Path | None) -> str | None:
     if kind == "strategy":
         check_strategy_form(file)
         raise NotChecked("a strategy, which only `pollhunt verify` checks")
+    if kind == "family":
+        return check_family(file)
     try:
         return check(file)
     except Wrong as why:
@@ -923,11 +1159,11 @@ def check_json(path: Path, folder: Path | None) -> str | None:
         raise
 
 
-def listed_in(path: Path) -> Iterator[tuple[str, str]]:
-    """The ratios that a listing states, each with the name of the file that is to prove it."""
+def listed_in(path: Path) -> Iterator[tuple[str, str, str]]:
+    """What a listing states: "ratio" or "limit", the value, and the file that is to prove it."""
     if path.name == "tuned.json" and b'"certificate"' in (data := read_bytes(path)):
         tuned = json.loads(data, parse_int=str, parse_float=str)
-        yield tuned.get("ratio"), tuned.get("certificate")
+        yield "ratio", tuned.get("ratio"), tuned.get("certificate")
     if path.name in LISTINGS:
         kind, ratio, evidence = columns = LISTINGS[path.name]
         data = read_bytes(path)
@@ -939,17 +1175,28 @@ def listed_in(path: Path) -> Iterator[tuple[str, str]]:
         expect(len(missing) != 1, f"the column {missing} is missing")
         for row in [] if missing else rows:
             if path.name == "summary.csv" or row[kind] == "certified":
-                yield row[ratio], row[evidence]
+                yield "ratio", row[ratio], row[evidence]
+                if row.get("limit") and "family" in row:
+                    yield "limit", row["limit"], row["family"]
 
 
 def check_listing(path: Path) -> None:
-    for ratio, name in listed_in(path):
+    for what, stated, name in listed_in(path):
         evidence = path.parent / name
         claim(evidence.is_file(), f"{evidence} is missing")
         file = json.loads(read_bytes(evidence), parse_int=str, parse_float=str)
         claim(kind_of(file), f"{evidence} is no certificate or strategy")
-        proved = number(file.get("ratio", file.get("lower_bound")))
-        claim(number(ratio) <= proved, f"{ratio} is stated, but {evidence} has only {proved}")
+        family = Family(file) if kind_of(file) == "family" else None
+        if what == "limit":
+            limit = family.limit() if family else None
+            claim(limit, f"the limit {stated} is stated, but {evidence} has none")
+            has, wanted = bound(limit, least=0), bound(stated, least=0)
+            holds = has is None or (wanted is not None and wanted <= has)
+            claim(holds, f"the limit {stated} is stated, but {evidence} has only {limit}")
+            continue
+        ratio = file.get("ratio", file.get("lower_bound"))
+        proved = max(family.check().values()) if family else number(ratio)
+        claim(number(stated) <= proved, f"{stated} is stated, but {evidence} has only {proved}")
 
 
 def verdict_of(task: Callable[..., str | None], *arguments: object) -> Verdict | None:
