@@ -919,7 +919,9 @@ class Family:
     def __init__(self, file: Any) -> None:
         optional = "definition benchmark p_min p_max offline_order from multiple_of"
         optional += " online offline limit checked_at"
-        self.file = file = fields(file, "the family", "format kind policy class setup jobs", optional)
+        self.file = file = fields(
+            file, "the family", "format kind policy class setup jobs", optional
+        )
         expect((file["format"], file["kind"]) == ("1", "family"), "not a family of format 1")
         expect(file.get("benchmark", "opt") in ("opt", "srpt"), "benchmark must be opt or srpt")
         self.policy = read_policy(file["policy"], file.get("definition"))
@@ -938,7 +940,9 @@ class Family:
     def read_group(self, item: Any) -> tuple[Formula, list[tuple[int, dict[str, Formula]]]]:
         """How often it is written out, and the queue and formulas of each entry."""
         is_block = "repeat" in fields(item, "a job", "", " ".join(item))
-        block = fields(item, "a block", "repeat jobs") if is_block else {"repeat": "1", "jobs": [item]}
+        block = (
+            fields(item, "a block", "repeat jobs") if is_block else {"repeat": "1", "jobs": [item]}
+        )
         entries = []
         for job in block["jobs"]:
             job = {"count": "1", **fields(job, "an entry", "queue release processing", "count")}
@@ -1028,12 +1032,17 @@ class Family:
         return costs["online"] / costs["offline"], max(len(instance.batches), len(server.runs))
 
     def closed_form(self, key: str) -> tuple[Fraction, int, int]:
-        """The factor and the power of n that a cost comes to equal, and its coefficients less one."""
+        """The factor and power of n that a cost comes to equal, and its coefficients less one."""
         text = self.file[key]
         expect(not BEYOND_ARITHMETIC.search(text) and "," not in text, f"{key} is no closed form")
-        form = apply("+", self.formulas[key]({"n": Quotient([ZERO, ONE], [ONE])}), Quotient([ZERO], [ONE]))
+        form = apply(
+            "+", self.formulas[key]({"n": Quotient([ZERO, ONE], [ONE])}), Quotient([ZERO], [ONE])
+        )
         top, bottom = ([power for power, x in enumerate(p) if x] for p in (form.top, form.bottom))
-        claim(top and form.top[top[-1]] * form.bottom[bottom[-1]] > 0, f"{key} is not positive for large n")
+        claim(
+            top and form.top[top[-1]] * form.bottom[bottom[-1]] > 0,
+            f"{key} is not positive for large n",
+        )
         span = top[-1] - top[0] + bottom[-1] - bottom[0]
         return form.top[top[-1]] / form.bottom[bottom[-1]], top[-1] - bottom[-1], span
 

@@ -1,4 +1,4 @@
-"""Validates the project's configs, certificates and their instances against schemas/.
+"""Validates the project's configs, families, certificates and their instances against schemas/.
 
 It also tries unusual spellings, each of which the binary and the schema must both accept.
 """
@@ -33,6 +33,11 @@ UNUSUAL_CERTIFICATE = """{"format": 1, "policy": "fcfs", "benchmark": "srpt", "r
     "class": {"queues": "2", "gamma": "INF", "theta": "+inf"}, "instance": INSTANCE,
     "online": {"cost": 3.5, "runs": [{"batch": "0", "start": 1, "count": 2.0}]},
     "offline": {"cost": "3/2"}}""".replace("INSTANCE", UNUSUAL_INSTANCE)
+UNUSUAL_FAMILY = """{"format": 1, "kind": "family", "policy": "fcfs", "setup": 0.5, "p_min": null,
+    "class": {"queues": "2", "gamma": "INF", "theta": 4}, "from": "2", "multiple_of": 2.0,
+    "jobs": [{"queue": "1", "release": 0, "processing": 1, "count": 3},
+             {"repeat": 2, "jobs": [{"queue": 2, "release": "i / n", "processing": "1e0"}]}],
+    "offline_order": [{"entries": [1], "count": 1}, 0, {"entries": [1], "by": "size"}]}"""
 
 
 def unusual_documents(binary: Path) -> Iterator[tuple[str, Path, object]]:
@@ -40,6 +45,7 @@ def unusual_documents(binary: Path) -> Iterator[tuple[str, Path, object]]:
         ("config", "a.toml", UNUSUAL_CONFIG, "search a.toml --out out"),
         ("instance", "a.json", UNUSUAL_INSTANCE, "simulate a.json"),
         ("certificate", "a.json", UNUSUAL_CERTIFICATE, "verify a.json"),
+        ("family", "a.json", UNUSUAL_FAMILY, "certify a.json --out out"),
     ]:
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, name).write_text(text, encoding="utf-8")
@@ -56,9 +62,11 @@ def main() -> None:
     documents: list[tuple[str, Path, object]] = [
         ("config", path, tomllib.loads(path.read_text())) for path in ROOT.glob("configs/**/*.toml")
     ]
-    for path in ROOT.glob("results/**/*.json"):
+    for path in [*ROOT.glob("results/**/*.json"), *ROOT.glob("configs/families/*.json")]:
         document = json.loads(path.read_text())
-        if "online" in document:
+        if document.get("kind") == "family":
+            documents.append(("family", path, document))
+        elif "online" in document:
             documents += [("certificate", path, document), ("instance", path, document["instance"])]
     documents += unusual_documents(Path(sys.argv[1]).resolve())
     validators = {
