@@ -25,6 +25,7 @@ pub struct CheckedFamily {
     /// The n with the highest ratio, and that ratio.
     best: (u64, Rational),
     growth: Option<Term>,
+    doubt: Option<String>,
 }
 
 impl CheckedFamily {
@@ -74,7 +75,17 @@ impl CheckedFamily {
         let best = ratios.max_by(|a, b| a.1.cmp(&b.1)).unwrap_or_default();
         let stated = Some(claims.checked_at.clone()).filter(|stated| !stated.is_empty());
         let checked_at = stated.unwrap_or_else(|| tried.into_iter().collect());
-        Ok(Self { family, checked_at, best, growth })
+        Ok(Self { family, checked_at, best, growth, doubt: None })
+    }
+
+    pub(crate) fn with_doubt(self, doubt: Option<String>) -> Self {
+        Self { doubt, ..self }
+    }
+
+    /// Why no formula was sought, if the members that can be checked are unlike the later ones.
+    #[doc(hidden)]
+    pub fn doubt(&self) -> Option<&str> {
+        self.doubt.as_deref()
     }
 
     /// The family.

@@ -56,6 +56,8 @@ struct Finder {
     reach: Reach,
     known: BTreeMap<u64, Result<Costs, Error>>,
     work: u64,
+    /// Why no formula may be trusted.
+    doubt: Option<String>,
 }
 
 impl Family {
@@ -80,12 +82,13 @@ impl Family {
             (Benchmark::Opt, None) => self.order,
             (Benchmark::Srpt, _) => Default::default(),
         };
-        let mut finder = Finder { family: self, reach, known: BTreeMap::new(), work: 0 };
+        let mut finder =
+            Finder { family: self, reach, known: BTreeMap::new(), work: 0, doubt: None };
         let stated = finder.fit(&domains)?.and_then(|fit| finder.stating(fit));
         // The recheck tries further n, and has the last word.
         match stated.map(CheckedFamily::new) {
             Some(Ok(checked)) => Ok(checked),
-            _ => CheckedFamily::new(finder.family),
+            _ => CheckedFamily::new(finder.family).map(|checked| checked.with_doubt(finder.doubt)),
         }
     }
 }
@@ -192,6 +195,16 @@ impl Finder {
         Ok(larger.chain(largest).find(|n| self.costs(domain.next(*n)).is_ok()))
     }
 
+    /// How the members beyond `n` differ in kind from the one at `n`.
+    fn change_after(&self, n: &Rational) -> Option<String> {
+        let later = n * n * Rational::from(FARTHEST);
+        let [now, then] = [n, &later].map(|n| self.family.branches(n).ok());
+        if then.is_some() && then != now {
+            return Some("a test in a formula, such as `min`, has yet to turn".into());
+        }
+        self.family.overtaking(n, &later)
+    }
+
     /// Both functions if they can be had, or else one.
     fn fit(&mut self, domains: &[Domain]) -> Result<Option<Fit>, Error> {
         let Some(largest) =
@@ -200,10 +213,8 @@ impl Finder {
             return Ok(None);
         };
         let far = Rational::from(domains[0].next(largest));
-        let branches = |n: &Rational| self.family.branches(n).ok();
-        if branches(&(&far * &far * Rational::from(FARTHEST)))
-            .is_some_and(|later| Some(later) != branches(&far))
-        {
+        if let Some(change) = self.change_after(&far) {
+            self.doubt = Some(format!("at n = {far}, the largest that can be checked, {change}"));
             return Ok(None);
         }
         let mut half = None;

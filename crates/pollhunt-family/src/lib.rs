@@ -29,6 +29,7 @@ mod formula;
 mod infer;
 mod member;
 mod order;
+mod proportions;
 mod shown;
 
 pub use checked::CheckedFamily;

@@ -10,7 +10,19 @@ use super::grid_run::GridRun;
 use crate::Cell;
 use crate::store::{CellFolder, FamilySearch, Row, Status, WORST};
 
+/// In a grid of more cells than this, a cell with fewer evaluations gets no family. Looking for
+/// them would take many times as long as the whole search.
+const FEW_CELLS: usize = 10;
+const LEAST_EVALUATIONS: u64 = 50_000;
+
 impl GridRun<'_> {
+    /// Whether a cell is finished, and its family is yet to be looked for.
+    pub(super) fn awaits_family(&self, row: &Row) -> bool {
+        let is_worth_it =
+            row.evaluations >= LEAST_EVALUATIONS || self.experiment.cell_count() <= FEW_CELLS;
+        row.finished && row.family_search.is_none() && is_worth_it
+    }
+
     /// Looks for the family of a finished cell, and records how that ended. A stop leaves it to the
     /// next run.
     pub(super) fn state_family(&self, index: usize, cell: &Cell, books: &Bookkeeper) -> Result<()> {

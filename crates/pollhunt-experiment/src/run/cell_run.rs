@@ -63,7 +63,7 @@ impl GridRun<'_> {
                 .map_or(Ok(()), |row| books.enter(index, row))?,
             None => CellRun::open(self, books, index, cell, folder)?.run(tracker)?,
         }
-        if books.row(index).is_some_and(|row| row.finished && row.family_search.is_none()) {
+        if books.row(index).is_some_and(|row| self.awaits_family(&row)) {
             self.state_family(index, cell, books)?;
         }
         Ok(())

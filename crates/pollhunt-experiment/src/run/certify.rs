@@ -157,6 +157,9 @@ impl Runner<'_> {
     ) -> Result<CertifiedFamily, Error> {
         let mut chosen = valid_members(family, members)?;
         let checked = family.clone().with_closed_forms(&chosen)?;
+        if let Some(doubt) = checked.doubt() {
+            self.observer.note(&format!("no formula would be safe: {doubt}"));
+        }
         self.compare_with_stated(family, &checked);
         let stated = checked.family();
         if members.is_empty() && checked.limit().is_some() {

@@ -36,19 +36,39 @@ pub(crate) fn interpolate(points: &[(u64, Rational)]) -> Option<Quotient> {
     }
 }
 
-/// The leading term of the polynomial that has `values` at points `step` apart, if there is a value
-/// more than it needs. This is far quicker than [`interpolate`].
-pub(crate) fn leading_term(values: &[Rational], step: u64) -> Option<Term> {
-    let (mut differences, mut divisor) = (values.to_vec(), Rational::ONE);
-    for degree in 0.. {
-        let [first, _, ..] = &differences[..] else { break };
-        if differences.iter().all(|difference| difference == first) {
-            return Some(Term::new(first / divisor, degree));
+/// A polynomial through evenly spaced values, in Newton's form. It is far quicker to find than by
+/// [`interpolate`].
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Differences(Vec<Rational>);
+
+impl Differences {
+    /// `None` unless there is a value more than the polynomial needs.
+    pub fn of(values: &[Rational]) -> Option<Self> {
+        let (mut differences, mut firsts) = (values.to_vec(), Vec::new());
+        while let [first, _, ..] = &differences[..] {
+            firsts.push(first.clone());
+            if differences.iter().all(|difference| difference == first) {
+                return Some(Self(firsts));
+            }
+            differences = differences.windows(2).map(|pair| &pair[1] - &pair[0]).collect();
         }
-        differences = differences.windows(2).map(|pair| &pair[1] - &pair[0]).collect();
-        divisor = divisor * Rational::from(step) * Rational::from(degree + 1);
+        None
     }
-    None
+
+    /// Its value so many `places` after the first.
+    pub fn at(&self, places: u64) -> Rational {
+        self.0.iter().enumerate().rev().fold(Rational::ZERO, |higher, (order, difference)| {
+            let order = order as i128;
+            difference + higher * Rational::new(i128::from(places) - order, order + 1)
+        })
+    }
+
+    /// Its leading term, if the values are `step` apart.
+    pub fn leading(&self, step: u64) -> Term {
+        let degree = self.0.len() as u64 - 1;
+        let divide = |factor: Rational, order: u64| factor / Rational::from(step * order);
+        Term::new((1..=degree).fold(self.0[degree as usize].clone(), divide), degree as i32)
+    }
 }
 
 #[cfg(test)]
@@ -84,10 +104,12 @@ mod tests {
     }
 
     #[test]
-    fn the_leading_term_needs_one_spare_value() {
-        let values = values("5*n^3/2 - n", (1..=5).map(|j| 12 * j));
+    fn differences_need_one_spare_value() {
+        let values = values("5*n^3/2 - n", (1..=40).map(|j| 12 * j));
         let values: Vec<_> = values.into_iter().map(|(_, value)| value).collect();
-        assert_eq!(leading_term(&values, 12), Some(Term::new(Rational::new(5, 2), 3)));
-        assert_eq!(leading_term(&values[..4], 12), None);
+        let found = Differences::of(&values[..5]).unwrap();
+        assert_eq!(found.leading(12), Term::new(Rational::new(5, 2), 3));
+        assert_eq!(found.at(39), values[39]);
+        assert_eq!(Differences::of(&values[..4]), None);
     }
 }

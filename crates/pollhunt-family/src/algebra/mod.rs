@@ -4,6 +4,6 @@ mod interpolate;
 mod polynomial;
 mod quotient;
 
-pub(crate) use interpolate::{interpolate, leading_term};
+pub(crate) use interpolate::{Differences, interpolate};
 pub(crate) use polynomial::{Polynomial, Term};
 pub(crate) use quotient::Quotient;

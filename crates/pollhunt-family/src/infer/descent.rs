@@ -6,7 +6,7 @@ use super::Subject;
 use super::measure::{Measure, Meter};
 use super::moves::neighbours;
 use super::sketch::Sketch;
-use super::written::Written;
+use super::written::{Written, clutter};
 
 /// A longer sketch must raise the limit by this share.
 const LEAST_GAIN: i128 = 200_000;
@@ -36,10 +36,13 @@ impl Trial {
     ) -> Option<Self> {
         let measure = meter.measure(&sketch, &written)?;
         let (entries, text) = written.length();
-        let limit_text = if measure.is_limit { measure.value.to_string().len() } else { 40 };
+        let limit_text =
+            if measure.is_limit { measure.value.finite().map_or(0, clutter) } else { 200 };
+        // One better instance is no family.
+        let has_limit = measure.is_limit && written.powers() != (0, 0);
         Some(Self {
-            is_higher: measure.is_limit && measure.value > Bound::Finite(subject.ratio.clone()),
-            length: (entries, text + 2 * limit_text),
+            is_higher: has_limit && measure.value > Bound::Finite(subject.ratio.clone()),
+            length: (entries, text + limit_text),
             sketch: Sketch { order: measure.order.clone(), ..sketch },
             written,
             measure,
@@ -94,6 +97,7 @@ fn follow(
     while let Some(best) = path.last() {
         let mut variants: Vec<_> =
             neighbours(subject, &best.sketch, explores).into_iter().enumerate().collect();
+        meter.spend((variants.len() * best.sketch.lines.len()) as u64);
         // Going on from the last success gives every kind of change its turn.
         let start = place.min(variants.len());
         variants.rotate_left(start);

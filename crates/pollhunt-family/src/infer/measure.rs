@@ -10,19 +10,21 @@ use pollhunt_sim::{Benchmark, Bound, Rational};
 use super::Subject;
 use super::sketch::Sketch;
 use super::written::Written;
-use crate::algebra::{Term, leading_term};
+use crate::algebra::Differences;
 use crate::costs::Costs;
 use crate::order::Order;
 
 /// The most batches or decisions of a member, and of one that confirms a limit.
 const MOST_WORK: u64 = 3_000;
-const MOST_CONFIRMING: u64 = 30_000;
+const MOST_CONFIRMING: u64 = 12_000;
 /// What a member costs beyond its batches and decisions.
 const OVERHEAD: u64 = 30;
 const MOST_POINTS: u64 = 12;
 const DESCENT_WORK: usize = 20_000;
 /// Where the work does not grow with n, members may as well be huge and divisible by anything.
 const HUGE_STEP: u64 = 2_520;
+/// The n that a limit is confirmed at: the first whose member is within reach.
+const CONFIRMING: [u64; 4] = [2_400, 600, 240, 60];
 
 /// What is known of a sketch's ratio.
 #[derive(Debug, Clone, PartialEq)]
@@ -31,14 +33,35 @@ pub(super) struct Measure {
     pub value: Bound,
     pub is_limit: bool,
     pub order: Order,
-    /// The run of n that gave it, unless they were huge.
-    run: Option<Run>,
+    /// What gave the limit.
+    fit: Option<Fit>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 struct Run {
     first: u64,
     step: u64,
+}
+
+/// Both costs on a run of n, each times n to the power `shift`.
+#[derive(Debug, Clone, PartialEq)]
+struct Fit {
+    run: Run,
+    shift: i32,
+    costs: [Differences; 2],
+}
+
+impl Fit {
+    fn limit(&self) -> Option<Bound> {
+        let [online, offline] = self.costs.each_ref().map(|cost| cost.leading(self.run.step));
+        let is_sound = !online.factor.is_negative() && offline.factor > Rational::ZERO;
+        is_sound.then(|| online.over(&offline).limit())
+    }
+}
+
+fn shifted(costs: &Costs, n: u64, shift: i32) -> [Rational; 2] {
+    let scale = Rational::from(n).pow(shift);
+    [&costs.online * &scale, &costs.offline * &scale]
 }
 
 /// Measures sketches until its work is spent. The same sketches always take the same work.
@@ -61,7 +84,7 @@ impl<'a> Meter<'a> {
         self.work_left == 0 || (self.subject.halt)()
     }
 
-    fn spend(&mut self, work: u64) {
+    pub fn spend(&mut self, work: u64) {
         self.work_left = self.work_left.saturating_sub(work + OVERHEAD);
     }
 
@@ -87,39 +110,32 @@ impl<'a> Meter<'a> {
     }
 
     fn measure_anew(&mut self, written: &Written, order: &Order) -> Option<Measure> {
+        if !written.stays_in_class(self.subject) {
+            return None;
+        }
         let (first, small) = [24, 6]
             .into_iter()
             .find_map(|n| Some((n, self.costs(written, order, n, MOST_WORK / 3)?)))?;
-        let mut runs = vec![Run { first, step: 1 }, Run { first, step: first / 2 }];
-        let huge = Run { first: 8 * HUGE_STEP, step: HUGE_STEP };
-        if self.costs(written, order, huge.first, 2 * small.work + 10).is_some() {
-            runs.insert(0, huge);
-        }
+        let settled = written.settled_from();
+        let huge = Run { first: (8 + settled / 100) * HUGE_STEP, step: HUGE_STEP };
+        let runs = if self.costs(written, order, huge.first, 2 * small.work + 10).is_some() {
+            vec![huge]
+        } else if settled < CONFIRMING[0] {
+            vec![Run { first, step: 1 }, Run { first, step: first / 2 }]
+        } else {
+            return None;
+        };
+        let order = self.improved(written, order, runs[0].first)?;
         let mut ratio = None;
         for run in runs {
-            let order = self.improved(written, order, run.first)?;
-            let is_huge = run == huge;
-            match self.limit(written, &order, run, MOST_WORK) {
-                Ok(value) => {
-                    return Some(Measure {
-                        value,
-                        is_limit: true,
-                        order,
-                        run: (!is_huge).then_some(run),
-                    });
+            match self.fit(written, &order, run) {
+                Ok((value, fit)) => {
+                    return Some(Measure { value, is_limit: true, order, fit: Some(fit) });
                 }
-                Err(last) => ratio = ratio.or(last.map(|last| (last, order))),
-            }
-            if is_huge && ratio.is_some() {
-                break;
+                Err(last) => ratio = ratio.or(last),
             }
         }
-        ratio.map(|(ratio, order)| Measure {
-            value: Bound::Finite(ratio),
-            is_limit: false,
-            order,
-            run: None,
-        })
+        Some(Measure { value: Bound::Finite(ratio?), is_limit: false, order, fit: None })
     }
 
     fn improved(&mut self, written: &Written, order: &Order, n: u64) -> Option<Order> {
@@ -133,49 +149,55 @@ impl<'a> Meter<'a> {
     }
 
     /// The limit, or else the ratio of the last member that could be run.
-    fn limit(
+    fn fit(
         &mut self,
         written: &Written,
         order: &Order,
         run: Run,
-        most_work: u64,
-    ) -> Result<Bound, Option<Rational>> {
-        let (lowest, highest) = written.powers();
+    ) -> Result<(Bound, Fit), Option<Rational>> {
+        let shift = -written.powers().0;
         let (mut values, mut ratio) = ([Vec::new(), Vec::new()], None);
-        for n in (0..MOST_POINTS).map(|place| run.first + place * run.step) {
-            let Some(costs) = self.costs(written, order, n, most_work) else { break };
-            let scale = Rational::from(n).pow(-lowest);
-            values[0].push(&costs.online * &scale);
-            values[1].push(&costs.offline * &scale);
+        for place in 0..MOST_POINTS {
+            let n = run.first + place * run.step;
+            let Some(costs) = self.costs(written, order, n, MOST_WORK) else { break };
+            values.iter_mut().zip(shifted(&costs, n, shift)).for_each(|(all, new)| all.push(new));
             ratio = Some(costs.ratio());
-            let [online, offline]: [Option<Term>; 2] =
-                values.each_ref().map(|values| leading_term(values, run.step));
-            // Two values may agree by chance, unless nothing depends on n.
-            if let Some((online, offline)) =
-                online.zip(offline).filter(|_| values[0].len() > 2 || highest == lowest)
-            {
-                let is_sound = !online.factor.is_negative() && !offline.factor.is_negative();
-                return is_sound.then(|| online.over(&offline).limit()).ok_or(ratio);
+            let [Some(online), Some(offline)] = values.each_ref().map(|all| Differences::of(all))
+            else {
+                continue;
+            };
+            let fit = Fit { run, shift, costs: [online, offline] };
+            // A cost that depends on a remainder of n may look like a polynomial for a while.
+            if self.predicts(written, order, &fit, n + 7 * run.step, 3 * MOST_WORK) == Some(true) {
+                return fit.limit().map(|limit| (limit, fit)).ok_or(ratio);
             }
         }
         Err(ratio)
     }
 
-    /// Whether much larger members have the same limit. A pattern may break only after a while.
+    /// Whether `fit` has the costs of the member `n` of its run. `None` if that is too large.
+    fn predicts(
+        &mut self,
+        written: &Written,
+        order: &Order,
+        fit: &Fit,
+        n: u64,
+        most_work: u64,
+    ) -> Option<bool> {
+        let costs = shifted(&self.costs(written, order, n, most_work)?, n, fit.shift);
+        let places = (n - fit.run.first) / fit.run.step;
+        Some(fit.costs.each_ref().map(|cost| cost.at(places)) == costs)
+    }
+
+    /// Whether a much larger member has the same formulas. A pattern may break only after a while.
     pub fn confirms(&mut self, written: &Written, measure: &Measure) -> bool {
-        let Some(Run { first, step }) = measure.run else { return true };
-        let mut limit = |factor: u64| {
-            self.limit(
-                written,
-                &measure.order,
-                Run { first: factor * first, step },
-                MOST_CONFIRMING,
-            )
+        let Some(fit) = &measure.fit else { return true };
+        let (ladder, settled) = match fit.run.step {
+            HUGE_STEP => ([40, 20, 10, 2].map(|factor| factor * fit.run.first), 0),
+            _ => (CONFIRMING, written.settled_from()),
         };
-        match limit(12) {
-            Err(None) => limit(3),
-            outcome => outcome,
-        }
-        .is_ok_and(|limit| limit == measure.value)
+        let mut larger = ladder.into_iter().filter(|n| *n > settled);
+        larger.find_map(|n| self.predicts(written, &measure.order, fit, n, MOST_CONFIRMING))
+            == Some(true)
     }
 }

@@ -31,8 +31,11 @@ use crate::closed_forms::Reach;
 const SEED_WORK: u64 = 400_000;
 const DESCENT_WORK: u64 = 600_000;
 const DESCENTS: usize = 4;
+/// Nothing beats an unbounded guess, so these have only to be shortened.
+const UNBOUNDED_DESCENTS: usize = 2;
 /// The sketches whose closed forms are sought before giving up.
 const FINALISTS: usize = 4;
+const LONGEST_DENOMINATOR: i64 = 1_000;
 
 /// What [`infer`] makes of a worst case.
 #[derive(Debug, Clone)]
@@ -55,6 +58,8 @@ struct Subject<'a> {
     ratio: &'a Rational,
     /// The smallest positive size, or else the setup or 1.
     smallest: Rational,
+    /// Whether every size is zero.
+    is_sizeless: bool,
     tolerance: Rational,
     halt: &'a (dyn Fn() -> bool + Sync),
 }
@@ -97,6 +102,7 @@ pub fn infer(worst: &Checked, tolerance: &Rational, halt: &(dyn Fn() -> bool + S
         class: &certificate.class,
         ratio: &certificate.ratio,
         smallest: smallest.cloned().unwrap_or(Rational::ONE),
+        is_sizeless: instance.p_max.is_zero(),
         tolerance: tolerance.clone(),
         halt,
     };
@@ -104,26 +110,34 @@ pub fn infer(worst: &Checked, tolerance: &Rational, halt: &(dyn Fn() -> bool + S
     let seeds = best_seeds(subject, &constant);
     let paths: Vec<Vec<Trial>> =
         seeds.into_par_iter().map(|seed| descend(subject, seed, DESCENT_WORK)).collect();
-    let higher: Vec<Trial> = paths.into_iter().flatten().filter(|trial| trial.is_higher).collect();
-    if higher.is_empty() {
-        return if is_attained(subject, constant) {
-            Inferred::NoneNeeded
-        } else {
-            Inferred::NotFound
-        };
+    let trials: Vec<Trial> = paths.into_iter().flatten().collect();
+    let found = Bound::Finite(subject.ratio.clone());
+    if trials.iter().all(|trial| trial.measure.value <= found) && is_attained(subject, constant) {
+        return Inferred::NoneNeeded;
     }
+    let higher = trials.into_iter().filter(|trial| trial.is_higher).collect();
     let mut finalists = ranked(subject, higher).into_iter().take(FINALISTS).take_while(|_| !halt());
-    finalists.find_map(|trial| stated(subject, &trial)).unwrap_or(Inferred::NotFound)
+    let family = finalists.find_map(|trial| stated(subject, &trial));
+    family.map_or(Inferred::NotFound, |family| Inferred::Family(Box::new(family)))
 }
 
 fn best_seeds(subject: &Subject, constant: &Sketch) -> Vec<Trial> {
     let (mut meter, mut seen) = (Meter::new(subject, SEED_WORK), HashSet::new());
-    let mut trials = Vec::new();
+    let (mut trials, mut unbounded) = (Vec::new(), Vec::new());
     for sketch in seeds::seeds(subject, constant) {
-        let written = Written::of(&sketch);
-        if !meter.is_spent() && seen.insert(written.clone()) {
-            trials.extend(Trial::new(subject, &mut meter, sketch, written));
+        if meter.is_spent() || unbounded.len() == UNBOUNDED_DESCENTS {
+            break;
         }
+        let written = Written::of(&sketch);
+        let is_new = seen.insert(written.clone());
+        match is_new.then(|| Trial::new(subject, &mut meter, sketch, written)).flatten() {
+            Some(trial) if trial.measure.value != Bound::Infinite => trials.push(trial),
+            Some(trial) if meter.confirms(&trial.written, &trial.measure) => unbounded.push(trial),
+            _ => {}
+        }
+    }
+    if !unbounded.is_empty() {
+        return unbounded;
     }
     trials.sort_by(|a, b| b.merit().cmp(&a.merit()).then(a.length.cmp(&b.length)));
     // Guesses with one limit and one length mostly end alike.
@@ -144,23 +158,23 @@ fn ranked(subject: &Subject, mut trials: Vec<Trial>) -> Vec<Trial> {
     trials
 }
 
-fn stated(subject: &Subject, trial: &Trial) -> Option<Inferred> {
-    // One better instance is no family.
-    if trial.written.powers() == (0, 0) {
-        return Some(Inferred::NotFound);
-    }
+fn stated(subject: &Subject, trial: &Trial) -> Option<CheckedFamily> {
     let family = trial.written.family(subject, &trial.sketch.order).ok()?;
     let checked = family.closed_forms_within(&[], Reach::QUICK).ok()?;
-    let is_higher = checked.limit()? > Bound::Finite(subject.ratio.clone());
-    is_higher.then(|| Inferred::Family(Box::new(checked)))
+    (checked.limit()? > Bound::Finite(subject.ratio.clone())).then_some(checked)
 }
 
-/// Whether the ratio needs no gap, however small.
-fn is_attained(subject: &Subject, constant: Sketch) -> bool {
-    let has_gap = !constant.gap.factor.is_zero();
+/// Whether the ratio needs no gap, however small, and no pattern that the sketch only resembles.
+fn is_attained(subject: &Subject, mut constant: Sketch) -> bool {
+    // A long fraction may hide a gap, as a setup just below a power of two does.
+    let is_long = |term: &Term| term.factor.denominator() > LONGEST_DENOMINATOR.into();
+    if constant.terms().iter().any(|(_, term)| is_long(term)) {
+        return false;
+    }
+    let is_plain = constant.gap.factor.is_zero() && constant.blocks.is_empty();
     let closed = Sketch { gap: Term::new(0, 0), ..constant };
     let measure = || Meter::new(subject, SEED_WORK).measure(&closed, &Written::of(&closed));
-    !has_gap
+    is_plain
         || measure().is_some_and(|measure| measure.value == Bound::Finite(subject.ratio.clone()))
 }
 

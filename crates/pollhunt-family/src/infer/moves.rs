@@ -11,6 +11,7 @@ const SNAPS: [f64; 6] = [0.4, 0.12, 0.04, 0.012, 0.003, 0.0005];
 /// A factor is raised and lowered by each of these shares.
 const NUDGES: [f64; 5] = [1.0, 0.25, 0.08, 0.025, 0.008];
 const MOST_POWER: i32 = 4;
+const LARGE: i64 = 50;
 
 /// Collects the variants of one sketch.
 struct Variants<'a> {
@@ -183,6 +184,7 @@ impl Variants<'_> {
         {
             self.add(|changed| changed.gap = Term::new(factor.clone(), -power));
         }
+        self.add(|changed| changed.setup.gaps = Rational::ZERO);
         for line in self.sketch.kept() {
             let gaps = &self.sketch.lines[line].size.gaps;
             for simpler in [Rational::ZERO, gaps.clone().clamp((-1).into(), Rational::ONE)] {
@@ -206,6 +208,17 @@ impl Variants<'_> {
             });
         }
         for (index, (role, old)) in terms.iter().enumerate() {
+            // A large constant may stand for a number that grows more slowly than all others.
+            if old.power == 0 && old.factor > LARGE.into() {
+                self.add(|changed| {
+                    for (other, (_, term)) in changed.terms().into_iter().enumerate() {
+                        term.power += i32::from(term.power > 0);
+                        if other == index {
+                            *term = Term::new(1, 1);
+                        }
+                    }
+                });
+            }
             let twins: Vec<usize> =
                 (0..terms.len()).filter(|other| terms[*other] == terms[index]).collect();
             for new in self.values_for(*role, old, &terms, nudges) {

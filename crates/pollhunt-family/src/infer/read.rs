@@ -24,7 +24,7 @@ pub(super) fn read(subject: &Subject, certificate: &Certificate) -> Option<Sketc
     let constant = |value: &Rational| Term::new(value.clone(), 0);
     let declared = |value: &Rational| subject.policy.reads_bounds().then(|| constant(value));
     let mut sketch = Sketch {
-        setup: constant(&instance.setup),
+        setup: Size::constant(&instance.setup),
         gap: Term::new(0, 0),
         p_min: declared(&instance.p_min),
         p_max: declared(&instance.p_max),
@@ -60,7 +60,6 @@ fn add_lines(sketch: &mut Sketch, stretch: &Stretch) -> Vec<Rational> {
     sketch
         .blocks
         .extend(block.map(|_| Block { repeat: Term::new(repeats, 0), period: Moment::default() }));
-    let size = |value: &Rational| Size { term: Term::new(value.clone(), 0), gaps: Rational::ZERO };
     let mut releases = Vec::new();
     for place in 0..stretch.width {
         let [first, middle, last] =
@@ -69,8 +68,8 @@ fn add_lines(sketch: &mut Sketch, stretch: &Stretch) -> Vec<Rational> {
         sketch.lines.push(Line {
             queue: first.queue,
             count: Term::new(first.count, 0),
-            size: size(if drifts { &first.processing } else { &middle.processing }),
-            last_size: drifts.then(|| size(&last.processing)),
+            size: Size::constant(if drifts { &first.processing } else { &middle.processing }),
+            last_size: drifts.then(|| Size::constant(&last.processing)),
             release: Moment::default(),
             block,
         });
@@ -127,7 +126,7 @@ impl Reader<'_> {
     }
 
     fn whole_setups(&self, time: &Rational) -> Option<Rational> {
-        let setup = &self.sketch.setup.factor;
+        let setup = &self.sketch.setup.term.factor;
         let setups =
             if setup.is_zero() { time.is_zero().then_some(Rational::ZERO)? } else { time / setup };
         (setups.floor() == setups && !setups.is_negative()).then_some(setups)
@@ -172,7 +171,12 @@ impl Reader<'_> {
             moment = self.with_service(moment, served_line, *served);
         }
         moment = self.with_setups(moment, &busy);
-        self.by_scale(moment, time - busy.end, first)
+        let rest = time - busy.end;
+        // So far, `Unit::Gap` holds a time and not a multiple.
+        match rest <= &self.subject.smallest / Rational::from(3) {
+            true => moment.plus(Unit::Gap, rest),
+            false => self.by_scale(moment, rest, first),
+        }
     }
 
     /// The server's last stretch of work, up to its last decision at or before `time`.
@@ -258,7 +262,21 @@ impl Reader<'_> {
         let nearest =
             scales.iter().find(|(value, _)| value.times(FEW) >= rest.abs()).or(scales.last());
         match nearest.filter(|_| rest.abs() >= large) {
-            Some((value, unit)) => moment.plus(*unit, rest / value),
+            Some((value, unit)) => {
+                // A simple share and a small constant, as in (p − 1)/12, may be the exact law.
+                let slack = &self.subject.smallest * Rational::from(FEW) / value;
+                let share = &rest / value;
+                let simple = Rational::simplest_between(
+                    &(share.abs() - &slack).max(Rational::ZERO),
+                    &(share.abs() + &slack),
+                );
+                let is_telling =
+                    simple.denominator().pow(2) * slack * Rational::from(FEW) < Rational::ONE;
+                match is_telling && !share.is_negative() {
+                    true => moment.plus(Unit::One, rest - &simple * value).plus(*unit, simple),
+                    false => moment.plus(*unit, share),
+                }
+            }
             None => moment.plus(Unit::One, rest),
         }
     }
@@ -268,8 +286,11 @@ impl Reader<'_> {
 fn with_gaps(mut sketch: Sketch, smallest: &Rational) -> Sketch {
     let split = |value: &Rational, is_time: bool| {
         let units = value / smallest;
-        let grid = Rational::from(60);
-        let simple = (&units * &grid + Rational::new(1, 2)).floor() / grid;
+        let nearest = [10, 12]
+            .map(Rational::from)
+            .map(|grid| (&units * &grid + Rational::new(1, 2)).floor() / grid);
+        let simple =
+            nearest.into_iter().min_by_key(|near| (near - &units).abs()).unwrap_or_default();
         let is_decimal = (&units * Rational::from(100)).to_integer().is_some();
         match () {
             () if is_time && units.abs() <= Rational::new(1, 3) => (Rational::ZERO, value.clone()),
@@ -287,7 +308,8 @@ fn with_gaps(mut sketch: Sketch, smallest: &Rational) -> Sketch {
     for (moment, sizes) in
         moments.chain(sketch.blocks.iter_mut().map(|block| (&mut block.period, None)))
     {
-        let (simple, gap) = split(&moment.0.remove(&Unit::One).unwrap_or_default(), true);
+        let is_explained = moment.0.contains_key(&Unit::Gap);
+        let (simple, gap) = split(&moment.0.remove(&Unit::One).unwrap_or_default(), !is_explained);
         *moment = std::mem::take(moment).plus(Unit::One, simple).plus(Unit::Gap, gap);
         gaps.extend(moment.0.get_mut(&Unit::Gap));
         for size in
@@ -296,6 +318,12 @@ fn with_gaps(mut sketch: Sketch, smallest: &Rational) -> Sketch {
             (size.term.factor, size.gaps) = split(&size.term.factor, false);
             gaps.extend(Some(&mut size.gaps).filter(|gaps| !gaps.is_zero()));
         }
+    }
+    let setup = &mut sketch.setup;
+    let (simple, gap) = split(&setup.term.factor, false);
+    if !simple.is_zero() && !gap.is_zero() {
+        (setup.term.factor, setup.gaps) = (simple, gap);
+        gaps.push(&mut setup.gaps);
     }
     let gap = gaps.iter().map(|gap| gap.abs()).min().unwrap_or_default();
     for multiple in gaps {

@@ -14,7 +14,8 @@ const MOST_CUTS: usize = 3;
 /// The counts of one power are rounded to whole multiples of a unit, to within this share.
 const ROUNDING: f64 = 0.04;
 
-/// Sketches that have the shape of `constant`, with its large numbers as powers of n.
+/// Sketches that have the shape of `constant`, with its large numbers as powers of n. The
+/// simplest come first.
 pub(super) fn seeds(subject: &Subject, constant: &Sketch) -> Vec<Sketch> {
     let mut shapes = vec![constant.clone()];
     // A block of one line is often a crowd that the limit on counts has cut up.
@@ -25,7 +26,7 @@ pub(super) fn seeds(subject: &Subject, constant: &Sketch) -> Vec<Sketch> {
     shapes.extend(
         (!singles.is_empty()).then(|| singles.into_iter().fold(constant.clone(), unrolled)),
     );
-    let mut seeds = Vec::new();
+    let (mut essences, mut seeds) = (Vec::new(), Vec::new());
     for mut shape in shapes {
         let values = |shape: &mut Sketch, is_wanted: &dyn Fn(Role) -> bool| -> Vec<Rational> {
             shape
@@ -55,17 +56,18 @@ pub(super) fn seeds(subject: &Subject, constant: &Sketch) -> Vec<Sketch> {
                             (false, _) => 0,
                         }
                     });
-                    seeds.extend(essence(&seed));
+                    essences.extend(essence(&seed).into_iter().flat_map(paced));
                     seeds.extend([-1, -2].map(|power| Sketch {
                         gap: Term::new(subject.smallest.clone(), power),
                         ..seed.clone()
                     }));
-                    seeds.push(Sketch { gap: Term::new(0, 0), ..seed });
+                    seeds.extend([Sketch { gap: Term::new(0, 0), ..seed.clone() }, seed]);
                 }
             }
         }
     }
-    seeds
+    essences.extend(seeds);
+    essences
 }
 
 impl Subject<'_> {
@@ -142,4 +144,20 @@ fn essence(seed: &Sketch) -> Option<Sketch> {
     }
     let has_lines = essence.kept().next().is_some();
     has_lines.then_some(essence)
+}
+
+/// A sketch whose blocks start at 0: as it is, with their lines spread evenly over the period, and
+/// with half the period.
+fn paced(sketch: Sketch) -> [Sketch; 3] {
+    let (mut spread, mut faster) = (sketch.clone(), sketch.clone());
+    for (index, block) in sketch.blocks.iter().enumerate() {
+        let lines: Vec<usize> =
+            sketch.kept().filter(|line| sketch.lines[*line].block == Some(index)).collect();
+        for (place, line) in lines.iter().enumerate() {
+            let share = Rational::from(place) / Rational::from(lines.len());
+            spread.lines[*line].release = block.period.times(&share);
+        }
+        faster.blocks[index].period = block.period.times(&Rational::new(1, 2));
+    }
+    [sketch, spread, faster]
 }

@@ -35,6 +35,7 @@ pub(super) enum Unit {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct Moment(pub BTreeMap<Unit, Rational>);
 
+/// The length of a job or of the setup.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Size {
     pub term: Term,
@@ -65,7 +66,7 @@ pub(super) struct Block {
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Sketch {
-    pub setup: Term,
+    pub setup: Size,
     pub gap: Term,
     pub p_min: Option<Term>,
     pub p_max: Option<Term>,
@@ -95,6 +96,10 @@ impl Moment {
         Self::default().plus(unit, Rational::ONE)
     }
 
+    pub fn times(&self, factor: &Rational) -> Self {
+        self.0.iter().fold(Self::default(), |sum, (unit, own)| sum.plus(*unit, own * factor))
+    }
+
     pub fn plus(mut self, unit: Unit, multiple: impl Into<Rational>) -> Self {
         let sum = self.0.remove(&unit).unwrap_or_default() + multiple.into();
         if !sum.is_zero() {
@@ -105,6 +110,10 @@ impl Moment {
 }
 
 impl Size {
+    pub fn constant(value: &Rational) -> Self {
+        Self { term: Term::new(value.clone(), 0), gaps: Rational::ZERO }
+    }
+
     pub fn polynomial(&self, gap: &Term) -> Polynomial {
         &Polynomial::from(self.term.clone())
             + &Polynomial::from(gap.clone()).times(&Term::new(self.gaps.clone(), 0))
@@ -148,7 +157,7 @@ impl Sketch {
         terms.extend(
             [&mut self.p_min, &mut self.p_max].into_iter().flatten().map(|term| (Role::Size, term)),
         );
-        terms.push((Role::Setup, &mut self.setup));
+        terms.push((Role::Setup, &mut self.setup.term));
         terms
     }
 
@@ -170,7 +179,7 @@ impl Sketch {
         let unit = |unit: Unit| match unit {
             Unit::One => Polynomial::constant(1),
             Unit::Gap => self.gap.clone().into(),
-            Unit::Setup => self.setup.clone().into(),
+            Unit::Setup => self.setup.polynomial(&self.gap),
             Unit::Size(line) if self.lines[line].is_kept() => size(line),
             Unit::Size(_) => Polynomial::default(),
             Unit::Batch(line) => size(line).times(&self.lines[line].count),
@@ -182,7 +191,7 @@ impl Sketch {
                     (&steps * &self.size_step(line)).times(&Term::new(Rational::new(1, 2), 0));
                 (&size(line) + &rise).times(&self.jobs(line))
             }
-            Unit::Setups(line) => self.setup.times(&self.jobs(line)).into(),
+            Unit::Setups(line) => self.setup.polynomial(&self.gap).times(&self.jobs(line)),
             Unit::Release(line) => releases[line].clone(),
             Unit::Span(line) => self.block_of(line).map_or_else(Polynomial::default, |block| {
                 self.resolve(&block.period, &[]).times(&block.repeat)
