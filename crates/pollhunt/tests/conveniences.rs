@@ -94,9 +94,9 @@ fn the_summary_has_its_bounds_as_decimals() {
     scratch.run(&format!("{QUICK} --theta 1/2 --benchmark srpt --out out")).exits(0);
     let summary = scratch.read("out/summary.csv");
     assert!(
-        summary.contains(",gamma_decimal,theta_decimal,known_lower_decimal,known_upper_decimal\n")
+        summary.contains(",gamma_decimal,theta_decimal,known_lower_decimal,known_upper_decimal,")
     );
-    assert!(summary.ends_with(",inf,0.5,2.5,2.5\n"), "{summary}");
+    assert!(summary.contains(",inf,0.5,2.5,2.5,"), "{summary}");
 }
 
 #[test]

@@ -203,7 +203,7 @@ fn a_proposition_and_its_figure_compile() {
             let export =
                 format!("export {name}/family.json --format {format} --out {format}{name}.tex");
             scratch.run(&export).exits(0);
-            page += &format!("\\input{{{format}{name}}}\\par\n");
+            page += &format!("\\noindent\\input{{{format}{name}}}\\par\n");
         }
     }
     let proposition = scratch.read("latex0.tex");

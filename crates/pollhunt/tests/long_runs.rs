@@ -148,6 +148,8 @@ fn a_signal_saves_and_the_recorded_evaluations_repeat_the_run() {
         scratch.json("verify out");
         let made = scratch.state("out")["evaluations"].as_u64().unwrap();
         scratch.json(&format!("{CELL} --evaluations {made} --out repeat"));
+        // The signal may have cut short the examination that ends a round.
+        scratch.json(&format!("{search} --evaluations {made}"));
         assert_eq!(scratch.state("repeat"), scratch.state("out"));
     }
 }

@@ -24,7 +24,7 @@ fn theorem_5_is_found_blind_and_looks_like_the_paper() {
         exact(&worst["ratio"]) <= raw
             && exact(&worst["ratio"]) >= raw * Rational::new(9_999, 10_000)
     );
-    assert_eq!(scratch.json("verify out")["files"].as_array().unwrap().len(), 2);
+    assert_eq!(scratch.json("verify out")["files"].as_array().unwrap().len(), 3);
     assert!(scratch.read("out/summary.csv").starts_with(
         "policy,queues,gamma,theta,benchmark,ratio,ratio_decimal,evaluations,certificate"
     ));

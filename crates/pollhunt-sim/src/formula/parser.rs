@@ -216,6 +216,9 @@ impl<'a, N> Parser<'a, N> {
     fn name(&mut self, depth: usize) -> Parsed<N> {
         let offset = self.offset;
         let name = self.take_while(is_in_name);
+        if FUNCTIONS.contains(&name) && self.peek() == Some('(') {
+            return self.call(name, offset, depth + 1);
+        }
         match (self.meaning)(name) {
             Ok(meaning) => Ok(Expression { node: Node::Name(meaning), offset }),
             Err(_) if FUNCTIONS.contains(&name) => self.call(name, offset, depth + 1),
