@@ -42,6 +42,18 @@ fn listed(items: &[String]) -> String {
     }
 }
 
+/// A large n that is near a round one is written as in `2·10⁹ + 1`.
+fn whole(n: u64) -> String {
+    let power = n.ilog10();
+    let (lead, rest) = (n / 10u64.pow(power), n % 10u64.pow(power));
+    if power < 6 || rest >= 1_000 {
+        return n.to_string();
+    }
+    let lead = if lead > 1 { format!("{lead} \\cdot ") } else { String::new() };
+    let rest = if rest > 0 { format!(" + {rest}") } else { String::new() };
+    format!("${lead}10^{{{power}}}{rest}$")
+}
+
 /// A user's text, which may be broken after each key.
 fn code(text: &str) -> String {
     let parts: Vec<String> =
@@ -294,7 +306,7 @@ impl Writer<'_> {
 
     fn status(&self) -> String {
         let checked = self.checked;
-        let members = listed(&checked.checked_at().iter().map(u64::to_string).collect::<Vec<_>>());
+        let members = listed(&checked.checked_at().iter().map(|n| whole(*n)).collect::<Vec<_>>());
         let how = match (checked.online(), checked.offline()) {
             (Some(_), Some(_)) => "Both formulas were checked in exact arithmetic at",
             (None, None) => {
