@@ -19,6 +19,7 @@ keep() {
   "$POLLHUNT" "$@" --out "$out"
   find "$out" -type f \( -name 'checkpoint*' -o -name raw.json -o -name status.json -o -name run.json \
     -o -name .lock -o -name report.html \) -delete
+  python3 scripts/keep_families.py "$out"
   rm -rf "results/$name"
   mkdir -p "$(dirname "results/$name")"
   mv "$out" "results/$name"
@@ -63,8 +64,8 @@ for part in "${parts[@]}"; do
       done
       ;;
     tables)
-      draw theorem-5 results/blind/theorem-5/exhaustive_k3_g2_*/worst.json
-      draw proposition-6 results/blind/proposition-6/*/worst.json
+      draw theorem-5 results/blind/theorem-5/exhaustive_k3_g2_*/family.json
+      draw proposition-6 results/blind/proposition-6/*/family.json
       draw om results/blind/theorems-8-9/om_k3_ginf_t4_*/worst.json
       draw om-24 results/records/24-batches/om-k3/*/worst.json
       python3 scripts/reproduction_table.py >results/reproduction.md

@@ -110,3 +110,16 @@ fn the_checkpoints_of_a_tuning_and_a_game_open_whole() {
     let again = scratch.json("game --queues 1 --gamma 2 --theta 0 --time 0.1 --out old/game");
     assert_eq!((&again["lower_bound"], saved("game")), (&strategy["lower_bound"], game));
 }
+
+#[test]
+fn the_families_of_format_1_open_whole() {
+    let scratch = Scratch::new();
+    scratch.copy(&checkout().join("crates/pollhunt/tests/fixtures/family-1"), "old");
+    assert_eq!(scratch.json("verify old")["valid"], true);
+    for name in ["every-key.json", "run/exhaustive_k2_g1_tinf_opt_aa765aaf/family.json"] {
+        let text = scratch.read(format!("old/{name}"));
+        assert_eq!(pollhunt_family::Family::from_json(&text).unwrap().to_json(), text);
+    }
+    let cell = scratch.json("search old/run/config.toml --out old/run")["cells"][0].take();
+    assert_eq!(cell["limit"], "3");
+}

@@ -98,6 +98,15 @@ fn a_change_at_a_large_n_decides_the_limit() {
 }
 
 #[test]
+fn no_formula_is_given_while_a_stream_has_yet_to_reach_a_late_release() {
+    let stream = json!({"repeat": "n", "jobs": [entry(1, "i", "1", "1")]});
+    let jobs = json!([stream, entry(2, "10^7", "1", "n")]);
+    let checked = family("exhaustive", "1", jobs).with_closed_forms(&[3]).unwrap();
+    assert_eq!((checked.online(), checked.limit()), (None, None));
+    assert!(checked.doubt().unwrap().contains("below the release of jobs[1]"));
+}
+
+#[test]
 fn each_false_statement_is_refuted() {
     let jobs = json!([entry(1, "0", "1", "1"), entry(2, "0", "1", "n")]);
     let checked = family("exhaustive", "n^2", jobs).with_closed_forms(&[]).unwrap();
