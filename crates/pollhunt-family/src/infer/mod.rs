@@ -35,7 +35,8 @@ const DESCENTS: usize = 4;
 const UNBOUNDED_DESCENTS: usize = 2;
 /// The sketches whose closed forms are sought before giving up.
 const FINALISTS: usize = 4;
-const LONGEST_DENOMINATOR: i64 = 1_000;
+/// A time is changed by one part in this many, to see whether the ratio still rises with it.
+const NUDGE: i128 = 1_000_000_000;
 
 /// What [`infer`] makes of a worst case.
 #[derive(Debug, Clone)]
@@ -165,17 +166,22 @@ fn stated(subject: &Subject, trial: &Trial) -> Option<CheckedFamily> {
 }
 
 /// Whether the ratio needs no gap, however small, and no pattern that the sketch only resembles.
-fn is_attained(subject: &Subject, mut constant: Sketch) -> bool {
-    // A long fraction may hide a gap, as a setup just below a power of two does.
-    let is_long = |term: &Term| term.factor.denominator() > LONGEST_DENOMINATOR.into();
-    if constant.terms().iter().any(|(_, term)| is_long(term)) {
+fn is_attained(subject: &Subject, constant: Sketch) -> bool {
+    let (mut meter, found) = (Meter::new(subject, SEED_WORK), Bound::Finite(subject.ratio.clone()));
+    let mut value = |sketch: &Sketch| Some(meter.measure(sketch, &Written::of(sketch))?.value);
+    let is_plain = constant.gap.factor.is_zero() && constant.blocks.is_empty();
+    let mut closed = Sketch { gap: Term::new(0, 0), ..constant };
+    if !is_plain && value(&closed).as_ref() != Some(&found) {
         return false;
     }
-    let is_plain = constant.gap.factor.is_zero() && constant.blocks.is_empty();
-    let closed = Sketch { gap: Term::new(0, 0), ..constant };
-    let measure = || Meter::new(subject, SEED_WORK).measure(&closed, &Written::of(&closed));
-    is_plain
-        || measure().is_some_and(|measure| measure.value == Bound::Finite(subject.ratio.clone()))
+    // A time may hide a gap, as a setup just below a power of two does.
+    let nudges = (0..closed.terms().len()).flat_map(|index| [(index, -1), (index, 1)]);
+    nudges.into_iter().all(|(index, sign)| {
+        let mut nudged = closed.clone();
+        let (role, term) = nudged.terms().swap_remove(index);
+        term.factor = &term.factor * Rational::new(NUDGE + sign, NUDGE);
+        role.is_whole() || value(&nudged).is_none_or(|value| value <= found)
+    })
 }
 
 /// The simplest fraction within a `share` of `value`.
