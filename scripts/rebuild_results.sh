@@ -66,6 +66,7 @@ for part in "${parts[@]}"; do
     tables)
       draw theorem-5 results/blind/theorem-5/exhaustive_k3_g2_*/family.json
       draw proposition-6 results/blind/proposition-6/*/family.json
+      draw fcfs configs/families/fcfs.json
       draw om results/blind/theorems-8-9/om_k3_ginf_t4_*/worst.json
       draw om-24 results/records/24-batches/om-k3/*/worst.json
       python3 scripts/reproduction_table.py >results/reproduction.md

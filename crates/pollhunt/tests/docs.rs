@@ -31,18 +31,21 @@ fn the_readme_works() {
     scratch.copy(&checkout().join("configs"), "configs");
     scratch.copy(&checkout().join("scripts"), "scripts");
     let outcome = scratch.shell(&format!("{PRELUDE}{}", script("README.md"))).exits(0);
-    assert!(outcome.stdout.contains("10 of 10 valid"), "{}", outcome.stdout);
+    assert!(outcome.stdout.contains("14 of 14 valid"), "{}", outcome.stdout);
 }
 
 #[test]
 fn the_tutorial_works_in_an_empty_folder() {
     let scratch = Scratch::new();
-    let has_latex = scratch.shell("kpsewhich tikz.sty booktabs.sty").status == Some(0);
+    let has_latex =
+        scratch.shell("kpsewhich tikz.sty booktabs.sty && command -v pdftotext").status == Some(0);
     let stand_in = if has_latex { "" } else { "pdflatex() { :; }\n" };
     scratch.shell(&format!("{PRELUDE}{stand_in}{}", script("docs/tutorial.md"))).exits(0);
     assert!(scratch.read("figure.tex").contains("tikzpicture"));
+    assert!(scratch.read("proposition.tex").contains("is at least $106/61$"));
     if has_latex {
-        assert!(scratch.path("page.pdf").exists());
+        let page = scratch.shell("pdftotext page.pdf -").exits(0).stdout;
+        assert!(page.contains("Proposition 1") && page.contains("Figure 1"), "{page}");
     } else {
         eprintln!("skipped compiling the page: LaTeX is absent");
     }
