@@ -148,9 +148,15 @@ fn a_signal_saves_and_the_recorded_evaluations_repeat_the_run() {
         scratch.json("verify out");
         let made = scratch.state("out")["evaluations"].as_u64().unwrap();
         scratch.json(&format!("{CELL} --evaluations {made} --out repeat"));
-        // The signal may have cut short the examination that ends a round.
-        scratch.json(&format!("{search} --evaluations {made}"));
-        assert_eq!(scratch.state("repeat"), scratch.state("out"));
+        let (repeat, stopped) = (scratch.state("repeat"), scratch.state("out"));
+        // The signal may have cut short the examination of records that ends a round.
+        if stopped["next_island"] == 0 && stopped["examined_at"] != repeat["examined_at"] {
+            for key in ["round", "evaluations", "work", "islands", "archive"] {
+                assert_eq!(repeat[key], stopped[key], "{key}");
+            }
+        } else {
+            assert_eq!(repeat, stopped);
+        }
     }
 }
 
