@@ -47,7 +47,7 @@ pub enum Input {
 
 /// What `certify` and `export` take.
 pub enum InputOrFamily {
-    Input(Input),
+    Input(Box<Input>),
     Family(Box<Family>),
 }
 
@@ -80,7 +80,7 @@ impl InputArgs {
 
     pub fn read(&self) -> Result<Input> {
         match self.read_or_family()? {
-            InputOrFamily::Input(input) => Ok(input),
+            InputOrFamily::Input(input) => Ok(*input),
             InputOrFamily::Family(_) => bail!(
                 "{}: this is a family, which holds no single instance; \
                  `pollhunt export FILE --n N --format json` writes one of its members",
@@ -120,7 +120,7 @@ impl InputArgs {
         log.warnings
             .iter()
             .for_each(|warning| console::warning(format_args!("{}: {warning}", self.name())));
-        Ok(InputOrFamily::Input(Input::Log(log, unit)))
+        Ok(InputOrFamily::Input(Input::Log(log, unit).into()))
     }
 
     fn parse_json(&self, text: &str) -> Result<InputOrFamily> {
@@ -135,7 +135,7 @@ impl InputArgs {
         );
         // An instance may be huge, so it is not parsed a second time just to learn its kind.
         let error = match Instance::from_json(text) {
-            Ok(instance) => return Ok(InputOrFamily::Input(Input::Instance(instance))),
+            Ok(instance) => return Ok(InputOrFamily::Input(Input::Instance(instance).into())),
             Err(error)
                 if !["format", "instance", "class"]
                     .iter()
@@ -158,6 +158,6 @@ impl InputArgs {
         }
         let certificate = Certificate::from_json(text)?;
         certificate.instance.validate().context("instance")?;
-        Ok(InputOrFamily::Input(Input::Certificate(Box::new(certificate))))
+        Ok(InputOrFamily::Input(Input::Certificate(Box::new(certificate)).into()))
     }
 }
