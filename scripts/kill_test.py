@@ -26,6 +26,12 @@ def certificates(folder: Path) -> dict[Path, bytes]:
 def check_identical(broken: Path, whole: Path) -> None:
     if certificates(broken) != certificates(whole):
         sys.exit("the certificates differ from those of the unbroken run")
+    families = [
+        [path.read_bytes() for path in sorted(folder.glob("*/family.json"))]
+        for folder in (broken, whole)
+    ]
+    if families[0] != families[1]:
+        sys.exit("the families differ from those of the unbroken run")
 
 
 def main() -> None:

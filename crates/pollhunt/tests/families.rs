@@ -134,7 +134,7 @@ fn both_checkers_read_every_operator_and_step_alike() {
     assert!(second_checker(&scratch, "out").exits(0).stdout.contains("the limit 1"));
 }
 
-const SEARCH: &str = "search --evaluations 150000 --out out";
+const SEARCH: &str = "search --evaluations 150000 --max-batches 200 --max-count 200 --out out";
 
 #[test]
 fn a_search_states_a_short_family_and_its_limit() {
