@@ -37,9 +37,9 @@ impl Trial {
         let measure = meter.measure(&sketch, &written)?;
         let (entries, text) = written.length();
         let limit_text =
-            if measure.is_limit { measure.value.finite().map_or(0, clutter) } else { 200 };
+            if measure.is_limit() { measure.value.finite().map_or(0, clutter) } else { 200 };
         // One better instance is no family.
-        let has_limit = measure.is_limit && written.powers() != (0, 0);
+        let has_limit = measure.is_limit() && written.powers() != (0, 0);
         Some(Self {
             is_higher: has_limit && measure.value > Bound::Finite(subject.ratio.clone()),
             length: (entries, text + limit_text),

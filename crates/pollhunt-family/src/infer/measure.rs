@@ -31,10 +31,15 @@ const CONFIRMING: [u64; 4] = [2_400, 600, 240, 60];
 pub(super) struct Measure {
     /// Its limit, or else the ratio of one member.
     pub value: Bound,
-    pub is_limit: bool,
     pub order: Order,
     /// What gave the limit.
     fit: Option<Fit>,
+}
+
+impl Measure {
+    pub fn is_limit(&self) -> bool {
+        self.fit.is_some()
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -130,12 +135,12 @@ impl<'a> Meter<'a> {
         for run in runs {
             match self.fit(written, &order, run) {
                 Ok((value, fit)) => {
-                    return Some(Measure { value, is_limit: true, order, fit: Some(fit) });
+                    return Some(Measure { value, order, fit: Some(fit) });
                 }
                 Err(last) => ratio = ratio.or(last),
             }
         }
-        Some(Measure { value: Bound::Finite(ratio?), is_limit: false, order, fit: None })
+        Some(Measure { value: Bound::Finite(ratio?), order, fit: None })
     }
 
     fn improved(&mut self, written: &Written, order: &Order, n: u64) -> Option<Order> {

@@ -184,13 +184,18 @@ fn is_attained(subject: &Subject, constant: Sketch) -> bool {
     })
 }
 
+/// A half goes up.
+fn nearest_whole(value: Rational) -> Rational {
+    (value + Rational::new(1, 2)).floor()
+}
+
 /// The simplest fraction within a `share` of `value`.
 fn simplest_near(value: &Rational, share: f64) -> Rational {
     let factor = Rational::from_f64(1.0 + share).unwrap_or(Rational::ONE);
     let (low, high) = (value.abs() / &factor, value.abs() * &factor);
     // Among whole numbers, the round ones are the simpler.
     let tens = (0..=high.digits() as i32).rev().map(|power| Rational::from(10).pow(power));
-    let mut round = tens.map(|unit| (value.abs() / &unit + Rational::new(1, 2)).floor() * unit);
+    let mut round = tens.map(|unit| nearest_whole(value.abs() / &unit) * unit);
     let simplest = round
         .find(|round| (&low..=&high).contains(&round))
         .unwrap_or_else(|| Rational::simplest_between(&low, &high));

@@ -4,7 +4,7 @@ use pollhunt_sim::{Certificate, Event, Policy, Rational, Time, trace};
 
 use super::fold::{Stretch, fold};
 use super::sketch::{Block, Line, Moment, Size, Sketch, Unit};
-use super::{Subject, simplest_near};
+use super::{Subject, nearest_whole, simplest_near};
 use crate::algebra::Term;
 use crate::order::Order;
 
@@ -253,7 +253,7 @@ impl Reader<'_> {
             .collect();
         scales.sort_unstable();
         for (value, unit) in scales.iter().rev() {
-            let multiple = (&rest / value + Rational::new(1, 2)).floor();
+            let multiple = nearest_whole(&rest / value);
             let remainder = &rest - &multiple * value;
             if remainder.abs() * Rational::from(LARGE) < *value && multiple.abs() <= FEW.into() {
                 (moment, rest) = (moment.plus(*unit, multiple), remainder);
@@ -286,9 +286,7 @@ impl Reader<'_> {
 fn with_gaps(mut sketch: Sketch, smallest: &Rational) -> Sketch {
     let split = |value: &Rational, is_time: bool| {
         let units = value / smallest;
-        let nearest = [10, 12]
-            .map(Rational::from)
-            .map(|grid| (&units * &grid + Rational::new(1, 2)).floor() / grid);
+        let nearest = [10, 12].map(Rational::from).map(|grid| nearest_whole(&units * &grid) / grid);
         let simple =
             nearest.into_iter().min_by_key(|near| (near - &units).abs()).unwrap_or_default();
         let is_decimal = (&units * Rational::from(100)).to_integer().is_some();
@@ -328,7 +326,7 @@ fn with_gaps(mut sketch: Sketch, smallest: &Rational) -> Sketch {
     let gap = gaps.iter().map(|gap| gap.abs()).min().unwrap_or_default();
     for multiple in gaps {
         let most = Rational::from(MOST_GAPS);
-        *multiple = (&*multiple / &gap + Rational::new(1, 2)).floor().clamp(-&most, most);
+        *multiple = nearest_whole(&*multiple / &gap).clamp(-&most, most);
     }
     sketch.gap.factor = gap;
     sketch

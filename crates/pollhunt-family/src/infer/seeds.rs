@@ -2,9 +2,9 @@
 
 use pollhunt_sim::{Bound, Rational};
 
-use super::Subject;
 use super::moves::{at_once, unrolled};
 use super::sketch::{Moment, Role, Sketch};
+use super::{Subject, nearest_whole};
 use crate::algebra::Term;
 
 /// Numbers that differ by less than this factor get the same power.
@@ -112,9 +112,9 @@ fn grown(mut sketch: Sketch, power: impl Fn(Role, &Rational) -> i32) -> Sketch {
         let Some(least) = counts.iter().min().or(setup.map(|(_, term)| &term.factor)) else {
             continue;
         };
-        let rounded = |value: Rational| (value + Rational::new(1, 2)).floor();
         let fits = |unit: &Rational| {
-            let error = |count: &Rational| (rounded(count / unit) * unit / count).to_f64() - 1.0;
+            let error =
+                |count: &Rational| (nearest_whole(count / unit) * unit / count).to_f64() - 1.0;
             counts.iter().all(|count| error(count).abs() <= ROUNDING)
         };
         let unit = (1..)
@@ -122,8 +122,11 @@ fn grown(mut sketch: Sketch, power: impl Fn(Role, &Rational) -> i32) -> Sketch {
             .find(fits)
             .expect("a fine unit fits any counts");
         for (role, term) in &mut alike {
-            term.factor =
-                if role.is_whole() { rounded(&term.factor / &unit) } else { &term.factor / &unit };
+            term.factor = if role.is_whole() {
+                nearest_whole(&term.factor / &unit)
+            } else {
+                &term.factor / &unit
+            };
         }
     }
     sketch
