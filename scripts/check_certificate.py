@@ -3,7 +3,7 @@
 
 usage: check_certificate.py PATH...    (a folder means every file under it, hidden or linked too)
 
-It checks the class, reruns the policy, and checks both schedules, both costs and the ratio.
+It reruns the policy and any rival, and checks the class, both schedules, both costs and the ratio.
 It does NOT recheck `offline.optimal`: any feasible offline schedule makes the ratio a lower bound.
 Of a family, it writes out members, reruns the policy, and checks both formulas and their limit.
 Exit status: 0 all hold; 1 a check failed; 2 a file is unreadable or malformed. A strategy, or a
@@ -23,6 +23,7 @@ import operator
 import re
 import sys
 import zlib
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -31,6 +32,7 @@ from fractions import Fraction
 from functools import cache, lru_cache, reduce
 from heapq import heappop, heappush
 from itertools import accumulate, combinations, zip_longest
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +45,10 @@ class Wrong(Exception):
 
 class TooLong(Wrong):
     """A schedule or a family's member is longer than it may be."""
+
+
+class TooManyRuns(TooLong):
+    """A policy has made more runs than it may."""
 
 
 class Unreadable(Exception):
@@ -88,13 +94,14 @@ Key = Callable[[Batch], Fraction]
 
 
 def check(file: Any) -> str:
-    required = "format policy benchmark class instance online offline ratio"
+    required = "format policy class instance online offline ratio"
     expect(isinstance(file, dict) and file.get("format") == "1", "not a certificate of format 1")
-    file = fields(file, "the certificate", required, "definition ratio_decimal")
+    file = fields(file, "the certificate", required, f"definition ratio_decimal {BASELINE_KEYS}")
     online = fields(file["online"], "online", "cost runs")
     offline = fields(file["offline"], "offline", "cost", "optimal runs")
     limits = read_class(file["class"])
-    expect(file["benchmark"] in ("opt", "srpt"), "benchmark must be opt or srpt")
+    expect("benchmark" in file or "rival" in file, "the certificate: missing key benchmark")
+    rival = read_rival(file)
     expect(isinstance(offline.get("optimal", False), bool), "optimal must be true or false")
     policy = read_policy(file["policy"], file.get("definition"))
     instance = read_instance(file["instance"])
@@ -105,16 +112,14 @@ def check(file: Any) -> str:
     check_class(instance, *limits)
     check_feasible("online", online_runs, instance, tau)
     if policy:
-        server = Server(instance, most_runs=len(online_runs))
-        policy(server)
-        stated: list[Run] = []
-        for run in online_runs:
-            append_run(stated, run)
-        claim(stated == server.runs, "online.runs is not what the policy does")
+        claim(makes(policy, online_runs, instance), "online.runs is not what the policy does")
     online_cost = cost(online_runs)
 
-    if file["benchmark"] == "opt":
+    if file.get("benchmark") != "srpt":
         check_feasible("offline", offline_runs, instance, tau)
+        if rival:
+            claim(not offline.get("optimal"), "a rival's schedule cannot claim to be optimal")
+            claim(makes(rival, offline_runs, instance), "offline.runs is not what the rival does")
         offline_cost = cost(offline_runs)
     else:
         offline_cost = cost(srpt(instance))
@@ -128,13 +133,30 @@ def check(file: Any) -> str:
     claim(ratio == online_cost / offline_cost, f"ratio should be {online_cost / offline_cost}")
     decimal = number(file.get("ratio_decimal", file["ratio"]))
     largest = Fraction(sys.float_info.max)  # a JSON number stops there
-    is_near = abs(min(decimal, largest) / min(ratio, largest) - 1) <= Fraction(1, 10_000)
+    is_near = abs(min(decimal, largest) - min(ratio, largest)) <= min(ratio, largest) / 10_000
     claim(is_near, "ratio_decimal is not the ratio")
     if not policy:
         raise NotChecked(f"this script does not know the policy {file['policy']!a}")
-    unchecked = file["benchmark"] == "opt" and offline.get("optimal")
-    formula = f" for the formula policy {file['policy']!a}" if "definition" in file else ""
-    return f"ratio {ratio}{formula}" + (" (offline.optimal is not rechecked)" if unchecked else "")
+    unchecked = file.get("benchmark") == "opt" and offline.get("optimal")
+    remark = " (offline.optimal is not rechecked)" if unchecked else ""
+    return f"ratio {ratio}{subject(file)}{remark}"
+
+
+def subject(file: dict[str, Any]) -> str:
+    """Names the policies that the file itself defines, and any rival."""
+    policy = f" for the formula policy {file['policy']!a}" if "definition" in file else ""
+    kind = "formula policy" if "rival_definition" in file else "policy"
+    return policy + (f" against the {kind} {file['rival']!a}" if "rival" in file else "")
+
+
+def makes(policy: Policy, runs: list[Run], instance: Instance) -> bool:
+    stated: list[Run] = []
+    for run in runs:
+        append_run(stated, run)
+    server = Server(instance, most_runs=len(runs))
+    with suppress(TooManyRuns):
+        policy(server)
+    return stated == server.runs
 
 
 def check_class(instance: Instance, k: int, gamma: Fraction | None, theta: Fraction | None) -> None:
@@ -188,8 +210,11 @@ class Backlog:
 
     def first(self, key: Key, gate: Fraction | None = None) -> Batch | None:
         """The waiting batch with the least key, of those released by `gate`. The oldest wins a
-        tie. The gate of one key never moves back."""
+        tie."""
         heap, seen = self.heaps.get(key, ([], 0))
+        if seen and gate is not None and gate < self.batches[seen - 1].release:  # it moved back
+            seen = bisect_right(self.batches, gate, key=RELEASE)
+            heap = sorted(entry for entry in heap if entry[1] < seen)
         while seen < len(self.batches) and (gate is None or self.batches[seen].release <= gate):
             heappush(heap, (key(self.batches[seen]), seen))
             seen += 1
@@ -204,8 +229,9 @@ class Backlog:
 
 
 class Server:
-    def __init__(self, instance: Instance, most_runs: int = 0) -> None:
-        self.instance, self.most_runs = instance, most_runs
+    def __init__(self, instance: Instance, most_runs: int, most_steps: int = 50_000_000) -> None:
+        self.instance, self.most_runs, self.most_steps = instance, most_runs, most_steps
+        self.steps = 0
         self.now, self.at = ZERO, 0
         self.runs: list[Run] = []
         # The jobs not yet served, in the order that breaks ties: release, then file order.
@@ -247,8 +273,11 @@ class Server:
     def serve(self, batch: Batch, count: int) -> None:
         self.set_up(batch.queue)
         append_run(self.runs, (batch, self.now, count))
+        self.steps += 1
         if len(self.runs) > self.most_runs:
-            raise TooLong("the policy makes more runs than online.runs has")
+            raise TooManyRuns
+        if self.steps > self.most_steps:
+            raise TooLong("the policy takes too many decisions")
         self.wait_until(self.now + count * batch.size)
         self.add(batch, -count)
         self.left[batch] -= count
@@ -398,6 +427,191 @@ class Polling:
             s.serve(batch, periods * period)
 
 
+# Visit policies: polling policies written as formulas
+
+SHIPPED: dict[str, dict[str, Any]] = {
+    "globally-gated": {"route": "distance", "gate": "cycle"},
+    "elevator": {
+        "route": "if(queue == at, 3 * k, abs(queue - at) + k * ((queue - at) * heading < 0))"
+    },
+    "graded-limits": {"route": "distance", "limit": "2 ^ (queue - 1)"},
+    "time-limited": {
+        "route": "distance",
+        "deadline": "now + quantum * p_max",
+        "parameters": {"quantum": "1"},
+    },
+    "threshold": {
+        "route": "-waiting",
+        "hold": "if(waiting >= enough, 0, oldest + patience * tau)",
+        "parameters": {"enough": "3", "patience": "2"},
+    },
+    "wait-and-see": {
+        "route": "distance",
+        "linger": "now + credit * tau",
+        "parameters": {"credit": "3/2"},
+    },
+    "best-rate": {"route": "(work + tau * switch) / waiting", "gate": "now", "order": "p"},
+}
+
+
+class Visits:
+    """A visit policy at work on one instance."""
+
+    def __init__(self, s: Server, rules: dict[str, Formula]) -> None:
+        self.s, self.rules = s, rules
+        self.heading, self.cycle, self.has_waited = 1, ZERO, False
+        order = rules.get("order")
+        self.order: Key = (lambda b: order(variables(s.instance, b))) if order else ORDERS["fcfs"]
+        # While `repeat_visits` tries a stretch: the jobs and the time that have gone since now.
+        self.jobs_gone: Any = ZERO
+        self.time_gone: Any = ZERO
+
+    def now(self) -> Any:
+        return apply("+", self.s.now, self.time_gone)
+
+    def variable(self, name: str, queue: int) -> Any:
+        s, backlog, is_here = self.s, self.s.backlogs[queue], queue == self.s.at
+        match name:
+            case "now":
+                return self.now()
+            case "cycle":
+                return apply("+", self.cycle, self.time_gone)
+            case "waiting":
+                return apply("-", Fraction(backlog.jobs), self.jobs_gone if is_here else ZERO)
+            case "work":
+                return apply("-", backlog.work, self.time_gone if is_here else ZERO)
+            case "total":
+                return apply(
+                    "-", Fraction(sum(b.jobs for b in s.backlogs.values())), self.jobs_gone
+                )
+            case "shortest" | "oldest":
+                return backlog.least(SIZE if name == "shortest" else RELEASE)
+            case "longest":
+                return -backlog.least(MINUS_SIZE)
+            case "distance" if is_here and self.has_waited:
+                return ZERO
+            case "distance":
+                return Fraction((queue - s.at - 1) % s.instance.k + 1)
+        place = {"queue": queue, "at": s.at, "switch": int(not is_here), "heading": self.heading}
+        return Fraction(place[name] if name in place else getattr(s.instance, name))
+
+    def rule(self, key: str, queue: int) -> Any:
+        if key not in self.rules:
+            return None
+        return self.rules[key](OnDemand(lambda name: self.variable(name, queue)))
+
+    def choose(self) -> tuple[int | None, list[Fraction]]:
+        """The next queue, if one is ready, and the ends of the holds on the others."""
+        best, least, holds = None, None, []
+        for queue in self.s.occupied():
+            hold = self.rule("hold", queue)
+            if hold is not None and apply("<", self.now(), hold):
+                holds.append(hold)
+                continue
+            value = self.rule("route", queue)
+            if best is None or apply("<", value, least):
+                best, least = queue, value
+        return best, holds
+
+    def run(self) -> None:
+        s, empty_visits = self.s, 0
+        while s.left:
+            queue, holds = self.choose()
+            if queue is None:
+                self.has_waited |= not holds
+                self.wait(holds)
+                continue
+            if not s.at or self.has_waited or queue <= s.at:
+                self.cycle = s.now
+            has_stayed, self.has_waited = queue == s.at, False
+            if not has_stayed:
+                self.heading = 1 if queue > s.at else -1
+            s.set_up(queue)
+            served = self.visit()
+            empty_visits = 0 if served else empty_visits + 1
+            claim(empty_visits <= 2 * s.instance.k, "the policy never serves")
+            if has_stayed and served and self.cycle == s.now - served * s.runs[-1][0].size:
+                self.repeat_visits(s.runs[-1][0], served)
+
+    def wait(self, ends: list[Fraction]) -> None:
+        """Until the first of `ends`, or the next release."""
+        self.s.wait_until(min(ends + self.s.releases()))
+        if self.s.now.numerator.bit_length() > 1_000_000:
+            raise TooLong("the clock has too many digits")
+
+    def visit(self) -> int:
+        s, served = self.s, 0
+        gate, limit, deadline, linger = (self.rule(key, s.at) for key in RULES_OF_A_VISIT)
+        while s.left:
+            if batch := s.backlogs[s.at].first(self.order, gate):
+                most = s.starts_before(s.releases(), batch.size, s.left[batch])
+                if limit is not None:
+                    most = min(most, ceil(limit) - served)
+                if deadline is not None:
+                    most = s.starts_before([deadline], batch.size, most) if s.now < deadline else 1
+                s.serve(batch, max(most, 1))
+                served += max(most, 1)
+                if limit is not None and served >= limit:
+                    break
+                if deadline is not None and s.now >= deadline:
+                    break
+            elif linger is not None and s.now < linger:
+                self.wait([linger])
+            else:
+                break
+        return served
+
+    def repeat_visits(self, batch: Batch, stride: int) -> None:
+        """A shortcut: makes at once the next visits that surely all serve `stride` jobs of `batch`
+        and nothing else. The last one began a cycle, and took as long as each of these."""
+        s, length = self.s, stride * batch.size
+        most = s.starts_before(s.releases(), batch.size, s.left.get(batch, 0)) // stride
+
+        def all_alike(visits: int) -> bool:
+            self.jobs_gone = Curve([ZERO, Fraction((visits - 1) * stride)], [ONE])
+            self.time_gone = apply("*", self.jobs_gone, batch.size)
+            try:
+                self.cycle = s.now - length
+                returns = self.choose()[0] == s.at
+                self.cycle = s.now
+                return returns and self.serves_just(batch, stride)
+            except (Unsure, ZeroDivisionError, Wrong):
+                return False
+            finally:
+                self.jobs_gone = self.time_gone = ZERO
+
+        visits = longest(most, all_alike) if most >= 4 else 1
+        if visits > 1:
+            s.serve(batch, visits * stride)
+        self.cycle = s.now - length
+
+    def serves_just(self, batch: Batch, stride: int) -> bool:
+        gate, limit, deadline, _ = (self.rule(key, self.s.at) for key in RULES_OF_A_VISIT)
+        backlog = self.s.backlogs[self.s.at]
+        if gate is None:
+            is_first = backlog.first(self.order) is batch
+        else:
+            # It goes first under the earliest and the latest of the gates, and so under each.
+            is_first = all(backlog.first(self.order, end) is batch for end in extremes(gate))
+
+        def is_over(jobs: int) -> bool:
+            now = apply("+", self.now(), jobs * batch.size)
+            ends = [(Fraction(jobs), limit), (now, deadline)]
+            return any(end is not None and not apply("<", value, end) for value, end in ends)
+
+        return is_first and is_over(stride) and (stride == 1 or not is_over(stride - 1))
+
+
+class OnDemand(dict[str, Any]):
+    """The variables of a formula, each computed only if it is read."""
+
+    def __init__(self, value: Callable[[str], Any]) -> None:
+        self.value = value
+
+    def __missing__(self, name: str) -> Any:
+        return self.value(name)
+
+
 # Job policies. All but om and mom are written as formulas.
 
 
@@ -423,7 +637,8 @@ def held(s: Server, priority: Formula, hold: Formula) -> None:
 
 def variables(instance: Instance, batch: Batch) -> dict[str, Any]:
     told = {"tau": instance.tau, "p_min": instance.p_min, "p_max": instance.p_max}
-    return {"p": batch.size, "r": batch.release, "k": Fraction(instance.k), **told}
+    job = {"p": batch.size, "r": batch.release, "queue": Fraction(batch.queue)}
+    return {**job, "k": Fraction(instance.k), **told}
 
 
 def by_priority(s: Server, streams: list[Stream], priority: Formula) -> None:
@@ -449,7 +664,7 @@ def by_priority(s: Server, streams: list[Stream], priority: Formula) -> None:
         eligible.add(place)
         unranked[queue].add(place)
         if can_rank:
-            with suppress(ZeroDivisionError):  # it may happen only at this value of `waiting`
+            with suppress(ZeroDivisionError, Wrong):  # it may fail only at this value of `waiting`
                 for switch, key in [(x, value(place, x, 1)) for x in (False, True)]:
                     heappush(ranked[queue, switch], (key, place))
                 unranked[queue].remove(place)
@@ -547,7 +762,12 @@ def doubling(s: Server, base: Fraction) -> None:
 # Formulas
 
 Formula = Callable[[dict[str, Any]], Any]  # from the variables to a Fraction or a Quotient
-VARIABLES = ["p", "r", "tau", "p_min", "p_max", "k", "switch", "waiting"]
+CONSTANTS = ["tau", "p_min", "p_max", "k"]
+OF_A_JOB = ["p", "r", *CONSTANTS]
+VARIABLES = [*OF_A_JOB, "queue", "switch", "waiting"]
+OF_A_QUEUE = ["queue", "waiting", "work", "shortest", "longest", "oldest", "switch", "distance"]
+OF_A_VISIT = [*CONSTANTS, *OF_A_QUEUE, "total", "at", "heading", "cycle", "now"]
+RULES_OF_A_VISIT = ["gate", "limit", "deadline", "linger"]
 BEYOND_ARITHMETIC = re.compile(r"[<>=]|\b(abs|if)\s*\(")
 Polynomial = list[Fraction]  # the constant term first
 
@@ -592,7 +812,7 @@ class Quotient:
 
 class Curve(Quotient):
     """top(u) / bottom(u) for all u in 0..1 at once, with bottom > 0. It serves only to show that
-    a choice holds for a whole range of `waiting`."""
+    a choice holds for a whole stretch of service."""
 
     def __truediv__(self, other: Quotient) -> Quotient:
         zero, divisor = Curve([ZERO], [ONE]), Curve(other.top, other.bottom)
@@ -608,13 +828,39 @@ class Curve(Quotient):
             raise Unsure
         return answers.pop()
 
+    def __le__(self, other: Curve) -> bool:
+        return not other < self
+
+    def __eq__(self, other: Any) -> bool:
+        return not (self < other or other < self)
+
+    def __bool__(self) -> bool:
+        return self != Curve([ZERO], [ONE])
+
+
+def extremes(value: Curve | Fraction) -> tuple[Fraction, Fraction]:
+    """Two numbers that enclose all of its values."""
+    if not isinstance(value, Curve):
+        return value, value
+    tops, bottoms = list(accumulate(value.top)), list(accumulate(value.bottom))
+    if min(bottoms) <= 0:
+        raise Unsure
+    values = [top / bottom for top in tops for bottom in bottoms]
+    return min(values), max(values)
+
 
 def power(base: Any, exponent: Any) -> Any:
+    if isinstance(base, Curve):
+        count, highest = extremes(exponent)
+        if count != highest or count.denominator > 1 or abs(count) > 16:
+            raise Unsure
+        exponent = Quotient([count], [ONE])
     if isinstance(base, Quotient):
         expect(len(exponent.top) == len(exponent.bottom) == 1, "an exponent depends on n")
-        count, result = exponent.top[0] / exponent.bottom[0], Quotient([ONE], [ONE])
+        count, result = exponent.top[0] / exponent.bottom[0], type(base)([ONE], [ONE])
         degree = abs(count) * max(len(base.top) - 1, len(base.bottom) - 1, 1)
-        expect(count.denominator == 1 and degree <= 1000, "an exponent is too large, or not whole")
+        is_fit = isinstance(base, Curve) or (count.denominator == 1 and degree <= 1000)
+        expect(is_fit, "an exponent is too large, or not whole")
         for _ in range(abs(count.numerator)):
             result = result * base if count > 0 else result / base
         return result
@@ -642,7 +888,10 @@ def keeps_order(priority: Formula) -> bool:
     of shapes, to see if it is a·job + b: `job` does not read `waiting`, a and b read nothing of
     the job, and a keeps its sign."""
     shapes = {**dict.fromkeys(VARIABLES, "constant"), "p": "job", "r": "job", "waiting": "waiting"}
-    return bool(priority(shapes) != "other")
+    try:
+        return bool(priority(shapes) != "other")
+    except (ZeroDivisionError, Wrong):  # on a branch that may never be taken
+        return False
 
 
 def shape(symbol: str, a: str, b: str) -> str:
@@ -672,6 +921,13 @@ def apply(symbol: str, a: Any, b: Any) -> Any:
     return OPERATORS[symbol](a, b)
 
 
+def choice(v: dict[str, Any], test: Formula, then: Formula, otherwise: Formula) -> Any:
+    value = test(v)
+    if isinstance(value, str):  # a shape
+        return apply("if", apply("if", value, then(v)), otherwise(v))
+    return then(v) if value else otherwise(v)
+
+
 def read_formula(text: str, names: list[str], parameters: dict[str, Fraction]) -> Formula:
     expect(len(text) <= 1000, "a formula is longer than 1000 characters")
     tokens = ["", *reversed(re.findall(r"[0-9.]+(?:[eE][-+]?[0-9]+)?|\w+|[<>=!]=|\S", text))]
@@ -684,7 +940,7 @@ def read_formula(text: str, names: list[str], parameters: dict[str, Fraction]) -
         if tokens[-1] not in COMPARISONS:
             return left
         test = node(tokens.pop(), left, chain())
-        return lambda v: Fraction(test(v))
+        return lambda v: Fraction(holds) if isinstance(holds := test(v), bool) else holds
 
     def chain(symbols: tuple[str, str] = ("+", "-")) -> Formula:
         operand = factor if "*" in symbols else lambda: chain(("*", "/"))
@@ -712,9 +968,9 @@ def read_formula(text: str, names: list[str], parameters: dict[str, Fraction]) -
         wanted = {"abs": 1, "if": 3}.get(function, max(len(given), 2))
         expect(len(given) == wanted, f"formula {text!r}: wrong arguments")
         if function == "abs":
-            return lambda v: abs(given[0](v))
+            return lambda v: apply("max", value := given[0](v), apply("-", ZERO, value))
         if function == "if":
-            return lambda v: given[1 if given[0](v) else 2](v)
+            return lambda v: choice(v, *given)
         return reduce(lambda a, b: node(function, a, b), given)
 
     def atom() -> Formula:
@@ -723,9 +979,9 @@ def read_formula(text: str, names: list[str], parameters: dict[str, Fraction]) -
             inner = comparison()
             take(")")
             return inner
-        if token in ("min", "max", "abs", "if") and token not in parameters:
+        if token in ("min", "max", "abs", "if") and (tokens[-1] == "(" or token not in parameters):
             return call(token)
-        if token in names:
+        if token in names and token not in parameters:
             return lambda v: v[token]
         expect(
             token in parameters or token[:1] in set("0123456789."), f"formula {text!r}: {token!r}?"
@@ -752,6 +1008,28 @@ KEYS = {
     "delayed-spt": "alpha",
     "doubling": "base",
 }
+
+
+BASELINE_KEYS = "benchmark rival rival_definition"
+
+
+def read_rival(file: dict[str, Any]) -> Policy | None:
+    """None for a benchmark."""
+    if "rival" in file:
+        expect("benchmark" not in file, "with a rival, benchmark must be left out")
+        return read_known_policy(file["rival"], file.get("rival_definition"))
+    expect("rival_definition" not in file, "there is a rival_definition, but no rival")
+    expect(file.get("benchmark", "opt") in ("opt", "srpt"), "benchmark must be opt or srpt")
+    return None
+
+
+def read_known_policy(text: str, definition: Any) -> Policy:
+    """Where a policy cannot be the user's own code, a shipped one needs no definition."""
+    shipped = SHIPPED.get(text.partition(":")[0].strip())
+    policy = read_policy(text, shipped if definition is None else definition)
+    if not policy:
+        raise Unreadable(f"the policy {text!a} is unknown")
+    return policy
 
 
 def read_policy(text: str, definition: Any) -> Policy | None:
@@ -800,16 +1078,24 @@ def read_polling(name: str, keys: dict[str, str]) -> Polling:
 
 
 def read_definition(definition: Any, keys: dict[str, str]) -> Policy:
-    definition = fields(definition, "definition", "priority", "hold parameters")
+    if isinstance(definition, dict) and definition.get("route") is not None:
+        names = dict.fromkeys(["route", *RULES_OF_A_VISIT], OF_A_VISIT)
+        names |= {"hold": [name for name in OF_A_VISIT if name != "now"], "order": OF_A_JOB}
+        taken = [*OF_A_VISIT, *OF_A_JOB, "min", "max", "abs", "if"]
+    else:
+        names = {"priority": VARIABLES, "hold": [*OF_A_JOB, "queue"]}
+        taken = [*OF_A_JOB, "switch", "waiting", "min", "max"]
+    required, *optional = [*names, "parameters"]
+    definition = fields(definition, "definition", required, " ".join(optional))
     defaults = definition.get("parameters", {})
     expect(keys.keys() <= defaults.keys(), "the policy has a key that is no parameter")
     parameters = {key: number(value) for key, value in {**defaults, **keys}.items()}
-    expect(parameters.keys().isdisjoint([*VARIABLES, "min", "max"]), "a parameter's name is taken")
-    for text in (definition["priority"], definition.get("hold", "0")):
-        expect(not BEYOND_ARITHMETIC.search(text) and "^" not in text, "an unknown operator")
-    priority = read_formula(definition["priority"], VARIABLES, parameters)
-    hold = read_formula(definition.get("hold", "0"), VARIABLES[:-2], parameters)
-    return lambda s: held(s, priority, hold)
+    expect(parameters.keys().isdisjoint(taken), "a parameter's name is taken")
+    given = names.keys() & definition.keys()
+    rules = {key: read_formula(definition[key], names[key], parameters) for key in given}
+    if "route" in rules:
+        return lambda s: Visits(s, rules).run()
+    return lambda s: held(s, rules["priority"], rules.get("hold", formula("0")))
 
 
 def read_class(value: Any) -> tuple[int, Fraction | None, Fraction | None]:
@@ -917,15 +1203,14 @@ Step = tuple[set[int], bool, Formula | None]  # the entries, whether by size, an
 
 class Family:
     def __init__(self, file: Any) -> None:
-        optional = "definition benchmark p_min p_max offline_order from multiple_of"
+        optional = f"definition {BASELINE_KEYS} p_min p_max offline_order from multiple_of"
         optional += " online offline limit checked_at"
         self.file = file = fields(
             file, "the family", "format kind policy class setup jobs", optional
         )
         expect((file["format"], file["kind"]) == ("1", "family"), "not a family of format 1")
-        expect(file.get("benchmark", "opt") in ("opt", "srpt"), "benchmark must be opt or srpt")
-        self.policy = read_policy(file["policy"], file.get("definition"))
-        expect(self.policy, f"the policy {file['policy']!a} is unknown")
+        self.rival = read_rival(file)
+        self.policy = read_known_policy(file["policy"], file.get("definition"))
         self.limits = read_class(file["class"])
         self.formulas = self.read(file, "setup p_min p_max online offline")
         self.groups = [self.read_group(item) for item in file["jobs"]]
@@ -1010,14 +1295,18 @@ class Family:
         return runs
 
     def check_member(self, n: int, most: int = MOST_BATCHES) -> tuple[Fraction, int]:
-        """Its ratio, and its batches or the policy's runs, whichever are more."""
+        """Its ratio, and its batches or a policy's steps, whichever are most."""
         try:
             instance, by_entry = self.member(n, most)
-            server = Server(instance, most_runs=most)
-            assert self.policy
+            server, rival = (Server(instance, most, most_steps=5 * most) for _ in range(2))
             self.policy(server)
-            is_srpt = self.file.get("benchmark") == "srpt"
-            offline = srpt(instance) if is_srpt else self.offline_runs(n, instance, by_entry)
+            if self.rival:
+                self.rival(rival)
+                offline = rival.runs
+            elif self.file.get("benchmark") == "srpt":
+                offline = srpt(instance)
+            else:
+                offline = self.offline_runs(n, instance, by_entry)
             costs = {"online": cost(server.runs), "offline": cost(offline)}
             for key in (key for key in costs if key in self.formulas):
                 stated = self.formulas[key]({"n": Fraction(n)})
@@ -1029,7 +1318,9 @@ class Family:
             raise TooLong(f"at n = {n}: the member is too large to check") from None
         except Wrong as why:
             raise Wrong(f"at n = {n}: {why}") from None
-        return costs["online"] / costs["offline"], max(len(instance.batches), len(server.runs))
+        return costs["online"] / costs["offline"], max(
+            len(instance.batches), server.steps, rival.steps
+        )
 
     def closed_form(self, key: str) -> tuple[Fraction, int, int]:
         """The factor and power of n that a cost comes to equal, and its coefficients less one."""
@@ -1080,9 +1371,8 @@ def check_family(file: Any) -> str:
     except TooLong as why:
         raise Unreadable(str(why)) from None
     checked = f"checked at {len(members)} values of n up to {max(members)}"
-    formula = f" for the formula policy {file['policy']!a}" if "definition" in file else ""
     limit = family.limit()
-    return f"a family{formula} with " + (
+    return f"a family{subject(family.file)} with " + (
         f"the limit {limit}: {checked}, not proved" if limit else f"no stated limit: {checked}"
     )
 

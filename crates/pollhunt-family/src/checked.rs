@@ -98,7 +98,7 @@ impl CheckedFamily {
         self.family.claims.online.as_ref().map(Formula::to_string)
     }
 
-    /// The cost of the family's offline order, or of `srpt`, as a formula in n.
+    /// The cost of the family's offline order, of `srpt` or of the rival, as a formula in n.
     pub fn offline(&self) -> Option<String> {
         self.family.claims.offline.as_ref().map(Formula::to_string)
     }

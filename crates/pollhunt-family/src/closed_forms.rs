@@ -8,7 +8,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use pollhunt_sim::internal::{Expression, Node};
-use pollhunt_sim::{Benchmark, Error, Policy, Rational};
+use pollhunt_sim::{Error, Policy, Rational};
 
 use crate::algebra::{Quotient, interpolate};
 use crate::checked::CheckedFamily;
@@ -77,10 +77,10 @@ impl Family {
     ) -> Result<CheckedFamily, Error> {
         self.claims = Claims { checked_at: members.to_vec(), ..Claims::default() };
         let domains = domains(&self, members)?;
-        self.order = match (self.benchmark, domains.first()) {
-            (Benchmark::Opt, Some(domain)) => best_order(&self, *domain, reach.solver),
-            (Benchmark::Opt, None) => self.order,
-            (Benchmark::Srpt, _) => Default::default(),
+        self.order = match (self.follows_order(), domains.first()) {
+            (true, Some(domain)) => best_order(&self, *domain, reach.solver),
+            (true, None) => self.order,
+            (false, _) => Default::default(),
         };
         let mut finder =
             Finder { family: self, reach, known: BTreeMap::new(), work: 0, doubt: None };
@@ -135,7 +135,7 @@ fn domains(family: &Family, members: &[u64]) -> Result<Vec<Domain>, Error> {
     }
 }
 
-/// The small numbers in the formulas and the policy's keys. A cost may depend on n modulo these.
+/// The small numbers in the formulas and the policies' keys. A cost may depend on n modulo these.
 fn constants(family: &Family) -> BTreeSet<u64> {
     fn collect(formula: &Expression<Variable>, numbers: &mut Vec<Rational>) {
         if let Node::Number(number) = &formula.node {
@@ -143,9 +143,11 @@ fn constants(family: &Family) -> BTreeSet<u64> {
         }
         formula.operands().iter().for_each(|operand| collect(operand, numbers));
     }
-    let name = family.policy.name();
-    let mut numbers: Vec<Rational> =
-        name.split(['=', ',']).filter_map(|part| part.parse().ok()).collect();
+    let mut numbers: Vec<Rational> = Vec::new();
+    for policy in family.rival.iter().chain([&family.policy]) {
+        numbers.extend(policy.name().split(['=', ',']).filter_map(|part| part.parse().ok()));
+        numbers.extend(policy.formulas().iter().flat_map(|own| own.parameters().values().cloned()));
+    }
     numbers.push(family.class.queues.into());
     family.construction.formulas().for_each(|formula| collect(formula.expression(), &mut numbers));
     let parts =
@@ -286,7 +288,7 @@ impl Finder {
     /// the small ones for which it is not are left out too.
     fn first_member(&mut self, fit: &Fit, domain: Domain) -> u64 {
         let samples = [fit.largest, 400, 100, 40, 16].map(|n| domain.next(n.min(fit.largest)));
-        let is_solved = self.family.benchmark == Benchmark::Opt && fit.functions[1].is_some();
+        let is_solved = self.family.follows_order() && fit.functions[1].is_some();
         let verdict =
             samples.iter().filter(|_| is_solved).find_map(|n| Some((*n, self.is_beaten(*n)?)));
         let optimal_at = verdict.filter(|(_, is_beaten)| !is_beaten).map(|(n, _)| n);

@@ -1,7 +1,9 @@
 //! The two costs of one member.
 
 use pollhunt_sim::internal::{online_cost_within, srpt_cost};
-use pollhunt_sim::{Benchmark, Certificate, Checked, Effort, Error, Policy, Rational, limits};
+use pollhunt_sim::{
+    Baseline, Benchmark, Certificate, Checked, Effort, Error, Policy, Rational, limits,
+};
 
 use crate::family::Family;
 use crate::member::Member;
@@ -10,9 +12,9 @@ use crate::order::Order;
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Costs {
     pub online: Rational,
-    /// That of the order or of `srpt`. It is positive.
+    /// That of the order, of `srpt` or of the rival. It is positive.
     pub offline: Rational,
-    /// The member's batches or the policy's decisions, whichever are more.
+    /// The member's batches or either policy's decisions, whichever are most.
     pub work: u64,
 }
 
@@ -20,24 +22,27 @@ impl Costs {
     /// It fails with [`Error::Limit`] past `most_work` decisions.
     pub fn of(
         member: &Member,
-        (policy, benchmark): (&impl Policy, Benchmark),
+        (policy, baseline): (&impl Policy, &Baseline),
         order: &Order,
         most_work: u64,
     ) -> Result<Self, Error> {
         let (instance, place) = (&member.instance, format!("at n = {}", member.n));
         let (online, decisions) =
             online_cost_within(instance, policy, most_work).map_err(|error| error.at(&place))?;
-        let offline = match benchmark {
-            Benchmark::Opt => order.cost(member, |_, _, _| {})?,
-            Benchmark::Srpt => srpt_cost(instance),
+        let (offline, rival_decisions) = match (baseline.rival(), baseline.benchmark()) {
+            (Some(rival), _) => online_cost_within(instance, rival, most_work)
+                .map_err(|error| error.at("the rival").at(&place))?,
+            (_, Some(Benchmark::Srpt)) => (srpt_cost(instance), 0),
+            _ => (order.cost(member, |_, _, _| {})?, 0),
         };
         if offline.is_zero() {
-            return Err(Error::Invalid(
-                "the benchmark's cost is zero, so there is no ratio".into(),
-            )
-            .at(place));
+            return Err(baseline.has_no_ratio().at(place));
         }
-        Ok(Self { online, offline, work: decisions.max(instance.jobs.len() as u64) })
+        Ok(Self {
+            online,
+            offline,
+            work: decisions.max(rival_decisions).max(instance.jobs.len() as u64),
+        })
     }
 
     pub fn ratio(&self) -> Rational {
@@ -48,7 +53,7 @@ impl Costs {
 impl Family {
     pub(crate) fn costs(&self, n: u64, most_work: u64) -> Result<Costs, Error> {
         let member = self.member_within(n, most_work.min(limits::BATCHES as u64) as usize)?;
-        Costs::of(&member, (&self.policy, self.benchmark), &self.order, most_work)
+        Costs::of(&member, (&self.policy, &self.baseline()), &self.order, most_work)
     }
 
     /// Whether there is a member for `n` with a ratio. One that `must_be_small` gives
@@ -64,9 +69,9 @@ impl Family {
         let member = self.member(n)?;
         let effort = effort.clone().starting_from(&self.order.runs(&member)?.0);
         let certify = || {
-            let certificate = Certificate::new(
+            let certificate = Certificate::against(
                 &self.policy,
-                self.benchmark,
+                &self.baseline(),
                 self.class.clone(),
                 member.instance,
                 &effort,

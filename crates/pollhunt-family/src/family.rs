@@ -1,6 +1,6 @@
 //! A family as the rest of the crate holds it.
 
-use pollhunt_sim::{Benchmark, Bound, Class, Error, PolicySpec};
+use pollhunt_sim::{Baseline, Benchmark, Bound, Class, Error, PolicySpec};
 
 use crate::formula::Formula;
 use crate::order::Order;
@@ -14,8 +14,10 @@ use crate::order::Order;
 pub struct Family {
     /// The policy that is run on the members.
     pub policy: PolicySpec,
-    /// What its cost is divided by.
+    /// What its cost is divided by. With a `rival` this is `opt`, and has no effect.
     pub benchmark: Benchmark,
+    /// The policy whose cost it is divided by instead.
+    pub rival: Option<PolicySpec>,
     /// The class that every member must lie in.
     pub class: Class,
     #[doc(hidden)]
@@ -140,11 +142,28 @@ impl Construction {
 impl Family {
     /// The same instances for another policy or benchmark, with nothing stated of their costs.
     pub fn against(self, policy: PolicySpec, benchmark: Benchmark) -> Result<Self, Error> {
-        policy.check_queues(self.class.queues)?;
-        Ok(Self { policy, benchmark, claims: Claims::default(), ..self })
+        self.comparing(policy, benchmark.into())
     }
 
-    /// A text that two families share if they have the same members, policy and benchmark.
+    /// As [`Self::against`], with a benchmark or a rival.
+    pub fn comparing(self, policy: PolicySpec, baseline: Baseline) -> Result<Self, Error> {
+        let (benchmark, rival) =
+            (baseline.benchmark().unwrap_or_default(), baseline.rival().cloned());
+        rival.iter().chain([&policy]).try_for_each(|each| each.check_queues(self.class.queues))?;
+        Ok(Self { policy, benchmark, rival, claims: Claims::default(), ..self })
+    }
+
+    /// The rival if there is one, and else the benchmark.
+    pub fn baseline(&self) -> Baseline {
+        Baseline::of(self.benchmark, self.rival.as_ref())
+    }
+
+    /// Whether the offline cost is that of the family's own order.
+    pub(crate) fn follows_order(&self) -> bool {
+        self.benchmark == Benchmark::Opt && self.rival.is_none()
+    }
+
+    /// A text that two families share if they have the same members, policy and baseline.
     #[doc(hidden)]
     pub fn identity(&self) -> String {
         let (order, claims) = Default::default();

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use pollhunt_sim::internal::{Count, deserialize_count, json_text, pretty};
-use pollhunt_sim::{Benchmark, Bound, Class, Definition, Error, Policy, PolicySpec};
+use pollhunt_sim::internal::{BaselineFile, Count, deserialize_count, json_text, pretty};
+use pollhunt_sim::{Benchmark, Bound, Class, Error, Formulas, Policy, PolicySpec};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize};
@@ -35,10 +35,16 @@ pub struct FamilyFile {
     policy: String,
     /// The policy's formulas, if it is a formula policy.
     #[serde(skip_serializing_if = "Option::is_none")]
-    definition: Option<Definition>,
-    /// What the policy's cost is divided by.
-    #[serde(default)]
-    benchmark: Benchmark,
+    definition: Option<Formulas>,
+    /// What the policy's cost is divided by, unless there is a `rival`. Default: opt.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    benchmark: Option<Benchmark>,
+    /// The policy whose cost the policy's is divided by, in place of a benchmark.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rival: Option<String>,
+    /// The rival's formulas, if it is a formula policy.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rival_definition: Option<Formulas>,
     /// The class that every member lies in.
     class: Class,
     /// The time it takes to change queue.
@@ -348,13 +354,18 @@ impl Family {
                 "format: {format} is not a version that this release reads; it reads {FORMAT}"
             ));
         }
-        let file: FamilyFile = serde_json::from_str(text)?;
+        let mut file: FamilyFile = serde_json::from_str(text)?;
         if file.kind != KIND {
             return invalid(format!("kind: a family has the kind `{KIND}`"));
         }
         file.class.validate().map_err(|error| error.at("class"))?;
-        let policy = PolicySpec::in_file(&file.policy, file.definition.as_ref())?;
-        policy.check_queues(file.class.queues)?;
+        let policy = PolicySpec::defined_as(&file.policy, file.definition.take());
+        let policy = policy.map_err(|error| error.at("policy"))?;
+        let (rival, rival_definition) = (file.rival.take(), file.rival_definition.take());
+        let baseline =
+            BaselineFile { benchmark: file.benchmark, rival, rival_definition }.read()?;
+        let rival = baseline.rival().cloned();
+        rival.iter().chain([&policy]).try_for_each(|each| each.check_queues(file.class.queues))?;
         let construction = file.construction()?;
         let whole = |value: Option<Whole>, key: &str| {
             value.map_or(Ok(1), |value| check_n(value.0).map_err(|error| error.at(key)))
@@ -367,7 +378,8 @@ impl Family {
             },
             claims: file.claims()?,
             policy,
-            benchmark: file.benchmark,
+            benchmark: baseline.benchmark().unwrap_or_default(),
+            rival,
             class: file.class,
             construction,
         })
@@ -384,12 +396,16 @@ impl Family {
                 Item { repeat: text(repeat), jobs, ..Item::default() }
             }
         };
+        let BaselineFile { benchmark, rival, rival_definition } =
+            BaselineFile::of(&self.baseline());
         pretty(&FamilyFile {
             format: FORMAT,
             kind: KIND.to_owned(),
             policy: self.policy.to_string(),
-            definition: self.policy.definition(),
-            benchmark: self.benchmark,
+            definition: self.policy.formulas(),
+            benchmark,
+            rival,
+            rival_definition,
             class: self.class.clone(),
             setup: Text::of(&construction.setup),
             p_min: text(&construction.p_min),

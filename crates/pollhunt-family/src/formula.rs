@@ -2,11 +2,13 @@
 
 use std::fmt;
 
-use pollhunt_sim::internal::{Binary, Expression, Node, excerpt, parse_formula, pointing, unknown};
+use pollhunt_sim::internal::{
+    Binary, Expression, Fault, Node, Real, excerpt, parse_formula, pointing, unknown,
+};
 use pollhunt_sim::{Error, Rational, limits};
 
 /// The digits of any value on the way to a formula's result.
-const MOST_DIGITS: usize = 4 * limits::DIGITS;
+const MOST_DIGITS: usize = limits::POWER_DIGITS;
 
 /// What a name in a family's formula stands for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -127,16 +129,14 @@ impl Evaluation<'_> {
             Binary::Multiply => left * right,
             Binary::Divide if right.is_zero() => return invalid("division by zero"),
             Binary::Divide => left / right,
-            Binary::Power if right.floor() != right => {
-                let shown = excerpt(&right.to_string());
-                return invalid(&format!("the exponent {shown} is not a whole number"));
-            }
-            Binary::Power if left.is_zero() && right.is_negative() => {
-                return invalid("division by zero");
-            }
-            Binary::Power => match power(&left, &right) {
-                Some(power) => power,
-                None => return too_long(),
+            Binary::Power => match left.power(&right) {
+                Ok(power) => power,
+                Err(Fault::TooLong) => return too_long(),
+                Err(Fault::BrokenExponent) => {
+                    let shown = excerpt(&right.to_string());
+                    return invalid(&format!("the exponent {shown} is not a whole number"));
+                }
+                Err(fault) => return invalid(&fault.to_string()),
             },
             Binary::Min | Binary::Max => {
                 let takes_left = self.test(left <= right) == (operator == Binary::Min);
@@ -154,20 +154,6 @@ impl Evaluation<'_> {
         };
         if value.digits() > MOST_DIGITS { too_long() } else { Ok(value) }
     }
-}
-
-/// `None` if it would be far too long. `exponent` is whole.
-fn power(base: &Rational, exponent: &Rational) -> Option<Rational> {
-    if exponent.is_zero() {
-        return Some(Rational::ONE);
-    }
-    if base.is_zero() || base.abs() == Rational::ONE {
-        let half = exponent / Rational::from(2);
-        return Some(if half.floor() == half { base.abs() } else { base.clone() });
-    }
-    let exponent = i32::try_from(exponent.to_integer()?).ok()?;
-    let digits = (base.digits() + 1).checked_mul(exponent.unsigned_abs() as usize)?;
-    (digits <= 8 * MOST_DIGITS).then(|| base.pow(exponent))
 }
 
 #[cfg(test)]

@@ -44,4 +44,5 @@ pub mod internal {
     pub use crate::formula::Formula;
     pub use crate::member::Member;
     pub use crate::order::{Order, Sorting, Step};
+    pub use crate::shown::end_of;
 }

@@ -1,6 +1,6 @@
 //! What a figure needs of a family beyond its file.
 
-use pollhunt_sim::{Benchmark, Checked, Effort, Error, Rational, Run, Time, simulate, solve};
+use pollhunt_sim::{Checked, Effort, Error, Instance, Rational, Run, Time, simulate};
 
 use crate::algebra::interpolate;
 use crate::family::Family;
@@ -19,7 +19,7 @@ impl Family {
     pub fn as_stated(&self, member: &Member) -> Result<Checked, Error> {
         let mut certificate =
             self.certify(member.n, &Effort::default().work(0))?.into_certificate();
-        if self.benchmark == Benchmark::Opt {
+        if self.follows_order() {
             (certificate.offline.runs, certificate.offline.cost) = self.order.runs(member)?;
             certificate.offline.optimal = false;
             certificate.ratio = &certificate.online.cost / &certificate.offline.cost;
@@ -28,7 +28,7 @@ impl Family {
         Checked::fresh(certificate, &self.policy)
     }
 
-    /// The times at which the policy and the benchmark end, where a formula fits the members from
+    /// The times at which the policy and the baseline end, where a formula fits the members from
     /// `first` on and one that is ten times as large.
     pub fn end_times(&self, first: u64) -> [Option<Formula>; 2] {
         let members = self.domain.starting_at(first).take(POINTS);
@@ -49,13 +49,18 @@ impl Family {
         self.costs(n, MOST_WORK).ok()?;
         let member = self.member(n).ok()?;
         let instance = &member.instance;
-        let offline = match self.benchmark {
-            Benchmark::Opt => self.order.runs(&member).ok()?.0,
-            Benchmark::Srpt => solve(instance, Benchmark::Srpt, &Effort::default()).ok()?.runs,
+        let offline = match self.follows_order() {
+            true => self.order.runs(&member).ok()?.0,
+            false => self.baseline().schedule(instance, &Effort::default()).ok()?.runs,
         };
-        let end = |runs: &[Run]| {
-            runs.last().map(|run| &run.start + instance.jobs[run.batch].processing.times(run.count))
-        };
-        Some([end(&simulate(instance, &self.policy).ok()?.runs)?, end(&offline)?])
+        Some([
+            end_of(instance, &simulate(instance, &self.policy).ok()?.runs)?,
+            end_of(instance, &offline)?,
+        ])
     }
+}
+
+/// When the last of `runs` ends.
+pub fn end_of(instance: &Instance, runs: &[Run]) -> Option<Rational> {
+    runs.last().map(|run| &run.start + instance.jobs[run.batch].processing.times(run.count))
 }

@@ -1,6 +1,6 @@
 //! What a figure or table is about, and the words that both use for it.
 
-use pollhunt_sim::{Benchmark, Certificate, Checked, Instance, Optimality, Rational};
+use pollhunt_sim::{Baseline, Benchmark, Certificate, Checked, Instance, Optimality, Rational};
 
 use crate::number::{counted, rounded_down, short, short_bound};
 use crate::symbols::Symbols;
@@ -46,7 +46,10 @@ impl<'a> Exhibit<'a> {
     }
 
     pub(crate) fn judged(certificate: &'a Certificate, optimality: Option<Optimality>) -> Self {
-        let releases = Self::of_instance(&certificate.instance, &certificate.policy_label(), &[]);
+        let rival =
+            certificate.rival.as_ref().map(|_| format!(" against {}", certificate.baseline()));
+        let title = certificate.policy_label() + &rival.unwrap_or_default();
+        let releases = Self::of_instance(&certificate.instance, &title, &[]);
         Self { certificate: Some(certificate), optimality, ..releases }
     }
 
@@ -64,14 +67,15 @@ impl<'a> Exhibit<'a> {
     pub(crate) fn summary_with(&self, setup: &str) -> String {
         let instance = self.instance;
         let setup = equation("τ", setup);
-        let Some(Certificate { ratio, benchmark, class, .. }) = self.certificate else {
+        let Some(certificate @ Certificate { ratio, class, .. }) = self.certificate else {
             let jobs = counted(instance.job_count(), "job", "jobs");
             let queues = counted(instance.queues, "queue", "queues");
             return format!("{jobs} at {queues}; setup {setup}.");
         };
         format!(
-            "Ratio {} against {benchmark}; {}, {}, {}; setup {setup}.{}",
+            "Ratio {} against {}; {}, {}, {}; setup {setup}.{}",
             self.ratio_text(ratio),
+            baseline_name(&certificate.baseline()),
             equation("k", &class.queues.to_string()),
             equation("γ", &short_bound(&class.gamma, 10)),
             equation("θ", &short_bound(&class.theta, 10)),
@@ -83,18 +87,28 @@ impl<'a> Exhibit<'a> {
     fn ratio_text(&self, ratio: &Rational) -> String {
         let decimal = rounded_down(ratio);
         let is_exact = decimal.parse::<Rational>().is_ok_and(|shown| shown == *ratio);
-        let is_proved = self.optimality == Some(Optimality::Proved);
+        let is_proved = self.optimality == Some(Optimality::Proved) || self.has_rival();
         if is_proved && is_exact { decimal } else { format!("≥\u{a0}{decimal}") }
     }
 
-    /// What the benchmark's schedule is known to be.
+    pub(crate) fn has_rival(&self) -> bool {
+        self.certificate.is_some_and(|certificate| certificate.rival.is_some())
+    }
+
+    /// What the baseline's schedule is known to be.
     pub(crate) fn offline_name(&self) -> &'static str {
         match (self.certificate.map(|certificate| certificate.benchmark), self.optimality) {
+            _ if self.has_rival() => "Rival",
             (Some(Benchmark::Srpt), _) => "SRPT without setups",
             (_, Some(Optimality::Proved)) => "Offline optimum",
             _ => "Offline, best found (not proved optimal)",
         }
     }
+}
+
+/// For a sentence. A rival's own name goes where a user's text is expected.
+pub(crate) fn baseline_name(baseline: &Baseline) -> String {
+    baseline.benchmark().map_or("the rival".to_owned(), |benchmark| benchmark.to_string())
 }
 
 /// `name = value` or `name ≈ value`, which no line break splits.

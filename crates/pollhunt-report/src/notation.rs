@@ -91,7 +91,7 @@ impl Notation {
 
     fn in_setups(&self, value: &Rational) -> Option<String> {
         let setup = self.dominant_setup.as_ref()?;
-        let setups = nearest(&(value / setup));
+        let setups = (value / setup).nearest();
         let rest = value - &setups * setup;
         let is_near = rest.abs() * Rational::from(10) <= *setup;
         if setups.is_zero() || setups > 999_999.into() || !is_near {
@@ -132,7 +132,7 @@ impl Nudge {
 
     /// `value` as a point of the grid and a whole number of ε, at most `most`.
     fn split(&self, value: &Rational, most: i32) -> Option<(Rational, Rational)> {
-        let base = nearest(&(value * &self.grid)) / &self.grid;
+        let base = (value * &self.grid).nearest() / &self.grid;
         let rest = value - &base;
         let nudges = &rest / &self.epsilon;
         let is_slight = rest.abs() * &self.grid <= Rational::new(1, 20);
@@ -156,17 +156,13 @@ fn without_epsilon(value: &Rational) -> String {
 fn near_simple(value: &Rational) -> Option<(Rational, Rational)> {
     let is_decimal = |value: &Rational| terminating(value, 30).is_some();
     (1..=SIMPLE).map(Rational::from).find_map(|denominator| {
-        let base = nearest(&(value * &denominator)) / &denominator;
+        let base = (value * &denominator).nearest() / &denominator;
         let rest = value - &base;
         let miss = rest.abs() * &denominator;
         let is_near = miss <= Rational::new(1, 200) && miss * denominator <= Rational::new(1, 16);
         // 0.333 is not a third less a little.
         (is_near && (is_decimal(&base) || !is_decimal(value))).then_some((base, rest))
     })
-}
-
-fn nearest(value: &Rational) -> Rational {
-    (value + Rational::new(1, 2)).floor()
 }
 
 /// The largest number of which both are whole multiples.

@@ -1,7 +1,9 @@
 //! What a server does over time, setups included, rebuilt from a certificate.
 
 use pollhunt_sim::internal::srpt_pieces;
-use pollhunt_sim::{Benchmark, Certificate, Event, Instance, Rational, Run, Time, trace};
+use pollhunt_sim::{
+    Benchmark, Certificate, Event, Instance, PolicySpec, Rational, Run, Time, trace,
+};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Activity {
@@ -55,17 +57,25 @@ enum SetUp {
 
 impl Timeline {
     pub fn online(certificate: &Certificate) -> Self {
-        match replayed(certificate) {
+        let policy = certificate.policy_spec().ok();
+        Self::of_policy(&certificate.instance, policy.as_ref(), &certificate.online.runs)
+    }
+
+    fn of_policy(instance: &Instance, policy: Option<&PolicySpec>, runs: &[Run]) -> Self {
+        match policy.and_then(|policy| replayed(instance, policy, runs)) {
             Some(spans) => Self { spans, setups_are_guessed: false },
             None => Self {
-                spans: with_setups(&certificate.instance, &certificate.online.runs, SetUp::Late),
-                setups_are_guessed: !certificate.instance.setup.is_zero(),
+                spans: with_setups(instance, runs, SetUp::Late),
+                setups_are_guessed: !instance.setup.is_zero(),
             },
         }
     }
 
     pub fn offline(certificate: &Certificate) -> Self {
         let instance = &certificate.instance;
+        if let Some(rival) = &certificate.rival {
+            return Self::of_policy(instance, Some(rival), &certificate.offline.runs);
+        }
         let piece = |(batch, start, end, count): (usize, _, _, _)| Span {
             start,
             end,
@@ -96,12 +106,11 @@ fn service(instance: &Instance, Run { batch, start, count }: &Run) -> Option<Spa
     })
 }
 
-/// The policy's own moves, if we know the policy and it does what the certificate records.
-fn replayed(certificate: &Certificate) -> Option<Vec<Span>> {
-    let instance = &certificate.instance;
+/// The policy's own moves, if it makes the `stated` runs.
+fn replayed(instance: &Instance, policy: &PolicySpec, stated: &[Run]) -> Option<Vec<Span>> {
     let (mut spans, mut runs) = (Vec::new(), Vec::<Run>::new());
     let mut last_end = Rational::ZERO;
-    for event in trace(instance, &certificate.policy_spec().ok()?).ok()? {
+    for event in trace(instance, policy).ok()? {
         let (start, end, queue) = match event {
             Event::Setup { start, queue } => (start.clone(), start + &instance.setup, queue),
             Event::Tour { start, end, queue } => (start, end, queue),
@@ -125,7 +134,7 @@ fn replayed(certificate: &Certificate) -> Option<Vec<Span>> {
             spans.push(Span { start, end, queue, activity });
         }
     }
-    (runs == certificate.online.runs).then_some(spans)
+    (runs == stated).then_some(spans)
 }
 
 fn with_setups(instance: &Instance, runs: &[Run], when: SetUp) -> Vec<Span> {

@@ -111,8 +111,13 @@ pub fn html(report: &Report) -> String {
     let mut page = Page::new(&report.title, &report.version);
     for cell in &report.cells {
         let (policy, path) = (visible(&cell.policy), cell.certificate_path.clone());
-        let mut finding =
-            Finding::stated(policy, cell.class.clone(), cell.benchmark, cell.ratio.clone(), path);
+        let mut finding = Finding::stated(
+            policy,
+            cell.class.clone(),
+            &cell.benchmark.into(),
+            cell.ratio.clone(),
+            path,
+        );
         (finding.known_lower, finding.known_upper) =
             (cell.known_lower.clone(), cell.known_upper.clone());
         finding.evaluations = cell.evaluations;

@@ -2,7 +2,8 @@
 //!
 //! Worst cases release jobs at a decision, or one tick after it. Changing a size, a count or the
 //! setup moves the decisions, so such releases are stated relative to them and fixed during the
-//! simulation itself, as an adaptive adversary would fix them.
+//! simulation itself, as an adaptive adversary would fix them. The same goes for releases at a
+//! *mark*: a time that a decision fixed, such as a gate, a deadline or the end of a hold.
 
 use pollhunt_sim::{Batch, Time};
 
@@ -11,6 +12,8 @@ use crate::space::LONGEST;
 
 /// A release this many ticks after an event still counts as tied to it.
 const NEAR: i64 = 2;
+/// A release is compared with this many of the marks before it.
+const RECENT_MARKS: usize = 8;
 
 /// A time at which the policy decided.
 #[derive(Debug, Clone, Copy)]
@@ -24,18 +27,58 @@ pub(crate) struct Instant {
     pub count: u64,
 }
 
+impl Instant {
+    #[inline(always)]
+    pub fn at(time: i64, woken: bool) -> Self {
+        Self { time, woken, batch: 0, start: 0, count: 0 }
+    }
+}
+
+/// A time that the policy fixed at an instant.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Mark {
+    pub instant: usize,
+    pub time: i64,
+}
+
 /// The record of one simulation.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Trace {
     pub instants: Vec<Instant>,
+    pub marks: Vec<Mark>,
     /// The instance written out, if the candidate has blocks.
     pub batches: Vec<Batch<i64>>,
+    /// The decisions and marks of the rival, if there is one. Their `batch` is no entry's.
+    pub rival: Vec<Instant>,
+}
+
+impl Trace {
+    /// Records a mark of the last instant.
+    pub fn mark(&mut self, time: i64) {
+        self.marks.push(Mark { instant: self.instants.len() - 1, time: time.clamp(0, LONGEST) });
+    }
+
+    fn marks_of(&self, instant: usize) -> impl Iterator<Item = &Mark> {
+        let first = self.marks.partition_point(|mark| mark.instant < instant);
+        self.marks[first..].iter().take_while(move |mark| mark.instant == instant)
+    }
+
+    /// The time of an instant or of one of its marks, once that is known. The next instant stands
+    /// in for a mark that was not made.
+    #[inline(always)]
+    fn time_of(&self, instant: usize, mark: Option<u8>) -> Option<i64> {
+        let Some(mark) = mark else { return Some(self.instants.get(instant)?.time) };
+        let made = self.marks_of(instant).nth(mark.into()).map(|mark| mark.time);
+        made.or_else(|| Some(self.instants.get(instant.checked_add(1)?)?.time))
+    }
 }
 
 /// A release as `instant + setups·τ + jobs·size + ticks`.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Anchor {
     pub instant: usize,
+    /// Which of the instant's marks takes its place.
+    pub mark: Option<u8>,
     pub setups: i64,
     /// Whose size `jobs` counts in.
     pub batch: usize,
@@ -79,7 +122,7 @@ impl Anchor {
         &self,
         (setup, entries, index): (i64, &[Entry], usize),
         follow: Follow,
-        instant: Option<&Instant>,
+        (trace, instant): (&Trace, usize),
         previous: i64,
     ) -> Option<i64> {
         let release = match self.tie {
@@ -88,7 +131,7 @@ impl Anchor {
             _ => {
                 let Entry { processing, count, .. } = entries[self.batch];
                 let jobs = self.jobs + if self.from_end { count as i64 } else { 0 };
-                (instant?.time)
+                (trace.time_of(instant, self.mark)?)
                     .plus(&setup.times(self.setups as u64))
                     .plus(&processing.times(jobs.max(0) as u64))
                     .plus(&self.ticks)
@@ -167,7 +210,7 @@ impl Anchors {
 }
 
 fn find_anchors(candidate: &Candidate, trace: &Trace, anchors: &mut Vec<Anchor>) {
-    let Trace { instants: trace, batches } = trace;
+    let Trace { instants, batches, .. } = trace;
     let (mut instant, mut previous) = (0, 0);
     let (mut blocks, mut further) = (candidate.blocks.iter().peekable(), 0);
     for (index, job) in candidate.jobs.iter().enumerate() {
@@ -175,19 +218,32 @@ fn find_anchors(candidate: &Candidate, trace: &Trace, anchors: &mut Vec<Anchor>)
             further += block.entries * (block.repeats - 1);
             previous = batches[index + further - 1].release;
         }
-        while trace.get(instant + 1).is_some_and(|next| next.time < job.release) {
+        while instants.get(instant + 1).is_some_and(|next| next.time < job.release) {
             instant += 1;
         }
         anchors.push(if job.release == previous {
             Anchor { tie: Tie::Previous, ..Anchor::default() }
         } else {
-            let anchor = anchor_after(candidate, trace, instant, job.release);
+            let mut anchor = anchor_after(candidate, instants, instant, job.release);
+            if anchor.tie == Tie::Loose && !trace.marks.is_empty() {
+                anchor = anchor_at_mark(trace, instant, job.release).unwrap_or(anchor);
+            }
             let ticks = job.release - previous;
             let trails = anchor.tie == Tie::Loose && ticks <= NEAR;
             if trails { Anchor { tie: Tie::Previous, ticks, ..Anchor::default() } } else { anchor }
         });
         previous = job.release;
     }
+}
+
+/// The anchor of a release that is just before, at or just after a mark made by `instant`.
+fn anchor_at_mark(trace: &Trace, instant: usize, release: i64) -> Option<Anchor> {
+    let made = &trace.marks[..trace.marks.partition_point(|mark| mark.instant <= instant)];
+    let is_near = |mark: &Mark| (release - mark.time).abs() <= NEAR;
+    let Mark { instant, .. } = *made.iter().rev().take(RECENT_MARKS).find(|mark| is_near(mark))?;
+    let (place, mark) = trace.marks_of(instant).enumerate().find(|(_, mark)| is_near(mark))?;
+    let (mark, ticks) = (Some(place.try_into().ok()?), release - mark.time);
+    Some(Anchor { instant, mark, ticks, tie: Tie::Event, ..Anchor::default() })
 }
 
 fn anchor_after(candidate: &Candidate, trace: &[Instant], instant: usize, release: i64) -> Anchor {

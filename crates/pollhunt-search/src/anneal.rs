@@ -128,7 +128,7 @@ impl<'a, S: Server<i64>> Annealer<'a, S> {
             child.clone_from(walker);
             let (kind, mut change) = mutate(&mut Draft {
                 child,
-                trace: &trace.instants,
+                trace,
                 batches_written: &trace.batches,
                 space,
                 batches: episode.fewest_batches..=episode.most_batches,

@@ -3,14 +3,13 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use pollhunt_sim::internal::online_cost;
 use pollhunt_sim::{
-    Batch, Benchmark, Certificate, Checked, Class, Effort, Error, Instance, Policy, Rational, Run,
-    solve,
+    Baseline, Batch, Certificate, Checked, Class, Effort, Error, Instance, Policy, Rational, Run,
 };
 use rayon::prelude::*;
 
 use crate::candidate::{Candidate, Scored};
+use crate::exact;
 use crate::limits::Limit;
 use crate::problem::Problem;
 use crate::simplify::{simplify, with_decimal_gaps};
@@ -74,20 +73,27 @@ pub(crate) struct BestFound {
 }
 
 impl Finalist {
-    /// `None` if the benchmark's cost is zero.
+    /// `None` if the baseline's cost is zero.
     pub fn new<P: Policy>(
         problem: &Problem<P>,
         instance: Instance,
         offline: &[Run],
     ) -> Result<Option<Self>, Error> {
         problem.class.admits(&instance)?;
-        let effort = Effort::default().work(RECORD_WORK).starting_from(offline);
-        let solution = solve(&instance, problem.benchmark, &effort)?;
-        if solution.cost.is_zero() {
+        let (cost, offline) = match problem.baseline.rival() {
+            // Its schedule follows from the instance, and may be long.
+            Some(rival) => (exact::cost(&instance, rival)?, Vec::new()),
+            None => {
+                let effort = Effort::default().work(RECORD_WORK).starting_from(offline);
+                let best = problem.baseline.schedule(&instance, &effort)?;
+                (best.cost, best.runs)
+            }
+        };
+        if cost.is_zero() {
             return Ok(None);
         }
-        let ratio = online_cost(&instance, problem.policy)?.0 / solution.cost;
-        Ok(Some(Self { instance, offline: solution.runs, ratio }))
+        let ratio = exact::cost(&instance, problem.policy)? / cost;
+        Ok(Some(Self { instance, offline, ratio }))
     }
 
     fn of<P: Policy>(problem: &Problem<P>, candidate: &Candidate) -> Result<Option<Self>, Error> {
@@ -125,9 +131,9 @@ impl Finalist {
         problem: &Problem<P>,
         effort: Effort,
     ) -> Result<Checked, Error> {
-        let Problem { policy, benchmark, class, .. } = problem;
+        let Problem { policy, baseline, class, .. } = problem;
         let effort = effort.starting_from(&self.offline);
-        certify(*policy, *benchmark, class, self.instance.clone(), &effort)
+        certify(*policy, baseline, class, self.instance.clone(), &effort)
     }
 }
 
@@ -147,12 +153,12 @@ pub fn recheck_effort(instance: &Instance) -> Effort {
 /// A certificate that has been rechecked on fractions.
 pub(crate) fn certify(
     policy: &impl Policy,
-    benchmark: Benchmark,
+    baseline: &Baseline,
     class: &Class,
     instance: Instance,
     effort: &Effort,
 ) -> Result<Checked, Error> {
-    Checked::fresh(Certificate::new(policy, benchmark, class.clone(), instance, effort)?, policy)
+    Checked::fresh(Certificate::against(policy, baseline, class.clone(), instance, effort)?, policy)
 }
 
 /// Scales all times so that the least positive of the declared bound and the sizes is 1.

@@ -87,7 +87,7 @@ pub(crate) fn next_episode<S: Server<i64>>(
         write_out(evaluator, &mut start);
     } else if has_blocks && start.blocks.is_empty() && evaluator.score(&mut start).is_some() {
         let space = &Episode { most_batches: 2, ..episode.clone() }.narrow(whole);
-        let (trace, batches) = (&evaluator.trace.instants, 1..=whole.max_entries());
+        let (trace, batches) = (&evaluator.trace, 1..=whole.max_entries());
         give_a_block(&mut Draft {
             child: &mut start,
             trace,

@@ -1,13 +1,14 @@
-//! One evaluation: simulate a candidate and compare it with the benchmark. It allocates nothing
+//! One evaluation: simulate a candidate and compare it with the baseline. It allocates nothing
 //! once its buffers have grown.
 
 use pollhunt_sim::internal::{Engine, Srpt};
-use pollhunt_sim::{Batch, Benchmark, Error, Server};
+use pollhunt_sim::{Baseline, Batch, Benchmark, Error, Server};
 
 use crate::anchor::{Anchors, Follow, Trace};
 use crate::candidate::{Candidate, Entry, Scored};
 use crate::feed::{Buffers, FlatFeed, LookupMeter, RepeatingFeed};
 use crate::offline::{Batches, Trains, descend};
+use crate::rival::Rival;
 use crate::space::{LONGEST, Space};
 use crate::work::{LOOKUPS_PER_DECISION, OVERHEAD, Tier};
 
@@ -24,7 +25,9 @@ pub(crate) enum Reorder {
 
 pub(crate) struct Evaluator<'a, S> {
     pub space: &'a Space,
-    pub benchmark: Benchmark,
+    /// `None` against a rival.
+    benchmark: Option<Benchmark>,
+    rival: Option<Rival<'a>>,
     server: S,
     engine: Engine<i64>,
     most_lookups: u64,
@@ -41,7 +44,7 @@ pub(crate) struct Evaluator<'a, S> {
     pub work: u64,
     pub most_evaluations: u64,
     pub most_work: u64,
-    /// The instance of the first candidate on which the policy itself failed.
+    /// The instance of the first candidate on which the policy or its rival failed.
     pub failure: Option<(Candidate, Vec<Batch<i64>>)>,
 }
 
@@ -66,14 +69,15 @@ impl Simulation {
 impl<'a, S: Server<i64>> Evaluator<'a, S> {
     pub fn new(
         space: &'a Space,
-        benchmark: Benchmark,
+        baseline: &'a Baseline,
         server: S,
         evaluations: u64,
         work: u64,
     ) -> Self {
         Self {
             space,
-            benchmark,
+            benchmark: baseline.benchmark(),
+            rival: baseline.rival().map(Rival::new),
             server,
             engine: Engine::new(space.most_decisions),
             most_lookups: space.most_lookups,
@@ -154,15 +158,20 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
         debug_assert!(self.space.holds(candidate), "{candidate:?}");
         self.online = online;
         let offline = match (self.benchmark, candidate.blocks.is_empty()) {
-            (Benchmark::Opt, true) => self.cost_of_batches(candidate, reorder, online / threshold),
-            (Benchmark::Opt, false) => self.cost_of_trains(candidate, reorder, online / threshold),
-            (Benchmark::Srpt, true) => {
+            (Some(Benchmark::Opt), true) => {
+                self.cost_of_batches(candidate, reorder, online / threshold)
+            }
+            (Some(Benchmark::Opt), false) => {
+                self.cost_of_trains(candidate, reorder, online / threshold)
+            }
+            (Some(Benchmark::Srpt), true) => {
                 to_float(self.srpt.cost(candidate.jobs.iter().map(Entry::batch))?)
             }
-            (Benchmark::Srpt, false) => {
+            (Some(Benchmark::Srpt), false) => {
                 self.work += self.trace.batches.len() as u64;
                 to_float(self.srpt.cost(&self.trace.batches)?)
             }
+            (None, _) => self.cost_of_rival(candidate)?,
         };
         (offline > 0.0 && online >= threshold * offline).then(|| online / offline)
     }
@@ -179,8 +188,8 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
         let (setting, meter) = (space.setting(candidate), LookupMeter::new(self.most_lookups));
         let is_flat = candidate.blocks.is_empty() && follow != Follow::Service;
         let (outcome, meter) = if is_flat {
-            let mut feed =
-                FlatFeed::new(candidate, (&anchors.list, follow), &mut trace.instants, meter);
+            let candidate = (candidate.setup, &mut candidate.jobs[..]);
+            let mut feed = FlatFeed::new(candidate, (&anchors.list, follow), trace, meter);
             (engine.run(&setting, server, &mut feed), feed.meter)
         } else {
             let mut feed = RepeatingFeed::new(
@@ -207,6 +216,22 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
                 None
             }
         }
+    }
+
+    /// The slower of the two simulations sets the candidate's tier.
+    fn cost_of_rival(&mut self, candidate: &Candidate) -> Option<f64> {
+        let Self { engine, trace: Trace { batches, rival: decisions, .. }, .. } = self;
+        let (setting, is_flat) = (self.space.setting(candidate), candidate.blocks.is_empty());
+        let (rival, means) =
+            (self.rival.as_mut()?, (&mut *engine, LookupMeter::new(self.most_lookups)));
+        let (outcome, lookups) = match is_flat {
+            true => rival.cost(means, &setting, candidate.jobs.iter().map(Entry::batch), decisions),
+            false => rival.cost(means, &setting, batches.iter().copied(), decisions),
+        };
+        self.work += Simulation { decisions: engine.steps, lookups }.work();
+        self.simulation.decisions = self.simulation.decisions.max(engine.steps);
+        self.simulation.lookups = self.simulation.lookups.max(lookups);
+        outcome.inspect_err(|error| self.note_failure(error, candidate, is_flat)).ok().map(to_float)
     }
 
     /// Only a cost below `cutoff` matters to the caller.

@@ -107,7 +107,7 @@ impl Island {
         let Turn { mut island, annealer: Annealer { evaluator, tallies, .. }, report, .. } = turn;
         if let Some((candidate, batches)) = &evaluator.failure {
             // Fractions decide whether the policy really fails, and word the message.
-            problem.exact_online_ticks(candidate, batches).map(drop).or_else(pass_limits)?;
+            problem.exact_ticks(candidate, batches).map(drop).or_else(pass_limits)?;
         }
         island.age += evaluator.evaluations;
         let (evaluations, work) = (evaluator.evaluations, evaluator.work);
@@ -229,9 +229,11 @@ impl<P: Policy, S: Server<i64>> Turn<'_, P, S> {
         self.annealer.evaluator.work += SLOWNESS * evaluator.work;
         let online = evaluator.online;
         let exact = (evaluator.write_out(&scored.candidate).filter(|_| online > 0.0))
-            .map(|(batches, _)| self.problem.exact_online_ticks(&scored.candidate, &batches));
+            .map(|(batches, _)| self.problem.exact_ticks(&scored.candidate, &batches));
         scored.score = match exact {
-            Some(Ok(exact)) => score * (exact / online).min(1.0),
+            Some(Ok((_, Some(0.0)))) => 0.0,
+            Some(Ok((exact, Some(rival)))) => score.min(exact / rival),
+            Some(Ok((exact, None))) => score * (exact / online).min(1.0),
             Some(Err(error)) => pass_limits(error).map(|()| 0.0)?,
             None => 0.0,
         };

@@ -103,7 +103,7 @@ fn is_allowed<P: Policy>(problem: &Problem<P>, mut candidate: Candidate) -> bool
 fn best_in<P: Policy>(problem: &Problem<P>, space: &Space, start: Scored) -> Scored {
     let server = problem.policy.server();
     let mut annealer =
-        Annealer::new(Evaluator::new(space, problem.benchmark, server, u64::MAX, u64::MAX));
+        Annealer::new(Evaluator::new(space, &problem.baseline, server, u64::MAX, u64::MAX));
     let random = &mut Random(SeedableRng::seed_from_u64(problem.options.seed));
     let mut climb = Climb::new(start, Tier::TOP, EFFORT);
     climb.step(&mut annealer, 0.0, random);

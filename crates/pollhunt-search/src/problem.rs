@@ -1,39 +1,54 @@
 //! What one search is about.
 
-use pollhunt_sim::internal::online_cost;
-use pollhunt_sim::{Batch, Benchmark, Class, Error, Policy, Server};
+use pollhunt_sim::{Baseline, Batch, Class, Error, Policy, Server};
 
-use crate::Options;
 use crate::candidate::Candidate;
 use crate::evaluator::Evaluator;
 use crate::space::Space;
+use crate::{Options, exact};
 
 pub(crate) struct Problem<'a, P> {
     pub policy: &'a P,
     pub class: Class,
-    pub benchmark: Benchmark,
+    pub baseline: Baseline,
     pub options: Options,
     pub space: Space,
+    /// Whether the policy or its rival has formulas, which compute in floats.
+    has_formulas: bool,
 }
 
-impl<P: Policy> Problem<'_, P> {
-    /// Whether the policy may round on the ticks of `candidate`, which makes its score a guess.
+impl<'a, P: Policy> Problem<'a, P> {
+    pub fn new(policy: &'a P, class: Class, baseline: Baseline, options: Options) -> Self {
+        let space = Space::new((policy, baseline.rival()), &class, &options);
+        let has_formulas = policy.formulas().or_else(|| baseline.rival()?.formulas()).is_some();
+        Self { policy, class, baseline, options, space, has_formulas }
+    }
+
+    /// Whether the policy or its rival may round on the ticks of `candidate`, which makes its score
+    /// a guess.
     pub fn may_round(&self, candidate: &Candidate) -> bool {
-        self.policy.tick_parts(&self.space.setting(candidate)) != Some(1)
+        let setting = self.space.setting(candidate);
+        self.has_formulas
+            || self.policy.tick_parts(&setting) != Some(1)
+            || self.baseline.rival().is_some_and(|rival| rival.tick_parts(&setting) != Some(1))
     }
 
     /// An evaluator that is spent after `evaluations` or `work`.
     pub fn evaluator(&self, evaluations: u64, work: u64) -> Evaluator<'_, impl Server<i64>> {
-        Evaluator::new(&self.space, self.benchmark, self.policy.server(), evaluations, work)
+        Evaluator::new(&self.space, &self.baseline, self.policy.server(), evaluations, work)
     }
 
-    /// The policy's true cost, in ticks, on `candidate` written out as `batches`.
-    pub fn exact_online_ticks(
+    /// The true costs in ticks of the policy and of any rival, on `candidate` written out as
+    /// `batches`.
+    pub fn exact_ticks(
         &self,
         candidate: &Candidate,
         batches: &[Batch<i64>],
-    ) -> Result<f64, Error> {
-        let (cost, _) = online_cost(&self.space.instance(candidate, batches), self.policy)?;
-        Ok((cost / self.space.tick(candidate)).to_f64())
+    ) -> Result<(f64, Option<f64>), Error> {
+        let (instance, tick) =
+            (self.space.instance(candidate, batches), self.space.tick(candidate));
+        let online = exact::cost(&instance, self.policy)?;
+        let rival = self.baseline.rival().map(|rival| exact::cost(&instance, rival)).transpose()?;
+        Ok(((online / &tick).to_f64(), rival.map(|cost| (cost / &tick).to_f64())))
     }
 }

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use pollhunt_sim::{Benchmark, Class, Error, Instance, Policy, Rational, Run};
+use pollhunt_sim::{Baseline, Benchmark, Class, Error, Instance, Policy, Rational, Run};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
@@ -25,7 +25,6 @@ use crate::options::{MOST_BATCHES, Options};
 use crate::problem::Problem;
 use crate::random::Random;
 use crate::snapshot::Snapshot;
-use crate::space::Space;
 use crate::state::State;
 use crate::work::Tier;
 
@@ -63,7 +62,18 @@ impl<'a, P: Policy> Search<'a, P> {
         benchmark: Benchmark,
         options: Options,
     ) -> Result<Self, Error> {
+        Self::against(policy, class, benchmark.into(), options)
+    }
+
+    /// As [`Self::new`], against a benchmark or a rival.
+    pub fn against(
+        policy: &'a P,
+        class: Class,
+        baseline: Baseline,
+        options: Options,
+    ) -> Result<Self, Error> {
         class.validate()?;
+        baseline.rival().map_or(Ok(()), |rival| rival.check_queues(class.queues))?;
         options.validate()?;
         let mut generator = Xoshiro256PlusPlus::seed_from_u64(options.seed);
         let island = |_| {
@@ -87,8 +97,7 @@ impl<'a, P: Policy> Search<'a, P> {
             progress: Vec::new(),
             cut_turn: None,
         };
-        let space = Space::new(policy, &class, &options);
-        let problem = Problem { policy, class, benchmark, options, space };
+        let problem = Problem::new(policy, class, baseline, options);
         Ok(Self { problem, state, tallies: vec![Tally::default(); MOVES.len()] })
     }
 
@@ -102,9 +111,7 @@ impl<'a, P: Policy> Search<'a, P> {
             )));
         }
         let Some(finalist) = Finalist::new(&self.problem, instance.clone(), offline)? else {
-            return Err(Error::Invalid(
-                "the benchmark's cost is zero, so there is no ratio".into(),
-            ));
+            return Err(self.problem.baseline.has_no_ratio());
         };
         let space = &mut self.problem.space;
         space.allow_batches(instance.jobs.len());

@@ -1,7 +1,7 @@
 //! The candidates that a search may try, all of which lie in its class.
 
 use pollhunt_sim::internal::TICK_LIMIT;
-use pollhunt_sim::{Batch, Bound, Class, Instance, Policy, Rational, Setting};
+use pollhunt_sim::{Batch, Bound, Class, Instance, Policy, PolicySpec, Rational, Setting};
 
 use crate::Options;
 use crate::candidate::{Block, Candidate, Entry, Pace};
@@ -43,7 +43,11 @@ pub(crate) struct Space {
 }
 
 impl Space {
-    pub fn new(policy: &impl Policy, class: &Class, options: &Options) -> Self {
+    pub fn new(
+        (policy, rival): (&impl Policy, Option<&PolicySpec>),
+        class: &Class,
+        options: &Options,
+    ) -> Self {
         let scale = |bound: &Bound| bound.finite().unwrap_or(&options.max_scale).clone();
         let (gamma, theta) = (scale(&class.gamma), scale(&class.theta));
         let longest_run = (&gamma).max(&theta).to_f64() * options.max_count as f64;
@@ -77,8 +81,8 @@ impl Space {
             max_setup: ticks(&theta),
             allows_zero_size: class.gamma == Bound::Infinite
                 && class.theta.finite().is_none_or(Rational::is_zero),
-            reads_bounds: policy.reads_bounds(),
-            is_scale_free: policy.is_scale_free(),
+            reads_bounds: policy.reads_bounds() || rival.is_some_and(Policy::reads_bounds),
+            is_scale_free: policy.is_scale_free() && rival.is_none_or(Policy::is_scale_free),
         };
         space.allow_batches(options.most_batches());
         space

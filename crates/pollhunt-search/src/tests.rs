@@ -1,7 +1,7 @@
 //! Checks of the fast path against the exact one.
 
 use pollhunt_sim::internal::{online_cost, order_cost, srpt_cost};
-use pollhunt_sim::{Benchmark, Class, Instance, Policy, PolicySpec};
+use pollhunt_sim::{Baseline, Benchmark, Class, Instance, PolicySpec};
 use rand::SeedableRng;
 
 use crate::Options;
@@ -9,24 +9,22 @@ use crate::anchor::Anchors;
 use crate::archive::Archive;
 use crate::breed::{Interest, next_episode};
 use crate::candidate::{Block, Candidate, Entry, Pace, Scored};
-use crate::evaluator::Evaluator;
 use crate::fold::nearest;
 use crate::moves::{Draft, MOVES, mutate};
 use crate::polish::polish;
 use crate::problem::Problem;
 use crate::random::Random;
 use crate::simplify::drop_padding;
-use crate::space::Space;
 use crate::work::Tier;
 
 fn problem<'a>(
     policy: &'a PolicySpec,
-    (gamma, theta, benchmark): (&str, &str, Benchmark),
+    (gamma, theta, baseline): (&str, &str, impl Into<Baseline>),
     max_batches: usize,
 ) -> Problem<'a, PolicySpec> {
     let class = Class { queues: 3, gamma: gamma.parse().unwrap(), theta: theta.parse().unwrap() };
     let options = Options { max_count: 50, max_batches, ..Options::default() };
-    Problem { policy, space: Space::new(policy, &class, &options), class, benchmark, options }
+    Problem::new(policy, class, baseline.into(), options)
 }
 
 fn random() -> Random {
@@ -46,9 +44,10 @@ fn exact_score(problem: &Problem<PolicySpec>, candidate: &Candidate) -> f64 {
     let mut served = order.clone();
     served.sort_unstable();
     assert!(served.into_iter().eq(0..instance.jobs.len()), "{order:?}");
-    let offline = match problem.benchmark {
-        Benchmark::Srpt => srpt_cost(&instance),
-        Benchmark::Opt => {
+    let offline = match problem.baseline.benchmark() {
+        None => online_cost(&instance, problem.baseline.rival().unwrap()).unwrap().0,
+        Some(Benchmark::Srpt) => srpt_cost(&instance),
+        Some(Benchmark::Opt) => {
             let runs = order.iter().map(|batch| (*batch, instance.jobs[*batch].count));
             order_cost(&instance.setup, &instance.jobs, runs, |_, _, _| {})
         }
@@ -68,11 +67,14 @@ fn walk_and_compare(max_batches: usize, steps: usize) -> Vec<bool> {
         "spt",
         "mom",
         "doubling",
+        "time-limited",
+        "threshold",
     ] {
         for class in [
-            ("7/3", "5/2", Benchmark::Opt),
-            ("inf", "inf", Benchmark::Opt),
-            ("inf", "0", Benchmark::Srpt),
+            ("7/3", "5/2", Baseline::from(Benchmark::Opt)),
+            ("inf", "inf", Benchmark::Opt.into()),
+            ("inf", "0", Benchmark::Srpt.into()),
+            ("3", "4", "wait-and-see:credit=2".parse::<PolicySpec>().unwrap().into()),
         ] {
             let policy = name.parse().unwrap();
             let problem = problem(&policy, class, max_batches);
@@ -87,7 +89,7 @@ fn walk_and_compare(max_batches: usize, steps: usize) -> Vec<bool> {
                 let (batches_written, batches) = (&trace.batches, 1..=6);
                 let mut draft = Draft {
                     child: &mut child,
-                    trace: &trace.instants,
+                    trace: &trace,
                     batches_written,
                     space,
                     batches,
@@ -182,8 +184,7 @@ fn polishing_lands_on_the_summit() {
     let jobs = vec![job(unit / 7, 3 * unit), job(unit / 3, unit + 999)];
     let candidate = Candidate { p_max: unit, jobs, order: vec![1, 0], ..Candidate::default() };
     let mut finalist = Scored { candidate, ..Scored::default() };
-    let mut evaluator =
-        Evaluator::new(&problem.space, Benchmark::Opt, policy.server(), 1_000, u64::MAX);
+    let mut evaluator = problem.evaluator(1_000, u64::MAX);
     polish(&problem, &mut evaluator, &mut finalist, &mut random());
     // The shape has the server idle at first, so the first release stops one tick short of 0.
     assert_eq!(finalist.candidate.jobs, [job(1, 4 * unit), job(2, unit)]);

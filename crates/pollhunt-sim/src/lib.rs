@@ -36,10 +36,12 @@ mod solver;
 
 mod certificate;
 
-pub use certificate::{Certificate, Checked, Offline, Online, Optimality, Rejection, Unchecked};
+pub use certificate::{
+    Baseline, Certificate, Checked, Offline, Online, Optimality, Rejection, Unchecked,
+};
 pub use engine::{Action, Policy, Schedule, Server, Until, View, simulate, trace};
 pub use error::Error;
-pub use formula::{Definition, Definitions};
+pub use formula::{Definition, Definitions, Formulas, NamedFormulas, VisitDefinition};
 pub use model::{Batch, Benchmark, Bound, Class, Event, Instance, Run, Setting};
 pub use number::{Rational, Time};
 pub use policy::PolicySpec;
@@ -48,6 +50,7 @@ pub use solver::{Effort, Solution, solve};
 /// What the other pollhunt crates need. Not part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::certificate::BaselineFile;
     pub use crate::engine::{
         Engine, World, online_cost, online_cost_within, simulate_without_runs,
     };
@@ -56,11 +59,11 @@ pub mod internal {
     pub use crate::json::pretty;
     pub use crate::model::{Srpt, order_cost, srpt_cost, srpt_pieces};
     pub use crate::number::{
-        Count, Factor, TICK_LIMIT, deserialize_count, deserialize_result, json_text,
+        Count, Factor, Fault, Real, TICK_LIMIT, deserialize_count, deserialize_result, json_text,
     };
     pub use crate::policy::held::Held;
     pub use crate::policy::one_machine::OneMachine;
     pub use crate::policy::polling::{Order, Polling, Routing, Service};
-    pub use crate::policy::{CATALOGUE, Kind, visible};
+    pub use crate::policy::{CATALOGUE, Kind, SHIPPED, Shipped, visible};
     pub use crate::solver::Standing;
 }

@@ -30,3 +30,7 @@ pub const FORMULA_DEGREE: usize = 16;
 pub const FORMULA_DIGITS: usize = 5_000;
 /// Evaluations, in one simulation, of a priority that reads `waiting`.
 pub const FORMULA_EVALUATIONS: u64 = 50_000_000;
+/// Digits, roughly, of the value of a power in a formula.
+pub const POWER_DIGITS: usize = 4_000;
+/// Evaluations, in one simulation, of the formulas of a visit policy.
+pub const VISIT_EVALUATIONS: u64 = 200_000_000;

@@ -29,7 +29,7 @@ impl ExperimentArgs {
             key.set_by_flag(&mut config, texts);
         }
         let more = read_config(self.policies.as_deref())?;
-        Ok(config.define(more.definitions().clone()).resolve()?)
+        Ok(config.define_formulas(more.formulas().clone()).resolve()?)
     }
 }
 
@@ -40,7 +40,7 @@ impl clap::Args for KeyFlags {
     fn augment_args(command: Command) -> Command {
         command.args(KEYS.iter().map(|key| {
             // A policy's own keys have commas between them.
-            let has_commas = key.is_axis() && key.name != "policy";
+            let has_commas = key.is_axis() && !key.names_policies();
             let grid = match (key.is_axis(), has_commas) {
                 (true, true) => "; a list with commas makes a grid",
                 (true, false) => "; repeat it for a grid",

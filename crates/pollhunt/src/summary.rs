@@ -60,7 +60,7 @@ pub fn table(summary: &Summary) -> Table {
             &cell.queues,
             &cell.gamma,
             &cell.theta,
-            &cell.benchmark,
+            &cell.against,
             &cell.ratio.decimal_down(4),
             &short_exact(&cell.ratio).unwrap_or_default(),
             &limit(cell),

@@ -34,9 +34,9 @@ impl Experiment {
 
     /// The values of an axis, the same however they are spelt.
     fn identities(&self, axis: &Key) -> Vec<String> {
-        match axis.name {
-            "policy" => self.policies.iter().map(PolicySpec::canonical).collect(),
-            _ => (axis.show)(self),
+        match self.policies_of(axis.name) {
+            Some(policies) => policies.iter().map(PolicySpec::canonical).collect(),
+            None => (axis.show)(self),
         }
     }
 
@@ -51,12 +51,16 @@ impl Experiment {
     /// Refuses to drop a cell, and gives the flags that would keep it.
     pub(crate) fn check_keeps_cells(&self, earlier: &Self) -> Result<()> {
         let Some((Key { name, .. }, value)) = self.lacks(earlier) else { return Ok(()) };
+        ensure!(
+            self.rivals.is_empty() == earlier.rivals.is_empty(),
+            "`{name}` had {value}, and one grid cannot have both benchmarks and rivals"
+        );
         let flags = with_roles(&[Role::Axis]).filter_map(|axis| {
             let own = self.identities(axis);
             let all =
                 without_repeats([earlier.identities(axis), own.clone()].concat(), String::clone);
             let flag = |values: &String| format!("--{} {}", axis.flag(), shell_quote(values));
-            let lists = if axis.name == "policy" { all.clone() } else { vec![all.join(",")] };
+            let lists = if axis.names_policies() { all.clone() } else { vec![all.join(",")] };
             (all.len() > own.len()).then(|| lists.iter().map(flag).collect::<Vec<_>>().join(" "))
         });
         let flags = flags.collect::<Vec<_>>().join(" ");
@@ -66,9 +70,9 @@ impl Experiment {
     }
 
     fn check_same_definitions(&self, earlier: &Self) -> Result<()> {
-        for (name, definition) in &earlier.definitions {
+        for (name, definition) in &earlier.formulas {
             ensure!(
-                self.definitions.get(name) == Some(definition),
+                self.formulas.get(name) == Some(definition),
                 "`policies.{name}` is defined differently"
             );
         }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use pollhunt_sim::Definition;
+use pollhunt_sim::{Definition, Formulas, VisitDefinition};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 
 use super::keys::{Key, POLICIES, PROBLEM, SEARCH, in_table};
@@ -32,6 +32,11 @@ pub fn commented_example() -> String {
 # priority = "p + weight * tau * switch"   # the smallest goes first
 # hold = "alpha * p"                       # eligible from max(r, hold)
 # parameters = { alpha = "1/2", weight = 2 }
+
+# A polling policy of your own. `pollhunt policies threshold` prints another to start from.
+# [policies.halving]
+# route = "distance"                       # the queue with the smallest value goes next
+# limit = "waiting / 2"                    # a visit serves half of the jobs that it finds
 "#
 }
 
@@ -58,11 +63,19 @@ pub fn schema() -> Schema {
                 json_schema!({"type": "object", "additionalProperties": false, "properties": properties})
             });
             // In TOML a formula may be a bare number.
-            let mut definition = Definition::json_schema(generator).to_value();
-            for formula in ["priority", "hold"] {
-                definition["properties"][formula]["type"] = serde_json::json!(["string", "number"]);
-            }
-            let policies = json_schema!({"type": "object", "additionalProperties": definition});
+            let kinds =
+                [Definition::json_schema(generator), VisitDefinition::json_schema(generator)];
+            let kinds = kinds.map(|kind| {
+                let mut kind = kind.to_value();
+                for key in Formulas::KEYS {
+                    if let Some(formula) = kind["properties"].get_mut(key) {
+                        formula["type"] = serde_json::json!(["string", "number"]);
+                    }
+                }
+                kind
+            });
+            let policies =
+                json_schema!({"type": "object", "additionalProperties": {"anyOf": kinds}});
             json_schema!({
                 "description": "An experiment, as read from TOML.",
                 "type": "object",

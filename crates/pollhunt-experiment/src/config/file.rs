@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result, anyhow, bail};
 use pollhunt_logs::internal::with_plain_spaces;
 use pollhunt_sim::internal::unknown;
-use pollhunt_sim::{Definition, Definitions};
+use pollhunt_sim::{Formulas, NamedFormulas};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -19,7 +19,7 @@ pub struct Given {
 }
 
 /// The keys and the formula policies of the config `text`, which messages call `name`.
-pub fn parse(name: &str, text: &str) -> Result<(BTreeMap<&'static str, Given>, Definitions)> {
+pub fn parse(name: &str, text: &str) -> Result<(BTreeMap<&'static str, Given>, NamedFormulas)> {
     let plain = DeTable::parse(text).is_err().then(|| with_plain_spaces(text));
     let text = plain.as_deref().unwrap_or(text);
     let document = DeTable::parse(text).map_err(|error| {
@@ -31,7 +31,7 @@ pub fn parse(name: &str, text: &str) -> Result<(BTreeMap<&'static str, Given>, D
         anyhow!("{name}: {}{hint}", error.to_string().trim_end())
     })?;
     let source = Source { name, text };
-    let (mut given, mut definitions) = (BTreeMap::new(), Definitions::new());
+    let (mut given, mut definitions) = (BTreeMap::new(), NamedFormulas::new());
     for (table, value) in document.get_ref() {
         match &**table.get_ref() {
             POLICIES => {
@@ -128,13 +128,11 @@ impl Source<'_> {
             .with_context(|| format!("{}: `{name}` must be a table", self.place(value)))
     }
 
-    fn definition(&self, name: &str, body: &Spanned<DeValue>) -> Result<Definition> {
-        let (mut priority, mut hold, mut parameters) = (None, None, BTreeMap::new());
+    fn definition(&self, name: &str, body: &Spanned<DeValue>) -> Result<Formulas> {
+        let (mut texts, mut parameters) = (Formulas::KEYS.map(|_| None), BTreeMap::new());
         for (key, value) in self.table(&format!("policies.{name}"), body)? {
             let place = || format!("{}: policies.{name}.{}", self.place(key), key.get_ref());
             match &**key.get_ref() {
-                "priority" => priority = Some(text(value.get_ref()).with_context(place)?),
-                "hold" => hold = Some(text(value.get_ref()).with_context(place)?),
                 "parameters" => {
                     for (parameter, value) in self.table("parameters", value)? {
                         let number = text(value.get_ref()).and_then(|text| Ok(text.parse()?));
@@ -143,17 +141,19 @@ impl Source<'_> {
                         parameters.insert(parameter, number);
                     }
                 }
-                other => bail!(
-                    "{}: {}",
-                    self.place(key),
-                    misplaced(other, "key", ["priority", "hold", "parameters"])
-                ),
+                other => {
+                    let Some(index) = Formulas::KEYS.iter().position(|known| *known == other)
+                    else {
+                        let known = Formulas::KEYS.into_iter().chain(["parameters"]);
+                        bail!("{}: {}", self.place(key), misplaced(other, "key", known));
+                    };
+                    texts[index] = Some(text(value.get_ref()).with_context(place)?);
+                }
             }
         }
         let place = self.place(body);
-        let priority =
-            priority.with_context(|| format!("{place}: policies.{name} has no `priority`"))?;
-        let definition = Definition { priority, hold, parameters };
+        let definition = Formulas::of_keys(texts, parameters)
+            .with_context(|| format!("{place}: policies.{name}"))?;
         definition.check(name).context(place)?;
         Ok(definition)
     }

@@ -2,7 +2,7 @@
 //! flag, its place in the schema and in `init`, the saved config, and what may change on a resume.
 
 use anyhow::Result;
-use pollhunt_sim::{Benchmark, Bound, PolicySpec, Rational};
+use pollhunt_sim::{Benchmark, Bound, NamedFormulas, PolicySpec, Rational};
 use schemars::{Schema, SchemaGenerator};
 
 use super::values::{
@@ -57,9 +57,7 @@ pub const KEYS: &[Key] = &[
         example: r#"["exhaustive", "gated:order=spt"]"#,
         schema: SchemaGenerator::subschema_for::<String>,
         read: |experiment, texts| {
-            let parse = |text: &String| PolicySpec::parse(text, &experiment.definitions);
-            let policies = texts.iter().map(parse).collect::<Result<_, _>>()?;
-            set(&mut experiment.policies, without_repeats(policies, PolicySpec::canonical))
+            set(&mut experiment.policies, policies(texts, &experiment.formulas)?)
         },
         show: |experiment| texts(&experiment.policies),
     },
@@ -104,10 +102,23 @@ pub const KEYS: &[Key] = &[
         role: Role::Axis,
         value_name: "B",
         help: "What the policy's cost is divided by: opt or srpt",
-        example: r#""opt""#,
+        example: r#"#"opt""#,
         schema: SchemaGenerator::subschema_for::<Benchmark>,
         read: |experiment, texts| set(&mut experiment.benchmarks, axis(texts, parsed, |_, _| {})?),
         show: |experiment| texts(&experiment.benchmarks),
+    },
+    Key {
+        name: "rival",
+        role: Role::Axis,
+        value_name: "P",
+        help: "A policy whose cost on the same instance takes the place of the benchmark",
+        example: r#"#"exhaustive""#,
+        schema: SchemaGenerator::subschema_for::<String>,
+        read: |experiment, texts| {
+            experiment.benchmarks.clear();
+            set(&mut experiment.rivals, policies(texts, &experiment.formulas)?)
+        },
+        show: |experiment| texts(&experiment.rivals),
     },
     Key {
         name: "time",
@@ -212,7 +223,21 @@ pub const KEYS: &[Key] = &[
     },
 ];
 
+fn policies(texts: &[String], formulas: &NamedFormulas) -> Result<Vec<PolicySpec>> {
+    let policies = texts.iter().map(|text| PolicySpec::parse_with(text, formulas));
+    Ok(without_repeats(policies.collect::<Result<_, _>>()?, PolicySpec::canonical))
+}
+
 impl Key {
+    /// Whether its values are policies, which may have commas in them.
+    pub fn names_policies(&self) -> bool {
+        Experiment::defaults().policies_of(self.name).is_some()
+    }
+
+    pub(super) fn is_required(&self) -> bool {
+        matches!(self.name, "policy" | "queues")
+    }
+
     /// Whether it takes a list, which makes a grid.
     pub fn is_axis(&self) -> bool {
         self.role == Role::Axis

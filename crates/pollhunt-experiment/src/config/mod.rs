@@ -16,8 +16,8 @@ pub use describe::{commented_example, schema};
 use file::Given;
 pub use keys::KEYS;
 use keys::Key;
-use pollhunt_sim::Definitions;
 use pollhunt_sim::internal::unknown;
+use pollhunt_sim::{Definitions, Formulas, NamedFormulas, PolicySpec};
 
 use crate::{Error, Experiment, Observer, files};
 
@@ -40,6 +40,8 @@ pub struct Config {
     /// What messages call the file, if there is one.
     name: Option<String>,
     given: BTreeMap<&'static str, Given>,
+    formulas: NamedFormulas,
+    /// The job policies among them.
     definitions: Definitions,
 }
 
@@ -57,8 +59,8 @@ impl Config {
 
     /// Reads TOML text, which messages call `name`.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
-        let (given, definitions) = file::parse(name, text)?;
-        Ok(Self { name: Some(name.to_owned()), given, definitions })
+        let (given, formulas) = file::parse(name, text)?;
+        Ok(Self { name: Some(name.to_owned()), given, ..Self::default() }.define_formulas(formulas))
     }
 
     /// Replaces the values of `key`, as a flag does. Only keys under `[problem]` take several.
@@ -78,28 +80,74 @@ impl Config {
         Ok(self)
     }
 
-    /// Adds formula policies, in place of any with the same names.
-    pub fn define(mut self, definitions: Definitions) -> Self {
-        self.definitions.extend(definitions);
+    /// Adds job policies, in place of any policies with the same names.
+    pub fn define(self, definitions: Definitions) -> Self {
+        self.define_formulas(
+            definitions.into_iter().map(|(name, job)| (name, job.into())).collect(),
+        )
+    }
+
+    /// Adds job policies and visit policies, in place of any with the same names.
+    pub fn define_formulas(mut self, formulas: NamedFormulas) -> Self {
+        for (name, formulas) in formulas {
+            match &formulas {
+                Formulas::Job(job) => self.definitions.insert(name.clone(), job.clone()),
+                _ => self.definitions.remove(&name),
+            };
+            self.formulas.insert(name, formulas);
+        }
         self
     }
 
-    /// Its formula policies.
+    /// Its job policies.
     pub fn definitions(&self) -> &Definitions {
         &self.definitions
+    }
+
+    /// Its job policies and visit policies.
+    pub fn formulas(&self) -> &NamedFormulas {
+        &self.formulas
     }
 
     /// Reads every value, fills in the defaults and checks the grid.
     pub fn resolve(&self) -> Result<Experiment, Error> {
         let mut experiment = Experiment::defaults();
-        experiment.definitions = self.definitions.clone();
+        experiment.formulas = self.formulas.clone();
+        if let Some((rival, benchmark)) = self.given.get("rival").zip(self.given.get("benchmark")) {
+            return Err(Error::Invalid(format!(
+                "{}: with a rival ({}), the ratio is to that policy's cost; leave `benchmark` out",
+                benchmark.place, rival.place
+            )));
+        }
         for key in KEYS {
             self.apply(key, &mut experiment)?;
         }
-        let Experiment { policies, definitions, .. } = &mut experiment;
-        definitions.retain(|name, _| policies.iter().any(|policy| policy.family() == name));
-        check_grid(&experiment).with_context(|| self.given["policy"].place.clone())?;
+        experiment.formulas =
+            experiment.all_policies().filter_map(PolicySpec::named_formulas).collect();
+        experiment.pair_up();
+        self.check_grid(&experiment)?;
         Ok(experiment)
+    }
+
+    fn check_grid(&self, experiment: &Experiment) -> anyhow::Result<()> {
+        let (cells, place) = (experiment.cell_count(), |key: &str| self.given[key].place.clone());
+        ensure!(
+            cells <= MOST_CELLS,
+            "{}: the grid has {cells} cells, past the limit of {MOST_CELLS}",
+            place("policy")
+        );
+        ensure!(
+            cells > 0,
+            "{}: the only policy is its own rival, so there is no cell",
+            place("rival")
+        );
+        for key in ["policy", "rival"] {
+            for policy in experiment.policies_of(key).unwrap_or_default() {
+                let check = |queues: &usize| policy.check_queues(*queues);
+                experiment.queues.iter().try_for_each(check).with_context(|| place(key))?;
+            }
+        }
+        Ok(())
     }
 
     fn apply(&self, key: &Key, experiment: &mut Experiment) -> anyhow::Result<()> {
@@ -107,7 +155,7 @@ impl Config {
             Some(Given { place, texts }) => (key.read)(experiment, texts)
                 .and_then(|()| Ok(experiment.options.validate()?))
                 .with_context(|| place.clone()),
-            None if key.is_axis() && key.default_value().is_none() => {
+            None if key.is_required() => {
                 let file = self.name.as_ref().map(|name| format!("{name}: ")).unwrap_or_default();
                 let name = key.name;
                 bail!(
@@ -126,13 +174,4 @@ impl Key {
             config.given.insert(self.name, Given { place: format!("--{}", self.flag()), texts });
         }
     }
-}
-
-fn check_grid(experiment: &Experiment) -> anyhow::Result<()> {
-    let cells = experiment.cell_count();
-    ensure!(cells <= MOST_CELLS, "the grid has {cells} cells, past the limit of {MOST_CELLS}");
-    for policy in &experiment.policies {
-        experiment.queues.iter().try_for_each(|queues| policy.check_queues(*queues))?;
-    }
-    Ok(())
 }

@@ -17,15 +17,15 @@ impl Experiment {
         let mut config = Table::new();
         for name in [PROBLEM, SEARCH] {
             let entries = in_table(name).filter_map(|key| {
-                let mut values = (key.show)(self).into_iter().map(literal);
-                let value =
-                    if key.is_axis() { Value::Array(values.collect()) } else { values.next()? };
+                let values: Vec<Value> = (key.show)(self).into_iter().map(literal).collect();
+                let first = values.first()?.clone();
+                let value = if key.is_axis() { Value::Array(values) } else { first };
                 Some((key.name.to_owned(), value))
             });
             config.insert(name.into(), Value::Table(entries.collect()));
         }
-        if !self.definitions.is_empty() {
-            let definitions = Value::try_from(&self.definitions).expect("they hold only texts");
+        if !self.formulas.is_empty() {
+            let definitions = Value::try_from(&self.formulas).expect("they hold only texts");
             config.insert(POLICIES.into(), definitions);
         }
         format!("# The experiment as pollhunt {VERSION} ran it.\n\n{config}")

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use pollhunt_sim::{Benchmark, Certificate, Class, Policy, PolicySpec};
+use pollhunt_sim::{Baseline, Benchmark, Certificate, Class, PolicySpec};
+use pollhunt_theory::{Known, known_bounds_against};
 
 use crate::store::{FAMILY, WORST};
 
@@ -16,8 +17,10 @@ pub struct Cell<'a> {
     pub policy: &'a PolicySpec,
     /// The instances that it may face.
     pub class: Class,
-    /// What its cost is divided by.
+    /// What its cost is divided by. With a `rival` this is `opt`, and has no effect.
     pub benchmark: Benchmark,
+    /// The policy whose cost it is divided by instead.
+    pub rival: Option<&'a PolicySpec>,
 }
 
 /// FNV-1a. Folder names and seeds rest on it, so it may never change.
@@ -27,10 +30,24 @@ pub(crate) fn stable_hash(text: &str) -> u64 {
 }
 
 impl Cell<'_> {
+    /// The rival if there is one, and else the benchmark.
+    pub fn baseline(&self) -> Baseline {
+        Baseline::of(self.benchmark, self.rival)
+    }
+
+    pub(crate) fn known_bounds(&self) -> Known {
+        known_bounds_against(self.policy, &self.class, &self.baseline())
+    }
+
+    /// The baseline, the same however it is spelt.
+    fn against(&self) -> String {
+        self.rival.map_or(self.benchmark.to_string(), |rival| format!("vs {}", rival.canonical()))
+    }
+
     /// The same however the cell is spelt, and wherever it stands in a grid.
     fn identity(&self) -> String {
         let Class { queues, gamma, theta } = &self.class;
-        format!("{} {queues} {gamma} {theta} {}", self.policy.canonical(), self.benchmark)
+        format!("{} {queues} {gamma} {theta} {}", self.policy.canonical(), self.against())
     }
 
     /// The seed of the cell's `replica`-th independent search.
@@ -48,12 +65,12 @@ impl Cell<'_> {
             text.trim_start_matches('-').to_owned()
         };
         let Class { queues, gamma, theta } = &self.class;
-        let [policy, gamma, theta] =
-            [self.policy.canonical(), gamma.to_string(), theta.to_string()].map(plain);
+        let [policy, gamma, theta, against] =
+            [self.policy.canonical(), gamma.to_string(), theta.to_string(), self.against()]
+                .map(plain);
         let hash = stable_hash(&self.identity());
         format!(
-            "{policy}_k{queues}_g{gamma}_t{theta}_{}_{:08x}",
-            self.benchmark,
+            "{policy}_k{queues}_g{gamma}_t{theta}_{against}_{:08x}",
             (hash ^ (hash >> 32)) as u32
         )
     }
@@ -67,15 +84,13 @@ impl Cell<'_> {
         format!("{}/{FAMILY}", self.folder_name())
     }
 
-    pub(crate) fn is(&self, policy: &PolicySpec, class: &Class, benchmark: Benchmark) -> bool {
-        (class, benchmark) == (&self.class, self.benchmark)
-            && policy.definition() == self.policy.definition()
-            && policy.canonical() == self.policy.canonical()
+    pub(crate) fn is(&self, policy: &PolicySpec, class: &Class, baseline: &Baseline) -> bool {
+        (class, baseline) == (&self.class, &self.baseline()) && policy.is_same_as(self.policy)
     }
 
     pub(crate) fn is_subject_of(&self, certificate: &Certificate) -> bool {
         let policy = certificate.policy_spec();
-        policy.is_ok_and(|policy| self.is(&policy, &certificate.class, certificate.benchmark))
+        policy.is_ok_and(|policy| self.is(&policy, &certificate.class, &certificate.baseline()))
     }
 }
 
@@ -85,7 +100,8 @@ impl fmt::Display for Cell<'_> {
         write!(
             f,
             "{} (queues {queues}, gamma {gamma}, theta {theta}, against {})",
-            self.policy, self.benchmark
+            self.policy,
+            self.baseline()
         )
     }
 }

@@ -1,9 +1,10 @@
 //! The values of a config.
 
+use std::collections::HashMap;
 use std::time::Duration;
 
 use pollhunt_search::{Options, Search};
-use pollhunt_sim::{Benchmark, Bound, Class, Definitions, PolicySpec};
+use pollhunt_sim::{Benchmark, Bound, Class, NamedFormulas, PolicySpec};
 
 use super::budget::Budget;
 use super::cell::Cell;
@@ -18,8 +19,12 @@ pub struct Experiment {
     pub(crate) gammas: Vec<Bound>,
     pub(crate) thetas: Vec<Bound>,
     pub(crate) benchmarks: Vec<Benchmark>,
-    /// The formula policies that the grid uses.
-    pub(crate) definitions: Definitions,
+    /// Either these or the benchmarks are empty.
+    pub(crate) rivals: Vec<PolicySpec>,
+    /// The policies that are rivals too, by their places in both lists. These pairs have no cell.
+    pub(crate) own_rivals: Vec<(usize, usize)>,
+    /// The formula policies that the grid uses, shipped ones included.
+    pub(crate) formulas: NamedFormulas,
     pub(crate) options: Options,
     pub(crate) budget: Budget,
     pub(crate) checkpoint_every: Duration,
@@ -36,7 +41,9 @@ impl Experiment {
             gammas: vec![Bound::Infinite],
             thetas: vec![Bound::Infinite],
             benchmarks: vec![Benchmark::Opt],
-            definitions: Definitions::new(),
+            rivals: Vec::new(),
+            own_rivals: Vec::new(),
+            formulas: NamedFormulas::new(),
             options,
             budget: Budget::default(),
             checkpoint_every: Duration::from_secs(60),
@@ -78,45 +85,85 @@ impl Experiment {
     ) -> Result<Search<'a, PolicySpec>, Error> {
         let mut options = self.options.clone();
         options.seed = cell.seed(options.seed, replica);
-        Ok(Search::new(cell.policy, cell.class.clone(), cell.benchmark, options)?)
+        Ok(Search::against(cell.policy, cell.class.clone(), cell.baseline(), options)?)
     }
 
-    fn axis_lengths(&self) -> [usize; 5] {
-        [
-            self.policies.len(),
-            self.queues.len(),
-            self.gammas.len(),
-            self.thetas.len(),
-            self.benchmarks.len(),
-        ]
+    /// The values of `key`, if they are policies.
+    pub(crate) fn policies_of(&self, key: &str) -> Option<&[PolicySpec]> {
+        match key {
+            "policy" => Some(&self.policies),
+            "rival" => Some(&self.rivals),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn all_policies(&self) -> impl Iterator<Item = &PolicySpec> {
+        self.policies.iter().chain(&self.rivals)
+    }
+
+    /// Finds the policies that are their own rivals, once both lists are known.
+    pub(crate) fn pair_up(&mut self) {
+        let places: HashMap<_, _> =
+            self.rivals.iter().map(PolicySpec::canonical).zip(0..).collect();
+        let policies = self.policies.iter().enumerate();
+        let own =
+            policies.filter_map(|(index, policy)| Some((index, *places.get(&policy.canonical())?)));
+        self.own_rivals = own.collect();
+    }
+
+    fn class_axes(&self) -> [usize; 3] {
+        [self.queues.len(), self.gammas.len(), self.thetas.len()]
+    }
+
+    fn baseline_count(&self) -> usize {
+        self.benchmarks.len() + self.rivals.len()
+    }
+
+    /// The cells of the first so many `policies`.
+    fn cells_before(&self, policies: usize) -> usize {
+        let skipped = self.own_rivals.partition_point(|(policy, _)| *policy < policies);
+        let pairs = policies.saturating_mul(self.baseline_count()) - skipped;
+        self.class_axes().into_iter().fold(pairs, usize::saturating_mul)
     }
 
     /// The number of cells.
     pub fn cell_count(&self) -> usize {
-        self.axis_lengths().into_iter().fold(1, usize::saturating_mul)
+        self.cells_before(self.policies.len())
     }
 
     /// Cells are made on demand, so a waiting one costs no memory. The last axis varies fastest.
     pub(crate) fn cell(&self, index: usize) -> Cell<'_> {
-        let (mut place, mut rest) = (self.axis_lengths(), index);
+        let policy = self.policy_of(index);
+        let own = self.own_rivals.binary_search_by_key(&policy, |(policy, _)| *policy).ok();
+        let own = own.map(|found| self.own_rivals[found].1);
+        let [queues, gammas, thetas] = self.class_axes();
+        let mut place =
+            [queues, gammas, thetas, self.baseline_count() - usize::from(own.is_some())];
+        let mut rest = index - self.cells_before(policy);
         for length in place.iter_mut().rev() {
             (*length, rest) = (rest % *length, rest / *length);
         }
-        let [policy, queues, gamma, theta, benchmark] = place;
+        let [queues, gamma, theta, baseline] = place;
         let (gamma, theta) = (self.gammas[gamma].clone(), self.thetas[theta].clone());
         Cell {
             policy: &self.policies[policy],
             class: Class { queues: self.queues[queues], gamma, theta },
-            benchmark: self.benchmarks[benchmark],
+            benchmark: self.benchmarks.get(baseline).copied().unwrap_or_default(),
+            rival: self.rivals.get(baseline + usize::from(own.is_some_and(|own| own <= baseline))),
         }
     }
 
     /// The place in `policies` of a cell's policy.
     pub(crate) fn policy_of(&self, index: usize) -> usize {
-        index / (self.cell_count() / self.policies.len())
+        let (mut low, mut high) = (0, self.policies.len());
+        while high - low > 1 {
+            let middle = low.midpoint(high);
+            if self.cells_before(middle) <= index { low = middle } else { high = middle }
+        }
+        low
     }
 
-    /// Every combination of a policy, a class and a benchmark.
+    /// Every combination of a policy, a class, and a benchmark or a rival other than the policy.
     pub fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
         (0..self.cell_count()).map(|index| self.cell(index))
     }

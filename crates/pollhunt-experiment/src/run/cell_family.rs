@@ -3,7 +3,6 @@
 use anyhow::Result;
 use pollhunt_family::{CheckedFamily, Inferred, infer};
 use pollhunt_sim::{Bound, Checked};
-use pollhunt_theory::known_bounds;
 
 use super::bookkeeper::Bookkeeper;
 use super::grid_run::GridRun;
@@ -57,7 +56,7 @@ impl GridRun<'_> {
     }
 
     fn infer(&self, cell: &Cell, worst: &Checked, status: &Status) -> Inferred {
-        let known = known_bounds(cell.policy, &cell.class, cell.benchmark);
+        let known = cell.known_bounds();
         let found = Bound::Finite(worst.certificate().ratio.clone());
         if known.upper.is_some_and(|upper| upper.value == found) {
             return Inferred::NoneNeeded;

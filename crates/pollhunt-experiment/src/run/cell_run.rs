@@ -75,7 +75,8 @@ impl GridRun<'_> {
             return Ok(None);
         };
         let options = self.experiment.options.clone();
-        let mut search = Search::new(cell.policy, cell.class.clone(), cell.benchmark, options)?;
+        let mut search =
+            Search::against(cell.policy, cell.class.clone(), cell.baseline(), options)?;
         search.start_from(&worst.certificate().instance, &worst.certificate().offline.runs)?;
         let status = Status { limited_by: Some(keys(&search.limited_by())), ..status };
         folder.write_status(&status)?;
@@ -245,17 +246,19 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
 
     /// The command that makes the same evaluations, and so the same certificate.
     fn command(&self) -> Vec<String> {
-        let Cell { policy, class, benchmark } = self.cell;
+        let Cell { policy, class, benchmark, rival } = self.cell;
         let mut flags = vec![
             ("policy", policy.to_string()),
             ("queues", class.queues.to_string()),
             ("gamma", class.gamma.to_string()),
             ("theta", class.theta.to_string()),
-            ("benchmark", benchmark.to_string()),
+            rival
+                .map_or(("benchmark", benchmark.to_string()), |rival| ("rival", rival.to_string())),
         ];
         flags.extend(self.grid.experiment.settings());
         flags.push(("evaluations", self.search.evaluations().to_string()));
-        flags.extend(policy.definition().map(|_| ("policies", CONFIG.to_owned())));
+        let formulas = policy.formulas().or_else(|| rival.and_then(Policy::formulas));
+        flags.extend(formulas.map(|_| ("policies", CONFIG.to_owned())));
         let start = self.grid.start_for(self.cell);
         flags.extend(start.map(|_| ("start", START.to_owned())));
         flags.extend(

@@ -7,7 +7,8 @@ use std::time::Duration;
 use anyhow::anyhow;
 use pollhunt_family::{CheckedFamily, Family};
 use pollhunt_sim::{
-    Benchmark, Bound, Certificate, Checked, Class, Effort, Instance, PolicySpec, Rational,
+    Baseline, Benchmark, Bound, Certificate, Checked, Class, Effort, Instance, Policy, PolicySpec,
+    Rational,
 };
 use rayon::prelude::*;
 use serde::Serialize;
@@ -32,10 +33,12 @@ pub struct Certified {
     pub certificate: String,
     /// The policy's cost.
     pub online_cost: Rational,
-    /// The benchmark's cost.
+    /// The benchmark's or the rival's cost.
     pub offline_cost: Rational,
     /// Whether that is proved to be the least.
     pub optimal: bool,
+    /// The rival, if the ratio is to one.
+    pub rival: Option<String>,
     /// The class that the certificate names.
     pub class: Class,
 }
@@ -61,7 +64,7 @@ pub struct CertifiedFamily {
     pub members: Vec<CertifiedMember>,
     /// The policy's cost, if a formula was found.
     pub online: Option<String>,
-    /// The cost of the family's offline order or of `srpt`, if a formula was found.
+    /// The cost of the family's offline order, of `srpt` or of the rival, if a formula was found.
     pub offline: Option<String>,
     /// What their ratio tends to as n grows.
     pub limit: Option<Bound>,
@@ -88,6 +91,7 @@ impl Certified {
             online_cost: certificate.online.cost.clone(),
             offline_cost: certificate.offline.cost.clone(),
             optimal: certificate.offline.optimal,
+            rival: certificate.rival.as_ref().map(Policy::name),
             class: certificate.class.clone(),
         })
     }
@@ -117,11 +121,27 @@ impl Runner<'_> {
         time: Duration,
         out: impl AsRef<Path>,
     ) -> Result<Certified, Error> {
+        self.certify_against(instance, policy, &benchmark.into(), time, out)
+    }
+
+    /// As [`Self::certify`], against a benchmark or a rival.
+    pub fn certify_against(
+        &self,
+        instance: &Instance,
+        policy: &PolicySpec,
+        baseline: &Baseline,
+        time: Duration,
+        out: impl AsRef<Path>,
+    ) -> Result<Certified, Error> {
         instance.validate()?;
         policy.check_queues(instance.queues)?;
         let (class, effort) = (smallest_class(instance), self.effort(time));
-        let certificate = Certificate::new(policy, benchmark, class, instance.clone(), &effort)?;
-        let subject = (instance, policy.canonical(), &certificate.definition, benchmark);
+        let certificate = Certificate::against(policy, baseline, class, instance.clone(), &effort)?;
+        let against = match baseline.rival() {
+            Some(rival) => serde_json::json!([rival.canonical(), rival.formulas()]),
+            None => serde_json::json!(certificate.benchmark),
+        };
+        let subject = (instance, policy.canonical(), policy.formulas(), against);
         let folder = self.claim_for(
             out.as_ref(),
             &serde_json::to_string(&subject).map_err(anyhow::Error::from)?,

@@ -64,7 +64,7 @@ impl Runner<'_> {
     }
 
     pub(crate) fn warn_of_names(&self, experiment: &Experiment) {
-        let warnings = experiment.policies.iter().filter_map(|policy| policy.misleading_name());
+        let warnings = experiment.all_policies().filter_map(|policy| policy.misleading_name());
         warnings.for_each(|warning| self.observer.warning(&warning));
     }
 }

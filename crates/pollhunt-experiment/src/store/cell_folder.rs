@@ -119,7 +119,7 @@ impl<'a> CellFolder<'a> {
         let text = files::read_text(&path, self.observer)?;
         let check = || -> Result<CheckedFamily> {
             let family = Family::from_json(&text)?;
-            let is_ours = self.cell.is(&family.policy, &family.class, family.benchmark);
+            let is_ours = self.cell.is(&family.policy, &family.class, &family.baseline());
             ensure!(is_ours, "it is not about {}", self.cell);
             Ok(CheckedFamily::new(family)?)
         };

@@ -10,7 +10,7 @@ use pollhunt_report::{Finding, KnownBound, Page};
 use pollhunt_search::internal::recheck_effort;
 use pollhunt_sim::internal::visible;
 use pollhunt_sim::{Bound, Checked, Unchecked};
-use pollhunt_theory::{ProvedBound, known_bounds};
+use pollhunt_theory::{ProvedBound, known_bounds_against};
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -179,8 +179,11 @@ fn family_finding(family: Family, path: &str, in_detail: bool) -> Result<Finding
 
 fn loose_finding(checked: &Checked, path: String, in_detail: bool) -> Result<Finding> {
     let certificate = checked.certificate();
-    let bounds =
-        known_bounds(&certificate.policy_spec()?, &certificate.class, certificate.benchmark);
+    let bounds = known_bounds_against(
+        &certificate.policy_spec()?,
+        &certificate.class,
+        &certificate.baseline(),
+    );
     let command = ["pollhunt".into(), "verify".into(), path.clone()];
     let mut finding = if in_detail {
         Finding::in_detail(checked, path, &[], &command)

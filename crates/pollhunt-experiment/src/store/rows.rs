@@ -9,7 +9,7 @@ use anyhow::Result;
 use pollhunt_family::CheckedFamily;
 use pollhunt_report::Finding;
 use pollhunt_sim::{Bound, Checked, Rational};
-use pollhunt_theory::{Known, ProvedBound, known_bounds};
+use pollhunt_theory::{Known, ProvedBound};
 use rayon::prelude::*;
 
 use super::cell_folder::{CellFolder, FamilySearch, Status};
@@ -189,13 +189,14 @@ impl<'a> Rows<'a> {
     }
 
     pub fn summarise(&self, cell: &Cell, row: &Row) -> CellSummary {
-        let Known { lower, upper } = known_bounds(cell.policy, &cell.class, cell.benchmark);
+        let Known { lower, upper } = cell.known_bounds();
         let parts =
             |bound: Option<ProvedBound>| bound.map(|bound| (bound.value, bound.source)).unzip();
         let ((known_lower, known_lower_source), (known_upper, known_upper_source)) =
             (parts(lower), parts(upper));
         let found = Bound::Finite(row.ratio().clone());
         let nearly_found = Bound::Finite(row.ratio() * Rational::new(100, 99));
+        let baseline = cell.baseline();
         let mut summary = CellSummary {
             policy: cell.policy.to_string(),
             label: cell.policy.label(),
@@ -203,6 +204,9 @@ impl<'a> Rows<'a> {
             gamma: cell.class.gamma.clone(),
             theta: cell.class.theta.clone(),
             benchmark: cell.benchmark,
+            stated_benchmark: baseline.benchmark(),
+            rival: cell.rival.map(ToString::to_string),
+            against: baseline.to_string(),
             ratio: row.ratio().clone(),
             ratio_decimal: row.ratio().to_f64_down(),
             evaluations: row.evaluations,

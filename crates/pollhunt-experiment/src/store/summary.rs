@@ -4,7 +4,7 @@ use pollhunt_sim::{Benchmark, Bound, Rational};
 use serde::Serialize;
 
 /// The fields that `summary.csv` has.
-pub(super) const COLUMNS: [&str; 22] = [
+pub(super) const COLUMNS: [&str; 23] = [
     "policy",
     "queues",
     "gamma",
@@ -27,6 +27,7 @@ pub(super) const COLUMNS: [&str; 22] = [
     "limit",
     "limit_decimal",
     "growth",
+    "rival",
 ];
 
 /// A cell with its bounds as decimals too, or `inf`, which JSON has no number for.
@@ -86,8 +87,16 @@ pub struct CellSummary {
     pub gamma: Bound,
     /// The bound on the setup time over the smallest size.
     pub theta: Bound,
-    /// What the policy's cost is divided by.
+    /// What the policy's cost is divided by. With a `rival` this is `opt`, and `null` in JSON.
+    #[serde(skip)]
     pub benchmark: Benchmark,
+    #[serde(rename = "benchmark")]
+    pub(super) stated_benchmark: Option<Benchmark>,
+    /// The policy whose cost it is divided by instead, as the config spelt it.
+    pub rival: Option<String>,
+    /// The benchmark's name, or the rival's as it is safe to show.
+    #[serde(skip)]
+    pub against: String,
     /// The exact ratio of the certificate, and so a lower bound on the policy's worst.
     pub ratio: Rational,
     /// The same, rounded down.

@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use pollhunt_family::{CheckedFamily, Family};
-use pollhunt_sim::{Certificate, Checked, Effort, Optimality, Policy, Unchecked};
+use pollhunt_sim::{Certificate, Checked, Effort, Optimality, Policy, PolicySpec, Unchecked};
 use rayon::prelude::*;
 
 pub use self::evidence::Evidence;
@@ -131,10 +131,14 @@ impl Runner<'_> {
         }
     }
 
-    fn judge_family(&self, name: &str, family: Family) -> FileVerdict {
-        if let Some(warning) = family.policy.misleading_name() {
+    fn warn_of(&self, name: &str, policies: [Option<&PolicySpec>; 2]) {
+        for warning in policies.into_iter().flatten().filter_map(PolicySpec::misleading_name) {
             self.observer.warning(&format!("{name}: {warning}"));
         }
+    }
+
+    fn judge_family(&self, name: &str, family: Family) -> FileVerdict {
+        self.warn_of(name, [Some(&family.policy), family.rival.as_ref()]);
         let checked = match CheckedFamily::new(family) {
             Ok(checked) => checked,
             Err(why @ pollhunt_sim::Error::Limit(_)) => {
@@ -150,11 +154,13 @@ impl Runner<'_> {
             }
             None => format!("a family with no stated limit: checked at n = {members}"),
         };
-        let policy = &checked.family().policy;
+        let Family { policy, rival, .. } = checked.family();
+        let reason =
+            rival.iter().fold(reason, |reason, rival| format!("{}, {reason}", against(rival)));
         FileVerdict {
             ratio: Some(checked.best_member().1.clone()),
             limit: checked.limit(),
-            formula: policy.definition().map(|_| policy.label()),
+            formula: policy.formulas().map(|_| policy.label()),
             ..FileVerdict::new(name, Verdict::Valid, reason)
         }
     }
@@ -165,11 +171,7 @@ impl Runner<'_> {
         certificate: Certificate,
         time: Duration,
     ) -> FileVerdict {
-        if let Some(warning) =
-            certificate.policy_spec().ok().and_then(|policy| policy.misleading_name())
-        {
-            self.observer.warning(&format!("{name}: {warning}"));
-        }
+        self.warn_of(name, [certificate.policy_spec().ok().as_ref(), certificate.rival.as_ref()]);
         let checked = match Checked::by_name(certificate, &Effort::default().time(time)) {
             Ok(checked) => checked,
             Err(Unchecked::False(why)) => return FileVerdict::new(name, Verdict::Invalid, why),
@@ -190,11 +192,19 @@ impl Runner<'_> {
             }
         };
         let certificate = checked.certificate();
+        let reason = certificate.rival.as_ref().map_or(reason.to_owned(), |rival| {
+            format!("the ratio is exact {}, which was rerun too", against(rival))
+        });
         FileVerdict {
             ratio: Some(certificate.ratio.clone()),
-            formula: certificate.definition.is_some().then(|| certificate.policy_label()),
+            formula: certificate.formulas().map(|_| certificate.policy_label()),
             optimality: Some(checked.optimality()),
             ..FileVerdict::new(name, Verdict::Valid, reason)
         }
     }
+}
+
+fn against(rival: &PolicySpec) -> String {
+    let kind = if rival.formulas().is_some() { "formula policy" } else { "policy" };
+    format!("against the {kind} {}", rival.label())
 }

@@ -97,7 +97,7 @@ impl<'a> Meter<'a> {
         self.spend(0);
         let member = written.member(self.subject, n, most_work)?;
         let costs =
-            Costs::of(&member, (self.subject.policy, self.subject.benchmark), order, most_work)
+            Costs::of(&member, (self.subject.policy, &self.subject.baseline), order, most_work)
                 .ok();
         self.spend(costs.as_ref().map_or(most_work / 4, |costs| costs.work));
         costs
@@ -144,7 +144,7 @@ impl<'a> Meter<'a> {
     }
 
     fn improved(&mut self, written: &Written, order: &Order, n: u64) -> Option<Order> {
-        if self.subject.benchmark == Benchmark::Srpt {
+        if self.subject.baseline.benchmark() != Some(Benchmark::Opt) {
             return Some(Order::default());
         }
         let member = written.member(self.subject, n, MOST_WORK)?;

@@ -16,7 +16,7 @@ mod written;
 
 use std::collections::HashSet;
 
-use pollhunt_sim::{Benchmark, Bound, Checked, Class, PolicySpec, Rational};
+use pollhunt_sim::{Baseline, Bound, Checked, Class, PolicySpec, Rational};
 use rayon::prelude::*;
 
 use self::descent::{Trial, descend};
@@ -53,7 +53,7 @@ pub enum Inferred {
 /// What is asked.
 struct Subject<'a> {
     policy: &'a PolicySpec,
-    benchmark: Benchmark,
+    baseline: Baseline,
     class: &'a Class,
     /// The certified ratio.
     ratio: &'a Rational,
@@ -99,7 +99,7 @@ pub fn infer(worst: &Checked, tolerance: &Rational, halt: &(dyn Fn() -> bool + S
         .find(|time| !time.is_zero());
     let subject = &Subject {
         policy: &policy,
-        benchmark: certificate.benchmark,
+        baseline: certificate.baseline(),
         class: &certificate.class,
         ratio: &certificate.ratio,
         smallest: smallest.cloned().unwrap_or(Rational::ONE),
@@ -184,18 +184,13 @@ fn is_attained(subject: &Subject, constant: Sketch) -> bool {
     })
 }
 
-/// A half goes up.
-fn nearest_whole(value: Rational) -> Rational {
-    (value + Rational::new(1, 2)).floor()
-}
-
 /// The simplest fraction within a `share` of `value`.
 fn simplest_near(value: &Rational, share: f64) -> Rational {
     let factor = Rational::from_f64(1.0 + share).unwrap_or(Rational::ONE);
     let (low, high) = (value.abs() / &factor, value.abs() * &factor);
     // Among whole numbers, the round ones are the simpler.
     let tens = (0..=high.digits() as i32).rev().map(|power| Rational::from(10).pow(power));
-    let mut round = tens.map(|unit| nearest_whole(value.abs() / &unit) * unit);
+    let mut round = tens.map(|unit| (value.abs() / &unit).nearest() * unit);
     let simplest = round
         .find(|round| (&low..=&high).contains(&round))
         .unwrap_or_else(|| Rational::simplest_between(&low, &high));

@@ -4,7 +4,7 @@ use pollhunt_sim::{Certificate, Event, Policy, Rational, Time, trace};
 
 use super::fold::{Stretch, fold};
 use super::sketch::{Block, Line, Moment, Size, Sketch, Unit};
-use super::{Subject, nearest_whole, simplest_near};
+use super::{Subject, simplest_near};
 use crate::algebra::Term;
 use crate::order::Order;
 
@@ -22,7 +22,8 @@ pub(super) fn read(subject: &Subject, certificate: &Certificate) -> Option<Sketc
     let instance = &certificate.instance;
     let stretches = fold(instance, MOST_LINES)?;
     let constant = |value: &Rational| Term::new(value.clone(), 0);
-    let declared = |value: &Rational| subject.policy.reads_bounds().then(|| constant(value));
+    let policies = || std::iter::once(subject.policy).chain(subject.baseline.rival());
+    let declared = |value: &Rational| policies().any(Policy::reads_bounds).then(|| constant(value));
     let mut sketch = Sketch {
         setup: Size::constant(&instance.setup),
         gap: Term::new(0, 0),
@@ -42,8 +43,10 @@ pub(super) fn read(subject: &Subject, certificate: &Certificate) -> Option<Sketc
         }
         releases.extend(add_lines(&mut sketch, stretch));
     }
-    sketch.order = Order::like(&certificate.offline.runs, &line_of);
-    let events = trace(instance, subject.policy).ok()?;
+    if subject.baseline.rival().is_none() {
+        sketch.order = Order::like(&certificate.offline.runs, &line_of);
+    }
+    let events = policies().map(|policy| trace(instance, policy).ok()).collect::<Option<_>>()?;
     let mut reader = Reader { subject, certificate, sketch, line_of, events, releases };
     let mut first = 0;
     for stretch in &stretches {
@@ -86,7 +89,8 @@ struct Reader<'a> {
     sketch: Sketch,
     /// For each batch of the instance.
     line_of: Vec<usize>,
-    events: Vec<Event>,
+    /// Of the policy, and of any rival.
+    events: Vec<Vec<Event>>,
     /// For each line.
     releases: Vec<Rational>,
 }
@@ -159,7 +163,9 @@ impl Reader<'_> {
                 }
             }
         }
-        let busy = self.busy_until(time);
+        // The release follows the policy's decision, unless the rival's is nearer.
+        let stretches = self.events.iter().map(|events| self.busy_until(events, time));
+        let busy = stretches.min_by_key(|busy| time - &busy.end).unwrap_or_default();
         let origin = (0..first).find(|earlier| self.releases[*earlier] == busy.start);
         let mut moment = match origin {
             Some(earlier) if !busy.start.is_zero() => Moment::of(Unit::Release(earlier)),
@@ -180,7 +186,7 @@ impl Reader<'_> {
     }
 
     /// The server's last stretch of work, up to its last decision at or before `time`.
-    fn busy_until(&self, time: &Rational) -> Busy {
+    fn busy_until(&self, events: &[Event], time: &Rational) -> Busy {
         let instance = &self.certificate.instance;
         let idle = |at: &Rational| Busy {
             start: at.clone(),
@@ -189,7 +195,7 @@ impl Reader<'_> {
             ..Busy::default()
         };
         let mut busy = idle(&Rational::ZERO);
-        for event in &self.events {
+        for event in events {
             let (start, step, count) = match event {
                 Event::Setup { start, .. } => (start, &instance.setup, 1),
                 Event::Tour { start, end, .. } => {
@@ -253,7 +259,7 @@ impl Reader<'_> {
             .collect();
         scales.sort_unstable();
         for (value, unit) in scales.iter().rev() {
-            let multiple = nearest_whole(&rest / value);
+            let multiple = (&rest / value).nearest();
             let remainder = &rest - &multiple * value;
             if remainder.abs() * Rational::from(LARGE) < *value && multiple.abs() <= FEW.into() {
                 (moment, rest) = (moment.plus(*unit, multiple), remainder);
@@ -286,7 +292,7 @@ impl Reader<'_> {
 fn with_gaps(mut sketch: Sketch, smallest: &Rational) -> Sketch {
     let split = |value: &Rational, is_time: bool| {
         let units = value / smallest;
-        let nearest = [10, 12].map(Rational::from).map(|grid| nearest_whole(&units * &grid) / grid);
+        let nearest = [10, 12].map(Rational::from).map(|grid| (&units * &grid).nearest() / grid);
         let simple =
             nearest.into_iter().min_by_key(|near| (near - &units).abs()).unwrap_or_default();
         let is_decimal = (&units * Rational::from(100)).to_integer().is_some();
@@ -326,7 +332,7 @@ fn with_gaps(mut sketch: Sketch, smallest: &Rational) -> Sketch {
     let gap = gaps.iter().map(|gap| gap.abs()).min().unwrap_or_default();
     for multiple in gaps {
         let most = Rational::from(MOST_GAPS);
-        *multiple = nearest_whole(&*multiple / &gap).clamp(-&most, most);
+        *multiple = (&*multiple / &gap).nearest().clamp(-&most, most);
     }
     sketch.gap.factor = gap;
     sketch

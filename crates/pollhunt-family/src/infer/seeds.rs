@@ -2,9 +2,9 @@
 
 use pollhunt_sim::{Bound, Rational};
 
+use super::Subject;
 use super::moves::{at_once, unrolled};
 use super::sketch::{Moment, Role, Sketch};
-use super::{Subject, nearest_whole};
 use crate::algebra::Term;
 
 /// Numbers that differ by less than this factor get the same power.
@@ -113,8 +113,7 @@ fn grown(mut sketch: Sketch, power: impl Fn(Role, &Rational) -> i32) -> Sketch {
             continue;
         };
         let fits = |unit: &Rational| {
-            let error =
-                |count: &Rational| (nearest_whole(count / unit) * unit / count).to_f64() - 1.0;
+            let error = |count: &Rational| ((count / unit).nearest() * unit / count).to_f64() - 1.0;
             counts.iter().all(|count| error(count).abs() <= ROUNDING)
         };
         let unit = (1..)
@@ -123,7 +122,7 @@ fn grown(mut sketch: Sketch, power: impl Fn(Role, &Rational) -> i32) -> Sketch {
             .expect("a fine unit fits any counts");
         for (role, term) in &mut alike {
             term.factor = if role.is_whole() {
-                nearest_whole(&term.factor / &unit)
+                (&term.factor / &unit).nearest()
             } else {
                 &term.factor / &unit
             };

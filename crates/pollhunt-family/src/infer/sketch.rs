@@ -7,7 +7,6 @@ use std::collections::BTreeMap;
 
 use pollhunt_sim::Rational;
 
-use super::nearest_whole;
 use crate::algebra::{Polynomial, Term};
 use crate::order::Order;
 
@@ -231,7 +230,7 @@ impl Sketch {
         }
         for (_, term) in terms.iter_mut().filter(|(role, term)| role.is_whole() && term.power <= 0)
         {
-            **term = Term::new(nearest_whole(term.factor.clone()).max(Rational::ONE), 0);
+            **term = Term::new((term.factor.clone()).nearest().max(Rational::ONE), 0);
         }
         self
     }

@@ -274,7 +274,8 @@ impl Written {
         };
         Ok(Family {
             policy: subject.policy.clone(),
-            benchmark: subject.benchmark,
+            benchmark: subject.baseline.benchmark().unwrap_or_default(),
+            rival: subject.baseline.rival().cloned(),
             class: subject.class.clone(),
             construction: Construction {
                 setup: setup?.expect("a sketch has a setup"),

@@ -1,15 +1,16 @@
 //! A family as a proposition, and as the figure of one small member.
 
+mod definition;
 mod proposition;
 mod typeset;
 
 use pollhunt_family::CheckedFamily;
-use pollhunt_family::internal::{Entry, Formula, Group, Member};
-use pollhunt_sim::{Bound, Checked, Error, Rational, Time};
+use pollhunt_family::internal::{Entry, Formula, Group, Member, end_of};
+use pollhunt_sim::{Bound, Checked, Error, Rational};
 
 use self::typeset::{Script, Typesetter, epsilon_of};
 use crate::Exhibit;
-use crate::exhibit::equation;
+use crate::exhibit::{baseline_name, equation};
 use crate::number::{short, short_bound};
 use crate::symbols::{BatchSymbols, EntrySymbols, Symbols};
 
@@ -85,7 +86,7 @@ impl<'a> FamilyExhibit<'a> {
 
     fn summary(&self, setter: Typesetter) -> String {
         let (checked, family) = (self.checked, self.checked.family());
-        let against = format!("The ratio against {}", family.benchmark);
+        let against = format!("The ratio against {}", baseline_name(&family.baseline()));
         let claim = match (checked.limit(), checked.growth()) {
             (_, Some(growth)) => format!("{against} grows like {}", setter.set(growth)),
             (Some(Bound::Finite(limit)), _) => format!("{against} tends to {}", short(&limit, 24)),
@@ -113,10 +114,8 @@ impl<'a> FamilyExhibit<'a> {
         let at =
             |formula: &Formula| Some((formula.at(&n, &Rational::ZERO).ok()?, setter.set(formula)));
         let certificate = self.certificate.certificate();
-        let ends = [&certificate.online.runs, &certificate.offline.runs].map(|runs| {
-            let size = |batch: usize| &certificate.instance.jobs[batch].processing;
-            runs.last().map(|run| &run.start + size(run.batch).times(run.count))
-        });
+        let ends = [&certificate.online.runs, &certificate.offline.runs]
+            .map(|runs| end_of(&certificate.instance, runs));
         let formulas = family.end_times(self.member.n);
         let ends = formulas.iter().zip(ends).filter_map(|(formula, end)| {
             at(formula.as_ref()?).filter(|(value, _)| Some(value) == end.as_ref())

@@ -2,10 +2,10 @@
 
 use pollhunt_family::CheckedFamily;
 use pollhunt_family::internal::{Domain, Sorting, Step};
-use pollhunt_sim::{Benchmark, Bound, Class, Policy, Rational};
+use pollhunt_sim::{Benchmark, Bound, Class, Rational};
 
 use super::typeset::{Script, Typesetter};
-use super::{entry_symbols, last_repetition, typesetter};
+use super::{definition, entry_symbols, last_repetition, typesetter};
 use crate::draw::tex;
 use crate::exhibit::letter_or_index;
 use crate::number::rounded_down;
@@ -18,7 +18,7 @@ const ROW_WIDTH: usize = 44;
 pub(super) fn write(checked: &CheckedFamily) -> String {
     let writer = Writer { checked, setter: typesetter(checked, Script::Tex) };
     let paragraphs =
-        writer.policy().into_iter().chain([writer.construction(), writer.costs(), writer.status()]);
+        writer.policies().chain([writer.construction(), writer.costs(), writer.status()]);
     format!(
         "% Needs \\usepackage{{booktabs}}.\n\
          \\ifcsname proposition\\endcsname\\else\\newtheorem{{proposition}}{{Proposition}}\\fi\n\
@@ -35,7 +35,7 @@ struct Writer<'a> {
 }
 
 /// `A`, `A and B`, `A, B and C`.
-fn listed(items: &[String]) -> String {
+pub(super) fn listed(items: &[String]) -> String {
     match items {
         [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
         _ => items.concat(),
@@ -104,10 +104,12 @@ impl Writer<'_> {
 
     fn statement(&self) -> String {
         let family = self.checked.family();
-        let benchmark = match family.benchmark {
-            Benchmark::Opt => "the offline optimum",
-            Benchmark::Srpt => "preemptive SRPT without setups",
+        let benchmark = match (&family.rival, family.benchmark) {
+            (Some(rival), _) => format!("the policy {}", code(&rival.label())),
+            (_, Benchmark::Opt) => "the offline optimum".to_owned(),
+            (_, Benchmark::Srpt) => "preemptive SRPT without setups".to_owned(),
         };
+        let ratio = if family.rival.is_some() { "worst-case ratio" } else { "competitive ratio" };
         let bound = match self.checked.limit() {
             Some(Bound::Infinite) => "unbounded".to_owned(),
             Some(Bound::Finite(limit)) => format!("at least ${limit}$"),
@@ -116,45 +118,19 @@ impl Writer<'_> {
             }
         };
         format!(
-            "With {}, the competitive ratio of {} for the total completion time, against {benchmark}, is {bound}.",
+            "With {}, the {ratio} of {} for the total completion time, against {benchmark}, is {bound}.",
             assumptions(&family.class),
             code(&family.policy.label()),
         )
     }
 
-    fn policy(&self) -> Option<String> {
-        let policy = &self.checked.family().policy;
-        let definition = policy.definition()?;
-        let setter = Typesetter { epsilon: None, ..self.setter };
-        let maths = |formula: &str| format!("${}$", setter.set(formula));
-        let hold = definition.hold.as_deref().map_or("its release".to_owned(), |hold| {
-            format!("its release or from time {}, whichever is later", maths(hold))
-        });
-        let mut text = format!(
-            "\\emph{{The policy.}} A job with processing time $p$ and release $r$ is eligible from {hold}. \
-             Whenever the server is free, it takes the eligible job with the least {}.",
-            maths(&definition.priority),
-        );
-        for (name, meaning) in [
-            ("switch", "1 if the job needs a setup, and else 0"),
-            ("waiting", "the number of jobs that wait in its queue"),
-        ] {
-            if definition
-                .priority
-                .split(|c: char| !c.is_alphanumeric() && c != '_')
-                .any(|word| word == name)
-            {
-                text += &format!(" Here {} is {meaning}.", maths(name));
-            }
-        }
-        let value = |(name, default): (&String, &Rational)| {
-            format!("${} = {}$", setter.set(name), policy.number(name).as_ref().unwrap_or(default))
-        };
-        let values: Vec<String> = definition.parameters.iter().map(value).collect();
-        if !values.is_empty() {
-            text += &format!(" It has {}.", listed(&values));
-        }
-        Some(text)
+    /// The paragraphs that define the policy and the rival, where they are made of formulas.
+    fn policies(&self) -> impl Iterator<Item = String> {
+        let (family, setter) = (self.checked.family(), Typesetter { epsilon: None, ..self.setter });
+        let policies = [("policy", Some(&family.policy)), ("rival", family.rival.as_ref())];
+        policies.into_iter().filter_map(move |(role, policy)| {
+            Some(format!("\\emph{{The {role}.}} {}", definition::in_words(policy?, setter)?))
+        })
     }
 
     fn construction(&self) -> String {
@@ -260,6 +236,9 @@ impl Writer<'_> {
 
     fn offline_schedule(&self) -> String {
         let family = self.checked.family();
+        if family.rival.is_some() {
+            return "The rival".to_owned();
+        }
         if family.benchmark == Benchmark::Srpt {
             return "SRPT".to_owned();
         }

@@ -188,8 +188,8 @@ impl<'a> Figure<'a> {
         };
         // That one member's schedule is optimal says nothing of the others.
         let offline = match certificate.benchmark {
-            Benchmark::Opt => "Offline schedule",
-            Benchmark::Srpt => self.exhibit.offline_name(),
+            Benchmark::Opt if !self.exhibit.has_rival() => "Offline schedule",
+            _ => self.exhibit.offline_name(),
         };
         Some(match &symbols.costs {
             Some((own, other)) => {
@@ -213,7 +213,11 @@ impl<'a> Figure<'a> {
         else {
             return;
         };
-        let name = if certificate.benchmark == Benchmark::Srpt { "SRPT" } else { "offline" };
+        let name = match certificate.baseline().benchmark() {
+            Some(Benchmark::Opt) => "offline",
+            Some(Benchmark::Srpt) => "SRPT",
+            None => "rival",
+        };
         let (instance, axis) = (self.exhibit.instance, &self.axis.unbroken());
         let schedules = [("policy", online), (name, offline)];
         let (top, bottom) = Backlog { instance, axis, schedules, total: &self.total }.draw(scene);

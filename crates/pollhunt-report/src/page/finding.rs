@@ -1,7 +1,7 @@
 //! What the report says of one certificate.
 
 use pollhunt_family::CheckedFamily;
-use pollhunt_sim::{Benchmark, Bound, Checked, Class, Rational};
+use pollhunt_sim::{Baseline, Bound, Checked, Class, Rational};
 
 use super::section::Section;
 use crate::{Exhibit, FamilyExhibit, KnownBound, family};
@@ -12,7 +12,9 @@ use crate::{Exhibit, FamilyExhibit, KnownBound, family};
 pub struct Finding {
     pub(crate) policy: String,
     pub(crate) class: Class,
-    pub(crate) benchmark: Benchmark,
+    /// The benchmark's name, or the rival's.
+    pub(crate) against: String,
+    pub(crate) has_rival: bool,
     pub(crate) ratio: Rational,
     pub(crate) section: Option<Section>,
     pub(crate) family: Option<Limit>,
@@ -47,7 +49,7 @@ impl Finding {
     pub fn of(checked: &Checked, path: String) -> Self {
         let certificate = checked.certificate();
         let (class, ratio) = (certificate.class.clone(), certificate.ratio.clone());
-        Self::stated(certificate.policy_label(), class, certificate.benchmark, ratio, path)
+        Self::stated(certificate.policy_label(), class, &certificate.baseline(), ratio, path)
     }
 
     /// The same with a section of its own: the figure, the batches, the best ratio by evaluations
@@ -81,17 +83,23 @@ impl Finding {
         &self.ratio
     }
 
+    /// The limit of its family, or else its ratio.
+    pub(crate) fn highest(&self) -> Bound {
+        self.family.as_ref().map_or(Bound::Finite(self.ratio.clone()), |limit| limit.value.clone())
+    }
+
     pub(crate) fn stated(
         policy: String,
         class: Class,
-        benchmark: Benchmark,
+        baseline: &Baseline,
         ratio: Rational,
         path: String,
     ) -> Self {
         Self {
             policy,
             class,
-            benchmark,
+            against: baseline.to_string(),
+            has_rival: baseline.rival().is_some(),
             ratio,
             section: None,
             family: None,

@@ -1,6 +1,7 @@
 //! The report of a search, as one HTML page.
 
 mod finding;
+mod matrix;
 mod section;
 mod trends;
 mod view;

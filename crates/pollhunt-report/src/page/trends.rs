@@ -37,7 +37,7 @@ fn trend(cells: &[Finding], varied: usize) -> Trend {
         let values = [Bound::Finite(class.queues.into()), class.gamma.clone(), class.theta.clone()];
         let mut fixed: Vec<_> = PARAMETERS.into_iter().zip(values).collect();
         let (_, value) = fixed.remove(varied);
-        let group = groups.entry((cell.benchmark.to_string(), fixed)).or_default();
+        let group = groups.entry((&cell.against, fixed)).or_default();
         group.entry(&cell.policy).or_default().insert(value, cell);
     }
     let mut trend = Trend { parameter: PARAMETERS[varied], plots: Vec::new(), left_out: 0 };

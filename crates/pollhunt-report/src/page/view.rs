@@ -4,6 +4,7 @@ use pollhunt_sim::{Bound, Rational};
 use serde::Serialize;
 
 use super::finding::Limit;
+use super::matrix::Matrices;
 use super::trends::{Trend, trends};
 use super::{Finding, KnownBound, Page, Section};
 use crate::number::{counted, rounded_down, rounded_up, short_bound};
@@ -29,6 +30,8 @@ pub(super) struct View<'a> {
     rejected: List<'a>,
     not_checked: List<'a>,
     rows: Vec<Row<'a>>,
+    has_rivals: bool,
+    matrices: Matrices<'a>,
     trends: Vec<Trend>,
 }
 
@@ -39,7 +42,7 @@ struct Row<'a> {
     queues: usize,
     gamma: String,
     theta: String,
-    benchmark: String,
+    against: &'a str,
     ratio: String,
     family: Option<FamilyView<'a>>,
     needs_no_family: bool,
@@ -105,15 +108,15 @@ impl<'a> View<'a> {
             rejected: list(&page.rejected),
             not_checked: list(&page.not_checked),
             rows: cells.iter().enumerate().filter(is_shown).map(row).collect(),
+            has_rivals: cells.iter().any(|cell| cell.has_rival),
+            matrices: Matrices::of(cells),
             trends: trends(cells),
         }
     }
 }
 
 fn is_violation(cell: &Finding) -> bool {
-    let found =
-        cell.family.as_ref().map_or(Bound::Finite(cell.ratio.clone()), |limit| limit.value.clone());
-    cell.known_upper.as_ref().is_some_and(|upper| found > upper.value)
+    cell.known_upper.as_ref().is_some_and(|upper| cell.highest() > upper.value)
 }
 
 fn row((index, cell): (usize, &Finding)) -> Row<'_> {
@@ -123,7 +126,7 @@ fn row((index, cell): (usize, &Finding)) -> Row<'_> {
         queues: cell.class.queues,
         gamma: short_bound(&cell.class.gamma, 12),
         theta: short_bound(&cell.class.theta, 12),
-        benchmark: cell.benchmark.to_string(),
+        against: &cell.against,
         ratio: rounded_down(&cell.ratio),
         family: cell.family.as_ref().map(family),
         needs_no_family: cell.needs_no_family,
@@ -161,7 +164,7 @@ fn known(bound: &KnownBound, round: fn(&Rational) -> String) -> Known<'_> {
 }
 
 /// A link that no path can turn into a scheme, a host or a query.
-fn relative_link(path: &str) -> String {
+pub(super) fn relative_link(path: &str) -> String {
     let encoded = |byte: u8| match byte.is_ascii_alphanumeric() || b"/-_.".contains(&byte) {
         true => char::from(byte).to_string(),
         false => format!("%{byte:02X}"),

@@ -4,8 +4,8 @@ use pollhunt_sim::internal::World;
 use pollhunt_sim::{Batch, Error};
 
 use super::{LookupMeter, earliest_release};
-use crate::anchor::{Anchor, Follow, Instant};
-use crate::candidate::{Candidate, Entry};
+use crate::anchor::{Anchor, Follow, Instant, Trace};
+use crate::candidate::Entry;
 
 pub(crate) struct FlatFeed<'a> {
     setup: i64,
@@ -15,22 +15,22 @@ pub(crate) struct FlatFeed<'a> {
     /// Releases before this index are final.
     fixed: usize,
     taken: usize,
-    instants: &'a mut Vec<Instant>,
+    trace: &'a mut Trace,
     pub meter: LookupMeter,
 }
 
 impl<'a> FlatFeed<'a> {
     #[inline]
     pub fn new(
-        candidate: &'a mut Candidate,
+        (setup, jobs): (i64, &'a mut [Entry]),
         (anchors, follow): (&'a [Anchor], Follow),
-        instants: &'a mut Vec<Instant>,
+        trace: &'a mut Trace,
         meter: LookupMeter,
     ) -> Self {
-        instants.clear();
-        let (setup, jobs) = (candidate.setup, &mut candidate.jobs[..]);
+        trace.instants.clear();
+        trace.marks.clear();
         let fixed = if follow == Follow::Nothing { jobs.len() } else { 0 };
-        Self { setup, jobs, anchors, follow, fixed, taken: 0, instants, meter }
+        Self { setup, jobs, anchors, follow, fixed, taken: 0, trace, meter }
     }
 
     /// Fixes every release whose anchor has been reached.
@@ -40,7 +40,7 @@ impl<'a> FlatFeed<'a> {
             let anchor = &self.anchors[self.fixed];
             let previous = self.fixed.checked_sub(1).map_or(0, |index| self.jobs[index].release);
             let (entry, instant) = ((self.setup, &*self.jobs, self.fixed), anchor.instant);
-            let release = anchor.release(entry, self.follow, self.instants.get(instant), previous);
+            let release = anchor.release(entry, self.follow, (self.trace, instant), previous);
             let Some(release) = release else { return };
             self.jobs[self.fixed].release = release.max(previous).max(now);
             self.fixed += 1;
@@ -67,15 +67,20 @@ impl World<i64> for FlatFeed<'_> {
 
     #[inline(always)]
     fn on_instant(&mut self, now: &i64, woken: bool) {
-        self.instants.push(Instant { time: *now, woken, batch: 0, start: 0, count: 0 });
+        self.trace.instants.push(Instant::at(*now, woken));
         if self.fixed < self.jobs.len() {
-            self.fix_reached(earliest_release(self.instants, *now));
+            self.fix_reached(earliest_release(&self.trace.instants, *now));
         }
     }
 
     #[inline(always)]
     fn on_decision(&mut self, lookups: u64) -> Result<(), Error> {
         self.meter.count(lookups)
+    }
+
+    fn on_mark(&mut self, now: &i64, time: &i64) {
+        self.trace.mark(*time);
+        self.fix_reached(now + 1);
     }
 
     fn on_stall(&mut self, now: &i64) {
@@ -88,7 +93,7 @@ impl World<i64> for FlatFeed<'_> {
 
     #[inline]
     fn on_run(&mut self, id: usize, start: &i64, _: &i64, count: u64) -> Result<(), Error> {
-        if let Some(instant) = self.instants.last_mut() {
+        if let Some(instant) = self.trace.instants.last_mut() {
             (instant.batch, instant.start, instant.count) = (id, *start, count);
         }
         Ok(())

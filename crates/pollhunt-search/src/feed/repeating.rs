@@ -48,6 +48,7 @@ impl<'a> RepeatingFeed<'a> {
         meter: LookupMeter,
     ) -> Self {
         trace.instants.clear();
+        trace.marks.clear();
         trace.batches.clear();
         buffers.origins.clear();
         buffers.anchor_instants.clear();
@@ -110,7 +111,7 @@ impl<'a> RepeatingFeed<'a> {
             if self.follow == Follow::Nothing {
                 return Some(first_release);
             }
-            let instant = instants.get(self.buffers.anchor_instants[self.entry]);
+            let instant = (&*self.trace, self.buffers.anchor_instants[self.entry]);
             let (entry, previous) = ((*setup, &jobs[..], self.entry), self.previous_release());
             return self.anchors.list[self.entry].release(entry, self.follow, instant, previous);
         }
@@ -200,7 +201,7 @@ impl World<i64> for RepeatingFeed<'_> {
         if is_writing && self.follow == Follow::Service {
             self.pass_milestones();
         }
-        self.trace.instants.push(Instant { time: *now, woken, batch: 0, start: 0, count: 0 });
+        self.trace.instants.push(Instant::at(*now, woken));
         if is_writing {
             self.write_reached(earliest_release(&self.trace.instants, *now));
         }
@@ -209,6 +210,11 @@ impl World<i64> for RepeatingFeed<'_> {
     #[inline(always)]
     fn on_decision(&mut self, lookups: u64) -> Result<(), Error> {
         self.meter.count(lookups)
+    }
+
+    fn on_mark(&mut self, now: &i64, time: &i64) {
+        self.trace.mark(*time);
+        self.write_reached(now + 1);
     }
 
     fn on_stall(&mut self, now: &i64) {

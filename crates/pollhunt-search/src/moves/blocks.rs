@@ -33,6 +33,7 @@ impl Draft<'_> {
 
 fn random_pace(draft: &mut Draft, entries: usize) -> Pace {
     let Draft { child, trace, space, random, .. } = draft;
+    let trace = &trace.instants;
     match random.below(16) {
         0..=4 => Pace::AT_ONCE,
         5 | 6 => Pace::Busy(0),

@@ -17,7 +17,7 @@ pub(crate) use size::random_size;
 
 use pollhunt_sim::Batch;
 
-use crate::anchor::{Follow, Instant};
+use crate::anchor::{Follow, Trace};
 use crate::candidate::Candidate;
 use crate::evaluator::Reorder;
 use crate::random::Random;
@@ -26,8 +26,8 @@ use crate::space::Space;
 /// What a move works with. It changes `child`, which begins as a copy of the parent.
 pub(crate) struct Draft<'a> {
     pub child: &'a mut Candidate,
-    /// The policy's decisions on the parent.
-    pub trace: &'a [Instant],
+    /// What the policy and any rival did on the parent.
+    pub trace: &'a Trace,
     /// The parent's batches, if it has blocks.
     pub batches_written: &'a [Batch<i64>],
     pub space: &'a Space,
@@ -136,7 +136,7 @@ impl Draft<'_> {
     /// Whether the policy makes many decisions on some entry.
     #[inline]
     fn is_long(&self) -> bool {
-        self.trace.len() > 3 * self.child.jobs.len() + 4 || !self.child.blocks.is_empty()
+        self.trace.instants.len() > 3 * self.child.jobs.len() + 4 || !self.child.blocks.is_empty()
     }
 
     /// For a move that shifts the policy's decisions but keeps the batches in their order.

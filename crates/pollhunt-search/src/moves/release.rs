@@ -3,7 +3,7 @@
 use pollhunt_sim::Time;
 
 use super::{Change, Draft, placed};
-use crate::anchor::{Follow, Instant};
+use crate::anchor::{Follow, Instant, Trace};
 use crate::evaluator::Reorder;
 use crate::offline::ready_time;
 
@@ -12,7 +12,7 @@ impl Draft<'_> {
     /// or near the first or last service of an entry are preferred.
     #[inline]
     fn any_instant(&mut self) -> usize {
-        let trace = self.trace;
+        let trace = &self.trace.instants;
         if !self.is_long() || self.random.percent(25) {
             return self.random.below(trace.len());
         }
@@ -38,16 +38,31 @@ impl Draft<'_> {
 
     /// A time at or one tick after one of the first few decisions from `time` on.
     pub(super) fn time_after(&mut self, time: i64) -> i64 {
-        let index = self.trace.partition_point(|at| at.time < time) + self.random.below(4);
-        let time = self.trace.get(index).map_or(time, |at| at.time);
+        let instants = &self.trace.instants;
+        let index = instants.partition_point(|at| at.time < time) + self.random.below(4);
+        let time = instants.get(index).map_or(time, |at| at.time);
         self.space.release(time + i64::from(self.random.percent(70)))
     }
 }
 
-/// A time at or one tick after something that the policy did.
+/// A time at or one tick after something that the policy or its rival did, or beside a mark.
 #[inline]
 pub(super) fn decision_time(draft: &mut Draft) -> i64 {
-    let instant = &draft.trace[draft.any_instant()];
+    let Trace { instants, marks, rival, .. } = draft.trace;
+    if !marks.is_empty() && draft.random.percent(20) {
+        let mark = marks[draft.random.below(marks.len())];
+        return draft.space.release(mark.time + [1, 1, 0, -1][draft.random.below(4)]);
+    }
+    let instant = match !rival.is_empty() && draft.random.percent(25) {
+        true => &rival[draft.random.below(rival.len())],
+        false => &instants[draft.any_instant()],
+    };
+    time_near(draft, instant, 80)
+}
+
+/// A time at which something happens from `instant` on, or with `percent_late` one tick after it.
+#[inline]
+fn time_near(draft: &mut Draft, instant: &Instant, percent_late: usize) -> i64 {
     let Draft { child, space, random, .. } = draft;
     let time = match random.below(8) {
         0 | 1 if instant.count > 1 => {
@@ -63,7 +78,7 @@ pub(super) fn decision_time(draft: &mut Draft) -> i64 {
         3..=5 if instant.count > 0 => instant.start,
         _ => instant.time,
     };
-    space.release(time.plus(&i64::from(random.percent(80))))
+    space.release(time.plus(&i64::from(random.percent(percent_late))))
 }
 
 fn release_at(draft: &mut Draft, batch: usize, release: i64) -> Option<usize> {
@@ -80,9 +95,15 @@ pub(super) fn at_decision(draft: &mut Draft) -> Option<Change> {
     placed(release_at(draft, batch, time)?)
 }
 
-/// The latest release that costs the offline server nothing at some place in its order.
+/// The latest release that costs the offline server nothing at some place in its order, or one
+/// that is just in time for a decision of the rival.
 pub(super) fn at_offline_start(draft: &mut Draft) -> Option<Change> {
-    let position = draft.any_batch();
+    let (position, rival) = (draft.any_batch(), &draft.trace.rival);
+    if !rival.is_empty() {
+        let instant = &rival[draft.random.below(rival.len())];
+        let time = time_near(draft, instant, 25);
+        return placed(release_at(draft, position, time)?);
+    }
     let batch =
         if draft.random.percent(60) { draft.child.order[position] } else { draft.any_batch() };
     let time = ready_time(draft.child, position, draft.child.jobs[batch].queue);

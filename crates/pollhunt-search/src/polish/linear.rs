@@ -10,6 +10,8 @@ use std::ops::AddAssign;
 use pollhunt_sim::Time;
 use pollhunt_sim::internal::{Factor, TICK_LIMIT};
 
+use super::slope::Sloped;
+
 /// A value at the current instance, and its slope in each variable. Missing slopes are 0.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Linear {
@@ -28,6 +30,19 @@ pub(super) fn recording<R>(work: impl FnOnce() -> R) -> (R, Vec<Linear>) {
     (work(), CONDITIONS.take())
 }
 
+/// Records that `room` must stay at or above zero.
+pub(super) fn require(room: Linear) {
+    if room.slopes.iter().any(|slope| *slope != 0.0) {
+        CONDITIONS.with_borrow_mut(|conditions| conditions.push(room));
+    }
+}
+
+/// The slopes of a weighted sum.
+pub(super) fn blended((a, of_a): (&[f64], f64), (b, of_b): (&[f64], f64)) -> Vec<f64> {
+    let slope = |slopes: &[f64], index: usize| slopes.get(index).copied().unwrap_or(0.0);
+    (0..a.len().max(b.len())).map(|i| slope(a, i) * of_a + slope(b, i) * of_b).collect()
+}
+
 impl Linear {
     pub fn constant(value: i64) -> Self {
         Self { value: value.into(), slopes: Vec::new() }
@@ -44,8 +59,7 @@ impl Linear {
     }
 
     fn blend(value: i128, (a, of_a): (&Self, f64), (b, of_b): (&Self, f64)) -> Self {
-        let length = a.slopes.len().max(b.slopes.len());
-        Self { value, slopes: (0..length).map(|i| a.slope(i) * of_a + b.slope(i) * of_b).collect() }
+        Self { value, slopes: blended((&a.slopes, of_a), (&b.slopes, of_b)) }
     }
 
     fn stretched(&self, value: i128, by: f64) -> Self {
@@ -62,9 +76,7 @@ impl Linear {
         let (mut room, margin) =
             if holds { (other.minus(self), margin) } else { (self.minus(other), 1 - margin) };
         room.value -= margin;
-        if room.slopes.iter().any(|slope| *slope != 0.0) {
-            CONDITIONS.with_borrow_mut(|conditions| conditions.push(room));
-        }
+        require(room);
         holds
     }
 }
@@ -107,7 +119,7 @@ impl AddAssign for Linear {
 
 impl Time for Linear {
     type Cost = Self;
-    type Real = f64;
+    type Real = Sloped;
 
     fn zero() -> Self {
         Self::default()
@@ -164,10 +176,11 @@ impl Time for Linear {
     fn overflowed(&self) -> bool {
         self.value >= TICK_LIMIT.into()
     }
-    fn to_real(&self, tick: f64) -> f64 {
-        self.ticks().to_real(tick)
+    fn to_real(&self, tick: f64) -> Sloped {
+        Sloped { value: self.ticks().to_real(tick), slopes: self.stretched(0, tick).slopes }
     }
-    fn from_real(value: &f64, tick: f64) -> Self {
-        Self::constant(i64::from_real(value, tick))
+    fn from_real(real: &Sloped, tick: f64) -> Self {
+        let slopes = real.slopes.iter().map(|slope| slope / tick).collect();
+        Self { value: i64::from_real(&real.value, tick).into(), slopes }
     }
 }

@@ -3,6 +3,7 @@
 mod linear;
 mod program;
 mod simplex;
+mod slope;
 
 use pollhunt_sim::{Policy, Server};
 

@@ -26,8 +26,7 @@ pub(super) fn climb<P: Policy, S: Server<i64>>(
     evaluator: &mut Evaluator<S>,
     finalist: &mut Scored,
 ) -> bool {
-    // Formulas compute in floats, where comparisons leave no record.
-    if problem.policy.definition().is_some() || !finalist.candidate.blocks.is_empty() {
+    if !finalist.candidate.blocks.is_empty() {
         return false;
     }
     for round in 0..MOST_ROUNDS {
@@ -71,6 +70,14 @@ fn variables(space: &Space, candidate: &Candidate) -> Vec<(i64, i64, i64)> {
     [(candidate.setup, 0, space.max_setup)].into_iter().chain(sizes).chain(releases).collect()
 }
 
+fn cost_of(
+    policy: &impl Policy,
+    setting: &Setting<Linear>,
+    jobs: &[Batch<Linear>],
+) -> Option<Linear> {
+    Engine::new(MOST_STEPS).run(setting, &mut policy.server(), &mut Arrivals(jobs)).ok()
+}
+
 /// Both costs of `candidate`, and the conditions under which they are linear.
 fn linearise<P: Policy>(
     problem: &Problem<P>,
@@ -91,19 +98,24 @@ fn linearise<P: Policy>(
         .collect();
     let (costs, conditions) = recording(|| {
         let is_sorted = jobs.windows(2).all(|pair| pair[0].release <= pair[1].release);
-        let mut server = problem.policy.server();
-        let online =
-            Engine::new(MOST_STEPS).run(&setting, &mut server, &mut Arrivals(&jobs)).ok()?;
-        let offline = match problem.benchmark {
-            Benchmark::Srpt => Srpt::default().cost(&jobs)?,
-            Benchmark::Opt => {
+        let online = cost_of(problem.policy, &setting, &jobs)?;
+        let offline = match problem.baseline.rival() {
+            Some(rival) => cost_of(rival, &setting, &jobs)?,
+            None if problem.baseline.benchmark() == Some(Benchmark::Srpt) => {
+                Srpt::default().cost(&jobs)?
+            }
+            None => {
                 let pieces = candidate.order.iter().map(|index| (*index, jobs[*index].count));
                 order_cost(&setting.setup, &jobs, pieces, |_, _, _| {})
             }
         };
         is_sorted.then_some((online, offline))
     });
-    costs.map(|(online, offline)| (online, offline, conditions))
+    let (online, offline) = costs?;
+    // A formula may have overflowed a float.
+    let is_tame = |form: &Linear| form.slopes.iter().all(|slope| slope.abs() < 1e100);
+    let is_sound = online.value > 0 && conditions.iter().chain([&online, &offline]).all(is_tame);
+    is_sound.then_some((online, offline, conditions))
 }
 
 fn propose<P: Policy>(problem: &Problem<P>, candidate: &Candidate) -> Option<Candidate> {

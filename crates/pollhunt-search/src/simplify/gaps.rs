@@ -13,7 +13,7 @@ pub(crate) fn with_decimal_gaps(instance: &Instance, unit: i64) -> impl Iterator
         let is_decimal = (time * Rational::from(10_000)).to_integer().is_some();
         let parts = DENOMINATORS.iter().filter(|_| !is_decimal).find_map(|parts| {
             let parts = Rational::from(*parts);
-            let simple = (time * &parts + Rational::new(1, 2)).floor() / parts;
+            let simple = (time * &parts).nearest() / parts;
             let ticks = ((time - &simple) * Rational::from(unit)).to_integer()?;
             (ticks.abs() <= MOST_TICKS.into()).then_some((simple, Rational::from(ticks)))
         });

@@ -10,7 +10,7 @@ mod tuner;
 
 use std::sync::Arc;
 
-use pollhunt_sim::{Benchmark, Checked, Class, Error, Policy, PolicySpec, Rational};
+use pollhunt_sim::{Baseline, Checked, Class, Error, Policy, PolicySpec, Rational};
 
 pub use self::format::TuningSnapshot;
 pub use self::state::Trial;
@@ -64,8 +64,8 @@ pub struct Tuning<'a> {
     pub ranges: &'a [Range],
     /// The class of instances.
     pub class: &'a Class,
-    /// The benchmark.
-    pub benchmark: Benchmark,
+    /// What its cost is divided by.
+    pub baseline: &'a Baseline,
     /// The settings of each inner search.
     pub options: &'a Options,
     /// The budget for the whole run.
@@ -159,8 +159,8 @@ impl Tuning<'_> {
         };
         let values: Vec<Rational> = self.ranges.iter().map(value).collect::<Option<_>>()?;
         let is_ours = self.policy_with(&values).ok()?.canonical() == name
-            && certificate.definition == self.policy.definition()
-            && (&certificate.class, certificate.benchmark) == (self.class, self.benchmark);
+            && certificate.formulas() == self.policy.formulas()
+            && (&certificate.class, &certificate.baseline()) == (self.class, self.baseline);
         is_ours.then_some(values)
     }
 
@@ -174,7 +174,7 @@ impl Tuning<'_> {
         let worst = leader.worst.ok_or_else(none)?;
         let effort = winner_effort(&worst.instance).starting_from(&worst.offline);
         let found =
-            certify(&leader.policy, self.benchmark, self.class, worst.instance.clone(), &effort)?;
+            certify(&leader.policy, self.baseline, self.class, worst.instance.clone(), &effort)?;
         // The solver may have raised the ratio of an earlier winner past that of this one.
         let is_better = |earlier: &&Checked| {
             earlier.certificate().ratio > found.certificate().ratio

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use pollhunt_sim::internal::online_cost;
 use pollhunt_sim::{Error, Instance, PolicySpec, Rational, Run};
 use rayon::prelude::*;
 
@@ -27,7 +26,7 @@ pub struct Trial {
     pub(super) faced: Vec<Rational>,
 }
 
-/// A bad instance with its benchmark, which is the same for every policy.
+/// A bad instance with its baseline's cost, which is the same for every policy.
 #[derive(Debug)]
 pub(super) struct Pooled {
     pub instance: Instance,
@@ -72,8 +71,8 @@ impl Trial {
     /// Runs its policy on the instances of `pool` that it has yet to face.
     pub(super) fn face(&mut self, pool: &[Arc<Pooled>], halt: Halt) -> Result<(), Error> {
         for pooled in pool[self.faced.len()..].iter().take_while(|_| !halt()) {
-            let ratio = match online_cost(&pooled.instance, &self.policy) {
-                Ok((cost, _)) => cost / &pooled.offline_cost,
+            let ratio = match crate::exact::cost(&pooled.instance, &self.policy) {
+                Ok(cost) => cost / &pooled.offline_cost,
                 // What another value got through may be too long for this one.
                 Err(Error::Limit(_)) => Rational::ZERO,
                 Err(error) => return Err(error),

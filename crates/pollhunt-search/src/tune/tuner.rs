@@ -95,7 +95,7 @@ impl Tuner<'_> {
         budget: u64,
         halt: Halt,
     ) -> Result<(u64, Option<Finalist>), Error> {
-        let Tuning { class, benchmark, options, .. } = *self.tuning;
+        let Tuning { class, baseline, options, .. } = *self.tuning;
         let supervisor = self.supervisor;
         let options = Options {
             seed: options.seed.wrapping_add(self.state.spent),
@@ -103,7 +103,7 @@ impl Tuner<'_> {
             any_length: false,
             ..options.clone()
         };
-        let mut search = Search::new(&trial.policy, class.clone(), benchmark, options)?;
+        let mut search = Search::against(&trial.policy, class.clone(), baseline.clone(), options)?;
         let mut ranked: Vec<_> = trial.faced.iter().zip(&self.state.pool).collect();
         ranked.sort_by(|a, b| b.0.cmp(a.0));
         for (_, pooled) in ranked.into_iter().take(SEEDS).take_while(|_| !halt()) {

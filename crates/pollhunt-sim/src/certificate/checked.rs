@@ -97,11 +97,11 @@ impl Checked {
 impl Certificate {
     fn names_own_code(&self) -> bool {
         let family = PolicySpec::family_in(&self.policy);
-        self.definition.is_none() && CATALOGUE.iter().all(|entry| entry.name != family)
+        self.formulas().is_none() && CATALOGUE.iter().all(|entry| entry.name != family)
     }
 
     /// The policy's name as it is safe to show: see [`PolicySpec::label`].
     pub fn policy_label(&self) -> String {
-        label(&self.policy, self.definition.is_some())
+        label(&self.policy, self.formulas().is_some())
     }
 }

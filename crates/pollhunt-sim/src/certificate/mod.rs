@@ -1,8 +1,11 @@
 //! Certificates: an instance, both schedules and the exact ratio.
 
+mod baseline;
 mod checked;
+mod file;
 mod verify;
 
+pub use self::baseline::{Baseline, BaselineFile};
 pub use self::checked::{Checked, Unchecked};
 pub use self::verify::{Optimality, Rejection};
 use schemars::JsonSchema;
@@ -10,11 +13,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::{Policy, simulate};
 use crate::error::Error;
-use crate::formula::Definition;
+use crate::formula::{Definition, Formulas, VisitDefinition};
 use crate::model::{Benchmark, Class, Instance, Run};
 use crate::number::{Rational, deserialize_result};
-use crate::policy::PolicySpec;
-use crate::solver::{Effort, solve};
+use crate::policy::{PolicySpec, Shipped};
+use crate::solver::Effort;
 
 const FORMAT: u32 = 1;
 
@@ -34,33 +37,33 @@ const FORMAT: u32 = 1;
 /// assert!(Certificate::from_json(&certificate.to_json())?.verify(&policy, &effort).is_ok());
 /// # Ok::<(), pollhunt_sim::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-#[schemars(description = "Evidence that a policy's ratio in a class is at least `ratio`.")]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Certificate {
     /// The version of the file format.
     pub format: u32,
     /// The policy, as `name[:key=value,…]`.
     pub policy: String,
-    /// The policy's formulas, if it is a formula policy.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    /// The policy's formulas, if it is a job policy made of formulas.
     pub definition: Option<Definition>,
-    /// What the policy's cost is divided by.
+    /// The policy's formulas, if it is a visit policy. The file has these as `definition` too.
+    pub visit_definition: Option<VisitDefinition>,
+    /// What the policy's cost is divided by. With a `rival` the file has none, and this is `opt`:
+    /// the rival's schedule is a feasible offline one, so the ratio bounds that against `opt` too.
     pub benchmark: Benchmark,
+    /// The policy whose schedule `offline` is.
+    pub rival: Option<PolicySpec>,
     /// The class that the instance lies in.
     pub class: Class,
     /// The input.
     pub instance: Instance,
     /// What the policy does on it.
     pub online: Online,
-    /// What the benchmark does on it.
+    /// What the benchmark or the rival does on it.
     pub offline: Offline,
     /// The online cost over the offline cost.
-    #[serde(deserialize_with = "deserialize_result")]
     pub ratio: Rational,
     /// The ratio rounded down, for reading only.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ratio_decimal: Option<f64>,
 }
 
@@ -76,7 +79,7 @@ pub struct Online {
     pub runs: Vec<Run>,
 }
 
-/// The benchmark's side of a certificate.
+/// The benchmark's or the rival's side of a certificate.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -92,6 +95,14 @@ pub struct Offline {
     pub runs: Vec<Run>,
 }
 
+fn by_kind(formulas: Option<Formulas>) -> (Option<Definition>, Option<VisitDefinition>) {
+    match formulas {
+        Some(Formulas::Job(job)) => (Some(job), None),
+        Some(Formulas::Visit(visits)) => (None, Some(visits)),
+        None => (None, None),
+    }
+}
+
 impl Certificate {
     /// Runs `policy` and solves the benchmark on `instance`, which must lie in `class`.
     pub fn new(
@@ -101,25 +112,37 @@ impl Certificate {
         instance: Instance,
         effort: &Effort,
     ) -> Result<Self, Error> {
+        Self::against(policy, &benchmark.into(), class, instance, effort)
+    }
+
+    /// As [`Self::new`], against a benchmark or a rival.
+    pub fn against(
+        policy: &impl Policy,
+        baseline: &Baseline,
+        class: Class,
+        instance: Instance,
+        effort: &Effort,
+    ) -> Result<Self, Error> {
         class.validate()?;
         class.admits(&instance)?;
         let online = simulate(&instance, policy)?;
-        let offline = solve(&instance, benchmark, effort)?;
+        let offline = baseline.schedule(&instance, effort)?;
         if offline.cost.is_zero() {
-            return Err(Error::Invalid(
-                "the benchmark's cost is zero, so there is no ratio".into(),
-            ));
+            return Err(baseline.has_no_ratio());
         }
+        let (definition, visit_definition) = by_kind(policy.formulas());
         let ratio = &online.cost / &offline.cost;
         Ok(Self {
             format: FORMAT,
             policy: policy.name(),
-            definition: policy.definition(),
-            benchmark,
+            definition,
+            visit_definition,
+            benchmark: baseline.benchmark().unwrap_or_default(),
+            rival: baseline.rival().cloned(),
             class,
             instance,
             online: Online { cost: online.cost, runs: online.runs },
-            offline: Offline { cost: offline.cost, optimal: offline.optimal, runs: offline.runs },
+            offline,
             ratio_decimal: Some(ratio.to_f64_down()),
             ratio,
         })
@@ -151,6 +174,22 @@ impl Certificate {
 
     /// The built-in or formula policy that the certificate names.
     pub fn policy_spec(&self) -> Result<PolicySpec, Error> {
-        PolicySpec::in_file(&self.policy, self.definition.as_ref())
+        let (family, formulas) = (PolicySpec::family_in(&self.policy), self.formulas());
+        // A policy in the user's own code may have had such a name before it was shipped.
+        if formulas.is_none() && Shipped::named(family).is_some() {
+            return Err(Error::Invalid(format!("policy: `{family}` has no `definition` here")));
+        }
+        PolicySpec::defined_as(&self.policy, formulas).map_err(|error| error.at("policy"))
+    }
+
+    /// The policy's formulas, of either kind.
+    pub fn formulas(&self) -> Option<Formulas> {
+        let visits = || self.visit_definition.clone().map(Formulas::Visit);
+        self.definition.clone().map(Formulas::Job).or_else(visits)
+    }
+
+    /// The rival if there is one, and else the benchmark.
+    pub fn baseline(&self) -> Baseline {
+        Baseline::of(self.benchmark, self.rival.as_ref())
     }
 }

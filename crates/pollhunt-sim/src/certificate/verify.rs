@@ -41,7 +41,7 @@ impl Certificate {
     /// recheck of `offline.optimal`.
     pub fn verify(&self, policy: &impl Policy, effort: &Effort) -> Result<Optimality, Rejection> {
         self.verify_class()?;
-        self.verify_online(policy)?;
+        self.verify_rerun(policy, ("policy", "online"), &self.online.cost, &self.online.runs)?;
         self.verify_ratio()?;
         self.verify_optimality(effort)
     }
@@ -61,7 +61,7 @@ impl Certificate {
     fn verify_ratio(&self) -> Result<(), Rejection> {
         self.verify_offline()?;
         if self.offline.cost.is_zero() {
-            return Err(reject("the benchmark's cost is zero, so there is no ratio"));
+            return Err(reject(self.baseline().has_no_ratio()));
         }
         same("ratio", &self.ratio, &(&self.online.cost / &self.offline.cost))?;
         let exact = self.ratio.to_f64_down();
@@ -72,16 +72,23 @@ impl Certificate {
         Ok(())
     }
 
-    fn verify_online(&self, policy: &impl Policy) -> Result<(), Rejection> {
+    /// Whether `policy` makes the schedule that the file has as `side`. Messages call it `who`.
+    fn verify_rerun(
+        &self,
+        policy: &impl Policy,
+        (who, side): (&str, &str),
+        cost: &Rational,
+        runs: &[Run],
+    ) -> Result<(), Rejection> {
         let rerun = simulate_on_fractions(&self.instance, policy, Keep::Runs)
-            .map_err(|error| reject(error.at("rerunning the policy")))?;
-        same("online.cost", &self.online.cost, &rerun.cost)?;
-        self.cost_of("online", &self.online.runs)?;
-        let stated = joined(&self.instance, self.online.runs.clone());
+            .map_err(|error| reject(error.at(format!("rerunning the {who}"))))?;
+        same(&format!("{side}.cost"), cost, &rerun.cost)?;
+        self.cost_of(side, runs)?;
+        let stated = joined(&self.instance, runs.to_vec());
         match stated.iter().zip(&rerun.runs).find(|(stated, actual)| stated != actual) {
             None => Ok(()),
             Some((stated, actual)) => Err(reject(format!(
-                "online.runs has {}, where the policy serves {}",
+                "{side}.runs has {}, where the {who} serves {}",
                 describe(stated),
                 describe(actual)
             ))),
@@ -90,6 +97,12 @@ impl Certificate {
 
     fn verify_offline(&self) -> Result<(), Rejection> {
         let offline = &self.offline;
+        if let Some(rival) = &self.rival {
+            if offline.optimal || self.benchmark != Benchmark::Opt {
+                return Err(reject("a rival's schedule can claim no benchmark, nor to be optimal"));
+            }
+            return self.verify_rerun(rival, ("rival", "offline"), &offline.cost, &offline.runs);
+        }
         let cost = match self.benchmark {
             Benchmark::Opt => self.cost_of("offline", &offline.runs)?,
             Benchmark::Srpt => {

@@ -30,6 +30,8 @@ pub trait World<T: Time> {
     fn forecast(&mut self, _steps: u64, _runs_left: impl FnOnce() -> u64) -> Result<(), Error> {
         Ok(())
     }
+    /// The decision at `now` has fixed `time`. An adaptive world may fix releases after `now`.
+    fn on_mark(&mut self, _now: &T, _time: &T) {}
     /// The policy waits for a release. An adaptive world must fix one after `now`.
     fn on_stall(&mut self, _now: &T) {}
     /// One setup.
@@ -121,6 +123,7 @@ impl<T: Time> Engine<T> {
             let action = server.decide(&view)?;
             world.on_decision(server.lookups(&view))?;
             world.forecast(self.steps, || server.fewest_runs_left(setting))?;
+            server.take_marks(|time| world.on_mark(&state.now, time));
             let before = state.now.clone();
             let mut woken = false;
             state.progress = 0;
@@ -138,6 +141,12 @@ impl<T: Time> Engine<T> {
                 Action::Tour { from, setups } => {
                     state.tour(&setting.setup, world, server.route(), from, setups)?;
                 }
+                Action::Repeat { batch, stride, times } => {
+                    let count = stride * self.strides(world, &state.now, batch, stride, times);
+                    if count > 0 {
+                        self.serve(setting, world, &mut state, batch, count, Until::Done)?;
+                    }
+                }
             }
             if state.now.overflowed() {
                 return Err(Error::Overflow);
@@ -146,6 +155,14 @@ impl<T: Time> Engine<T> {
                 world.on_instant(&state.now, woken);
             }
         }
+    }
+
+    /// How many strides of a batch end by the next release, up to `most`.
+    fn strides(&self, world: &impl World<T>, now: &T, id: usize, stride: u64, most: u64) -> u64 {
+        let known = world.next_release().zip(self.released.get(id));
+        known.map_or(most, |(release, batch)| {
+            release.minus(now).steps_within(&batch.processing.times(stride), most)
+        })
     }
 
     #[inline(always)]

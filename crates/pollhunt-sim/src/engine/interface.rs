@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::clock::{Engine, World};
 use crate::error::Error;
-use crate::formula::Definition;
+use crate::formula::Formulas;
 use crate::model::{Batch, Setting};
 use crate::number::Time;
 
@@ -56,7 +56,8 @@ pub trait Policy: Sync {
         true
     }
 
-    /// Into how many parts to divide each tick so that the policy never rounds, if that is known.
+    /// Into how many parts to divide each tick so that the policy never rounds, or else
+    /// gives up with [`Error::Overflow`], if that is known.
     #[doc(hidden)]
     fn tick_parts(&self, _setting: &Setting<i64>) -> Option<i64> {
         None
@@ -64,7 +65,7 @@ pub trait Policy: Sync {
 
     /// The formulas that a certificate must carry.
     #[doc(hidden)]
-    fn definition(&self) -> Option<Definition> {
+    fn formulas(&self) -> Option<Formulas> {
         None
     }
 }
@@ -105,6 +106,12 @@ pub trait Server<T: Time> {
     fn fewest_runs_left(&self, _setting: &Setting<T>) -> u64 {
         0
     }
+
+    /// Hands over the *marks* of the last decision: times that it fixed, such as a gate or a
+    /// deadline, at which it may not decide again. The search aims releases at them.
+    #[doc(hidden)]
+    #[inline]
+    fn take_marks(&mut self, _note: impl FnMut(&T)) {}
 
     /// The cycle of queues that [`Action::Tour`] follows.
     #[doc(hidden)]
@@ -177,6 +184,10 @@ pub enum Action<T> {
     /// made or one ends with a new job released.
     #[doc(hidden)]
     Tour { from: usize, setups: Option<u64> },
+    /// Serve `stride` jobs of a batch of this queue, up to `times` times, for as long as each
+    /// stride ends by the next release. That may be none.
+    #[doc(hidden)]
+    Repeat { batch: usize, stride: u64, times: u64 },
 }
 
 /// When a run ends early. A job is never interrupted.

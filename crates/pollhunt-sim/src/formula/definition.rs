@@ -6,13 +6,16 @@ use schemars::JsonSchema;
 use serde::de::{Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::parser::{RESERVED, is_name};
-use super::program::VARIABLES;
+use super::parser::{FIRST_FUNCTIONS, FUNCTIONS, is_name};
+use super::variable::{RESERVED_FOR_JOBS, VARIABLES};
 use crate::error::{Error, excerpt};
 use crate::number::Rational;
 
-/// Formula policies by name.
+/// Job policies by name.
 pub type Definitions = BTreeMap<String, Definition>;
+
+/// Job policies and visit policies by name.
+pub type NamedFormulas = BTreeMap<String, Formulas>;
 
 /// The formulas of a user's own job policy.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -27,6 +30,94 @@ pub struct Definition {
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     #[serde(deserialize_with = "deserialize_parameters")]
     pub parameters: BTreeMap<String, Rational>,
+}
+
+/// The formulas of a polling policy: where to go, whom to serve there, and when to leave.
+///
+/// ```
+/// use pollhunt_sim::{NamedFormulas, PolicySpec, VisitDefinition};
+///
+/// let mut visits = VisitDefinition::new("distance");
+/// visits.limit = Some("max(1, waiting / 2)".into());
+/// let formulas = NamedFormulas::from([("halving".into(), visits.into())]);
+/// assert!(PolicySpec::parse_with("halving", &formulas).is_ok());
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(
+    description = "The formulas of a polling policy: where to go, whom to serve there, and when to leave."
+)]
+#[non_exhaustive]
+pub struct VisitDefinition {
+    /// Of the ready queues, the one with the smallest value goes next.
+    pub route: String,
+    /// A queue is ready if it has a waiting job and the clock has reached this time. Default: 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hold: Option<String>,
+    /// A visit serves only the jobs released by this time.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gate: Option<String>,
+    /// Of those, the job with the smallest value goes first. Default: `r`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub order: Option<String>,
+    /// After a job, the visit ends if it has served at least this many.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub limit: Option<String>,
+    /// After a job, the visit ends if the clock has reached this time.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub deadline: Option<String>,
+    /// With nothing to serve, the visit goes on until this time.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub linger: Option<String>,
+    /// Named constants with their defaults. A policy's keys override them.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub parameters: BTreeMap<String, Rational>,
+}
+
+/// The definition of a formula policy of either kind.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Formulas {
+    /// It ranks jobs, and has a `priority`.
+    Job(Definition),
+    /// It makes visits, and has a `route`.
+    Visit(VisitDefinition),
+}
+
+impl From<Definition> for Formulas {
+    fn from(definition: Definition) -> Self {
+        Self::Job(definition)
+    }
+}
+
+impl From<VisitDefinition> for Formulas {
+    fn from(definition: VisitDefinition) -> Self {
+        Self::Visit(definition)
+    }
+}
+
+impl<'de> Deserialize<'de> for Formulas {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields, expecting = "a policy's definition")]
+        struct Written {
+            priority: Option<String>,
+            route: Option<String>,
+            hold: Option<String>,
+            gate: Option<String>,
+            order: Option<String>,
+            limit: Option<String>,
+            deadline: Option<String>,
+            linger: Option<String>,
+            #[serde(default, deserialize_with = "deserialize_parameters")]
+            parameters: BTreeMap<String, Rational>,
+        }
+        let Written { priority, route, hold, gate, order, limit, deadline, linger, parameters } =
+            Written::deserialize(deserializer)?;
+        let texts = [priority, route, hold, gate, order, limit, deadline, linger];
+        Self::of_keys(texts, parameters).map_err(|error| D::Error::custom(error.at("definition")))
+    }
 }
 
 /// Refuses a name given twice, where a plain map would keep the last value.
@@ -55,11 +146,88 @@ fn deserialize_parameters<'de, D: Deserializer<'de>>(
     deserializer.deserialize_map(Parameters)
 }
 
-impl Definition {
+impl VisitDefinition {
+    /// A policy that follows `route`, and serves each queue until it is empty.
+    pub fn new(route: impl Into<String>) -> Self {
+        let (hold, gate, order, limit, deadline, linger, parameters) = Default::default();
+        Self { route: route.into(), hold, gate, order, limit, deadline, linger, parameters }
+    }
+}
+
+impl Formulas {
+    /// The keys that hold a formula.
+    #[doc(hidden)]
+    pub const KEYS: [&str; 8] =
+        ["priority", "route", "hold", "gate", "order", "limit", "deadline", "linger"];
+
+    /// The definition that has these `texts` for [`Self::KEYS`].
+    #[doc(hidden)]
+    pub fn of_keys(
+        texts: [Option<String>; 8],
+        parameters: BTreeMap<String, Rational>,
+    ) -> Result<Self, Error> {
+        let of_visits = Self::KEYS.iter().zip(&texts).skip(3).find(|(_, text)| text.is_some());
+        let of_visits = of_visits.map(|(key, _)| *key);
+        let [priority, route, hold, gate, order, limit, deadline, linger] = texts;
+        Err(Error::Invalid(match (priority, route, of_visits) {
+            (Some(priority), None, None) => return Ok(Definition { priority, hold, parameters }.into()),
+            (None, Some(route), _) => {
+                let visits =
+                    VisitDefinition { route, hold, gate, order, limit, deadline, linger, parameters };
+                return Ok(visits.into());
+            }
+            (Some(_), Some(_), _) => {
+                "it has both a `priority`, which ranks jobs, and a `route`, which ranks queues; keep one".into()
+            }
+            (Some(_), None, Some(key)) => format!(
+                "`{key}` is for visit policies only, which have a `route` in place of a `priority`"
+            ),
+            (None, None, Some(key)) => {
+                format!("it has a `{key}` but no `route`; `route = \"distance\"` visits the queues in turn")
+            }
+            (None, None, None) => {
+                "it has no `priority`, to rank jobs, and no `route`, to rank queues".into()
+            }
+        }))
+    }
+
+    /// Each formula with its key.
+    pub fn texts(&self) -> Vec<(&'static str, &str)> {
+        let texts = match self {
+            Self::Job(job) => vec![Some(&job.priority), None, job.hold.as_ref()],
+            Self::Visit(VisitDefinition {
+                route,
+                hold,
+                gate,
+                order,
+                limit,
+                deadline,
+                linger,
+                ..
+            }) => {
+                let rules = [hold, gate, order, limit, deadline, linger].map(Option::as_ref);
+                [None, Some(route)].into_iter().chain(rules).collect()
+            }
+        };
+        Self::KEYS.into_iter().zip(texts).filter_map(|(key, text)| Some((key, &**text?))).collect()
+    }
+
+    /// The named constants, with their defaults.
+    pub fn parameters(&self) -> &BTreeMap<String, Rational> {
+        match self {
+            Self::Job(job) => &job.parameters,
+            Self::Visit(visits) => &visits.parameters,
+        }
+    }
+
     pub(crate) fn check_parameter_names(&self) -> Result<(), Error> {
         let invalid = |why: String| Err(Error::Invalid(why));
-        for parameter in self.parameters.keys() {
-            let mut taken = VARIABLES.iter().map(|v| v.0).chain(RESERVED);
+        let (variables, functions) = match self {
+            Self::Job(_) => (&VARIABLES[..RESERVED_FOR_JOBS], &FUNCTIONS[..FIRST_FUNCTIONS]),
+            Self::Visit(_) => (&VARIABLES[..], &FUNCTIONS[..]),
+        };
+        for parameter in self.parameters().keys() {
+            let mut taken = variables.iter().map(|(name, _)| name).chain(functions);
             if taken.any(|taken| taken == parameter) {
                 return invalid(format!(
                     "parameters: `{parameter}` already has a meaning in formulas"

@@ -1,13 +1,20 @@
 //! The formula language: its text, its compiler, and a machine that runs it on any kind of number.
 
 mod compile;
+mod curve;
 mod definition;
 mod expression;
+mod machine;
 mod parser;
 mod program;
+mod shape;
+mod variable;
 
 pub(crate) use compile::compile;
-pub use definition::{Definition, Definitions};
+pub(crate) use curve::{Curve, Tracer};
+pub use definition::{Definition, Definitions, Formulas, NamedFormulas, VisitDefinition};
 pub use expression::{Binary, Expression, Node};
+pub(crate) use machine::Machine;
 pub use parser::{parse, pointing};
-pub(crate) use program::{Machine, Operation, Operator, Program, Stage, Variable};
+pub(crate) use program::Program;
+pub(crate) use variable::{Role, Stage, Variable};

@@ -12,9 +12,9 @@ use super::expression::{Binary, Expression, Node};
 use crate::error::{Error, unknown};
 use crate::limits;
 
-/// No parameter may take these names. It may take those of the other functions, which came later.
-pub(super) const RESERVED: [&str; 2] = ["min", "max"];
-const FUNCTIONS: [&str; 4] = ["min", "max", "abs", "if"];
+pub(super) const FUNCTIONS: [&str; 4] = ["min", "max", "abs", "if"];
+/// A parameter of a job policy may take the name of the functions after these, which came later.
+pub(super) const FIRST_FUNCTIONS: usize = 2;
 const COMPARISONS: [(&str, Binary); 6] = [
     ("<=", Binary::AtMost),
     ("<", Binary::Less),
@@ -89,8 +89,17 @@ impl<'a, N> Parser<'a, N> {
     }
 
     fn expected_operator(&mut self, what: &str) -> Error {
+        self.peek();
+        let word = self.text[self.offset..].split(|letter| !is_in_name(letter)).next();
         let hint = match self.peek() {
             Some('=') => "; a comparison is written `==`",
+            Some('≤' | '≥' | '≠') => "; comparisons are written `<=`, `>=` and `!=`",
+            next if matches!(next, Some('&' | '|')) || matches!(word, Some("and" | "or")) => {
+                "; for `and` multiply two tests, and for `or` take their `max`"
+            }
+            next if next == Some('?') || word == Some("if") => {
+                "; a choice is written `if(test, then, else)`"
+            }
             Some('²' | '³') => "; a power is written with `^`",
             Some(letter) if letter == '(' || is_in_name(letter) => "; a product needs its `*`",
             _ => "",
@@ -216,15 +225,13 @@ impl<'a, N> Parser<'a, N> {
     fn name(&mut self, depth: usize) -> Parsed<N> {
         let offset = self.offset;
         let name = self.take_while(is_in_name);
-        if FUNCTIONS.contains(&name) && self.peek() == Some('(') {
-            return self.call(name, offset, depth + 1);
-        }
+        let is_called = self.peek() == Some('(');
         match (self.meaning)(name) {
-            Ok(meaning) => Ok(Expression { node: Node::Name(meaning), offset }),
-            Err(_) if FUNCTIONS.contains(&name) => self.call(name, offset, depth + 1),
-            Err(_) if self.peek() == Some('(') => {
-                Err(self.fault(offset, unknown("function", name, FUNCTIONS)))
+            meaning if FUNCTIONS.contains(&name) && (is_called || meaning.is_err()) => {
+                self.call(name, offset, depth + 1)
             }
+            Ok(meaning) => Ok(Expression { node: Node::Name(meaning), offset }),
+            Err(_) if is_called => Err(self.fault(offset, unknown("function", name, FUNCTIONS))),
             Err(why) => Err(self.fault(offset, why)),
         }
     }

@@ -15,11 +15,13 @@ pub struct Setting<T> {
     /// The length of a tick in the user's units, for a policy that is not scale-free.
     #[doc(hidden)]
     pub tick: f64,
+    /// Whether a policy that may have rounded must give up, with `Error::Overflow`.
+    pub(crate) must_be_exact: bool,
 }
 
 impl<T> Setting<T> {
     #[doc(hidden)]
     pub fn new(queues: usize, setup: T, p_min: T, p_max: T) -> Self {
-        Self { queues, setup, p_min, p_max, tick: 1.0 }
+        Self { queues, setup, p_min, p_max, tick: 1.0, must_be_exact: false }
     }
 }

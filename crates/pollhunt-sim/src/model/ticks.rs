@@ -27,7 +27,7 @@ impl Ticked {
         }
         let (p_min, p_max) = (ticks(&instance.p_min)?, ticks(&instance.p_max)?);
         let setting = Setting::new(instance.queues, ticks(&instance.setup)?, p_min, p_max);
-        Some(Self { setting, jobs, per_unit })
+        Some(Self { setting: Setting { must_be_exact: true, ..setting }, jobs, per_unit })
     }
 
     /// Divides every tick into `parts`.

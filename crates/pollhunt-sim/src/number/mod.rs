@@ -1,7 +1,9 @@
 //! Exact fractions, and the trait that lets one policy run on them and on ticks.
 
 mod rational;
+mod real;
 mod time;
 
 pub use rational::{Count, Rational, deserialize_count, deserialize_result, json_text};
-pub use time::{Factor, Real, TICK_LIMIT, Time};
+pub use real::{Fault, Real};
+pub use time::{Factor, TICK_LIMIT, Time};

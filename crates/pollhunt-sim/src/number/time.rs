@@ -1,9 +1,9 @@
 //! The number types that a policy runs on: integer ticks for speed, fractions for proof.
 
-use std::fmt::{Debug, Display};
-use std::ops::{Add, AddAssign, Div, Mul, Sub};
+use std::fmt::Debug;
+use std::ops::AddAssign;
 
-use super::Rational;
+use super::{Rational, Real};
 
 /// Tick arithmetic saturates, and a clock at or past this value is an overflow. A saturated value
 /// less any valid time is still past it, so an overflow cannot turn back into a valid time.
@@ -69,41 +69,6 @@ pub trait Time: Clone + PartialOrd + Debug + 'static {
     /// The inverse of [`Time::to_real`]. Ticks round up.
     #[doc(hidden)]
     fn from_real(value: &Self::Real, tick: f64) -> Self;
-}
-
-/// A number that formulas compute in: a float in the search, a fraction everywhere else.
-pub trait Real:
-    Clone
-    + PartialOrd
-    + Debug
-    + Display
-    + Add<Output = Self>
-    + Sub<Output = Self>
-    + Mul<Output = Self>
-    + Div<Output = Self>
-{
-    /// The nearest value to a constant.
-    fn constant(value: &Rational) -> Self;
-    /// The nearest value to a count.
-    fn count(value: u64) -> Self;
-}
-
-impl Real for f64 {
-    fn constant(value: &Rational) -> Self {
-        value.to_f64()
-    }
-    fn count(value: u64) -> Self {
-        value as f64
-    }
-}
-
-impl Real for Rational {
-    fn constant(value: &Rational) -> Self {
-        value.clone()
-    }
-    fn count(value: u64) -> Self {
-        value.into()
-    }
 }
 
 /// A constant multiplier of at least 0, prepared for every kind of time.

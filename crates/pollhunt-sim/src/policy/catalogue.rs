@@ -6,7 +6,6 @@ use super::group::{Entry, Group};
 use super::keys::Keys;
 use crate::engine::{Action, Engine, Server, View, World};
 use crate::error::Error;
-use crate::formula::Definition;
 use crate::model::{Batch, Setting};
 use crate::number::Time;
 
@@ -48,9 +47,6 @@ macro_rules! any_of {
             pub(super) fn check_queues(&self, queues: usize) -> Result<(), Error> {
                 match self { $(Self::$group(policy) => policy.check_queues(queues)),* }
             }
-            pub(super) fn definition(&self) -> Option<&Definition> {
-                match self { $(Self::$group(policy) => policy.definition()),* }
-            }
         }
 
         pub(super) enum AnyServer<'a, T: Time> {
@@ -79,6 +75,9 @@ macro_rules! any_of {
             }
             fn fewest_runs_left(&self, setting: &Setting<T>) -> u64 {
                 match self { $(Self::$group(server) => server.fewest_runs_left(setting)),* }
+            }
+            fn take_marks(&mut self, note: impl FnMut(&T)) {
+                match self { $(Self::$group(server) => server.take_marks(note)),* }
             }
             fn route(&self) -> &[usize] {
                 match self { $(Self::$group(server) => Server::<T>::route(server)),* }

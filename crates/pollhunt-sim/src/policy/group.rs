@@ -3,7 +3,6 @@
 use super::keys::Keys;
 use crate::engine::Server;
 use crate::error::Error;
-use crate::formula::Definition;
 use crate::model::Setting;
 use crate::number::Time;
 
@@ -55,10 +54,5 @@ pub(super) trait Group: Sized + 'static {
     /// Checks that its keys suit this many queues.
     fn check_queues(&self, _queues: usize) -> Result<(), Error> {
         Ok(())
-    }
-
-    /// The formulas that a certificate must carry.
-    fn definition(&self) -> Option<&Definition> {
-        None
     }
 }

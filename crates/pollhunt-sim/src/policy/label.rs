@@ -4,6 +4,7 @@ use unicode_security::skeleton;
 
 use super::catalogue::CATALOGUE;
 use super::spec::PolicySpec;
+use crate::engine::Policy;
 
 /// Whether `c` shows as nothing or as a plain space, or can drive a terminal.
 fn is_invisible(c: char) -> bool {
@@ -64,13 +65,13 @@ impl PolicySpec {
     /// Its name as tables and figures show it. If the name has an invisible character, or looks
     /// like that of a built-in policy, the odd characters are escaped and `(formula)` follows.
     pub fn label(&self) -> String {
-        label(&self.to_string(), self.kind().definition().is_some())
+        label(&self.to_string(), self.formulas().is_some())
     }
 
     /// A warning, if its name may mislead.
     #[doc(hidden)]
     pub fn misleading_name(&self) -> Option<String> {
-        self.kind().definition()?;
+        self.formulas()?;
         let (family, label) = (self.family(), label(self.family(), true));
         match lookalike(family) {
             Some(name) => Some(format!("the policy {label} only looks like the built-in `{name}`")),

@@ -5,6 +5,7 @@ mod formula;
 pub(crate) mod held;
 pub(crate) mod one_machine;
 pub(crate) mod polling;
+mod visit;
 
 /// Hands the list of every [`group::Group`] to a macro. A new one takes a line here.
 macro_rules! groups {
@@ -15,17 +16,22 @@ macro_rules! groups {
             one_machine::OneMachine,
             doubling::Doubling,
             formula::Formula,
+            visit::Visits,
         }
     };
 }
 
 mod catalogue;
+mod compiler;
 mod group;
 mod keys;
 mod label;
+mod shipped;
 mod spec;
+mod waits;
 
 pub use catalogue::{CATALOGUE, Kind};
 pub(crate) use label::label;
 pub use label::visible;
+pub use shipped::{SHIPPED, Shipped};
 pub use spec::PolicySpec;

@@ -4,12 +4,15 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::catalogue::{CATALOGUE, Kind};
+use super::compiler::Compiler;
 use super::formula::Formula;
 use super::keys::Keys;
+use super::shipped::{SHIPPED, Shipped};
+use super::visit::Visits;
 use crate::engine::{Policy, Server};
 use crate::error::{Error, excerpt, unknown};
-use crate::formula::{Definition, Definitions};
-use crate::model::Setting;
+use crate::formula::{Definition, Definitions, Formulas, NamedFormulas};
+use crate::model::{Benchmark, Setting};
 use crate::number::{Rational, Time};
 
 /// A built-in or formula policy, read from its name and keys.
@@ -27,33 +30,55 @@ pub struct PolicySpec {
     family: String,
     keys: Keys,
     kind: Kind,
+    formulas: Option<Formulas>,
 }
 
 impl PolicySpec {
-    /// Reads `text`, which may name one of `definitions`.
+    /// Reads `text`, which may name one of the job policies in `definitions`.
     pub fn parse(text: &str, definitions: &Definitions) -> Result<Self, Error> {
+        let own = definitions.get(Self::family_in(text)).cloned().map(Formulas::Job);
+        Self::read(text, own, definitions.keys())
+    }
+
+    /// Reads `text`, which may name one of the job policies or visit policies in `formulas`.
+    pub fn parse_with(text: &str, formulas: &NamedFormulas) -> Result<Self, Error> {
+        Self::read(text, formulas.get(Self::family_in(text)).cloned(), formulas.keys())
+    }
+
+    /// The policy written `text`, where a file that names it gives it these `formulas`.
+    #[doc(hidden)]
+    pub fn defined_as(text: &str, formulas: Option<Formulas>) -> Result<Self, Error> {
+        Self::read(text, formulas, [].iter())
+    }
+
+    /// The user's `own` formulas win over shipped ones. A message may suggest one of `names`.
+    fn read<'a>(
+        text: &str,
+        own: Option<Formulas>,
+        names: impl Iterator<Item = &'a String>,
+    ) -> Result<Self, Error> {
         let text = text.trim();
-        let (family, keys) = match text.split_once(':') {
-            Some((family, keys)) => (family.trim(), Some(keys)),
-            None => (text, None),
-        };
-        let read = match definitions.get(family) {
-            Some(definition) => formula(family, definition, keys),
+        let (family, keys) = (Self::family_in(text), text.split_once(':').map(|(_, keys)| keys));
+        let formulas = own.or_else(|| Shipped::named(family).map(Shipped::formulas));
+        let read = match &formulas {
+            Some(formulas) => compiled(family, formulas, keys),
+            None if family.parse::<Benchmark>().is_ok() => {
+                return Err(Error::Invalid(format!(
+                    "`{family}` is a value of `benchmark`, and no policy"
+                )));
+            }
             None => Kind::built_in(family, keys).ok_or_else(|| {
                 let known = CATALOGUE.iter().map(|entry| entry.name);
-                let known = known.chain(definitions.keys().map(String::as_str));
+                let known = known.chain(SHIPPED.iter().map(|shipped| shipped.name));
+                let mut known: Vec<&str> = known.collect();
+                let others: Vec<&str> =
+                    names.map(String::as_str).filter(|name| !known.contains(name)).collect();
+                known.extend(others);
                 Error::Invalid(unknown("policy", family, known))
             })?,
         };
         let (kind, keys) = read.map_err(|error| error.at(format!("policy `{}`", excerpt(text))))?;
-        Ok(Self { text: text.to_owned(), family: family.to_owned(), keys, kind })
-    }
-
-    /// The policy of a file with the keys `policy` and, for a formula policy, `definition`.
-    #[doc(hidden)]
-    pub fn in_file(text: &str, definition: Option<&Definition>) -> Result<Self, Error> {
-        let named = definition.map(|definition| (Self::family_in(text).into(), definition.clone()));
-        Self::parse(text, &named.into_iter().collect()).map_err(|error| error.at("policy"))
+        Ok(Self { text: text.to_owned(), family: family.to_owned(), keys, kind, formulas })
     }
 
     /// The name without its keys.
@@ -98,16 +123,31 @@ impl PolicySpec {
         let mut keys = self.keys.0.clone();
         keys.insert(key.to_owned(), value.to_owned());
         let keys: Vec<String> = keys.iter().map(|(key, value)| format!("{key}={value}")).collect();
-        let definitions = self.definition().map(|definition| (self.family.clone(), definition));
-        Self::parse(
-            &format!("{}:{}", self.family, keys.join(",")),
-            &definitions.into_iter().collect(),
-        )
+        Self::defined_as(&format!("{}:{}", self.family, keys.join(",")), self.formulas.clone())
+    }
+
+    /// Whether both are one policy, however they are spelt.
+    #[doc(hidden)]
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        self.formulas == other.formulas && self.canonical() == other.canonical()
+    }
+
+    /// Its name with its formulas, if it has any.
+    #[doc(hidden)]
+    pub fn named_formulas(&self) -> Option<(String, Formulas)> {
+        Some((self.family.clone(), self.formulas.clone()?))
     }
 
     #[doc(hidden)]
     pub fn kind(&self) -> &Kind {
         &self.kind
+    }
+}
+
+/// Equal policies are spelt alike, and have the same formulas.
+impl PartialEq for PolicySpec {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.text, &self.formulas) == (&other.text, &other.formulas)
     }
 }
 
@@ -142,8 +182,8 @@ impl Policy for PolicySpec {
         self.kind.is_scale_free()
     }
 
-    fn definition(&self) -> Option<Definition> {
-        self.kind.definition().cloned()
+    fn formulas(&self) -> Option<Formulas> {
+        self.formulas.clone()
     }
 
     fn tick_parts(&self, setting: &Setting<i64>) -> Option<i64> {
@@ -163,14 +203,21 @@ impl Definition {
     /// assert!(error.to_string().contains("did you mean `switch`?"));
     /// ```
     pub fn check(&self, name: &str) -> Result<(), Error> {
-        let outcome = formula(name, self, None);
+        Formulas::Job(self.clone()).check(name)
+    }
+}
+
+impl Formulas {
+    /// Checks the name and every formula, with the parameters at their defaults.
+    pub fn check(&self, name: &str) -> Result<(), Error> {
+        let outcome = compiled(name, self, None);
         outcome.map(drop).map_err(|error| error.at(format!("policy `{}`", excerpt(name))))
     }
 }
 
 /// The formula policy called `name`, with the keys in `text`.
-fn formula(name: &str, definition: &Definition, text: Option<&str>) -> Result<(Kind, Keys), Error> {
-    let known: Vec<&str> = definition.parameters.keys().map(String::as_str).collect();
+fn compiled(name: &str, formulas: &Formulas, text: Option<&str>) -> Result<(Kind, Keys), Error> {
+    let known: Vec<&str> = formulas.parameters().keys().map(String::as_str).collect();
     let keys = Keys::parse(text, &known)?;
     let invalid = |why: &str| Err(Error::Invalid(why.into()));
     if CATALOGUE.iter().any(|entry| entry.name == name) {
@@ -179,5 +226,11 @@ fn formula(name: &str, definition: &Definition, text: Option<&str>) -> Result<(K
     if name.is_empty() || name.contains(':') || name.trim() != name {
         return invalid("a name cannot be empty, hold `:`, or begin or end with a space");
     }
-    Ok((Kind::Formula(Formula::new(name, definition, &keys)?), keys))
+    let mut compiler = Compiler::new(name, formulas, &keys)?;
+    let kind = match formulas {
+        Formulas::Job(job) => Kind::Formula(Formula::new(job, &mut compiler)?),
+        Formulas::Visit(visits) => Kind::Visits(Visits::new(visits, &mut compiler)?),
+    };
+    compiler.finish()?;
+    Ok((kind, keys))
 }

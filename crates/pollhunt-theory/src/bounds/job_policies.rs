@@ -2,17 +2,10 @@
 
 use pollhunt_sim::Benchmark::{Opt, Srpt};
 use pollhunt_sim::Bound::Finite;
+use pollhunt_sim::Rational;
 use pollhunt_sim::internal::{Held, OneMachine};
-use pollhunt_sim::{Policy, PolicySpec, Rational};
 
 use super::{Bounds, OURS};
-
-pub(super) fn add_formula(bounds: &mut Bounds, policy: &PolicySpec) {
-    if policy.definition().is_some_and(|formulas| formulas.hold.is_none()) {
-        bounds.add_work_conserving();
-        bounds.add_eager();
-    }
-}
 
 pub(super) fn add_held(bounds: &mut Bounds, rule: &Held) {
     match rule {

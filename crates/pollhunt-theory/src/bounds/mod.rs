@@ -8,7 +8,7 @@ mod polling;
 mod summary;
 
 use pollhunt_sim::internal::Kind;
-use pollhunt_sim::{Benchmark, Bound, Class, PolicySpec, Rational};
+use pollhunt_sim::{Baseline, Benchmark, Bound, Class, PolicySpec, Rational};
 
 use formulas::square_root;
 pub use summary::summary;
@@ -43,10 +43,24 @@ pub fn known_bounds(policy: &PolicySpec, class: &Class, benchmark: Benchmark) ->
             Kind::Held(rule) => job_policies::add_held(bounds, rule),
             Kind::OneMachine(rule) => job_policies::add_one_machine(bounds, *rule),
             Kind::Doubling(doubling) => job_policies::add_doubling(bounds, doubling.base()),
-            Kind::Formula(_) => job_policies::add_formula(bounds, policy),
+            Kind::Formula(formula) => bounds.add_formulas(formula.is_work_conserving()),
+            Kind::Visits(visits) => bounds.add_formulas(visits.is_work_conserving()),
         }
         any_policy::add_lower(bounds);
     })
+}
+
+/// As [`known_bounds`], against a benchmark or a rival. No rival costs less than `opt`, so an upper
+/// bound against that holds against a rival too.
+pub fn known_bounds_against(policy: &PolicySpec, class: &Class, baseline: &Baseline) -> Known {
+    if let Some(benchmark) = baseline.benchmark() {
+        return known_bounds(policy, class, benchmark);
+    }
+    let against_opt = |bound: ProvedBound| ProvedBound {
+        source: format!("against opt: {}", bound.source),
+        ..bound
+    };
+    Known { lower: None, upper: known_bounds(policy, class, Benchmark::Opt).upper.map(against_opt) }
 }
 
 /// Proved bounds on the least worst ratio that any deterministic policy has in `class`.
@@ -106,6 +120,14 @@ impl<'a> Bounds<'a> {
     /// `base + slope·θ`, for a positive slope.
     fn linear_in_theta(&self, base: Rational, slope: Rational) -> Bound {
         self.theta().map_or(Bound::Infinite, |theta| Bound::Finite(base + slope * theta))
+    }
+
+    /// Of a policy made of formulas, nothing else is known.
+    fn add_formulas(&mut self, is_work_conserving: bool) {
+        if is_work_conserving {
+            self.add_work_conserving();
+            self.add_eager();
+        }
     }
 
     /// The policy idles only when no job waits, and sets up only to serve a job.

@@ -7,10 +7,10 @@ use anyhow::{Context, Result, bail, ensure};
 use pollhunt_experiment::internal::parse_duration;
 use pollhunt_experiment::{Certified, CertifiedFamily, Error, Runner};
 use pollhunt_family::Family;
-use pollhunt_sim::{Benchmark, Policy, PolicySpec};
+use pollhunt_sim::{Baseline, Benchmark, Certificate, PolicySpec};
 
 use super::Format;
-use crate::files::read_config;
+use crate::files::known_formulas;
 use crate::input::{Input, InputArgs, InputOrFamily};
 use crate::progress::Terminal;
 use crate::signals::Stop;
@@ -45,6 +45,9 @@ pub struct Args {
     /// opt or srpt [default: the file's, or else opt]
     #[arg(long, value_name = "B")]
     benchmark: Option<Benchmark>,
+    /// A policy whose cost takes the place of the benchmark [default: the file's]
+    #[arg(long, value_name = "P", conflicts_with = "benchmark")]
+    rival: Option<String>,
     /// A member of the family to certify; repeat it for several [default: 3, 10 and 100]
     #[arg(long, value_name = "N", value_delimiter = ',', allow_negative_numbers = true)]
     n: Vec<u64>,
@@ -63,23 +66,29 @@ impl Args {
         }
     }
 
-    /// The policy of the flags, or else the file's `own`, whose definition the flags may use too.
-    fn policy(&self, own: Option<PolicySpec>) -> Result<PolicySpec> {
-        let mut definitions = read_config(self.policies.as_deref())?.definitions().clone();
-        if let Some((name, definition)) =
-            own.as_ref().and_then(|own| Some((own.family(), own.definition()?)))
-        {
-            definitions.entry(name.to_owned()).or_insert(definition);
-        }
+    /// The policy and the baseline of the flags, or else the file's own, whose formulas the flags
+    /// may use too.
+    fn subject(
+        &self,
+        own: Option<PolicySpec>,
+        baseline: Baseline,
+    ) -> Result<(PolicySpec, Baseline)> {
+        let formulas =
+            known_formulas(baseline.rival().into_iter().chain(&own), self.policies.as_deref())?;
         let policy = match (&self.policy, own) {
-            (Some(text), _) => PolicySpec::parse(text, &definitions).context("--policy")?,
+            (Some(text), _) => PolicySpec::parse_with(text, &formulas).context("--policy")?,
             (None, Some(own)) => own,
             (None, None) => {
                 bail!("{}: say which policy to run on it, with --policy", self.input.name())
             }
         };
-        policy.misleading_name().into_iter().for_each(console::warning);
-        Ok(policy)
+        let baseline = match (&self.rival, self.benchmark) {
+            (Some(text), _) => PolicySpec::parse_with(text, &formulas).context("--rival")?.into(),
+            (None, benchmark) => benchmark.map_or(baseline, Baseline::from),
+        };
+        let both = [&policy].into_iter().chain(baseline.rival());
+        both.filter_map(PolicySpec::misleading_name).for_each(console::warning);
+        Ok((policy, baseline))
     }
 
     /// A fault of the folder has its own path, and any other is the input's.
@@ -97,13 +106,19 @@ impl Args {
             self.input.name()
         );
         let certificate = input.certificate();
-        let policy =
-            self.policy(certificate.and_then(|certificate| certificate.policy_spec().ok()))?;
-        let benchmark = self.benchmark.or(certificate.map(|own| own.benchmark)).unwrap_or_default();
+        let (policy, baseline) = self.subject(
+            certificate.and_then(|own| own.policy_spec().ok()),
+            certificate.map_or(Benchmark::Opt.into(), Certificate::baseline),
+        )?;
         let (stop, time) = (Stop::on_signals()?, self.time.unwrap_or(INSTANCE_TIME));
         let runner = Runner::new().stop_on(stop.flag());
-        let certified =
-            self.named(runner.certify(input.instance(), &policy, benchmark, time, &self.out))?;
+        let certified = self.named(runner.certify_against(
+            input.instance(),
+            &policy,
+            &baseline,
+            time,
+            &self.out,
+        ))?;
         self.format.print(&certified, |certified| {
             let class = &certified.class;
             let (k, gamma, theta) = (class.queues, &class.gamma, &class.theta);
@@ -114,10 +129,9 @@ impl Args {
     }
 
     fn of_family(&self, mut family: Family) -> Result<Exit> {
-        let policy = self.policy(Some(family.policy.clone()))?;
-        if self.policy.is_some() || self.benchmark.is_some() {
-            let benchmark = self.benchmark.unwrap_or(family.benchmark);
-            family = family.against(policy, benchmark).with_context(|| self.input.name())?;
+        let (policy, baseline) = self.subject(Some(family.policy.clone()), family.baseline())?;
+        if self.policy.is_some() || self.benchmark.is_some() || self.rival.is_some() {
+            family = family.comparing(policy, baseline).with_context(|| self.input.name())?;
         }
         let (terminal, time) = (Terminal::default(), self.time.unwrap_or(MEMBER_TIME));
         let runner = Runner::new().observed_by(&terminal);
@@ -134,8 +148,12 @@ fn certificates<'a>(
     let headings = [heading, ">ratio", "exact", "offline", "certificate"];
     let skipped = usize::from(heading.is_empty());
     let mut table = Table::new(&headings[skipped..]).overflow("exact", Overflow::Below("exactly "));
-    for (first, Certified { ratio, optimal, certificate, .. }) in rows {
-        let offline = if *optimal { "optimal" } else { "best found" };
+    for (first, Certified { ratio, optimal, rival, certificate, .. }) in rows {
+        let offline = match (rival, optimal) {
+            (Some(_), _) => "the rival's",
+            (None, true) => "optimal",
+            (None, false) => "best found",
+        };
         let (decimal, exact) = (ratio.decimal_down(4), short_exact(ratio).unwrap_or_default());
         let cells: [&dyn std::fmt::Display; 5] = [&first, &decimal, &exact, &offline, certificate];
         table.row(&cells[skipped..]);

@@ -1,7 +1,10 @@
 //! `pollhunt policies`.
 
-use anyhow::Result;
-use pollhunt_sim::internal::CATALOGUE;
+use std::fmt::Write;
+
+use anyhow::{Result, anyhow};
+use pollhunt_sim::Formulas;
+use pollhunt_sim::internal::{CATALOGUE, SHIPPED, unknown};
 use pollhunt_theory::summary;
 use serde::Serialize;
 
@@ -9,10 +12,17 @@ use super::Format;
 use crate::Exit;
 use crate::table::Table;
 
-/// List the built-in policies, their keys and their known bounds
+/// List the policies, their keys and their known bounds
+///
+/// Given the name of a policy that is written as formulas, it prints that definition as TOML, to
+/// copy into a config and change.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  pollhunt policies --json")]
+#[command(
+    after_help = "Examples:\n  pollhunt policies --json\n  pollhunt policies threshold > mine.toml"
+)]
 pub struct Args {
+    /// Show only this policy
+    name: Option<String>,
     #[command(flatten)]
     format: Format,
 }
@@ -28,6 +38,7 @@ struct Listed {
     summary: &'static str,
     keys: Vec<Key>,
     bounds: &'static [&'static str],
+    definition: Option<Formulas>,
 }
 
 #[derive(Serialize, PartialEq)]
@@ -38,25 +49,62 @@ struct Key {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let policies = CATALOGUE.iter().map(|entry| Listed {
-            name: entry.name,
-            summary: entry.summary,
-            keys: entry.keys.iter().map(|&(key, values)| Key { key, values }).collect(),
-            bounds: summary(entry.name),
+        let built_in = CATALOGUE.iter().map(|entry| (entry.name, entry.summary, entry.keys, None));
+        let shipped =
+            SHIPPED.iter().map(|one| (one.name, one.summary, one.parameters, Some(one.formulas())));
+        let listed = built_in.chain(shipped).map(|(name, about, keys, definition)| Listed {
+            name,
+            summary: about,
+            keys: keys.iter().map(|&(key, values)| Key { key, values }).collect(),
+            bounds: summary(name),
+            definition,
         });
-        self.format.print(&Output { policies: policies.collect() }, text)?;
+        let mut policies: Vec<Listed> = listed.collect();
+        if let Some(name) = &self.name {
+            let names = || policies.iter().map(|policy| policy.name);
+            let place = names().position(|known| known == name.trim());
+            let place = place.ok_or_else(|| anyhow!(unknown("policy", name, names())))?;
+            policies = vec![policies.swap_remove(place)];
+        }
+        self.format.print(&Output { policies }, |output| match &output.policies[..] {
+            [policy @ Listed { definition: Some(formulas), .. }] => toml(policy, formulas),
+            policies => tables(policies),
+        })?;
         Ok(Exit::Done)
     }
 }
 
-fn text(output: &Output) -> String {
-    let mut policies = Table::new(&["policy", "what it does", "keys"]);
+/// Shipped names and formulas need no escapes.
+fn toml(Listed { name, summary, .. }: &Listed, formulas: &Formulas) -> String {
+    let mut text = format!("# {name}: {summary}.\n[policies.{name}]\n");
+    for (key, formula) in formulas.texts() {
+        let _ = writeln!(text, "{key} = \"{formula}\"");
+    }
+    let parameters = formulas.parameters().iter().map(|(name, value)| match value.to_integer() {
+        Some(whole) => format!("{name} = {whole}"),
+        None => format!("{name} = \"{value}\""),
+    });
+    let parameters: Vec<String> = parameters.collect();
+    if !parameters.is_empty() {
+        let _ = writeln!(text, "parameters = {{ {} }}", parameters.join(", "));
+    }
+    text
+}
+
+fn tables(listed: &[Listed]) -> String {
+    let [mut built_in, mut shipped] =
+        [(); 2].map(|()| Table::new(&["policy", "what it does", "keys"]));
     let mut keys = Table::new(&["key", "values, the default first"]);
     let mut bounds = Table::new(&["policy", "known bounds on its worst ratio"]);
     let mut shown = Vec::new();
-    for policy in &output.policies {
+    for policy in listed {
+        if policy.definition.is_some() {
+            let defaults = policy.keys.iter().map(|Key { key, values }| format!("{key}={values}"));
+            shipped.row(&[&policy.name, &policy.summary, &defaults.collect::<Vec<_>>().join(", ")]);
+            continue;
+        }
         let names: Vec<&str> = policy.keys.iter().map(|key| key.key).collect();
-        policies.row(&[&policy.name, &policy.summary, &names.join(", ")]);
+        built_in.row(&[&policy.name, &policy.summary, &names.join(", ")]);
         for key in &policy.keys {
             if !shown.contains(&key) {
                 shown.push(key);
@@ -67,5 +115,16 @@ fn text(output: &Output) -> String {
             bounds.row(&[if index == 0 { &policy.name } else { &"" }, line]);
         }
     }
-    format!("Write a policy as name[:key=value,…].\n\n{policies}\n{keys}\n{bounds}")
+    let mut text = format!("Write a policy as name[:key=value,…].\n\n{built_in}");
+    if !shown.is_empty() {
+        let _ = write!(text, "\n{keys}");
+    }
+    let _ = write!(text, "\n{bounds}");
+    if listed.len() > 1 {
+        let _ = write!(
+            text,
+            "\nThese are formulas, which `pollhunt policies NAME` prints.\n\n{shipped}"
+        );
+    }
+    text
 }

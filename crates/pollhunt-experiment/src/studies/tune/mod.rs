@@ -179,7 +179,7 @@ impl Runner<'_> {
             policy: cell.policy,
             ranges,
             class: &cell.class,
-            benchmark: cell.benchmark,
+            baseline: &cell.baseline(),
             options: &experiment.options,
             evaluations: experiment.budget.most_evaluations(),
             earlier,

@@ -64,6 +64,12 @@ impl Rational {
         Self(self.0.ceil().into())
     }
 
+    /// The nearest integer. A half goes up.
+    #[doc(hidden)]
+    pub fn nearest(&self) -> Self {
+        (self + Self::new(1, 2)).floor()
+    }
+
     /// The denominator in lowest terms.
     pub fn denominator(&self) -> Self {
         Self(self.0.denominator().clone().into())

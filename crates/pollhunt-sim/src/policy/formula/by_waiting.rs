@@ -1,12 +1,11 @@
 //! Picks the first job under a priority that reads `waiting`, and finds how long it stays first.
 
-use super::curve::{Curve, Tracer};
 use crate::engine::View;
 use crate::error::Error;
-use crate::formula::{Machine, Program, Variable};
+use crate::formula::{Curve, Machine, Program, Tracer, Variable};
 use crate::heap::{MinHeap, precedes};
 use crate::limits;
-use crate::model::{Batch, Setting};
+use crate::model::Batch;
 use crate::number::{Real, Time};
 
 /// The ranges tried in one decision. A release may cut the run short, which wastes them.
@@ -113,19 +112,13 @@ impl<T: Time> ByWaiting<T> {
     }
 
     #[inline]
-    pub fn admit(
-        &mut self,
-        id: usize,
-        batch: &Batch<T>,
-        priority: &mut Machine<T>,
-        setting: &Setting<T>,
-    ) {
+    pub fn admit(&mut self, id: usize, batch: &Batch<T>, priority: &mut Machine<T>) {
         // Any value of `waiting` ranks it. A division by zero here may never happen in earnest,
         // so it only leaves the batch unranked.
         priority.set(Variable::Waiting, 1);
         let mut key = |switch| {
             priority.set(Variable::Switch, switch);
-            priority.evaluate(setting, batch).ok()
+            priority.evaluate(batch).ok()
         };
         let keys = self.keeps_order.then(|| key(0).zip(key(1))).flatten();
         let lane = self.change(batch.queue);
@@ -154,7 +147,7 @@ impl<T: Time> ByWaiting<T> {
         for id in lane.contenders(switch) {
             self.evaluations += 1;
             self.lookups += LOOKUPS_PER_EVALUATION;
-            let key = priority.evaluate(view.setting, &view.batches[id])?;
+            let key = priority.evaluate(&view.batches[id])?;
             if front.as_ref().is_none_or(|front| precedes((&key, id), (&front.0, front.1))) {
                 front = Some((key, id));
             }
@@ -249,18 +242,18 @@ impl<T: Time> ByWaiting<T> {
         if self.crosses_once {
             // It is first now, so the far end decides.
             priority.set(Variable::Waiting, lane.waiting - to);
-            let mut key = |batch: usize| priority.evaluate(view.setting, &view.batches[batch]);
+            let mut key = |batch: usize| priority.evaluate(&view.batches[batch]);
             let Ok(ours) = key(id) else { return false };
             let beats = |theirs: &T::Real, rival: usize| precedes((&ours, id), (theirs, rival));
             let mut rivals = lane.contenders(false).filter(|rival| *rival != id);
             return self.fronts.peek().is_none_or(|away| beats(&away.key, away.id))
                 && rivals.all(|rival| key(rival).is_ok_and(|theirs| beats(&theirs, rival)));
         }
-        self.tracer.set_range(lane.waiting - to, lane.waiting - from);
+        self.tracer.vary(Variable::Waiting, Real::count(lane.waiting - to), Real::count(to - from));
         let [ours, theirs, difference] = &mut self.curves;
         let mut trace = |batch: usize, curve: &mut Curve<T::Real>| {
-            priority.evaluate(view.setting, &view.batches[batch]).is_ok()
-                && self.tracer.trace(priority, curve)
+            priority.set_job(&view.batches[batch]);
+            self.tracer.trace(priority, curve)
         };
         if !trace(id, ours) {
             return false;

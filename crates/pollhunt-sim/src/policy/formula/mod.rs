@@ -1,55 +1,35 @@
-//! Formula policies: a user's own job policy, written as a priority and a hold.
+//! Job policies that a user writes as a priority and a hold.
 
 mod by_switch;
 mod by_waiting;
-mod curve;
 mod server;
 
 use self::server::FormulaServer;
+use super::compiler::{Compiler, tick_parts};
 use super::group::{Group, Member};
-use super::keys::Keys;
-use crate::error::{Error, excerpt};
-use crate::formula::{Definition, Program, Variable, compile};
+use crate::error::Error;
+use crate::formula::{Definition, Program, Role, Variable};
 use crate::model::Setting;
 use crate::number::Time;
 
-/// A formula policy with its keys read and its formulas compiled.
+/// A job policy with its keys read and its formulas compiled.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Formula {
-    definition: Definition,
     priority: Program,
     hold: Option<Program>,
 }
 
 impl Formula {
-    pub(super) fn new(name: &str, definition: &Definition, keys: &Keys) -> Result<Self, Error> {
-        definition.check_parameter_names()?;
-        let mut parameters = definition.parameters.clone();
-        for (key, value) in &mut parameters {
-            if let Some(given) = keys.number(key)? {
-                *value = given;
-            }
-        }
-        let compile = |role: &str, text: &str| {
-            let program =
-                compile(text, role == "hold", &parameters).map_err(|error| error.at(role))?;
-            let label = format!("{role} `{text}` of `{}`", excerpt(name));
-            Ok::<_, Error>(Program { label, ..program })
-        };
-        let formula = Self {
-            definition: definition.clone(),
-            priority: compile("priority", &definition.priority)?,
-            hold: definition.hold.as_ref().map(|text| compile("hold", text)).transpose()?,
-        };
-        let is_read = |key: &str| {
-            formula.programs().flat_map(|program| &program.parameters).any(|(read, _)| read == key)
-        };
-        match parameters.keys().find(|key| keys.text(key).is_some() && !is_read(key)) {
-            Some(key) => {
-                Err(Error::Invalid(format!("`{key}` has no effect, as no formula uses it")))
-            }
-            None => Ok(formula),
-        }
+    pub(super) fn new(definition: &Definition, compiler: &mut Compiler) -> Result<Self, Error> {
+        Ok(Self {
+            priority: compiler.required(Role::Priority, &definition.priority)?,
+            hold: compiler.optional(Role::JobHold, &definition.hold)?,
+        })
+    }
+
+    /// Whether it never idles while a job waits.
+    pub fn is_work_conserving(&self) -> bool {
+        self.hold.is_none()
     }
 
     fn programs(&self) -> impl Iterator<Item = &Program> {
@@ -67,23 +47,16 @@ impl Group for Formula {
         FormulaServer::new(self)
     }
 
-    fn definition(&self) -> Option<&Definition> {
-        Some(&self.definition)
-    }
-
     fn reads_bounds(&self) -> bool {
-        self.programs().any(|program| {
-            program.reads(Variable::LeastSize) || program.reads(Variable::GreatestSize)
-        })
+        self.programs().any(Program::reads_bounds)
     }
 
     fn is_scale_free(&self) -> bool {
         self.programs().all(|program| program.is_scale_free)
     }
 
-    fn tick_parts(&self, setting: &Setting<i64>) -> Option<i64> {
-        let parts = self.hold.as_ref().map_or(1, |hold| hold.divisor);
-        let is_exact = self.programs().all(|program| program.is_exact_on_floats(setting, parts));
-        (is_exact && self.is_scale_free()).then_some(parts)
+    /// Floats are not trusted with how a priority changes while a queue drains.
+    fn tick_parts(&self, _: &Setting<i64>) -> Option<i64> {
+        tick_parts(self.programs()).filter(|_| !self.priority.reads(Variable::Waiting))
     }
 }

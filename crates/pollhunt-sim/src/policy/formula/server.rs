@@ -1,10 +1,5 @@
 //! The server of a formula policy.
 
-use std::any::Any;
-
-use dashu_base::{BitTest, Gcd};
-use dashu_int::UBig;
-
 use super::Formula;
 use super::by_switch::BySwitch;
 use super::by_waiting::ByWaiting;
@@ -12,9 +7,9 @@ use crate::engine::{Action, Server, Until, View};
 use crate::error::Error;
 use crate::formula::{Machine, Variable};
 use crate::heap::MinHeap;
-use crate::limits;
 use crate::model::{Batch, Setting};
-use crate::number::{Rational, Time};
+use crate::number::Time;
+use crate::policy::waits::Waits;
 
 /// The eligible batches, kept in the cheapest way that the priority allows.
 enum Eligible<T: Time> {
@@ -29,8 +24,7 @@ pub(in crate::policy) struct FormulaServer<'a, T: Time> {
     /// Keyed by the end of the hold.
     held: MinHeap<T>,
     eligible: Eligible<T>,
-    /// A multiple of the denominator of each hold waited for, and so nearly of the cost's.
-    denominator: UBig,
+    waits: Waits,
 }
 
 impl<'a, T: Time> FormulaServer<'a, T> {
@@ -47,40 +41,23 @@ impl<'a, T: Time> FormulaServer<'a, T> {
             hold: hold.as_ref().map(Machine::new),
             held: MinHeap::default(),
             eligible,
-            denominator: UBig::ONE,
+            waits: Waits::default(),
         }
     }
 
     #[inline]
-    fn admit(&mut self, setting: &Setting<T>, id: usize, batch: &Batch<T>) -> Result<(), Error> {
+    fn admit(&mut self, id: usize, batch: &Batch<T>) -> Result<(), Error> {
         match &mut self.eligible {
-            Eligible::Fixed(heap) => heap.push(self.priority.evaluate(setting, batch)?, id, ()),
+            Eligible::Fixed(heap) => heap.push(self.priority.evaluate(batch)?, id, ()),
             Eligible::BySwitch(eligible) => {
                 self.priority.set(Variable::Switch, 1);
-                let away = self.priority.evaluate(setting, batch)?;
+                let away = self.priority.evaluate(batch)?;
                 self.priority.set(Variable::Switch, 0);
-                eligible.admit(id, batch.queue, self.priority.evaluate(setting, batch)?, away);
+                eligible.admit(id, batch.queue, self.priority.evaluate(batch)?, away);
             }
-            Eligible::ByWaiting(eligible) => eligible.admit(id, batch, &mut self.priority, setting),
+            Eligible::ByWaiting(eligible) => eligible.admit(id, batch, &mut self.priority),
         }
         Ok(())
-    }
-
-    /// A hold such as `r + 1/p` can bring a new denominator into the cost with every job.
-    #[inline]
-    fn limit_growth(&mut self, time: &T) -> Result<(), Error> {
-        let time = (time as &dyn Any).downcast_ref::<Rational>();
-        let (Some(time), Some(hold)) = (time, &self.hold) else { return Ok(()) };
-        let denominator = time.0.denominator();
-        self.denominator *= denominator / (&self.denominator).gcd(denominator);
-        let limit = limits::DENOMINATOR_DIGITS;
-        if self.denominator.bit_len() as f64 * std::f64::consts::LOG10_2 <= limit as f64 {
-            return Ok(());
-        }
-        Err(Error::Limit(format!(
-            "{}: the common denominator of its values is past the limit of {limit} digits",
-            hold.program.label
-        )))
     }
 }
 
@@ -88,7 +65,7 @@ impl<T: Time> Server<T> for FormulaServer<'_, T> {
     #[inline]
     fn start(&mut self, setting: &Setting<T>) -> Result<(), Error> {
         self.held.clear();
-        self.denominator = UBig::ONE;
+        self.waits = Waits::default();
         match &mut self.eligible {
             Eligible::Fixed(heap) => heap.clear(),
             Eligible::BySwitch(eligible) => eligible.start(setting.queues),
@@ -99,19 +76,19 @@ impl<T: Time> Server<T> for FormulaServer<'_, T> {
     }
 
     #[inline]
-    fn arrive(&mut self, setting: &Setting<T>, id: usize, batch: &Batch<T>) -> Result<(), Error> {
+    fn arrive(&mut self, _: &Setting<T>, id: usize, batch: &Batch<T>) -> Result<(), Error> {
         if let Eligible::ByWaiting(eligible) = &mut self.eligible {
             eligible.arrive(batch.queue, batch.count);
         }
         if let Some(hold) = &mut self.hold {
-            let end = hold.evaluate(setting, batch)?;
+            let end = hold.evaluate(batch)?;
             let end = hold.to_time(&end);
             if end > batch.release {
                 self.held.push(end, id, ());
                 return Ok(());
             }
         }
-        self.admit(setting, id, batch)
+        self.admit(id, batch)
     }
 
     #[inline]
@@ -120,7 +97,7 @@ impl<T: Time> Server<T> for FormulaServer<'_, T> {
             self.held.peek().filter(|first| first.key <= *view.now).map(|first| first.id)
         {
             self.held.pop();
-            self.admit(view.setting, id, &view.batches[id])?;
+            self.admit(id, &view.batches[id])?;
         }
         let whole = |id: usize| (id, view.batches[id].count);
         let pick = match &mut self.eligible {
@@ -135,7 +112,9 @@ impl<T: Time> Server<T> for FormulaServer<'_, T> {
         };
         let next_hold = self.held.peek().map(|first| first.key.clone());
         let Some((batch, count)) = pick else {
-            next_hold.as_ref().map_or(Ok(()), |time| self.limit_growth(time))?;
+            if let Some((time, hold)) = next_hold.as_ref().zip(self.hold.as_ref()) {
+                self.waits.add(time, hold.program)?;
+            }
             return Ok(Action::Wait { until: next_hold });
         };
         Ok(Action::Serve {

@@ -3,7 +3,7 @@
 mod backlog;
 mod forecast;
 mod keys;
-mod route;
+pub(super) mod route;
 mod server;
 
 /// What a visit serves.

@@ -1,7 +1,7 @@
 //! A routing table, and which of its entries have jobs waiting.
 
 #[derive(Default)]
-pub(super) struct Route {
+pub(in crate::policy) struct Route {
     /// The queue of each entry.
     pub table: Vec<usize>,
     /// The entries of each queue.

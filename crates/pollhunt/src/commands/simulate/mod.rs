@@ -9,14 +9,14 @@ use anyhow::{Context, Result};
 use pollhunt_experiment::internal::recheck_effort;
 use pollhunt_sim::internal::{CATALOGUE, simulate_without_runs, srpt_cost};
 use pollhunt_sim::{
-    Checked, Definitions, Error, Instance, Optimality, Policy, PolicySpec, Rational, Schedule,
-    Time, simulate,
+    Certificate, Checked, Error, Instance, Optimality, PolicySpec, Rational, Schedule, Time,
+    simulate,
 };
 use rayon::prelude::*;
 
 use self::output::{Certified, LogFacts, Outcome, Output, Tail};
 use super::Format;
-use crate::files::read_config;
+use crate::files::known_formulas;
 use crate::input::{Input, InputArgs};
 use crate::{Exit, console};
 
@@ -30,7 +30,7 @@ use crate::{Exit, console};
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// A policy, as name[:key=value,…]; repeat it for several [default: all]
+    /// A policy, as name[:key=value,…]; repeat it for several [default: the built-in ones, and your own]
     #[arg(long, value_name = "P")]
     policy: Vec<String>,
     /// A TOML file of formula policies, under [policies.NAME]
@@ -99,10 +99,9 @@ impl Args {
             results.sort_by(|a, b| a.cost.cmp(&b.cost));
         }
         let certificate = self.certified(&input, &totals)?.map(|(own, certified)| {
-            let is_own = |policy: &&PolicySpec| {
-                (policy.canonical(), policy.definition()) == (own.canonical(), own.definition())
-            };
-            for policy in policies.iter().filter(is_own).map(PolicySpec::to_string) {
+            for policy in
+                policies.iter().filter(|policy| policy.is_same_as(&own)).map(PolicySpec::to_string)
+            {
                 results
                     .iter_mut()
                     .for_each(|outcome| outcome.is_certified |= outcome.policy == policy);
@@ -176,7 +175,9 @@ impl Args {
                 is_certified: true,
                 ..totals.outcome(&policy, self.schedule(input, &policy)?)
             },
-            benchmark: certificate.benchmark,
+            benchmark: certificate.baseline().benchmark(),
+            rival: certificate.rival.as_ref().map(PolicySpec::to_string),
+            against: certificate.baseline().to_string(),
             benchmark_cost: certificate.offline.cost.clone(),
             optimal: checked.optimality() == Optimality::Proved,
             ratio: certificate.ratio.clone(),
@@ -185,18 +186,14 @@ impl Args {
     }
 
     fn policies(&self, input: &Input) -> Result<Vec<PolicySpec>> {
-        let mut definitions = Definitions::new();
-        if let Some(certificate) =
-            input.certificate().filter(|certificate| certificate.definition.is_some())
-        {
-            let family =
-                certificate.policy_spec().with_context(|| self.input.name())?.family().to_owned();
-            definitions
-                .extend(certificate.definition.clone().map(|definition| (family, definition)));
-        }
-        definitions.extend(read_config(self.policies.as_deref())?.definitions().clone());
+        let certificate = input.certificate();
+        let own = certificate.filter(|certificate| certificate.formulas().is_some());
+        let own =
+            own.map(Certificate::policy_spec).transpose().with_context(|| self.input.name())?;
+        let rival = certificate.and_then(|certificate| certificate.rival.as_ref());
+        let formulas = known_formulas(rival.into_iter().chain(&own), self.policies.as_deref())?;
         let all =
-            CATALOGUE.iter().map(|entry| entry.name).chain(definitions.keys().map(String::as_str));
+            CATALOGUE.iter().map(|entry| entry.name).chain(formulas.keys().map(String::as_str));
         let names: Vec<&str> = if self.policy.is_empty() {
             all.collect()
         } else {
@@ -204,7 +201,7 @@ impl Args {
         };
         names
             .into_iter()
-            .map(|name| PolicySpec::parse(name, &definitions).context("--policy"))
+            .map(|name| PolicySpec::parse_with(name, &formulas).context("--policy"))
             .collect()
     }
 }

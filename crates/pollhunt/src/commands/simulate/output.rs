@@ -54,12 +54,16 @@ pub struct LogFacts {
     pub load: Option<Rational>,
 }
 
-/// A certificate that holds: its own policy's outcome, and its benchmark.
+/// A certificate that holds: its own policy's outcome, and its benchmark or rival.
 #[derive(Serialize)]
 pub struct Certified {
     #[serde(flatten)]
     pub outcome: Outcome,
-    pub benchmark: Benchmark,
+    pub benchmark: Option<Benchmark>,
+    pub rival: Option<String>,
+    /// The name of either, as it is safe to show.
+    #[serde(skip)]
+    pub against: String,
     pub benchmark_cost: Rational,
     /// Whether that cost was proved again to be the least.
     pub optimal: bool,
@@ -128,11 +132,18 @@ impl Output {
     }
 
     fn text_of_instance(&self, opening: &str) -> String {
-        let offline =
-            self.certificate.as_ref().filter(|certified| certified.benchmark == Benchmark::Opt);
-        let name =
-            if offline.is_some_and(|offline| offline.optimal) { "opt" } else { "best found" };
-        let against = offline.map(|_| format!(">ratio to {name}"));
+        let offline = self
+            .certificate
+            .as_ref()
+            .filter(|certified| certified.benchmark != Some(Benchmark::Srpt));
+        let (heading, name) = match offline {
+            Some(Certified { rival: Some(_), against, .. }) => {
+                ("rival", format!("the rival {against}"))
+            }
+            Some(Certified { optimal: true, .. }) => ("opt", "opt".to_owned()),
+            _ => ("best found", "best found".to_owned()),
+        };
+        let against = offline.map(|_| format!(">ratio to {heading}"));
         let headings = ["policy", ">cost"].into_iter().chain(against.as_deref());
         let headings: Vec<_> =
             headings.chain([">ratio to srpt", ">mean flow time", ">setups"]).collect();

@@ -1,0 +1,111 @@
+//! A formula policy in words and LaTeX, so that a proposition about it stands alone.
+
+use pollhunt_sim::{Definition, Formulas, Policy, PolicySpec, Rational, VisitDefinition};
+
+use super::proposition::listed;
+use super::typeset::Typesetter;
+
+const OF_JOBS: [(&str, &str); 3] = [
+    ("switch", "1 if the job needs a setup, and else 0"),
+    ("waiting", "the number of jobs that wait in its queue"),
+    ("queue", "the number of its queue"),
+];
+
+const OF_QUEUES: [(&str, &str); 13] = [
+    ("queue", "the queue's number"),
+    ("waiting", "the number of jobs that wait in the queue"),
+    ("work", "the total processing time of the jobs that wait in the queue"),
+    ("shortest", "the least processing time of a job that waits in the queue"),
+    ("longest", "the greatest processing time of a job that waits in the queue"),
+    ("oldest", "the earliest release of a job that waits in the queue"),
+    ("total", "the number of jobs that wait in all queues"),
+    ("now", "the time"),
+    ("at", "the queue that the server is set up for, or 0 at first"),
+    ("switch", "1 if the queue needs a setup, and else 0"),
+    (
+        "distance",
+        "the number of steps, from 1 to $k$, in cyclic order from the server's queue; at first it is \
+         the queue's number, and it is 0 for the server's own queue after a wait in an empty system",
+    ),
+    ("heading", "$-1$ if the last setup was for a lower queue, and else 1"),
+    (
+        "cycle",
+        "the time of the last choice that began a cycle: the first choice, the first after a wait in \
+         an empty system, or one of a queue no higher than the server's",
+    ),
+];
+
+/// `None` for a built-in policy.
+pub(super) fn in_words(policy: &PolicySpec, setter: Typesetter) -> Option<String> {
+    let (formulas, maths) =
+        (policy.formulas()?, |formula: &str| format!("${}$", setter.set(formula)));
+    let (mut text, variables) = match &formulas {
+        Formulas::Job(job) => (of_jobs(job, maths), &OF_JOBS[..]),
+        Formulas::Visit(visits) => (of_visits(visits, maths), &OF_QUEUES[..]),
+        _ => return None,
+    };
+    let texts = formulas.texts();
+    let words = || {
+        texts.iter().flat_map(|(_, text)| text.split(|c: char| !c.is_alphanumeric() && c != '_'))
+    };
+    for (name, meaning) in variables {
+        if words().any(|word| word == *name) && !formulas.parameters().contains_key(*name) {
+            text += &format!(" Here {} is {meaning}.", maths(name));
+        }
+    }
+    if texts.iter().any(|(_, formula)| formula.contains(['<', '>', '='])) {
+        text += " A comparison in square brackets is 1 if it holds, and else 0.";
+    }
+    let value = |(name, default): (&String, &Rational)| {
+        format!("${} = {}$", setter.set(name), policy.number(name).as_ref().unwrap_or(default))
+    };
+    let values: Vec<String> = formulas.parameters().iter().map(value).collect();
+    if !values.is_empty() {
+        text += &format!(" It has {}.", listed(&values));
+    }
+    Some(text)
+}
+
+fn of_jobs(
+    Definition { priority, hold, .. }: &Definition,
+    maths: impl Fn(&str) -> String,
+) -> String {
+    let hold = hold.as_deref().map_or("its release".to_owned(), |hold| {
+        format!("its release or from time {}, whichever is later", maths(hold))
+    });
+    format!(
+        "A job with processing time $p$ and release $r$ is eligible from {hold}. \
+         Whenever the server is free, it takes the eligible job with the least {}.",
+        maths(priority),
+    )
+}
+
+fn of_visits(visits: &VisitDefinition, maths: impl Fn(&str) -> String) -> String {
+    let clause = |formula: &Option<String>, before: &str, after: &str| {
+        formula.as_deref().map(|formula| format!("{before}{}{after}", maths(formula)))
+    };
+    let ready = clause(&visits.hold, ", once the clock has reached ", "").unwrap_or_default();
+    let gate = clause(&visits.gate, " that were released by time ", "");
+    let order = clause(&visits.order, "least ", " first, for processing time $p$ and release $r$");
+    let mut text = format!(
+        "A queue is ready if it has a waiting job{ready}. The server visits the ready queue with the \
+         least {}, and the lowest of equals. A visit serves the queue's jobs{}, {}.",
+        maths(&visits.route),
+        gate.unwrap_or(", arrivals included".to_owned()),
+        order.unwrap_or("oldest first".to_owned()),
+    );
+    let ends = [
+        clause(&visits.limit, "it has served at least ", " jobs"),
+        clause(&visits.deadline, "the clock has reached ", ""),
+    ];
+    let ends: Vec<String> = ends.into_iter().flatten().collect();
+    if !ends.is_empty() {
+        text += &format!(" After a job it ends if {}.", ends.join(", or if "));
+    }
+    let linger = clause(&visits.linger, " With nothing to serve, it goes on until time ", ".");
+    text += &linger.unwrap_or_default();
+    if visits.gate.is_some() || visits.linger.is_some() || !ends.is_empty() {
+        text += " A visit's rules are computed once, after its setup.";
+    }
+    text
+}

@@ -1,0 +1,50 @@
+//! A policy's cost in fractions. If the policy fails, the error shows a small instance that does it.
+
+use pollhunt_sim::internal::{online_cost, online_cost_within, pretty};
+use pollhunt_sim::{Error, Instance, Policy, Rational};
+
+/// The decisions that each try at a smaller instance may take, and the most tries.
+const MOST_STEPS: u64 = 100_000;
+const MOST_TRIES: usize = 200;
+
+pub(crate) fn cost(instance: &Instance, policy: &impl Policy) -> Result<Rational, Error> {
+    match online_cost(instance, policy) {
+        Ok((cost, _)) => Ok(cost),
+        Err(Error::Policy(why)) => {
+            let (instance, why) = shrunk(instance.clone(), why, policy);
+            let shown = pretty(&instance);
+            Err(Error::Policy(format!("{why}\nThis instance shows it:\n{}", shown.trim_end())))
+        }
+        Err(error) => Err(error),
+    }
+}
+
+/// Drops batches and lowers counts for as long as the policy still fails.
+fn shrunk(mut instance: Instance, mut why: String, policy: &impl Policy) -> (Instance, String) {
+    let mut tries = 0..MOST_TRIES;
+    let mut offer = |held: &mut Instance, change: &dyn Fn(&mut Instance)| {
+        if tries.next().is_none() {
+            return false;
+        }
+        let mut smaller = held.clone();
+        change(&mut smaller);
+        let is_new = !smaller.jobs.is_empty() && smaller != *held;
+        let outcome = is_new.then(|| online_cost_within(&smaller, policy, MOST_STEPS));
+        let Some(Err(Error::Policy(cause))) = outcome else { return false };
+        (*held, why) = (smaller, cause);
+        true
+    };
+    let mut width = instance.jobs.len();
+    while width > 1 {
+        width = width.div_ceil(2);
+        for first in (0..instance.jobs.len()).step_by(width).rev() {
+            let end = instance.jobs.len().min(first + width);
+            offer(&mut instance, &|smaller| drop(smaller.jobs.drain(first..end)));
+        }
+    }
+    for batch in 0..instance.jobs.len() {
+        offer(&mut instance, &|smaller| smaller.jobs[batch].count = 1);
+        offer(&mut instance, &|smaller| smaller.jobs[batch].release = Rational::ZERO);
+    }
+    (instance, why)
+}

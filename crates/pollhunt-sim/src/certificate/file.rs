@@ -1,0 +1,108 @@
+//! The JSON of a certificate, format 1.
+
+use std::borrow::Cow;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::{BaselineFile, Certificate, Offline, Online, by_kind};
+use crate::formula::Formulas;
+use crate::model::{Benchmark, Class, Instance};
+use crate::number::{Rational, deserialize_result};
+
+/// Evidence that a policy's ratio in a class is at least `ratio`.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a certificate")]
+#[schemars(extend("oneOf" = [{"required": ["benchmark"]}, {"required": ["rival"]}]))]
+struct File<'a> {
+    /// The version of the file format.
+    format: u32,
+    /// The policy, as `name[:key=value,…]`.
+    policy: Cow<'a, str>,
+    /// The policy's formulas, if it is a formula policy.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    definition: Option<Formulas>,
+    /// What the policy's cost is divided by, unless there is a `rival`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    benchmark: Option<Benchmark>,
+    /// The policy whose cost the policy's is divided by, in place of a benchmark.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rival: Option<String>,
+    /// The rival's formulas, if it is a formula policy.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rival_definition: Option<Formulas>,
+    /// The class that the instance lies in.
+    class: Cow<'a, Class>,
+    /// The input.
+    instance: Cow<'a, Instance>,
+    /// What the policy does on it.
+    online: Cow<'a, Online>,
+    /// What the benchmark or the rival does on it.
+    offline: Cow<'a, Offline>,
+    /// The online cost over the offline cost.
+    #[serde(deserialize_with = "deserialize_result")]
+    ratio: Rational,
+    /// The ratio rounded down, for reading only.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ratio_decimal: Option<f64>,
+}
+
+impl Serialize for Certificate {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let BaselineFile { benchmark, rival, rival_definition } =
+            BaselineFile::of(&self.baseline());
+        let file = File {
+            format: self.format,
+            policy: Cow::Borrowed(&self.policy),
+            definition: self.formulas(),
+            benchmark,
+            rival,
+            rival_definition,
+            class: Cow::Borrowed(&self.class),
+            instance: Cow::Borrowed(&self.instance),
+            online: Cow::Borrowed(&self.online),
+            offline: Cow::Borrowed(&self.offline),
+            ratio: self.ratio.clone(),
+            ratio_decimal: self.ratio_decimal,
+        };
+        file.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Certificate {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let file = File::deserialize(deserializer)?;
+        let File { benchmark, rival, rival_definition, .. } = file;
+        if benchmark.is_none() && rival.is_none() {
+            return Err(D::Error::missing_field("benchmark"));
+        }
+        let baseline = BaselineFile { benchmark, rival, rival_definition }.read();
+        let baseline = baseline.map_err(D::Error::custom)?;
+        let (definition, visit_definition) = by_kind(file.definition);
+        Ok(Self {
+            format: file.format,
+            policy: file.policy.into_owned(),
+            definition,
+            visit_definition,
+            benchmark: baseline.benchmark().unwrap_or_default(),
+            rival: baseline.rival().cloned(),
+            class: file.class.into_owned(),
+            instance: file.instance.into_owned(),
+            online: file.online.into_owned(),
+            offline: file.offline.into_owned(),
+            ratio: file.ratio,
+            ratio_decimal: file.ratio_decimal,
+        })
+    }
+}
+
+impl JsonSchema for Certificate {
+    fn schema_name() -> Cow<'static, str> {
+        "Certificate".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        File::json_schema(generator)
+    }
+}

@@ -1,0 +1,159 @@
+//! The variables of policies' formulas, and which formula may read which.
+
+use crate::error::unknown;
+
+/// Each is also the number of its register.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Variable {
+    Size,
+    Release,
+    Setup,
+    LeastSize,
+    GreatestSize,
+    Queues,
+    Switch,
+    Waiting,
+    Queue,
+    Work,
+    Shortest,
+    Longest,
+    Oldest,
+    Total,
+    Now,
+    At,
+    Distance,
+    Heading,
+    Cycle,
+}
+
+pub(super) const VARIABLES: [(&str, Variable); 19] = [
+    ("p", Variable::Size),
+    ("r", Variable::Release),
+    ("tau", Variable::Setup),
+    ("p_min", Variable::LeastSize),
+    ("p_max", Variable::GreatestSize),
+    ("k", Variable::Queues),
+    ("switch", Variable::Switch),
+    ("waiting", Variable::Waiting),
+    ("queue", Variable::Queue),
+    ("work", Variable::Work),
+    ("shortest", Variable::Shortest),
+    ("longest", Variable::Longest),
+    ("oldest", Variable::Oldest),
+    ("total", Variable::Total),
+    ("now", Variable::Now),
+    ("at", Variable::At),
+    ("distance", Variable::Distance),
+    ("heading", Variable::Heading),
+    ("cycle", Variable::Cycle),
+];
+
+/// No parameter of a job policy may take the name of these. It may take those that came later.
+pub(super) const RESERVED_FOR_JOBS: usize = Variable::Queue as usize;
+
+/// What a register changes with.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Stage {
+    Setting,
+    /// The job or queue that is asked about.
+    Subject,
+    /// Each job of a batch that is served.
+    Service,
+}
+
+impl Variable {
+    pub fn is_time(self) -> bool {
+        use Variable::*;
+        !matches!(self, Queues | Switch | Waiting | Queue | Total | At | Distance | Heading)
+    }
+
+    pub fn stage(self) -> Stage {
+        match self {
+            Self::Setup | Self::LeastSize | Self::GreatestSize | Self::Queues => Stage::Setting,
+            Self::Waiting | Self::Work | Self::Total | Self::Now | Self::Cycle => Stage::Service,
+            _ => Stage::Subject,
+        }
+    }
+}
+
+/// What a formula is for.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Priority,
+    JobHold,
+    Route,
+    QueueHold,
+    Gate,
+    Order,
+    Limit,
+    Deadline,
+    Linger,
+}
+
+impl Role {
+    /// Its key in a definition.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Priority => "priority",
+            Self::JobHold | Self::QueueHold => "hold",
+            Self::Route => "route",
+            Self::Gate => "gate",
+            Self::Order => "order",
+            Self::Limit => "limit",
+            Self::Deadline => "deadline",
+            Self::Linger => "linger",
+        }
+    }
+
+    /// The power of time that its value is measured in. `None` if only the order of values counts.
+    pub fn dimension(self) -> Option<i32> {
+        match self {
+            Self::Priority | Self::Route | Self::Order => None,
+            Self::Limit => Some(0),
+            _ => Some(1),
+        }
+    }
+
+    /// Why it may not read `variable`.
+    fn objection(self, variable: Variable) -> Option<&'static str> {
+        use Variable::{Now, Queue, Release, Size, Switch, Waiting};
+        Some(match (self, variable) {
+            _ if variable.stage() == Stage::Setting => return None,
+            (Self::Priority | Self::JobHold, Size | Release | Queue)
+            | (Self::Priority, Switch | Waiting)
+            | (Self::Order, Size | Release) => return None,
+            (Self::JobHold, Switch | Waiting) => {
+                "is for the priority only: a hold is fixed at release"
+            }
+            (Self::Priority | Self::JobHold, _) => {
+                "is for visit policies only, which have a `route` in place of a `priority`"
+            }
+            (Self::Order, _) => {
+                "is not for `order`, which reads only p, r, tau, p_min, p_max and k"
+            }
+            (_, Size) => "is the size of one job; of a queue, use `shortest`, `longest` or `work`",
+            (_, Release) => "is the release of one job; of a queue, use `oldest`",
+            (Self::QueueHold, Now) => {
+                "is not for a hold, which would move on with the clock; count from `oldest` or `cycle`"
+            }
+            _ => return None,
+        })
+    }
+
+    /// The variable called `name`, or a message that may suggest one of `parameters`.
+    pub(super) fn variable<'a>(
+        self,
+        name: &str,
+        parameters: impl Iterator<Item = &'a str>,
+    ) -> Result<Variable, String> {
+        let Some((_, variable)) = VARIABLES.iter().find(|(known, _)| *known == name) else {
+            let allowed = VARIABLES.iter().filter(|(_, known)| self.objection(*known).is_none());
+            return Err(unknown(
+                "variable",
+                name,
+                allowed.map(|(name, _)| *name).chain(parameters),
+            ));
+        };
+        self.objection(*variable).map_or(Ok(*variable), |why| Err(format!("`{name}` {why}")))
+    }
+}

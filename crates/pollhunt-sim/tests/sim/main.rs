@@ -1,0 +1,12 @@
+//! The simulator, the solver and the certificates. One binary compiles each policy once.
+
+mod common;
+mod doubling;
+mod floors;
+mod forecast;
+mod formulas;
+mod golden;
+mod policy_properties;
+mod second_checker;
+mod solver;
+mod visits;

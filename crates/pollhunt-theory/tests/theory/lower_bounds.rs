@@ -1,0 +1,151 @@
+//! Every lower bound that is announced must be nearly reached by an instance from its proof.
+
+use crate::common::{BENCHMARKS, batch, class, policies};
+use pollhunt_sim::internal::order_cost;
+use pollhunt_sim::{
+    Batch, Benchmark, Bound, Class, Effort, Instance, PolicySpec, Rational, simulate, solve,
+};
+use pollhunt_theory::known_bounds;
+
+/// Stand-ins for infinity.
+const HUGE: u64 = 1_000_000_000;
+const CROWD: u64 = 2000;
+
+/// Builds instances of a class, with p_min = 1, against one policy.
+struct Adversary<'a> {
+    policy: &'a PolicySpec,
+    queues: usize,
+    gamma: Rational,
+    theta: Rational,
+}
+
+impl<'a> Adversary<'a> {
+    fn new(policy: &'a PolicySpec, class: &Class) -> Self {
+        let value = |bound: &Bound| bound.finite().cloned().unwrap_or(HUGE.into());
+        let (gamma, theta) = (value(&class.gamma), value(&class.theta));
+        Self { policy, queues: class.queues, gamma, theta }
+    }
+
+    fn instance(&self, setup: &Rational, jobs: Vec<Batch>) -> Instance {
+        let (p_min, p_max) = (Rational::ONE, self.gamma.clone());
+        Instance { queues: self.queues, setup: setup.clone(), p_min, p_max, jobs }
+    }
+
+    fn first_start(&self, instance: &Instance) -> Rational {
+        simulate(instance, self.policy).unwrap().runs[0].start.clone()
+    }
+
+    /// Hoogeveen and Vestjens' two instances, and part E's.
+    fn without_setups(&self) -> Vec<Instance> {
+        let instance = |jobs| self.instance(&Rational::ZERO, jobs);
+        let long = |count, queue| batch(count, queue, 0, self.gamma.clone());
+        let alone = instance(vec![long(1, 1)]);
+        let flood = batch(10 * CROWD, 1, self.first_start(&alone) + Rational::ONE, 1);
+        let short = (CROWD as f64 * self.gamma.to_f64().sqrt().min(10.0)) as u64;
+        let mut found = vec![alone, instance(vec![flood, long(1, 1)]), instance(self.crowds())];
+        for (first, second) in [(1, 1), (1, self.queues), (self.queues, 1)] {
+            found.push(instance(vec![long(CROWD, first), batch(short, second, 0, 1)]));
+        }
+        found
+    }
+
+    fn crowds(&self) -> Vec<Batch> {
+        (1..=self.queues).map(|queue| batch(CROWD, queue, 0, 1)).collect()
+    }
+
+    /// Theorem 10's job, Proposition 6's crowds, and jobs in alternating queues.
+    fn at_time_zero(&self) -> Vec<Instance> {
+        let alternating = (0..2400).map(|job| batch(1, job % self.queues + 1, 0, 1)).collect();
+        let all = [vec![batch(1, 1, 0, 1)], self.crowds(), alternating];
+        all.map(|jobs| self.instance(&self.theta, jobs)).into()
+    }
+
+    /// Part C, with the decoy at each queue in turn.
+    fn decoy_and_flood(&self) -> Vec<Instance> {
+        let mut found = Vec::new();
+        let flood = ((5.0 * self.theta.to_f64()).sqrt().ceil() as u64).clamp(2, CROWD) - 1;
+        for queue in 1..=self.queues {
+            let decoy = batch(1, queue, self.theta.clone(), 1);
+            let alone = self.instance(&self.theta, vec![decoy.clone()]);
+            let setup_begins = (self.first_start(&alone) - &self.theta).max(self.theta.clone());
+            let flood = batch(flood, queue % self.queues + 1, setup_begins + epsilon(), 1);
+            found.extend([alone, self.instance(&self.theta, vec![flood, decoy])]);
+        }
+        found
+    }
+
+    /// Theorems 1, 3 and 5, with the crowd at each queue in turn.
+    fn crowd_served_last(&self) -> Vec<Instance> {
+        let mut found = Vec::new();
+        let just_missed = &self.theta + Rational::ONE + epsilon();
+        let refill = &self.theta + &self.theta;
+        for crowded in 1..=self.queues {
+            let others = (1..=self.queues).filter(|queue| *queue != crowded);
+            let others: Vec<Batch> = others.map(|queue| batch(1, queue, 0, 1)).collect();
+            let crowd = batch(CROWD, crowded, 0, 1);
+            let refills = others.iter().map(|job| Batch { release: refill.clone(), ..job.clone() });
+            let late = batch(CROWD, crowded, just_missed.clone(), 1);
+            for jobs in [
+                [vec![crowd.clone()], others.clone()].concat(),
+                [vec![crowd], others.clone(), refills.collect()].concat(),
+                [vec![batch(1, crowded, 0, 1), late], others].concat(),
+            ] {
+                let empty = |job: &Batch| Batch { processing: Rational::ZERO, ..job.clone() };
+                let empties = jobs.iter().map(empty).collect();
+                for jobs in [jobs, empties] {
+                    found.push(Instance::new(self.queues, self.theta.clone(), jobs));
+                }
+            }
+        }
+        found
+    }
+}
+
+fn epsilon() -> Rational {
+    Rational::new(1, 1000)
+}
+
+/// No more than the true ratio: against `opt` it tries only three orders.
+fn ratio(policy: &PolicySpec, instance: &Instance, benchmark: Benchmark) -> f64 {
+    let jobs = &instance.jobs;
+    let offline = if benchmark == Benchmark::Srpt {
+        solve(instance, benchmark, &Effort::default().work(1)).unwrap().cost
+    } else {
+        let listed: Vec<_> = jobs.iter().map(|job| job.count).enumerate().collect();
+        let (mut by_size, mut by_queue) = (listed.clone(), listed.clone());
+        by_size.sort_by_key(|(index, _)| &jobs[*index].processing);
+        by_queue.sort_by_key(|(index, _)| jobs[*index].queue);
+        let costs = [listed, by_size, by_queue]
+            .map(|order| order_cost(&instance.setup, &instance.jobs, order, |_, _, _| {}));
+        costs.into_iter().min().unwrap()
+    };
+    simulate(instance, policy).unwrap().cost.to_f64() / offline.to_f64()
+}
+
+fn check(policy: &PolicySpec, class: &Class) {
+    let adversary = Adversary::new(policy, class);
+    let mut instances = adversary.without_setups();
+    instances.extend(adversary.decoy_and_flood());
+    instances.extend(adversary.crowd_served_last());
+    instances.extend(adversary.at_time_zero());
+    instances.retain(|instance| class.admits(instance).is_ok());
+    for benchmark in BENCHMARKS {
+        let Some(lower) = known_bounds(policy, class, benchmark).lower else { continue };
+        let wanted = lower.value.finite().map_or(50.0, |value| 0.98 * value.to_f64());
+        let reaches = |instance| ratio(policy, instance, benchmark) >= wanted;
+        assert!(instances.iter().any(reaches), "{policy} in {class:?}, {benchmark}: {lower:?}");
+    }
+}
+
+#[test]
+fn every_lower_bound_has_a_witness() {
+    for queues in 1..=3 {
+        for policy in policies(queues) {
+            for gamma in ["1", "2", "25", "inf"] {
+                for theta in ["0", "1/2", "10", "inf"] {
+                    check(&policy, &class(queues, gamma, theta));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! The command as users run it. One binary builds once, and keeps every core busy to the end.
+
+mod cluster;
+mod commands;
+#[path = "../common/mod.rs"]
+mod common;
+mod conveniences;
+mod docs;
+mod families;
+mod folders;
+mod formats;
+mod input;
+mod job_logs;
+mod library;
+mod long_runs;
+mod rivals;
+mod search;
+mod studies;
+mod unchecked;
+mod verify;
+mod visits;
