@@ -23,7 +23,10 @@ pub fn commented_example() -> String {
             let help = description(key);
             let (mark, value) =
                 example.strip_prefix('#').map_or(("", *example), |value| ("# ", value));
-            let _ = write!(text, "# {help}\n{mark}{name} = {value}\n");
+            let _ = match value {
+                "" => writeln!(text, "# Or else `{name}`. {help}"),
+                _ => writeln!(text, "# {help}\n{mark}{name} = {value}"),
+            };
         }
     }
     text + r#"

@@ -38,7 +38,8 @@ pub struct Key {
     pub value_name: &'static str,
     /// What it means, without a full stop.
     pub help: &'static str,
-    /// The value that `init` writes. One that starts with `#` is commented out.
+    /// The value that `init` writes. One that starts with `#` is commented out. A key that
+    /// excludes another has none, and is only described.
     pub(super) example: &'static str,
     pub(super) schema: fn(&mut SchemaGenerator) -> Schema,
     /// Stores the values given: at least one, and several only for an axis.
@@ -112,7 +113,7 @@ pub const KEYS: &[Key] = &[
         role: Role::Axis,
         value_name: "P",
         help: "A policy whose cost on the same instance takes the place of the benchmark",
-        example: r#"#"exhaustive""#,
+        example: "",
         schema: SchemaGenerator::subschema_for::<String>,
         read: |experiment, texts| {
             experiment.benchmarks.clear();

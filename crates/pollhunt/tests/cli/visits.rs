@@ -51,14 +51,13 @@ fn a_certificate_carries_the_definition_and_a_folder_keeps_to_it() {
 
 #[test]
 fn the_search_finds_a_worst_case_that_hangs_on_a_hold() {
-    // A lone job waits for 3 τ and is set up for, where the optimum has set up ahead: (4 τ + 1 + r)
-    // over (τ + 1) is highest at r = 0, and a later job does no better.
+    // A lone job that comes at τ, when the optimum has just set up, waits 3τ and then needs a setup.
     let scratch = Scratch::new();
     let class = "--queues 1 --gamma 1 --theta 4 --max-batches 2 --max-count 1";
     let found = scratch.json(&format!(
         "search --policy threshold:patience=3 {class} --evaluations 20000 --out out"
     ));
-    assert_eq!(exact(&found["cells"][0]["ratio"]), Rational::new(17, 5));
+    assert_eq!(exact(&found["cells"][0]["ratio"]), Rational::new(21, 5));
 }
 
 #[test]
