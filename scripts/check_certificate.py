@@ -9,8 +9,8 @@ Of a family, it writes out members, reruns the policy, and checks both formulas 
 Exit status: 0 all hold; 1 a check failed; 2 a file is unreadable or malformed. A strategy, or a
 certificate of the user's own code, is "not checked": that gives 2 only if it is named on its own.
 
-Read it in this order: the checks, the server, the policies (docs/policies.md), reading the file,
-families (docs/families.md), and reading a folder.
+Read it in this order: the checks, the server, the policies (docs/policies.md and formulas.md),
+reading the file, families (docs/families.md), and reading a folder.
 """
 
 from __future__ import annotations

@@ -2,7 +2,7 @@
 # Rebuilds results/ from configs/, or only the parts named. All of it takes about an hour on two
 # cores, most of that in the attacks. POLLHUNT names a binary to use instead of building one.
 #
-#   rebuild_results.sh [paper|blind|gap|games|attack-NAME|kappa|policy-ideas|tuning|records|tables]...
+#   rebuild_results.sh [paper|blind|gap|games|attack-NAME|kappa|policy-ideas|tuning|records|league|tables]...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 if [[ -z ${POLLHUNT:-} ]]; then
@@ -39,7 +39,7 @@ draw() {
 }
 
 parts=("$@")
-((${#parts[@]})) || parts=(paper blind gap games attack-shifted-spt attack-doubling attack-amortised attack-amortised-started kappa policy-ideas tuning records tables)
+((${#parts[@]})) || parts=(paper blind gap games attack-shifted-spt attack-doubling attack-amortised attack-amortised-started kappa policy-ideas tuning records league tables)
 for part in "${parts[@]}"; do
   case $part in
     paper) keep paper paper ;;
@@ -47,6 +47,10 @@ for part in "${parts[@]}"; do
     records)
       search_each records records/6-batches
       search_each records records/24-batches --max-batches 24
+      ;;
+    league)
+      search_each league league
+      python3 scripts/league_table.py
       ;;
     gap) keep gap gap --theta 0,1/2,1,3/2,2,3,4,8,12 --max-batches 600 --time 240s ;;
     games)

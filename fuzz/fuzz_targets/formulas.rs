@@ -1,17 +1,16 @@
-//! A formula policy that parses runs. The lines are the priority, the hold and the policy's keys.
+//! A formula policy that parses runs, and a batch costs what its jobs do one by one. The lines are
+//! the policy's keys, and then a formula for each key of a definition. An empty line leaves one out.
 #![no_main]
 
-use pollhunt_sim::{Definition, Definitions, PolicySpec, Rational};
+use pollhunt_sim::{Formulas, PolicySpec, Rational};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let mut lines = text.splitn(3, '\n');
-    let priority = lines.next().unwrap_or_default().to_owned();
-    let hold = lines.next().map(str::to_owned);
-    let name = lines.next().map_or("mine".into(), |keys| format!("mine:{keys}"));
+    let mut lines = text.split('\n').map(|line| (!line.is_empty()).then(|| line.to_owned()));
+    let name = lines.next().flatten().map_or("mine".into(), |keys| format!("mine:{keys}"));
     let used = text.contains("alpha").then(|| ("alpha".to_owned(), Rational::new(1, 2)));
-    let definition = Definition { priority, hold, parameters: used.into_iter().collect() };
-    if let Ok(policy) = PolicySpec::parse(&name, &Definitions::from([("mine".into(), definition)]))
-    {
+    let texts = Formulas::KEYS.map(|_| lines.next().flatten());
+    let Ok(formulas) = Formulas::of_keys(texts, used.into_iter().collect()) else { return };
+    if let Ok(policy) = PolicySpec::defined_as(&name, Some(formulas)) {
         pollhunt_fuzz::run(&policy);
     }
 });

@@ -3,7 +3,8 @@
 use pollhunt_logs::{Decimal, Error, Log, Options, Text, decode, detect, read_csv, write_csv};
 use pollhunt_sim::{Batch, Instance, PolicySpec, Rational, simulate};
 
-/// Runs `policy` on a small instance. It may fail, but may not beat the jobs' own sizes.
+/// Runs `policy` on a small instance. It may fail, but may not beat the jobs' own sizes, nor treat a
+/// batch unlike its jobs written out.
 pub fn run(policy: &PolicySpec) {
     let job = |queue, release, processing, count| Batch {
         queue,
@@ -11,11 +12,14 @@ pub fn run(policy: &PolicySpec) {
         processing: Rational::new(processing, 3),
         count,
     };
-    let jobs = vec![job(1, 0, 3, 2), job(2, 1, 7, 1), job(3, 1, 1, 3), job(1, 40, 2, 1)];
+    let jobs = vec![job(1, 0, 3, 14), job(2, 1, 7, 1), job(3, 1, 1, 3), job(1, 40, 2, 1)];
     let alone = |job: &Batch| (&job.release + &job.processing) * Rational::from(job.count);
     let least: Rational = jobs.iter().map(alone).sum();
-    if let Ok(schedule) = simulate(&Instance::new(3, Rational::ONE, jobs), policy) {
-        assert!(schedule.cost >= least);
+    let singles = |job: &Batch| vec![Batch { count: 1, ..job.clone() }; job.count as usize];
+    let apart = jobs.iter().flat_map(singles).collect();
+    let cost = |jobs| Some(simulate(&Instance::new(3, Rational::ONE, jobs), policy).ok()?.cost);
+    if let Some((whole, apart)) = cost(jobs).zip(cost(apart)) {
+        assert!(whole >= least && whole == apart);
     }
 }
 

@@ -1,14 +1,15 @@
 //! Checks of the fast path against the exact one.
 
 use pollhunt_sim::internal::{online_cost, order_cost, srpt_cost};
-use pollhunt_sim::{Baseline, Benchmark, Class, Instance, PolicySpec};
+use pollhunt_sim::{Baseline, Benchmark, Class, Instance, Policy, PolicySpec, VisitDefinition};
 use rand::SeedableRng;
 
 use crate::Options;
-use crate::anchor::Anchors;
+use crate::anchor::{Anchors, Follow};
 use crate::archive::Archive;
 use crate::breed::{Interest, next_episode};
 use crate::candidate::{Block, Candidate, Entry, Pace, Scored};
+use crate::evaluator::Reorder;
 use crate::fold::nearest;
 use crate::moves::{Draft, MOVES, mutate};
 use crate::polish::polish;
@@ -188,4 +189,83 @@ fn polishing_lands_on_the_summit() {
     polish(&problem, &mut evaluator, &mut finalist, &mut random());
     // The shape has the server idle at first, so the first release stops one tick short of 0.
     assert_eq!(finalist.candidate.jobs, [job(1, 4 * unit), job(2, unit)]);
+}
+
+fn visits(rules: impl FnOnce(&mut VisitDefinition)) -> PolicySpec {
+    let mut visits = VisitDefinition::new("distance");
+    rules(&mut visits);
+    PolicySpec::defined_as("mine", Some(visits.into())).unwrap()
+}
+
+/// Jobs of queue 1 at time 0 and at `release`, and a held one of queue 2.
+fn three_jobs(unit: i64, release: i64) -> Candidate {
+    let jobs = [(1, 0), (2, 0), (1, release)].map(|(queue, at)| Entry::new(queue, at, 4 * unit, 1));
+    Candidate {
+        setup: unit,
+        p_max: 4 * unit,
+        jobs: jobs.into(),
+        order: vec![0, 1, 2],
+        ..Candidate::default()
+    }
+}
+
+#[test]
+fn a_release_follows_a_gate_a_deadline_or_a_hold_at_which_nothing_is_decided() {
+    // With τ = 1, each rule gives the time 7/2, while the first job is served from 1 to 5.
+    let half = || Some("now + 5 * tau / 2".to_owned());
+    for policy in [
+        visits(|rules| rules.gate = half()),
+        visits(|rules| rules.deadline = half()),
+        visits(|rules| rules.hold = Some("(queue - 1) * 7 * tau / 2".into())),
+    ] {
+        let problem = problem(&policy, ("4", "4", Benchmark::Opt), 6);
+        let (unit, mut evaluator) = (problem.space.unit, problem.evaluator(u64::MAX, u64::MAX));
+        let mut candidate = three_jobs(unit, 7 * unit / 2 + 1);
+        evaluator.score(&mut candidate).unwrap();
+        let mut anchors = Anchors::default();
+        anchors.prepare(&candidate, &evaluator.trace, Follow::Ties);
+        candidate.setup = 2 * unit;
+        evaluator.evaluate(&mut candidate, &anchors, Follow::Ties, Reorder::Keep, 0.0).unwrap();
+        assert_eq!(candidate.jobs[2].release, 7 * unit + 1, "{:?}", policy.formulas());
+    }
+}
+
+#[test]
+fn releases_are_aimed_at_marks_and_at_the_rivals_decisions() {
+    let policy = visits(|rules| rules.gate = Some("now + 3 * tau / 7".into()));
+    let rival = visits(|rules| rules.hold = Some("5 * tau / 9".into()));
+    let problem = problem(&policy, ("4", "4", rival), 6);
+    let (space, random, mut evaluator) =
+        (&problem.space, &mut random(), problem.evaluator(1, u64::MAX));
+    let mut parent = three_jobs(space.unit, 0);
+    evaluator.score(&mut parent).unwrap();
+    let mut releases = Vec::new();
+    for _ in 0..2_000 {
+        let (child, trace) = (&mut parent.clone(), &evaluator.trace);
+        mutate(&mut Draft { child, trace, batches_written: &[], space, batches: 1..=6, random });
+        releases.extend(child.jobs.iter().map(|job| job.release));
+    }
+    let (gate, rivals_start) = (10 * space.unit / 7, 5 * space.unit / 9);
+    assert!([gate + 1, rivals_start, rivals_start + 1].iter().all(|time| releases.contains(time)));
+}
+
+#[test]
+fn polishing_sees_through_formulas() {
+    // The server stays for a job of size 4 as long as the first job ends before the deadline of 3,
+    // and two unit jobs wait. So the summit has the first one tick shorter than that.
+    let policy = visits(|rules| rules.deadline = Some("now + 3 * p_min".into()));
+    let problem = problem(&policy, ("4", "0", Benchmark::Opt), 6);
+    let unit = problem.space.unit;
+    let jobs = vec![
+        Entry::new(1, 0, 2 * unit, 1),
+        Entry::new(1, 0, 3 * unit, 1),
+        Entry::new(2, 0, unit, 2),
+    ];
+    let candidate =
+        Candidate { p_max: 4 * unit, jobs, order: vec![2, 0, 1], ..Candidate::default() };
+    let mut finalist = Scored { candidate, ..Scored::default() };
+    // That leaves no evaluation to the simplex.
+    polish(&problem, &mut problem.evaluator(2, u64::MAX), &mut finalist, &mut random());
+    let sizes: Vec<i64> = finalist.candidate.jobs.iter().map(|job| job.processing).collect();
+    assert_eq!(sizes, [3 * unit - 1, 4 * unit, unit]);
 }

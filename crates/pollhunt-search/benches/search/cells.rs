@@ -4,30 +4,32 @@ use std::time::{Duration, Instant};
 
 use pollhunt_search::{Options, Search};
 use pollhunt_sim::internal::CATALOGUE;
-use pollhunt_sim::{Benchmark, Class, Definition, Definitions, PolicySpec, Rational};
-use pollhunt_theory::known_bounds;
+use pollhunt_sim::{Baseline, Benchmark, Class, Definition, PolicySpec, Rational, VisitDefinition};
+use pollhunt_theory::known_bounds_against;
 
 pub struct Cell {
     pub set: String,
     pub policy: PolicySpec,
     pub class: Class,
-    pub benchmark: Benchmark,
+    pub baseline: Baseline,
     pub options: Options,
     pub target: Rational,
 }
 
-/// A built-in policy, or one of the formulas that the benchmarks use.
+/// A built-in or shipped policy, or one of the formulas that the benchmarks use.
 fn policy(name: &str) -> PolicySpec {
-    let formulas = [
-        ("by-release", "r"),
-        ("threshold", "switch * (3 - waiting)"),
-        ("shared-setup", "p + tau * switch / waiting"),
-    ];
-    let define = |(name, priority): (&str, &str)| {
-        let parameters = Default::default();
-        (name.to_owned(), Definition { priority: priority.to_owned(), hold: None, parameters })
+    let job = |priority: &str| {
+        Definition { priority: priority.to_owned(), hold: None, parameters: Default::default() }
+            .into()
     };
-    PolicySpec::parse(name, &Definitions::from(formulas.map(define))).unwrap()
+    let formulas = match name {
+        "by-release" => Some(job("r")),
+        "slow-to-switch" => Some(job("switch * (3 - waiting)")),
+        "shared-setup" => Some(job("p + tau * switch / waiting")),
+        "by-distance" => Some(VisitDefinition::new("distance").into()),
+        _ => None,
+    };
+    PolicySpec::defined_as(name, formulas).unwrap()
 }
 
 impl Cell {
@@ -37,14 +39,16 @@ impl Cell {
         let field: Vec<&str> = line.split(';').collect();
         let (gamma, theta) = (field[3].parse().unwrap(), field[4].parse().unwrap());
         let class = Class { queues: field[2].parse().unwrap(), gamma, theta };
-        let (policy, benchmark) = (policy(field[1]), field[5].parse().unwrap());
+        let baseline =
+            field[5].parse::<Benchmark>().map_or_else(|_| policy(field[5]).into(), Baseline::from);
+        let policy = policy(field[1]);
         let target = field[8].parse().unwrap_or_else(|_| {
-            let lower = known_bounds(&policy, &class, benchmark).lower;
+            let lower = known_bounds_against(&policy, &class, &baseline).lower;
             lower.and_then(|lower| lower.value.finite().cloned()).unwrap_or(Rational::ONE)
         });
         let mut options = Options::default();
         options.max_count = field[7].parse().unwrap();
-        let mut cell = Self { set: field[0].to_owned(), policy, class, benchmark, options, target };
+        let mut cell = Self { set: field[0].to_owned(), policy, class, baseline, options, target };
         cell.set_max_batches(field[6]);
         cell
     }
@@ -56,14 +60,18 @@ impl Cell {
 
     /// The ratio that counts as reaching the target. A long worst case only tends to its limit.
     pub fn goal(&self) -> Rational {
-        let is_limit = self.set == "long" || self.set.starts_with("grid");
-        &self.target * Rational::new(if is_limit { 990 } else { 999 }, 1000)
+        let share = match self.set.as_str() {
+            "rivals" => 1000,
+            set if set == "long" || set.starts_with("grid") => 990,
+            _ => 999,
+        };
+        &self.target * Rational::new(share, 1000)
     }
 
     pub fn start(&self, seed: u64) -> Search<'_, PolicySpec> {
         let mut options = self.options.clone();
         options.seed = seed;
-        Search::new(&self.policy, self.class.clone(), self.benchmark, options).unwrap()
+        Search::against(&self.policy, self.class.clone(), self.baseline.clone(), options).unwrap()
     }
 
     /// Searches until `goal` is certified or `time` is up.
@@ -82,7 +90,7 @@ impl Cell {
 
     pub fn label(&self) -> String {
         let Class { queues, gamma, theta } = &self.class;
-        format!("`{}` | {queues} | {gamma} | {theta} | {}", self.policy, self.benchmark)
+        format!("`{}` | {queues} | {gamma} | {theta} | {}", self.policy, self.baseline)
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::time::Instant;
 
+use pollhunt_sim::internal::SHIPPED;
+
 use crate::cells::{Cell, built_in_and};
 use crate::{median, pool};
 
@@ -42,7 +44,8 @@ pub fn by_threads() {
 
 pub fn by_policy() {
     const EVALUATIONS: u64 = 1_024_000;
-    let names = built_in_and(&["by-release", "shared-setup", "threshold"]);
+    let mut names = built_in_and(&["by-release", "shared-setup", "slow-to-switch", "by-distance"]);
+    names.extend(SHIPPED.iter().map(|shipped| shipped.name));
     let time = |name: &&str| seconds(&six_batches(name), 1, EVALUATIONS);
     let rounds: Vec<Vec<f64>> = (0..3).map(|_| names.iter().map(time).collect()).collect();
     println!("| policy | evaluations a second | share of `{}` |\n|---|---|---|", names[0]);

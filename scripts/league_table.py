@@ -1,0 +1,58 @@
+"""Writes the two tables of docs/league.md from results/league."""
+
+import csv
+import re
+from decimal import ROUND_DOWN, Decimal
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+Cell = dict[str, str]
+
+
+def read(name: str) -> list[Cell]:
+    with (ROOT / "results/league" / name / "summary.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def shown(cell: Cell, places: str) -> str:
+    """The limit with a star if there is one, and else the certified ratio. Both round down."""
+    if cell["limit"] == "inf":
+        return "∞"
+    value = Decimal(cell["limit_decimal"] or cell["ratio_decimal"])
+    return f"{value.quantize(Decimal(places), ROUND_DOWN)}" + ("\\*" if cell["limit"] else "")
+
+
+def table(headings: list[str], rows: list[list[str]]) -> str:
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def league() -> str:
+    columns: dict[str, dict[str, str]] = {}
+    for cell in read("table"):
+        heading = f"γ = {cell['gamma']}, θ = {cell['theta']}"
+        columns.setdefault(heading, {})[cell["policy"]] = shown(cell, "0.001")
+    policies = next(iter(columns.values()))
+    rows = [[f"`{name}`", *(column[name] for column in columns.values())] for name in policies]
+    return table(["policy", *columns], rows)
+
+
+def matrix() -> str:
+    values = {(cell["policy"], cell["rival"]): shown(cell, "0.01") for cell in read("matrix")}
+    names = list(dict.fromkeys(policy for policy, _ in values))
+    rows = [
+        [f"{number} `{policy}`", *(values.get((policy, rival), "") for rival in names)]
+        for number, policy in enumerate(names, 1)
+    ]
+    return table(["policy", *(str(number + 1) for number in range(len(names)))], rows)
+
+
+def main() -> None:
+    page = ROOT / "docs/league.md"
+    tables = iter([league(), matrix()])
+    text = page.read_text(encoding="utf-8")
+    page.write_text(re.sub(r"(?m)(^\|.*\n)+", lambda _: next(tables), text), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
