@@ -16,7 +16,7 @@ def read(name: str) -> list[Cell]:
 
 def shown(cell: Cell, places: str) -> str:
     """The limit with a star if there is one, and else the certified ratio. Both round down."""
-    if cell["limit"] == "inf":
+    if "inf" in (cell["limit"], cell["known_lower"]):
         return "∞"
     value = Decimal(cell["limit_decimal"] or cell["ratio_decimal"])
     return f"{value.quantize(Decimal(places), ROUND_DOWN)}" + ("\\*" if cell["limit"] else "")
@@ -29,10 +29,10 @@ def table(headings: list[str], rows: list[list[str]]) -> str:
 
 def league() -> str:
     columns: dict[str, dict[str, str]] = {}
-    for cell in read("table"):
+    for cell in read("table") + read("table-short-visits"):
         heading = f"γ = {cell['gamma']}, θ = {cell['theta']}"
         columns.setdefault(heading, {})[cell["policy"]] = shown(cell, "0.001")
-    policies = next(iter(columns.values()))
+    policies = dict.fromkeys(cell["policy"] for cell in read("matrix"))
     rows = [[f"`{name}`", *(column[name] for column in columns.values())] for name in policies]
     return table(["policy", *columns], rows)
 

@@ -155,11 +155,10 @@ impl Runner<'_> {
             None => format!("a family with no stated limit: checked at n = {members}"),
         };
         let Family { policy, rival, .. } = checked.family();
-        let reason =
-            rival.iter().fold(reason, |reason, rival| format!("{}, {reason}", against(rival)));
         FileVerdict {
             ratio: Some(checked.best_member().1.clone()),
             limit: checked.limit(),
+            rival: rival.as_ref().map(PolicySpec::label),
             formula: policy.formulas().map(|_| policy.label()),
             ..FileVerdict::new(name, Verdict::Valid, reason)
         }
@@ -183,7 +182,9 @@ impl Runner<'_> {
                 return FileVerdict::new(name, Verdict::Unreadable, format!("{name}: {why}"));
             }
         };
+        let certificate = checked.certificate();
         let reason = match checked.optimality() {
+            _ if certificate.rival.is_some() => "the ratio is exact, and both policies were rerun",
             Optimality::Proved => "the ratio is exact, and the offline cost optimal",
             Optimality::NotClaimed => "the ratio is exact against the offline schedule given",
             Optimality::Unconfirmed => {
@@ -191,20 +192,12 @@ impl Runner<'_> {
                  its claim to be optimal could not be rechecked in the time given (--time)"
             }
         };
-        let certificate = checked.certificate();
-        let reason = certificate.rival.as_ref().map_or(reason.to_owned(), |rival| {
-            format!("the ratio is exact {}, which was rerun too", against(rival))
-        });
         FileVerdict {
             ratio: Some(certificate.ratio.clone()),
             formula: certificate.formulas().map(|_| certificate.policy_label()),
+            rival: certificate.rival.as_ref().map(PolicySpec::label),
             optimality: Some(checked.optimality()),
             ..FileVerdict::new(name, Verdict::Valid, reason)
         }
     }
-}
-
-fn against(rival: &PolicySpec) -> String {
-    let kind = if rival.formulas().is_some() { "formula policy" } else { "policy" };
-    format!("against the {kind} {}", rival.label())
 }

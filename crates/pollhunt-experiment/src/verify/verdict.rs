@@ -55,6 +55,8 @@ pub struct FileVerdict {
     pub result: Verdict,
     /// The policy of a valid certificate as it is safe to show, if the file itself defines it.
     pub formula: Option<String>,
+    /// The rival of a valid certificate or family, as it is safe to show.
+    pub rival: Option<String>,
     /// What is known of a valid certificate's offline cost.
     #[serde(serialize_with = "optimality_in_words")]
     pub optimality: Option<Optimality>,
@@ -70,6 +72,7 @@ impl FileVerdict {
             limit: None,
             result,
             formula: None,
+            rival: None,
             optimality: None,
         }
     }

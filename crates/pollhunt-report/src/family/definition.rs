@@ -24,8 +24,8 @@ const OF_QUEUES: [(&str, &str); 13] = [
     ("switch", "1 if the queue needs a setup, and else 0"),
     (
         "distance",
-        "the number of steps, from 1 to $k$, in cyclic order from the server's queue; at first it is \
-         the queue's number, and it is 0 for the server's own queue after a wait in an empty system",
+        "the number of steps, from 1 to $k$, in cyclic order from the server's queue (at first the \
+         queue's number, and 0 for the server's own queue after a wait in an empty system)",
     ),
     ("heading", "$-1$ if the last setup was for a lower queue, and else 1"),
     (
@@ -48,10 +48,16 @@ pub(super) fn in_words(policy: &PolicySpec, setter: Typesetter) -> Option<String
     let words = || {
         texts.iter().flat_map(|(_, text)| text.split(|c: char| !c.is_alphanumeric() && c != '_'))
     };
-    for (name, meaning) in variables {
-        if words().any(|word| word == *name) && !formulas.parameters().contains_key(*name) {
-            text += &format!(" Here {} is {meaning}.", maths(name));
-        }
+    let is_read =
+        |name: &str| words().any(|word| word == name) && !formulas.parameters().contains_key(name);
+    let read = variables.iter().filter(|(name, _)| is_read(name));
+    let meanings: Vec<_> =
+        read.map(|(name, meaning)| format!("{} is {meaning}", maths(name))).collect();
+    if !meanings.is_empty() {
+        text += &format!(" Here {}.", meanings.join("; "));
+    }
+    if is_read("if") {
+        text += &format!(" The value of {} is $b$, or $c$ if $a = 0$.", maths("if(a, b, c)"));
     }
     if texts.iter().any(|(_, formula)| formula.contains(['<', '>', '='])) {
         text += " A comparison in square brackets is 1 if it holds, and else 0.";
@@ -89,7 +95,7 @@ fn of_visits(visits: &VisitDefinition, maths: impl Fn(&str) -> String) -> String
     let order = clause(&visits.order, "least ", " first, for processing time $p$ and release $r$");
     let mut text = format!(
         "A queue is ready if it has a waiting job{ready}. The server visits the ready queue with the \
-         least {}, and the lowest of equals. A visit serves the queue's jobs{}, {}.",
+         least {}; ties go to the lowest number. A visit serves the queue's jobs{}, {}.",
         maths(&visits.route),
         gate.unwrap_or(", arrivals included".to_owned()),
         order.unwrap_or("oldest first".to_owned()),

@@ -129,3 +129,28 @@ pub fn visit_policies() -> impl Strategy<Value = PolicySpec> {
         visits(&format!("route = {route}{}", rules.concat())).ok()
     })
 }
+
+/// Three queues, with the queue, release, size and count of each batch.
+pub fn instance(setup: i64, jobs: &[(usize, i64, i64, u64)]) -> Instance {
+    let batch = |&(queue, release, size, count): &(usize, i64, i64, u64)| Batch {
+        queue,
+        release: release.into(),
+        processing: size.into(),
+        count,
+    };
+    Instance::new(3, setup.into(), jobs.iter().map(batch).collect())
+}
+
+/// Every time multiplied by `factor`.
+pub fn scaled(instance: &Instance, factor: &Rational) -> Instance {
+    let scale = |job: &Batch| Batch {
+        release: &job.release * factor,
+        processing: &job.processing * factor,
+        ..*job
+    };
+    Instance::new(
+        instance.queues,
+        &instance.setup * factor,
+        instance.jobs.iter().map(scale).collect(),
+    )
+}

@@ -1,10 +1,11 @@
 //! Formula policies: against the built-in ones, against their jobs written out, and on bad input.
 
-use crate::common::{formulas, instances, seeded, simulate_on_fractions, written_out};
+use crate::common::{
+    formulas, instance, instances, scaled, seeded, simulate_on_fractions, written_out,
+};
 use pollhunt_sim::internal::online_cost;
 use pollhunt_sim::{
-    Batch, Definition, Definitions, Error, Instance, Policy, PolicySpec, Rational, Setting,
-    simulate,
+    Definition, Definitions, Error, Instance, Policy, PolicySpec, Rational, Setting, simulate,
 };
 use proptest::prelude::*;
 
@@ -82,8 +83,7 @@ proptest! {
     #[test]
     fn a_scale_free_formula_scales(instance in instances(6, 3), policy in policies()) {
         let factor = Rational::new(17, 3);
-        let scale = |job: &Batch| Batch { release: &job.release * &factor, processing: &job.processing * &factor, ..*job };
-        let scaled = Instance::new(instance.queues, &instance.setup * &factor, instance.jobs.iter().map(scale).collect());
+        let scaled = scaled(&instance, &factor);
         if policy.is_scale_free() && let Some((large, small)) = cost(&scaled, &policy).zip(cost(&instance, &policy)) {
             prop_assert_eq!(large, small * &factor);
         }
@@ -95,16 +95,6 @@ proptest! {
             prop_assert!(error.to_string().ends_with('^') || matches!(error, Error::Limit(_)), "{}", error);
         }
     }
-}
-
-fn instance(setup: i64, jobs: &[(usize, i64, i64, u64)]) -> Instance {
-    let batch = |&(queue, release, size, count): &(usize, i64, i64, u64)| Batch {
-        queue,
-        release: release.into(),
-        processing: size.into(),
-        count,
-    };
-    Instance::new(3, setup.into(), jobs.iter().map(batch).collect())
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Laws that every built-in or shipped policy obeys.
 
-use crate::common::{instances, seeded, simulate_on_fractions, starts_before, written_out};
+use crate::common::{instances, scaled, seeded, simulate_on_fractions, starts_before, written_out};
 use pollhunt_sim::internal::{CATALOGUE, SHIPPED};
 use pollhunt_sim::{
     Batch, Benchmark, Effort, Error, Instance, PolicySpec, Rational, simulate, solve,
@@ -65,13 +65,7 @@ proptest! {
         factor in prop::sample::select(vec!["7/5", "1e16", "3e17", "1e-40"]),
     ) {
         let factor: Rational = factor.parse()?;
-        let scale = |job: &Batch| Batch {
-            release: &job.release * &factor,
-            processing: &job.processing * &factor,
-            ..*job
-        };
-        let jobs = instance.jobs.iter().map(scale).collect();
-        let scaled = Instance::new(instance.queues, &instance.setup * &factor, jobs);
+        let scaled = scaled(&instance, &factor);
         for policy in policies(instance.queues) {
             prop_assert_eq!(simulate(&scaled, &policy)?.cost, simulate(&instance, &policy)?.cost * &factor, "{}", policy);
         }

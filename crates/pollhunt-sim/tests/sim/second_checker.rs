@@ -167,6 +167,21 @@ fn both_accept_random_formulas_against_rivals() {
 }
 
 #[test]
+fn the_script_has_the_same_shipped_policies() {
+    let (folder, policy) = (folder("shipped"), "fcfs".parse().unwrap());
+    let mut runner = TestRunner::new(seeded(1));
+    for (case, shipped) in SHIPPED.iter().cycle().take(70).enumerate() {
+        let instance = instances(8, 5).new_tree(&mut runner).unwrap().current();
+        let rival: PolicySpec = shipped.name.parse().unwrap();
+        let mut file = serde_json::to_value(certify(&policy, rival, &instance).unwrap()).unwrap();
+        file.as_object_mut().unwrap().remove("rival_definition").unwrap();
+        std::fs::write(folder.join(format!("{case}.json")), file.to_string()).unwrap();
+    }
+    let (status, output) = script(&folder);
+    assert_eq!((status, output.matches(": valid, ").count()), (0, 70), "{output}");
+}
+
+#[test]
 fn both_pass_over_visits_that_are_alike() {
     let instance = Instance::from_json(
         r#"{"queues": 2, "setup": 5, "jobs": [

@@ -1,12 +1,11 @@
 //! Visit policies: against the built-in ones, against their jobs written out, and on bad input.
 
 use crate::common::{
-    instances, seeded, simulate_on_fractions, starts_before, visit_policies, visits, written_out,
+    instance, instances, scaled, seeded, simulate_on_fractions, starts_before, visit_policies,
+    visits, written_out,
 };
 use pollhunt_sim::internal::online_cost;
-use pollhunt_sim::{
-    Batch, Definition, Error, Instance, Policy, PolicySpec, Rational, Schedule, simulate,
-};
+use pollhunt_sim::{Definition, Error, Instance, Policy, PolicySpec, Rational, Schedule, simulate};
 use proptest::prelude::*;
 
 /// Each built-in polling policy that formulas can spell, with those formulas.
@@ -89,30 +88,19 @@ proptest! {
     #[test]
     fn a_scale_free_policy_scales(instance in instances(6, 3), policy in visit_policies()) {
         let factor = Rational::new(17, 3);
-        let scale = |job: &Batch| Batch { release: &job.release * &factor, processing: &job.processing * &factor, ..*job };
-        let scaled = Instance::new(instance.queues, &instance.setup * &factor, instance.jobs.iter().map(scale).collect());
+        let scaled = scaled(&instance, &factor);
         if policy.is_scale_free() && let Some((large, small)) = outcome(&scaled, &policy).zip(outcome(&instance, &policy)) {
             prop_assert_eq!(large.0, small.0 * &factor);
         }
     }
 }
 
-fn instance(jobs: &[(usize, i64, i64, u64)]) -> Instance {
-    let batch = |&(queue, release, size, count): &(usize, i64, i64, u64)| Batch {
-        queue,
-        release: release.into(),
-        processing: size.into(),
-        count,
-    };
-    Instance::new(3, 5.into(), jobs.iter().map(batch).collect())
-}
-
 const MANY: u64 = 1_000_000_000_000;
 
 #[test]
 fn visits_that_are_alike_take_few_steps() {
-    let alone = instance(&[(2, 0, 2, MANY), (2, 7, 3, MANY), (1, 1_000_000_000_001, 1, 1)]);
-    let beside = instance(&[(1, 0, 2, MANY), (2, 9, 3, MANY / 2)]);
+    let alone = instance(5, &[(2, 0, 2, MANY), (2, 7, 3, MANY), (1, 1_000_000_000_001, 1, 1)]);
+    let beside = instance(5, &[(1, 0, 2, MANY), (2, 9, 3, MANY / 2)]);
     for (instance, rules) in [
         (&alone, "route = distance; limit = 2 ^ (queue - 1)"),
         (
@@ -137,22 +125,22 @@ fn visits_that_are_alike_take_few_steps() {
 #[test]
 fn a_policy_that_never_serves_is_an_error() {
     let policy = visits("route = distance; gate = oldest - tau; linger = now + tau").unwrap();
-    let error = simulate(&instance(&[(1, 2, 1, 1), (3, 2, 1, 1)]), &policy).unwrap_err();
+    let error = simulate(&instance(5, &[(1, 2, 1, 1), (3, 2, 1, 1)]), &policy).unwrap_err();
     let expected = "gate `oldest - tau` of `mine`: the policy never serves: more than 2k = 6 visits \
         in a row admit no job. At time 72 the gate of queue 1 is -3, and its oldest job came at 2";
     assert!(matches!(&error, Error::Policy(message) if message.starts_with(expected)), "{error}");
     // Each empty visit lingers for 1, so exactly 2k of them come before the gate opens.
     let slow =
         |wait: u32| visits(&format!("route = 0; gate = now - {wait}; linger = now + 1")).unwrap();
-    assert!(simulate(&instance(&[(1, 0, 1, 1)]), &slow(11)).is_ok());
-    assert!(simulate(&instance(&[(1, 0, 1, 1)]), &slow(12)).is_err());
+    assert!(simulate(&instance(5, &[(1, 0, 1, 1)]), &slow(11)).is_ok());
+    assert!(simulate(&instance(5, &[(1, 0, 1, 1)]), &slow(12)).is_err());
 }
 
 #[test]
 fn a_linger_cannot_grow_the_clock_without_bound() {
     let policy = visits("route = distance; gate = oldest; linger = now ^ 2").unwrap();
     let jobs: Vec<_> = (0..40).map(|job| (1, job, 1, 1)).collect();
-    let outcome = simulate(&instance(&jobs), &policy);
+    let outcome = simulate(&instance(5, &jobs), &policy);
     assert!(matches!(outcome, Err(Error::Limit(message)) if message.contains("60000 digits")));
 }
 
@@ -179,7 +167,7 @@ fn messages_name_the_place_and_the_cause() {
         assert!(error.contains(message), "{error}");
     }
     let error = simulate(
-        &instance(&[(1, 0, 3, 1000)]),
+        &instance(5, &[(1, 0, 3, 1000)]),
         &visits("route = 0; limit = 1 + 0 / (waiting - 5)").unwrap(),
     );
     assert!(
@@ -189,7 +177,7 @@ fn messages_name_the_place_and_the_cause() {
 
 #[test]
 fn a_users_policy_wins_over_a_shipped_one() {
-    let instance = instance(&[(1, 0, 3, 1), (2, 0, 1, 1)]);
+    let instance = instance(5, &[(1, 0, 3, 1), (2, 0, 1, 1)]);
     let own = Definition { priority: "p".into(), hold: None, parameters: Default::default() };
     let own = PolicySpec::parse("elevator", &[("elevator".into(), own)].into()).unwrap();
     let costs =

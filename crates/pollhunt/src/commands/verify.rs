@@ -79,19 +79,21 @@ fn fault(
 fn text(Output { files, not_checked, .. }: &Output) -> String {
     let mut table = Table::of_names(&["file", "result", ">ratio", "offline", ""])
         .overflow("", Overflow::Below(""));
-    for FileVerdict { path, result, ratio, reason, formula, optimality, .. } in files {
+    for FileVerdict { path, result, ratio, reason, formula, rival, optimality, .. } in files {
         let is_fault = *result > Verdict::NotChecked;
         let word = if is_fault { result.to_string().to_uppercase() } else { result.to_string() };
         let ratio = ratio.as_ref().map(|ratio| ratio.decimal_down(4)).unwrap_or_default();
         let (offline, needs_reason) = match optimality {
+            Some(_) if rival.is_some() => ("the rival's", false),
             Some(Optimality::Proved) => ("optimal", false),
             Some(Optimality::NotClaimed) => ("best found", false),
             Some(Optimality::Unconfirmed) => ("best found", true),
             None => ("", true),
         };
         let formula = formula.as_ref().map(|name| format!("for the policy {name}"));
-        let remarks: Vec<_> =
-            formula.into_iter().chain(needs_reason.then(|| reason.clone())).collect();
+        let rival = rival.as_ref().map(|name| format!("against the policy {name}"));
+        let remarks = [formula, rival, needs_reason.then(|| reason.clone())];
+        let remarks: Vec<_> = remarks.into_iter().flatten().collect();
         table.row(&[path, &word, &ratio, &offline, &remarks.join("; ")]);
     }
     let valid = files.iter().filter(|file| file.valid).count();

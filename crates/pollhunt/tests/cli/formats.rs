@@ -121,3 +121,15 @@ fn the_families_of_format_1_open_whole() {
     let cell = scratch.json("search old/run/config.toml --out old/run")["cells"][0].take();
     assert_eq!(cell["limit"], "3");
 }
+
+#[test]
+fn the_first_files_with_visit_policies_and_rivals_open_whole() {
+    let scratch = Scratch::new();
+    scratch.copy(&checkout().join("crates/pollhunt/tests/fixtures/rivals-1"), "old");
+    assert_eq!(scratch.json("verify old")["valid"], true);
+    let [certificate, family] =
+        ["worst.json", "family.json"].map(|name| scratch.read(scratch.cell_file("old/run", name)));
+    assert_eq!(pollhunt_sim::Certificate::from_json(&certificate).unwrap().to_json(), certificate);
+    assert_eq!(pollhunt_family::Family::from_json(&family).unwrap().to_json(), family);
+    assert_resumes(&scratch, 2_800);
+}

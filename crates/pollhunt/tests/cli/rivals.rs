@@ -26,6 +26,8 @@ fn the_ratio_is_that_of_the_two_policies_on_one_instance() {
     let [policy, rival] = [0, 1].map(|index| exact(&runs["results"][index]["cost"]));
     assert_eq!(policy / rival, exact(&cell["ratio"]));
 
+    let verdict = scratch.run(&format!("verify {path}")).exits(0).stdout;
+    assert!(verdict.contains("against the policy exhaustive") && !verdict.contains("best found"));
     assert_eq!(scratch.json("verify out")["valid"], true);
     second_checker(&scratch, "out").exits(0);
     let figure = scratch.run(&format!("export {path} --format svg")).exits(0).stdout;
