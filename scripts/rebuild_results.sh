@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Rebuilds results/ from configs/, or only the parts named. All of it takes about an hour on two
-# cores, most of that in the attacks. POLLHUNT names a binary to use instead of building one.
+# Rebuilds results/ from configs/, or only the parts named. All of it takes about two hours on two
+# cores, most of that in the attacks and the league. POLLHUNT names a binary to use instead of building one.
 #
 #   rebuild_results.sh [paper|blind|gap|games|attack-NAME|kappa|policy-ideas|tuning|records|league|tables]...
 set -euo pipefail
@@ -50,6 +50,7 @@ for part in "${parts[@]}"; do
       ;;
     league)
       search_each league league
+      python3 scripts/check_certificate.py results/league | tail -n 1
       python3 scripts/league_table.py
       ;;
     gap) keep gap gap --theta 0,1/2,1,3/2,2,3,4,8,12 --max-batches 600 --time 240s ;;
