@@ -1,6 +1,6 @@
 //! A family as the rest of the crate holds it.
 
-use pollhunt_sim::{Baseline, Benchmark, Bound, Class, Error, PolicySpec};
+use pollhunt_sim::{Baseline, Benchmark, Bound, Class, Error, NamedFormulas, PolicySpec};
 
 use crate::formula::Formula;
 use crate::order::Order;
@@ -151,6 +151,18 @@ impl Family {
             (baseline.benchmark().unwrap_or_default(), baseline.rival().cloned());
         rival.iter().chain([&policy]).try_for_each(|each| each.check_queues(self.class.queues))?;
         Ok(Self { policy, benchmark, rival, claims: Claims::default(), ..self })
+    }
+
+    /// Gives a policy or rival that is the user's own code the code `known` by its name.
+    #[doc(hidden)]
+    pub fn supply(&mut self, known: &NamedFormulas) -> Result<(), Error> {
+        self.rival.iter_mut().chain([&mut self.policy]).try_for_each(|each| each.supply(known))
+    }
+
+    /// Fails if its policy or rival is the user's own code, and that has not been supplied.
+    #[doc(hidden)]
+    pub fn check_is_supplied(&self) -> Result<(), Error> {
+        [&self.policy].into_iter().chain(&self.rival).try_for_each(PolicySpec::check_is_supplied)
     }
 
     /// The rival if there is one, and else the benchmark.

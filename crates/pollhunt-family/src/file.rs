@@ -33,7 +33,7 @@ pub struct FamilyFile {
     kind: String,
     /// The policy, as `name[:key=value,…]`.
     policy: String,
-    /// The policy's formulas, if it is a formula policy.
+    /// The policy's formulas, or that it is the user's own code.
     #[serde(skip_serializing_if = "Option::is_none")]
     definition: Option<Formulas>,
     /// What the policy's cost is divided by, unless there is a `rival`. Default: opt.
@@ -42,7 +42,7 @@ pub struct FamilyFile {
     /// The policy whose cost the policy's is divided by, in place of a benchmark.
     #[serde(skip_serializing_if = "Option::is_none")]
     rival: Option<String>,
-    /// The rival's formulas, if it is a formula policy.
+    /// The rival's formulas, or that it is the user's own code.
     #[serde(skip_serializing_if = "Option::is_none")]
     rival_definition: Option<Formulas>,
     /// The class that every member lies in.

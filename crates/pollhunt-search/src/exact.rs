@@ -6,6 +6,12 @@ use pollhunt_sim::{Error, Instance, Policy, Rational};
 /// The decisions that each try at a smaller instance may take, and the most tries.
 const MOST_STEPS: u64 = 100_000;
 const MOST_TRIES: usize = 200;
+const SHOWS_IT: &str = "\nThis instance shows it:\n";
+
+/// The JSON of the instance that the `message` of a policy's failure ends in, if it has one.
+pub fn failing_instance(message: &str) -> Option<&str> {
+    message.rsplit_once(SHOWS_IT).map(|(_, instance)| instance)
+}
 
 pub(crate) fn cost(instance: &Instance, policy: &impl Policy) -> Result<Rational, Error> {
     match online_cost(instance, policy) {
@@ -13,7 +19,7 @@ pub(crate) fn cost(instance: &Instance, policy: &impl Policy) -> Result<Rational
         Err(Error::Policy(why)) => {
             let (instance, why) = shrunk(instance.clone(), why, policy);
             let shown = pretty(&instance);
-            Err(Error::Policy(format!("{why}\nThis instance shows it:\n{}", shown.trim_end())))
+            Err(Error::Policy(format!("{why}{SHOWS_IT}{}", shown.trim_end())))
         }
         Err(error) => Err(error),
     }
@@ -24,15 +30,15 @@ fn shrunk(mut instance: Instance, mut why: String, policy: &impl Policy) -> (Ins
     let mut tries = 0..MOST_TRIES;
     let mut offer = |held: &mut Instance, change: &dyn Fn(&mut Instance)| {
         if tries.next().is_none() {
-            return false;
+            return;
         }
         let mut smaller = held.clone();
         change(&mut smaller);
         let is_new = !smaller.jobs.is_empty() && smaller != *held;
         let outcome = is_new.then(|| online_cost_within(&smaller, policy, MOST_STEPS));
-        let Some(Err(Error::Policy(cause))) = outcome else { return false };
-        (*held, why) = (smaller, cause);
-        true
+        if let Some(Err(Error::Policy(cause))) = outcome {
+            (*held, why) = (smaller, cause);
+        }
     };
     let mut width = instance.jobs.len();
     while width > 1 {

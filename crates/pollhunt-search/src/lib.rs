@@ -53,6 +53,7 @@ pub use search::Search;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::best_found::{CheckedOutcome, recheck_effort};
+    pub use crate::exact::failing_instance;
     pub use crate::moves::Tally;
     pub use crate::snapshot::Snapshot;
     pub use crate::tune::{Range, Supervisor, Trial, Tuned, Tuning, TuningSnapshot};

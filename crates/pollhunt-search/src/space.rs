@@ -156,15 +156,21 @@ impl Space {
             let power = (0..candidate.magnitude.abs()).fold(1.0, |power, _| power * 10.0);
             let length = if candidate.magnitude < 0 { 1.0 / power } else { power };
             setting.tick = length / self.unit as f64;
+            setting.exact_tick = self.tick_as_pair(candidate);
         }
         setting
     }
 
     /// The length of one tick of `candidate`.
     pub fn tick(&self, candidate: &Candidate) -> Rational {
+        let (up, down) = self.tick_as_pair(candidate);
+        Rational::new(up, down)
+    }
+
+    fn tick_as_pair(&self, candidate: &Candidate) -> (i128, i128) {
         let power = 10i128.pow(candidate.magnitude.unsigned_abs());
         let (up, down) = if candidate.magnitude < 0 { (1, power) } else { (power, 1) };
-        Rational::new(up, i128::from(self.unit) * down)
+        (up, i128::from(self.unit) * down)
     }
 
     /// The exact instance that `candidate` stands for, given its `batches`.

@@ -41,7 +41,7 @@ pub use certificate::{
 };
 pub use engine::{Action, Policy, Schedule, Server, Until, View, simulate, trace};
 pub use error::Error;
-pub use formula::{Definition, Definitions, Formulas, NamedFormulas, VisitDefinition};
+pub use formula::{Definition, Definitions, Formulas, NamedFormulas, OwnCode, VisitDefinition};
 pub use model::{Batch, Benchmark, Bound, Class, Event, Instance, Run, Setting};
 pub use number::{Rational, Time};
 pub use policy::PolicySpec;
@@ -55,11 +55,14 @@ pub mod internal {
         Engine, World, online_cost, online_cost_within, simulate_without_runs,
     };
     pub use crate::error::{excerpt, unknown};
-    pub use crate::formula::{Binary, Expression, Node, parse as parse_formula, pointing};
+    pub use crate::formula::{
+        Answer, Binary, Code, Expression, Node, Player, parse as parse_formula, pointing,
+    };
     pub use crate::json::pretty;
     pub use crate::model::{Srpt, order_cost, srpt_cost, srpt_pieces};
     pub use crate::number::{
-        Count, Factor, Fault, Real, TICK_LIMIT, deserialize_count, deserialize_result, json_text,
+        Count, Factor, Fault, Moment, Real, TICK_LIMIT, deserialize_count, deserialize_result,
+        json_text,
     };
     pub use crate::policy::held::Held;
     pub use crate::policy::one_machine::OneMachine;

@@ -34,3 +34,5 @@ pub const FORMULA_EVALUATIONS: u64 = 50_000_000;
 pub const POWER_DIGITS: usize = 4_000;
 /// Evaluations, in one simulation, of the formulas of a visit policy.
 pub const VISIT_EVALUATIONS: u64 = 200_000_000;
+/// Decisions in a row, of a policy in Python, during which no job is served or released.
+pub const IDLE_DECISIONS: u64 = 1_000_000;

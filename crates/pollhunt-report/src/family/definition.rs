@@ -42,7 +42,7 @@ pub(super) fn in_words(policy: &PolicySpec, setter: Typesetter) -> Option<String
     let (mut text, variables) = match &formulas {
         Formulas::Job(job) => (of_jobs(job, maths), &OF_JOBS[..]),
         Formulas::Visit(visits) => (of_visits(visits, maths), &OF_QUEUES[..]),
-        _ => return None,
+        _ => ("It is defined by the author's own program.".to_owned(), &[][..]),
     };
     let texts = formulas.texts();
     let words = || {

@@ -7,8 +7,8 @@ use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::ops::AddAssign;
 
-use pollhunt_sim::Time;
-use pollhunt_sim::internal::{Factor, TICK_LIMIT};
+use pollhunt_sim::internal::{Factor, Moment, TICK_LIMIT};
+use pollhunt_sim::{Rational, Time};
 
 use super::slope::Sloped;
 
@@ -182,5 +182,12 @@ impl Time for Linear {
     fn from_real(real: &Sloped, tick: f64) -> Self {
         let slopes = real.slopes.iter().map(|slope| slope / tick).collect();
         Self { value: i64::from_real(&real.value, tick).into(), slopes }
+    }
+    fn moment(&self) -> Moment {
+        Moment::Ticks(self.ticks())
+    }
+    /// How the time was computed is not known, so it is taken to be fixed.
+    fn at_least(time: &Rational, tick: &Rational) -> Self {
+        Self::constant(i64::at_least(time, tick))
     }
 }

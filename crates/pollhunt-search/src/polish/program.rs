@@ -87,7 +87,7 @@ fn linearise<P: Policy>(
     let told = problem.space.setting(candidate);
     let (p_min, p_max) = (Linear::constant(told.p_min), Linear::constant(told.p_max));
     let mut setting = Setting::new(told.queues, Linear::variable(0, told.setup), p_min, p_max);
-    setting.tick = told.tick;
+    (setting.tick, setting.exact_tick) = (told.tick, told.exact_tick);
     let jobs: Vec<Batch<Linear>> = (candidate.jobs.iter().enumerate())
         .map(|(index, job)| Batch {
             queue: job.queue,

@@ -61,7 +61,10 @@ impl fmt::Display for Baseline {
         match self {
             Self::Benchmark(benchmark) => benchmark.fmt(f),
             // A user's formulas may have any name, but must not pass for a benchmark.
-            Self::Rival(rival) if rival.family().to_lowercase().parse::<Benchmark>().is_ok() => {
+            Self::Rival(rival)
+                if !rival.is_own_code()
+                    && rival.family().to_lowercase().parse::<Benchmark>().is_ok() =>
+            {
                 f.pad(&format!("{} (formula)", rival.label()))
             }
             Self::Rival(rival) => f.pad(&rival.label()),

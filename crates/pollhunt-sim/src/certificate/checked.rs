@@ -36,8 +36,8 @@ pub enum Unchecked {
     /// Something that it claims is false.
     #[error(transparent)]
     False(Rejection),
-    /// It is consistent, but its policy is neither built in nor a formula, so only the program
-    /// that made it can rerun that.
+    /// It is consistent, but its policy or rival is neither built in nor a formula, so only the
+    /// program that made it can rerun that.
     #[error(transparent)]
     OwnCode(Error),
     /// It names or defines its policy wrongly.
@@ -66,16 +66,24 @@ impl Checked {
 
     /// As [`Self::new`], with the built-in or formula policy that the certificate names.
     pub fn by_name(certificate: Certificate, effort: &Effort) -> Result<Self, Unchecked> {
-        match certificate.policy_spec() {
-            Ok(policy) => Self::new(certificate, &policy, effort).map_err(Unchecked::False),
-            Err(error) if !certificate.names_own_code() => Err(Unchecked::Malformed(error)),
-            Err(error) => Err(match certificate.verify_without_policy() {
-                Ok(()) => Unchecked::OwnCode(error),
-                Err(why) => Unchecked::Malformed(Error::Invalid(format!(
-                    "{error}. Whatever the policy is, the file contradicts itself: {why}"
-                ))),
-            }),
-        }
+        let unsupplied = |policy: &PolicySpec| policy.check_is_supplied().err();
+        let (policy, error) = match certificate.policy_spec() {
+            Ok(policy) => match unsupplied(&policy)
+                .or(certificate.rival.as_ref().and_then(unsupplied))
+            {
+                None => return Self::new(certificate, &policy, effort).map_err(Unchecked::False),
+                Some(error) => (Some(policy), error),
+            },
+            Err(error) if certificate.names_own_code() => (None, error),
+            Err(error) => return Err(Unchecked::Malformed(error)),
+        };
+        Err(match (certificate.verify_without_code(policy.as_ref()), policy) {
+            (Ok(()), _) => Unchecked::OwnCode(error),
+            (Err(why), Some(_)) => Unchecked::False(why),
+            (Err(why), None) => Unchecked::Malformed(Error::Invalid(format!(
+                "{error}. Whatever the policy is, the file contradicts itself: {why}"
+            ))),
+        })
     }
 
     /// The certificate. For whether its offline cost is the least, ask [`Self::optimality`].
@@ -102,6 +110,6 @@ impl Certificate {
 
     /// The policy's name as it is safe to show: see [`PolicySpec::label`].
     pub fn policy_label(&self) -> String {
-        label(&self.policy, self.formulas().is_some())
+        label(&self.policy, self.formulas().as_ref())
     }
 }

@@ -20,7 +20,7 @@ struct File<'a> {
     format: u32,
     /// The policy, as `name[:key=value,…]`.
     policy: Cow<'a, str>,
-    /// The policy's formulas, if it is a formula policy.
+    /// The policy's formulas, or that it is the user's own code.
     #[serde(skip_serializing_if = "Option::is_none")]
     definition: Option<Formulas>,
     /// What the policy's cost is divided by, unless there is a `rival`.
@@ -29,7 +29,7 @@ struct File<'a> {
     /// The policy whose cost the policy's is divided by, in place of a benchmark.
     #[serde(skip_serializing_if = "Option::is_none")]
     rival: Option<String>,
-    /// The rival's formulas, if it is a formula policy.
+    /// The rival's formulas, or that it is the user's own code.
     #[serde(skip_serializing_if = "Option::is_none")]
     rival_definition: Option<Formulas>,
     /// The class that the instance lies in.
@@ -79,12 +79,13 @@ impl<'de> Deserialize<'de> for Certificate {
         }
         let baseline = BaselineFile { benchmark, rival, rival_definition }.read();
         let baseline = baseline.map_err(D::Error::custom)?;
-        let (definition, visit_definition) = by_kind(file.definition);
+        let (definition, visit_definition, own_code) = by_kind(file.definition);
         Ok(Self {
             format: file.format,
             policy: file.policy.into_owned(),
             definition,
             visit_definition,
+            own_code,
             benchmark: baseline.benchmark().unwrap_or_default(),
             rival: baseline.rival().cloned(),
             class: file.class.into_owned(),

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::{Policy, simulate};
 use crate::error::Error;
-use crate::formula::{Definition, Formulas, VisitDefinition};
+use crate::formula::{Definition, Formulas, NamedFormulas, OwnCode, VisitDefinition};
 use crate::model::{Benchmark, Class, Instance, Run};
 use crate::number::{Rational, deserialize_result};
 use crate::policy::{PolicySpec, Shipped};
@@ -48,6 +48,8 @@ pub struct Certificate {
     pub definition: Option<Definition>,
     /// The policy's formulas, if it is a visit policy. The file has these as `definition` too.
     pub visit_definition: Option<VisitDefinition>,
+    /// What is said of the policy if it is the user's own code in Python, also as `definition`.
+    pub own_code: Option<OwnCode>,
     /// What the policy's cost is divided by. With a `rival` the file has none, and this is `opt`:
     /// the rival's schedule is a feasible offline one, so the ratio bounds that against `opt` too.
     pub benchmark: Benchmark,
@@ -95,11 +97,14 @@ pub struct Offline {
     pub runs: Vec<Run>,
 }
 
-fn by_kind(formulas: Option<Formulas>) -> (Option<Definition>, Option<VisitDefinition>) {
+fn by_kind(
+    formulas: Option<Formulas>,
+) -> (Option<Definition>, Option<VisitDefinition>, Option<OwnCode>) {
     match formulas {
-        Some(Formulas::Job(job)) => (Some(job), None),
-        Some(Formulas::Visit(visits)) => (None, Some(visits)),
-        None => (None, None),
+        Some(Formulas::Job(job)) => (Some(job), None, None),
+        Some(Formulas::Visit(visits)) => (None, Some(visits), None),
+        Some(Formulas::OwnCode(own)) => (None, None, Some(own)),
+        None => (None, None, None),
     }
 }
 
@@ -130,13 +135,14 @@ impl Certificate {
         if offline.cost.is_zero() {
             return Err(baseline.has_no_ratio());
         }
-        let (definition, visit_definition) = by_kind(policy.formulas());
+        let (definition, visit_definition, own_code) = by_kind(policy.formulas());
         let ratio = &online.cost / &offline.cost;
         Ok(Self {
             format: FORMAT,
             policy: policy.name(),
             definition,
             visit_definition,
+            own_code,
             benchmark: baseline.benchmark().unwrap_or_default(),
             rival: baseline.rival().cloned(),
             class,
@@ -182,10 +188,20 @@ impl Certificate {
         PolicySpec::defined_as(&self.policy, formulas).map_err(|error| error.at("policy"))
     }
 
-    /// The policy's formulas, of either kind.
+    /// Gives a policy or rival that is the user's own code the code `known` by its name.
+    #[doc(hidden)]
+    pub fn supply(&mut self, known: &NamedFormulas) -> Result<(), Error> {
+        let mut formulas = self.formulas();
+        formulas.iter_mut().for_each(|own| own.supply(PolicySpec::family_in(&self.policy), known));
+        self.own_code = by_kind(formulas).2;
+        self.rival.iter_mut().try_for_each(|rival| rival.supply(known))
+    }
+
+    /// The policy's definition, of any kind.
     pub fn formulas(&self) -> Option<Formulas> {
         let visits = || self.visit_definition.clone().map(Formulas::Visit);
-        self.definition.clone().map(Formulas::Job).or_else(visits)
+        let own_code = || self.own_code.clone().map(Formulas::OwnCode);
+        self.definition.clone().map(Formulas::Job).or_else(visits).or_else(own_code)
     }
 
     /// The rival if there is one, and else the benchmark.

@@ -1,9 +1,10 @@
 //! Rechecks a certificate on fractions, trusting nothing in it.
 
-use super::Certificate;
+use super::{Certificate, Online};
 use crate::engine::{Keep, Policy, simulate_on_fractions};
 use crate::model::{Benchmark, Instance, Run, feasible_cost, joined, srpt_cost_on_fractions};
 use crate::number::Rational;
+use crate::policy::PolicySpec;
 use crate::solver::{Effort, solve};
 
 /// How far `ratio_decimal` may be from the ratio, relatively. Four decimals pass.
@@ -42,14 +43,21 @@ impl Certificate {
     pub fn verify(&self, policy: &impl Policy, effort: &Effort) -> Result<Optimality, Rejection> {
         self.verify_class()?;
         self.verify_rerun(policy, ("policy", "online"), &self.online.cost, &self.online.runs)?;
+        self.verify_offline(self.rival.as_ref())?;
         self.verify_ratio()?;
         self.verify_optimality(effort)
     }
 
-    /// All of [`Self::verify`] but that the policy makes the online schedule, and optimality.
-    pub(super) fn verify_without_policy(&self) -> Result<(), Rejection> {
+    /// All of [`Self::verify`] but optimality, and that code which is not at hand makes its schedule.
+    pub(super) fn verify_without_code(&self, policy: Option<&PolicySpec>) -> Result<(), Rejection> {
+        let is_at_hand = |policy: &&PolicySpec| policy.check_is_supplied().is_ok();
+        let Online { cost, runs } = &self.online;
         self.verify_class()?;
-        same("online.cost", &self.online.cost, &self.cost_of("online", &self.online.runs)?)?;
+        match policy.filter(is_at_hand) {
+            Some(policy) => self.verify_rerun(policy, ("policy", "online"), cost, runs)?,
+            None => same("online.cost", cost, &self.cost_of("online", runs)?)?,
+        }
+        self.verify_offline(self.rival.as_ref().filter(is_at_hand))?;
         self.verify_ratio()
     }
 
@@ -59,7 +67,6 @@ impl Certificate {
     }
 
     fn verify_ratio(&self) -> Result<(), Rejection> {
-        self.verify_offline()?;
         if self.offline.cost.is_zero() {
             return Err(reject(self.baseline().has_no_ratio()));
         }
@@ -95,12 +102,13 @@ impl Certificate {
         }
     }
 
-    fn verify_offline(&self) -> Result<(), Rejection> {
+    /// A rival's schedule need only be feasible, unless it is given to `rerun`.
+    fn verify_offline(&self, rerun: Option<&PolicySpec>) -> Result<(), Rejection> {
         let offline = &self.offline;
-        if let Some(rival) = &self.rival {
-            if offline.optimal || self.benchmark != Benchmark::Opt {
-                return Err(reject("a rival's schedule can claim no benchmark, nor to be optimal"));
-            }
+        if self.rival.is_some() && (offline.optimal || self.benchmark != Benchmark::Opt) {
+            return Err(reject("a rival's schedule can claim no benchmark, nor to be optimal"));
+        }
+        if let Some(rival) = rerun {
             return self.verify_rerun(rival, ("rival", "offline"), &offline.cost, &offline.runs);
         }
         let cost = match self.benchmark {

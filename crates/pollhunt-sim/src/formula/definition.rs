@@ -1,4 +1,4 @@
-//! A formula policy as its author wrote it.
+//! A user's policy as files define it.
 
 use std::collections::BTreeMap;
 
@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::de::{Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::own_code::OwnCode;
 use super::parser::{FIRST_FUNCTIONS, FUNCTIONS, is_name};
 use super::variable::{RESERVED_FOR_JOBS, VARIABLES};
 use crate::error::{Error, excerpt};
@@ -74,7 +75,7 @@ pub struct VisitDefinition {
     pub parameters: BTreeMap<String, Rational>,
 }
 
-/// The definition of a formula policy of either kind.
+/// The definition of a policy that is not built in.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(untagged)]
 #[non_exhaustive]
@@ -83,6 +84,8 @@ pub enum Formulas {
     Job(Definition),
     /// It makes visits, and has a `route`.
     Visit(VisitDefinition),
+    /// It is the user's own code, and has no formula.
+    OwnCode(OwnCode),
 }
 
 impl From<Definition> for Formulas {
@@ -110,12 +113,16 @@ impl<'de> Deserialize<'de> for Formulas {
             limit: Option<String>,
             deadline: Option<String>,
             linger: Option<String>,
+            own_code: Option<String>,
+            checksum: Option<String>,
             #[serde(default, deserialize_with = "deserialize_parameters")]
             parameters: BTreeMap<String, Rational>,
         }
-        let Written { priority, route, hold, gate, order, limit, deadline, linger, parameters } =
-            Written::deserialize(deserializer)?;
-        let texts = [priority, route, hold, gate, order, limit, deadline, linger];
+        let written = Written::deserialize(deserializer)?;
+        let Written { priority, route, hold, gate, order, limit, deadline, linger, .. } = written;
+        let Written { own_code, checksum, parameters, .. } = written;
+        let texts =
+            [priority, route, hold, gate, order, limit, deadline, linger, own_code, checksum];
         Self::of_keys(texts, parameters).map_err(|error| D::Error::custom(error.at("definition")))
     }
 }
@@ -155,17 +162,30 @@ impl VisitDefinition {
 }
 
 impl Formulas {
-    /// The keys that hold a formula.
+    /// The keys that hold a text. All but the last two hold a formula.
     #[doc(hidden)]
-    pub const KEYS: [&str; 8] =
-        ["priority", "route", "hold", "gate", "order", "limit", "deadline", "linger"];
+    pub const KEYS: [&str; 10] = [
+        "priority", "route", "hold", "gate", "order", "limit", "deadline", "linger", "own_code",
+        "checksum",
+    ];
 
     /// The definition that has these `texts` for [`Self::KEYS`].
     #[doc(hidden)]
     pub fn of_keys(
-        texts: [Option<String>; 8],
+        texts: [Option<String>; 10],
         parameters: BTreeMap<String, Rational>,
     ) -> Result<Self, Error> {
+        let [texts @ .., language, checksum] = texts;
+        match (language, checksum) {
+            (None, None) => {}
+            (Some(language), Some(checksum)) if texts.iter().all(Option::is_none) => {
+                return Ok(Self::OwnCode(OwnCode::new(language, checksum, parameters, None)));
+            }
+            _ => {
+                let why = "`own_code` and `checksum` go together, and with no formula";
+                return Err(Error::Invalid(why.into()));
+            }
+        }
         let of_visits = Self::KEYS.iter().zip(&texts).skip(3).find(|(_, text)| text.is_some());
         let of_visits = of_visits.map(|(key, _)| *key);
         let [priority, route, hold, gate, order, limit, deadline, linger] = texts;
@@ -208,6 +228,7 @@ impl Formulas {
                 let rules = [hold, gate, order, limit, deadline, linger].map(Option::as_ref);
                 [None, Some(route)].into_iter().chain(rules).collect()
             }
+            Self::OwnCode(_) => Vec::new(),
         };
         Self::KEYS.into_iter().zip(texts).filter_map(|(key, text)| Some((key, &**text?))).collect()
     }
@@ -217,6 +238,17 @@ impl Formulas {
         match self {
             Self::Job(job) => &job.parameters,
             Self::Visit(visits) => &visits.parameters,
+            Self::OwnCode(own) => &own.parameters,
+        }
+    }
+
+    /// If this is the user's own code and has none yet, gives it that of the definition `known` by
+    /// `name`, or else of the one known by the empty name.
+    pub(crate) fn supply(&mut self, name: &str, known: &NamedFormulas) {
+        if let Self::OwnCode(OwnCode { code: code @ None, .. }) = self
+            && let Some(Self::OwnCode(source)) = known.get(name).or_else(|| known.get(""))
+        {
+            code.clone_from(&source.code);
         }
     }
 
@@ -225,6 +257,7 @@ impl Formulas {
         let (variables, functions) = match self {
             Self::Job(_) => (&VARIABLES[..RESERVED_FOR_JOBS], &FUNCTIONS[..FIRST_FUNCTIONS]),
             Self::Visit(_) => (&VARIABLES[..], &FUNCTIONS[..]),
+            Self::OwnCode(_) => (&[][..], &[][..]),
         };
         for parameter in self.parameters().keys() {
             let mut taken = variables.iter().map(|(name, _)| name).chain(functions);

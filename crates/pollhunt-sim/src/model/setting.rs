@@ -15,6 +15,9 @@ pub struct Setting<T> {
     /// The length of a tick in the user's units, for a policy that is not scale-free.
     #[doc(hidden)]
     pub tick: f64,
+    /// The same as a numerator and a denominator.
+    #[doc(hidden)]
+    pub exact_tick: (i128, i128),
     /// Whether a policy that may have rounded must give up, with `Error::Overflow`.
     pub(crate) must_be_exact: bool,
 }
@@ -22,6 +25,13 @@ pub struct Setting<T> {
 impl<T> Setting<T> {
     #[doc(hidden)]
     pub fn new(queues: usize, setup: T, p_min: T, p_max: T) -> Self {
-        Self { queues, setup, p_min, p_max, tick: 1.0, must_be_exact: false }
+        Self { queues, setup, p_min, p_max, tick: 1.0, exact_tick: (1, 1), must_be_exact: false }
+    }
+
+    /// The same with another kind of time.
+    pub(crate) fn map<U>(&self, convert: impl Fn(&T) -> U) -> Setting<U> {
+        let Self { queues, tick, exact_tick, must_be_exact, .. } = *self;
+        let [setup, p_min, p_max] = [&self.setup, &self.p_min, &self.p_max].map(convert);
+        Setting { queues, setup, p_min, p_max, tick, exact_tick, must_be_exact }
     }
 }

@@ -6,4 +6,4 @@ mod time;
 
 pub use rational::{Count, Rational, deserialize_count, deserialize_result, json_text};
 pub use real::{Fault, Real};
-pub use time::{Factor, TICK_LIMIT, Time};
+pub use time::{Factor, Moment, TICK_LIMIT, Time};

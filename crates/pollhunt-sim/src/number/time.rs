@@ -69,6 +69,21 @@ pub trait Time: Clone + PartialOrd + Debug + 'static {
     /// The inverse of [`Time::to_real`]. Ticks round up.
     #[doc(hidden)]
     fn from_real(value: &Self::Real, tick: f64) -> Self;
+    /// Its value, for code that is not generic.
+    #[doc(hidden)]
+    fn moment(&self) -> Moment;
+    /// The earliest time that is not before `time`, where one tick lasts `tick`.
+    #[doc(hidden)]
+    fn at_least(time: &Rational, tick: &Rational) -> Self;
+}
+
+/// The value of a time of any kind.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Moment {
+    /// A number of ticks, whose length the setting has.
+    Ticks(i64),
+    /// In the user's units.
+    Exact(Rational),
 }
 
 /// A constant multiplier of at least 0, prepared for every kind of time.
@@ -176,6 +191,13 @@ impl Time for i64 {
     fn from_real(value: &f64, tick: f64) -> Self {
         (value / tick).ceil() as i64
     }
+    fn moment(&self) -> Moment {
+        Moment::Ticks(*self)
+    }
+    fn at_least(time: &Rational, tick: &Rational) -> Self {
+        let ticks = (time / tick).ceil().to_integer().and_then(|ticks| ticks.try_into().ok());
+        ticks.unwrap_or_else(|| saturated(time.is_negative()))
+    }
 }
 
 impl Time for Rational {
@@ -227,5 +249,11 @@ impl Time for Rational {
     }
     fn from_real(value: &Self, _: f64) -> Self {
         value.clone()
+    }
+    fn moment(&self) -> Moment {
+        Moment::Exact(self.clone())
+    }
+    fn at_least(time: &Rational, _: &Rational) -> Self {
+        time.clone()
     }
 }

@@ -41,6 +41,12 @@ impl<'a> Compiler<'a> {
         text.as_ref().map(|text| self.required(role, text)).transpose()
     }
 
+    /// Every parameter's value, for code that may read any of them.
+    pub fn all_parameters(&mut self) -> &BTreeMap<String, Rational> {
+        self.idle.clear();
+        &self.parameters
+    }
+
     /// Refuses a key that no formula names.
     pub fn finish(self) -> Result<(), Error> {
         self.idle.first().map_or(Ok(()), |key| {

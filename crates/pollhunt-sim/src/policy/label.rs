@@ -4,7 +4,7 @@ use unicode_security::skeleton;
 
 use super::catalogue::CATALOGUE;
 use super::spec::PolicySpec;
-use crate::engine::Policy;
+use crate::formula::Formulas;
 
 /// Whether `c` shows as nothing or as a plain space, or can drive a terminal.
 fn is_invisible(c: char) -> bool {
@@ -47,37 +47,36 @@ fn lookalike(family: &str) -> Option<&'static str> {
 }
 
 /// How tables and figures name the policy written `text`.
-pub(crate) fn label(text: &str, is_formula: bool) -> String {
+pub(crate) fn label(text: &str, definition: Option<&Formulas>) -> String {
     let family = PolicySpec::family_in(text);
     if CATALOGUE.iter().any(|entry| entry.name == family) {
         return visible(text);
     }
     let is_lookalike = lookalike(family).is_some();
     let shown = escaped(text, |c| is_invisible(c) || (is_lookalike && !c.is_ascii()));
-    match (is_lookalike || shown != text, is_formula) {
+    match (is_lookalike || shown != text, definition) {
+        (true, None) | (_, Some(Formulas::OwnCode(_))) => format!("{shown} (own code)"),
+        (true, Some(_)) => format!("{shown} (formula)"),
         (false, _) => shown,
-        (true, true) => format!("{shown} (formula)"),
-        (true, false) => format!("{shown} (own code)"),
     }
 }
 
 impl PolicySpec {
     /// Its name as tables and figures show it. If the name has an invisible character, or looks
     /// like that of a built-in policy, the odd characters are escaped and `(formula)` follows.
+    /// The user's own code is always followed by `(own code)`.
     pub fn label(&self) -> String {
-        label(&self.to_string(), self.formulas().is_some())
+        label(&self.to_string(), self.definition())
     }
 
     /// A warning, if its name may mislead.
     #[doc(hidden)]
     pub fn misleading_name(&self) -> Option<String> {
-        self.formulas()?;
-        let (family, label) = (self.family(), label(self.family(), true));
+        let (family, label) = (self.family(), label(self.family(), Some(self.definition()?)));
         match lookalike(family) {
             Some(name) => Some(format!("the policy {label} only looks like the built-in `{name}`")),
-            None => {
-                (label != family).then(|| format!("the policy {label} has an invisible character"))
-            }
+            None => (visible(family) != family)
+                .then(|| format!("the policy {label} has an invisible character")),
         }
     }
 }
@@ -85,9 +84,11 @@ impl PolicySpec {
 #[cfg(test)]
 mod tests {
     use super::label;
+    use crate::formula::VisitDefinition;
 
     #[test]
     fn a_name_that_could_mislead_is_escaped_and_called_a_formula() {
+        let formulas = &VisitDefinition::new("distance").into();
         for (name, shown) in [
             ("om\u{200b}", "om\\u{200b} (formula)"),
             ("\u{43e}m:a=1", "\\u{43e}m:a=1 (formula)"),
@@ -96,10 +97,10 @@ mod tests {
             ("OM", "OM (formula)"),
             ("mi\u{202e}ne", "mi\\u{202e}ne (formula)"),
         ] {
-            assert_eq!(label(name, true), shown);
+            assert_eq!(label(name, Some(formulas)), shown);
         }
         for name in ["patient:alpha=1", "café", "cafe\u{301}", "очередь", "om2"] {
-            assert_eq!(label(name, true), name);
+            assert_eq!(label(name, Some(formulas)), name);
         }
     }
 }

@@ -1,9 +1,10 @@
-//! The built-in policies and formula policies.
+//! The built-in policies, formula policies, and the user's own programs.
 
 mod doubling;
 mod formula;
 pub(crate) mod held;
 pub(crate) mod one_machine;
+mod own_code;
 pub(crate) mod polling;
 mod visit;
 
@@ -17,6 +18,7 @@ macro_rules! groups {
             doubling::Doubling,
             formula::Formula,
             visit::Visits,
+            own_code::Program,
         }
     };
 }

@@ -7,6 +7,7 @@ use super::catalogue::{CATALOGUE, Kind};
 use super::compiler::Compiler;
 use super::formula::Formula;
 use super::keys::Keys;
+use super::own_code::Program;
 use super::shipped::{SHIPPED, Shipped};
 use super::visit::Visits;
 use crate::engine::{Policy, Server};
@@ -138,6 +139,33 @@ impl PolicySpec {
         Some((self.family.clone(), self.formulas.clone()?))
     }
 
+    /// Whether it is the user's own code.
+    #[doc(hidden)]
+    pub fn is_own_code(&self) -> bool {
+        matches!(self.kind, Kind::Program(_))
+    }
+
+    /// Fails if it is the user's own code, and that has not been supplied.
+    #[doc(hidden)]
+    pub fn check_is_supplied(&self) -> Result<(), Error> {
+        if let Kind::Program(program) = &self.kind { program.check_is_supplied() } else { Ok(()) }
+    }
+
+    /// If it lacks its code, takes that from the definition `known` by its name.
+    #[doc(hidden)]
+    pub fn supply(&mut self, known: &NamedFormulas) -> Result<(), Error> {
+        if self.check_is_supplied().is_err() {
+            let mut formulas = self.formulas.clone();
+            formulas.iter_mut().for_each(|formulas| formulas.supply(&self.family, known));
+            *self = Self::defined_as(&self.text, formulas)?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn definition(&self) -> Option<&Formulas> {
+        self.formulas.as_ref()
+    }
+
     #[doc(hidden)]
     pub fn kind(&self) -> &Kind {
         &self.kind
@@ -230,6 +258,9 @@ fn compiled(name: &str, formulas: &Formulas, text: Option<&str>) -> Result<(Kind
     let kind = match formulas {
         Formulas::Job(job) => Kind::Formula(Formula::new(job, &mut compiler)?),
         Formulas::Visit(visits) => Kind::Visits(Visits::new(visits, &mut compiler)?),
+        Formulas::OwnCode(own) => {
+            Kind::Program(Program::new(name, own, compiler.all_parameters())?)
+        }
     };
     compiler.finish()?;
     Ok((kind, keys))

@@ -45,6 +45,7 @@ pub fn known_bounds(policy: &PolicySpec, class: &Class, benchmark: Benchmark) ->
             Kind::Doubling(doubling) => job_policies::add_doubling(bounds, doubling.base()),
             Kind::Formula(formula) => bounds.add_formulas(formula.is_work_conserving()),
             Kind::Visits(visits) => bounds.add_formulas(visits.is_work_conserving()),
+            Kind::Program(_) => {}
         }
         any_policy::add_lower(bounds);
     })

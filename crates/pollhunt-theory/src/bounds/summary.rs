@@ -51,6 +51,6 @@ pub fn summary(family: &str) -> &'static [&'static str] {
         Kind::Doubling(_) => {
             &["with base 2: at most 4, whatever k, γ and θ (ours, not peer reviewed)"]
         }
-        Kind::Formula(_) | Kind::Visits(_) => &[],
+        Kind::Formula(_) | Kind::Visits(_) | Kind::Program(_) => &[],
     }
 }

@@ -80,6 +80,12 @@ impl Rational {
         self.0.denominator().is_one().then(|| self.0.numerator().try_into().ok())?
     }
 
+    /// The numerator and denominator in lowest terms, if both fit.
+    #[doc(hidden)]
+    pub fn to_small_parts(&self) -> Option<(i64, i64)> {
+        self.0.numerator().try_into().ok().zip(self.0.denominator().try_into().ok())
+    }
+
     /// Roughly, the digits of its numerator and denominator together.
     #[doc(hidden)]
     pub fn digits(&self) -> usize {

@@ -1,0 +1,119 @@
+//! Runs a policy that is the user's own program.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::group::{Group, Member};
+use crate::engine::{Action, Engine, Server, Until, View, World};
+use crate::error::{Error, excerpt};
+use crate::formula::{Answer, Code, OwnCode, Player};
+use crate::limits;
+use crate::model::{Batch, Setting};
+use crate::number::{Rational, Time};
+
+/// The program with its parameters set, or else why it cannot be run.
+#[derive(Debug, Clone)]
+pub struct Program(Result<Arc<dyn Code>, Error>);
+
+impl Program {
+    pub(super) fn new(
+        name: &str,
+        own: &OwnCode,
+        parameters: &BTreeMap<String, Rational>,
+    ) -> Result<Self, Error> {
+        Ok(Self(match &own.code {
+            Some(code) => Ok(code.with(parameters)?),
+            None => Err(Error::Invalid(format!(
+                "`{name}` is the user's own {} code, which no file holds; \
+                 in Python, pass the function or class as `policy=`",
+                excerpt(&own.language)
+            ))),
+        }))
+    }
+
+    pub(super) fn check_is_supplied(&self) -> Result<(), Error> {
+        self.0.as_ref().map(drop).map_err(Error::clone)
+    }
+}
+
+/// Programs cannot be compared, so one equals only itself.
+impl PartialEq for Program {
+    fn eq(&self, other: &Self) -> bool {
+        matches!((&self.0, &other.0), (Ok(own), Ok(other)) if Arc::ptr_eq(own, other))
+    }
+}
+
+impl Group for Program {
+    const MEMBERS: &[Member<Self>] = &[];
+
+    type Server<'a, T: Time> = &'a Self;
+
+    fn server<T: Time>(&self) -> &Self {
+        self
+    }
+
+    fn is_scale_free(&self) -> bool {
+        false
+    }
+}
+
+impl<T: Time> Server<T> for &Program {
+    fn decide(&mut self, _view: &View<T>) -> Result<Action<T>, Error> {
+        Err(Error::Invalid("a user's own code can play only a whole simulation".into()))
+    }
+
+    #[inline(never)]
+    fn play(
+        &mut self,
+        engine: &mut Engine<T>,
+        setting: &Setting<T>,
+        world: &mut impl World<T>,
+    ) -> Result<T::Cost, Error> {
+        let code = self.0.as_ref().map_err(Error::clone)?;
+        let (told, mut cost) = (setting.map(T::moment), T::Cost::default());
+        code.play(&told, &mut |player| {
+            cost = engine.run_loop(setting, &mut Interpreter { player, idle: 0 }, world)?;
+            Ok(())
+        })?;
+        Ok(cost)
+    }
+}
+
+/// Stands between the engine and a player.
+struct Interpreter<'a> {
+    player: &'a mut dyn Player,
+    /// The decisions since a job was last served or released.
+    idle: u64,
+}
+
+impl<T: Time> Server<T> for Interpreter<'_> {
+    fn arrive(&mut self, _: &Setting<T>, id: usize, batch: &Batch<T>) -> Result<(), Error> {
+        self.idle = 0;
+        let (release, processing) = (batch.release.moment(), batch.processing.moment());
+        self.player
+            .arrive(id, Batch { queue: batch.queue, release, processing, count: batch.count })
+    }
+
+    fn decide(&mut self, view: &View<T>) -> Result<Action<T>, Error> {
+        self.idle = if view.progress > 0 { 0 } else { self.idle + 1 };
+        if self.idle > limits::IDLE_DECISIONS {
+            return Err(Error::Policy(format!(
+                "the policy is past the limit of {} decisions in a row that serve no job",
+                limits::IDLE_DECISIONS
+            )));
+        }
+        Ok(match self.player.decide(view.now.moment(), view.at, view.progress)? {
+            Answer::Serve { batch, count, until_release } => {
+                let until = if until_release { Until::Release } else { Until::Done };
+                Action::Serve { batch, count, until }
+            }
+            Answer::Setup(queue) => Action::Setup { queue },
+            Answer::Wait(until) => {
+                let (up, down) = view.setting.exact_tick;
+                Action::Wait {
+                    until: until.map(|time| T::at_least(&time, &Rational::new(up, down))),
+                }
+            }
+        })
+    }
+}
