@@ -27,8 +27,10 @@ mod csv;
 mod decimals;
 mod duration;
 mod error;
+mod export;
 mod files;
 mod grid;
+mod input;
 mod observer;
 mod run;
 mod store;
@@ -50,15 +52,18 @@ pub use verify::{FileVerdict, Verdict};
 /// The release that results record.
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-/// What the `pollhunt` command needs. Not part of the stable interface.
+/// What the `pollhunt` command and the Python package need. Not part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use pollhunt_search::internal::recheck_effort;
+    pub use pollhunt_search::internal::{failing_instance, recheck_effort};
 
     pub use crate::config::{KEYS, commented_example, schema};
     pub use crate::decimals::{brief_bound, brief_down, brief_up};
     pub use crate::duration::parse as parse_duration;
+    pub use crate::export::{Export, ExportFormat, Refuted};
     pub use crate::files::{cannot_write, read_stream, read_text, write};
+    pub use crate::input::{Input, InputOrFamily};
+    pub use crate::run::{Certify, known_formulas};
     pub use crate::studies::{GAP_HEADINGS, gap_cells};
-    pub use crate::verify::JsonKind;
+    pub use crate::verify::{JsonKind, Verification};
 }

@@ -4,7 +4,6 @@ use std::path::Path;
 
 use anyhow::Result;
 use pollhunt_experiment::{Config, internal};
-use pollhunt_sim::{NamedFormulas, PolicySpec};
 
 use crate::progress::Terminal;
 
@@ -27,14 +26,4 @@ pub fn read_text(path: &Path) -> Result<String> {
 pub fn read_config(path: Option<&Path>) -> Result<Config> {
     let Some(path) = path else { return Ok(Config::new()) };
     Ok(Config::parse(&name(path), &read_text(path)?)?)
-}
-
-/// The formulas of the policies that an input file `names`, and over them those of `--policies`.
-pub fn known_formulas<'a>(
-    names: impl Iterator<Item = &'a PolicySpec>,
-    policies: Option<&Path>,
-) -> Result<NamedFormulas> {
-    let mut formulas: NamedFormulas = names.filter_map(PolicySpec::named_formulas).collect();
-    formulas.extend(read_config(policies)?.formulas().clone());
-    Ok(formulas)
 }

@@ -5,8 +5,10 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
+use pollhunt_experiment::internal::{brief_down, brief_up};
 use pollhunt_experiment::{Observer, Progress};
-use pollhunt_sim::internal::visible;
+use pollhunt_sim::Rational;
+use pollhunt_sim::internal::{Standing, visible};
 
 use crate::console;
 
@@ -61,7 +63,7 @@ impl Observer for Terminal {
     }
 
     fn progress(&self, progress: &Progress) {
-        self.show(progress.share, progress.elapsed, || message(progress));
+        self.show(progress.share, progress.elapsed, || stage_message(progress));
     }
 
     fn stage_ended(&self) {
@@ -77,7 +79,8 @@ fn new_bar() -> ProgressBar {
     ProgressBar::new(BAR_STEPS).with_style(style.progress_chars("=> "))
 }
 
-fn message(progress: &Progress) -> String {
+/// How far a stage has come, in a line.
+pub fn stage_message(progress: &Progress) -> String {
     let rate = (progress.evaluations as f64 / progress.elapsed.as_secs_f64()) as u64;
     format!(
         "best {}, {}{} left, {}/{}: {}",
@@ -88,4 +91,19 @@ fn message(progress: &Progress) -> String {
         progress.tasks,
         visible(progress.task),
     )
+}
+
+/// How far the solver has come, in a line.
+pub fn solver_message(known: Option<Standing>, left: Duration) -> String {
+    let known =
+        known.filter(|known| !known.cost.is_zero()).map(|Standing { cost, lower_bound }| {
+            let gap = (&cost - &lower_bound) * Rational::from(100) / &cost;
+            format!(
+                "best {}, lower bound {}, gap {}%, ",
+                brief_up(&cost),
+                brief_down(&lower_bound),
+                gap.decimal_up(2)
+            )
+        });
+    format!("{}at most {:#} left", known.unwrap_or_default(), HumanDuration(left))
 }

@@ -22,6 +22,7 @@ fn limit(cell: &CellSummary) -> String {
     }
 }
 
+/// A row for each cell.
 pub fn table(summary: &Summary) -> Table {
     let mut table = Table::of_names(&[
         "policy",

@@ -62,8 +62,14 @@ impl Table {
         self
     }
 
+    /// Adds a row.
     pub fn row(&mut self, cells: &[&dyn fmt::Display]) {
         self.rows.push(cells.iter().map(|cell| visible(&cell.to_string())).collect());
+    }
+
+    /// The headings and then the rows, and which columns hold numbers.
+    pub fn cells(&self) -> (&[Vec<String>], &[bool]) {
+        (&self.rows, &self.right_aligned)
     }
 
     fn within(&self, width: usize) -> String {

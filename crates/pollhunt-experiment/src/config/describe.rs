@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use pollhunt_sim::{Definition, Formulas, VisitDefinition};
+use pollhunt_sim::{Definition, Formulas, OwnCode, VisitDefinition};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 
 use super::keys::{Key, POLICIES, PROBLEM, SEARCH, in_table};
@@ -66,8 +66,11 @@ pub fn schema() -> Schema {
                 json_schema!({"type": "object", "additionalProperties": false, "properties": properties})
             });
             // In TOML a formula may be a bare number.
-            let kinds =
-                [Definition::json_schema(generator), VisitDefinition::json_schema(generator)];
+            let kinds = [
+                Definition::json_schema(generator),
+                VisitDefinition::json_schema(generator),
+                OwnCode::json_schema(generator),
+            ];
             let kinds = kinds.map(|kind| {
                 let mut kind = kind.to_value();
                 for key in Formulas::KEYS {

@@ -17,7 +17,7 @@ use file::Given;
 pub use keys::KEYS;
 use keys::Key;
 use pollhunt_sim::internal::unknown;
-use pollhunt_sim::{Definitions, Formulas, NamedFormulas, PolicySpec};
+use pollhunt_sim::{Definitions, Formulas, NamedFormulas};
 
 use crate::{Error, Experiment, Observer, files};
 
@@ -122,8 +122,7 @@ impl Config {
         for key in KEYS {
             self.apply(key, &mut experiment)?;
         }
-        experiment.formulas =
-            experiment.all_policies().filter_map(PolicySpec::named_formulas).collect();
+        experiment.keep_used_formulas();
         experiment.pair_up();
         self.check_grid(&experiment)?;
         Ok(experiment)

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use pollhunt_sim::{Baseline, Benchmark, Certificate, Class, PolicySpec};
+use pollhunt_sim::{Baseline, Benchmark, Certificate, Class, NamedFormulas, PolicySpec};
 use pollhunt_theory::{Known, known_bounds_against};
 
 use crate::store::{FAMILY, WORST};
@@ -82,6 +82,12 @@ impl Cell<'_> {
 
     pub(crate) fn family_path(&self) -> String {
         format!("{}/{FAMILY}", self.folder_name())
+    }
+
+    /// The definitions of its policy and rival, if they are the user's own code.
+    pub(crate) fn own_code(&self) -> NamedFormulas {
+        let own = [self.policy].into_iter().chain(self.rival).filter(|each| each.is_own_code());
+        own.filter_map(PolicySpec::named_formulas).collect()
     }
 
     pub(crate) fn is(&self, policy: &PolicySpec, class: &Class, baseline: &Baseline) -> bool {

@@ -101,6 +101,20 @@ impl Experiment {
         self.policies.iter().chain(&self.rivals)
     }
 
+    /// Gives each policy that lacks its code that which is `known` by its name, or else fails.
+    pub(crate) fn supply(&mut self, known: &NamedFormulas) -> Result<(), Error> {
+        for policy in self.policies.iter_mut().chain(&mut self.rivals) {
+            policy.supply(known)?;
+            policy.check_is_supplied()?;
+        }
+        self.keep_used_formulas();
+        Ok(())
+    }
+
+    pub(crate) fn keep_used_formulas(&mut self) {
+        self.formulas = self.all_policies().filter_map(PolicySpec::named_formulas).collect();
+    }
+
     /// Finds the policies that are their own rivals, once both lists are known.
     pub(crate) fn pair_up(&mut self) {
         let places: HashMap<_, _> =

@@ -246,6 +246,9 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
 
     /// The command that makes the same evaluations, and so the same certificate.
     fn command(&self) -> Vec<String> {
+        if !self.cell.own_code().is_empty() {
+            return Vec::new();
+        }
         let Cell { policy, class, benchmark, rival } = self.cell;
         let mut flags = vec![
             ("policy", policy.to_string()),

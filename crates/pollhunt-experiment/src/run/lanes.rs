@@ -4,6 +4,7 @@ use std::sync::Mutex;
 use std::sync::atomic::Ordering;
 
 use anyhow::{Context, Result};
+use rayon::ThreadPoolBuilder;
 
 use super::bookkeeper::Bookkeeper;
 use super::grid_run::GridRun;
@@ -50,10 +51,19 @@ impl<'a> GridRun<'a> {
             }
             Ok(())
         };
-        let outcome = std::thread::scope(|scope| {
-            let lanes: Vec<_> = (0..lanes).map(|_| scope.spawn(lane)).collect();
-            lanes.into_iter().try_for_each(|lane| lane.join().expect("no lane panics"))
-        });
+        let outcomes = on_each_thread(|thread| if thread < lanes { lane() } else { Ok(()) });
+        let outcome = outcomes.and_then(|outcomes| outcomes.into_iter().collect::<Result<()>>());
         outcome.and(books.close())
     }
+}
+
+/// A thread whose `work` has ended helps the others. The global pool is never taken over like this,
+/// since other callers share it.
+fn on_each_thread<R: Send>(work: impl Fn(usize) -> R + Sync) -> Result<Vec<R>> {
+    let broadcast = || rayon::broadcast(|thread| work(thread.index()));
+    if rayon::current_thread_index().is_some() {
+        return Ok(broadcast());
+    }
+    let pool = ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
+    Ok(pool.context("cannot start the threads")?.install(broadcast))
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::path::Path;
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, bail};
 use pollhunt_search::internal::recheck_effort;
 use pollhunt_sim::Checked;
 use rayon::prelude::*;
@@ -12,7 +12,7 @@ use serde::Serialize;
 use super::runner::Runner;
 use crate::store::{
     CellFolder, FamilySearch, Folder, GridPage, Manifest, RAW, Row, Rows, START, SUMMARY, Status,
-    WORST, saved_experiment,
+    WORST,
 };
 use crate::{Cell, Error, Experiment, Shard, Summary, files};
 
@@ -35,13 +35,6 @@ pub struct Merged {
 struct MergedCell {
     row: Option<Row>,
     rejected: Vec<String>,
-}
-
-fn experiment_in(folder: &Path) -> anyhow::Result<Experiment> {
-    ensure!(folder.is_dir(), "{}: there is no such folder", folder.display());
-    let has_grid = Manifest::read(folder)?.is_some_and(|manifest| manifest.has_grid());
-    ensure!(has_grid, "{} holds no results of a search", folder.display());
-    saved_experiment(folder)
 }
 
 /// The instance that the runs in `folder` began from.
@@ -73,12 +66,12 @@ impl Runner<'_> {
         let (folders, out): (Vec<&Path>, _) =
             (folders.iter().map(AsRef::as_ref).collect(), out.as_ref());
         let (first, others) = folders.split_first().context("there is no folder to merge")?;
-        let (experiment, start) = (experiment_in(first)?, start_in(first)?);
+        let (experiment, start) = (self.experiment_in(first)?.1, start_in(first)?);
         let is_earlier_merge = Manifest::read(out)?
             .is_some_and(|manifest| manifest.command == "merge")
             && out.join(SUMMARY).exists();
         for folder in others.iter().chain(is_earlier_merge.then_some(&out)) {
-            let is_alike = experiment_in(folder)?.check_same_question(&experiment);
+            let is_alike = self.experiment_in(folder)?.1.check_same_question(&experiment);
             is_alike.and_then(|()| check_same_start(folder, start.as_deref())).with_context(
                 || {
                     format!(

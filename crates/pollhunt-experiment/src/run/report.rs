@@ -6,10 +6,9 @@ use anyhow::{Result, ensure};
 
 use super::bookkeeper::{STOPPED, running};
 use super::merge::PARTLY_MERGED;
+use super::open::rows_in;
 use super::runner::Runner;
-use crate::store::{
-    CellFolder, GridPage, Manifest, Rows, is_in_use, saved_experiment, write_loose,
-};
+use crate::store::{CellFolder, GridPage, Manifest, Rows, is_in_use, write_loose};
 use crate::{Error, Reported};
 
 impl Runner<'_> {
@@ -17,23 +16,21 @@ impl Runner<'_> {
     /// certificate is rechecked, and one that fails is left out.
     pub fn report(&self, folder: impl AsRef<Path>) -> Result<Reported, Error> {
         let folder = folder.as_ref();
-        Ok(match Manifest::read(folder)?.filter(Manifest::has_grid) {
-            Some(manifest) => self.report_grid(folder, &manifest)?,
-            None => write_loose(folder, self.observer)?,
+        Ok(match Manifest::read(folder)?.is_some_and(|manifest| manifest.has_grid()) {
+            true => self.report_grid(folder)?,
+            false => write_loose(folder, self.observer)?,
         })
     }
 
-    fn report_grid(&self, folder: &Path, manifest: &Manifest) -> Result<Reported> {
-        let (experiment, is_running) = (saved_experiment(folder)?, is_in_use(folder));
-        let shard = manifest.fixed.get("shard").and_then(|shard| shard.parse().ok());
-        let mut rows = Rows::read(folder, &experiment, shard.unwrap_or_default(), &|| false);
+    fn report_grid(&self, folder: &Path) -> Result<Reported> {
+        let ((manifest, experiment), is_running) = (self.experiment_in(folder)?, is_in_use(folder));
+        let rows = rows_in(folder, &manifest, &experiment, &|| false);
         let is_empty = rows.by_cell.is_empty() && rows.rejected.is_empty();
         ensure!(is_running || !is_empty, "{} holds no certificate to report", folder.display());
-        let run_state = if manifest.command == "merge" {
-            PARTLY_MERGED.to_owned()
-        } else {
-            rows.reopen_unspent();
-            if is_running { running() } else { state_without_lock(folder, &rows) }
+        let run_state = match (manifest.command == "merge", is_running) {
+            (true, _) => PARTLY_MERGED.to_owned(),
+            (false, true) => running(),
+            (false, false) => state_without_lock(folder, &rows),
         };
         GridPage::default().write(folder, &rows, &run_state, false, self.observer)
     }

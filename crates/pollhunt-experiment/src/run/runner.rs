@@ -3,22 +3,25 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use pollhunt_sim::NamedFormulas;
+
 use crate::Observer;
 
 /// Runs experiments and studies, each into a results folder.
 ///
 /// A folder must be new, empty, or hold an earlier run of the same experiment. The work is done on
-/// rayon's global pool.
+/// the current rayon pool, or on as many threads as the global one has.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Runner<'a> {
     pub(crate) observer: &'a dyn Observer,
     pub(crate) stop: Arc<AtomicBool>,
+    pub(crate) code: NamedFormulas,
 }
 
 impl Default for Runner<'_> {
     fn default() -> Self {
-        Self { observer: &(), stop: Arc::default() }
+        Self { observer: &(), stop: Arc::default(), code: NamedFormulas::new() }
     }
 }
 
@@ -39,7 +42,13 @@ impl<'a> Runner<'a> {
         Self { stop: flag, ..self }
     }
 
-    /// Whether that flag is set.
+    /// Takes from these definitions the code of any policy that a file calls the user's own.
+    #[doc(hidden)]
+    pub fn with_code(self, code: NamedFormulas) -> Self {
+        Self { code, ..self }
+    }
+
+    /// Whether the flag of [`Self::stop_on`] is set.
     pub fn is_stopped(&self) -> bool {
         self.stop.load(Ordering::Relaxed)
     }

@@ -39,6 +39,7 @@ impl Runner<'_> {
     ) -> Result<Summary, Error> {
         let (out, shard, start) = (out.as_ref(), options.shard, options.start.as_ref());
         let mut experiment = experiment.with_default_time(DEFAULT_TIME);
+        experiment.supply(&self.code)?;
         keep_old_default(out, &mut experiment, self.observer)?;
         let mut fixed = vec![("shard", shard.to_string())];
         if let Some(start) = start {

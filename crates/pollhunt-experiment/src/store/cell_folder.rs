@@ -32,7 +32,8 @@ pub struct Status {
     /// How the look for a family ended. It is made when the cell finishes, and not by early releases.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub family: Option<FamilySearch>,
-    /// The arguments that repeat the search, when run in the results folder.
+    /// The arguments that repeat the search, when run in the results folder. No command can
+    /// repeat that of the user's own code.
     pub command: Vec<String>,
     /// Evaluations made, and the ratio then.
     pub progress: Vec<(u64, f64)>,
@@ -86,7 +87,8 @@ impl<'a> CellFolder<'a> {
         }
         let text = files::read_text(&path, self.observer)?;
         let check = || -> Result<Checked> {
-            let certificate = Certificate::from_json(&text)?;
+            let mut certificate = Certificate::from_json(&text)?;
+            certificate.supply(&self.cell.own_code())?;
             ensure!(self.cell.is_subject_of(&certificate), "it is not about {}", self.cell);
             let effort = effort(&certificate.instance);
             Ok(Checked::new(certificate, self.cell.policy, &effort)?)
@@ -118,7 +120,8 @@ impl<'a> CellFolder<'a> {
         }
         let text = files::read_text(&path, self.observer)?;
         let check = || -> Result<CheckedFamily> {
-            let family = Family::from_json(&text)?;
+            let mut family = Family::from_json(&text)?;
+            family.supply(&self.cell.own_code())?;
             let is_ours = self.cell.is(&family.policy, &family.class, &family.baseline());
             ensure!(is_ours, "it is not about {}", self.cell);
             Ok(CheckedFamily::new(family)?)

@@ -128,9 +128,17 @@ pub fn write_loose(folder: &Path, observer: &dyn Observer) -> Result<Reported> {
     let (mut page, mut rejected) = (empty_page(folder)?, Vec::new());
     for path in Contents::of(folder)?.json.into_iter().filter(|path| !path.ends_with(RAW)) {
         let relative = path.strip_prefix(folder).unwrap_or(&path).display().to_string();
+        let mut leave_out = |why: pollhunt_sim::Error| {
+            observer.warning(&format!("{}: not checked, and left out: {why}", path.display()));
+            page.not_checked.push(relative.clone());
+        };
         let certificate = match Evidence::found(folder, &path, observer) {
             Ok(Some(Evidence::Certificate(certificate))) => *certificate,
             Ok(Some(Evidence::Family(family))) => {
+                if let Err(why) = family.check_is_supplied() {
+                    leave_out(why);
+                    continue;
+                }
                 match family_finding(*family, &relative, page.findings.len() < MOST_DETAILS) {
                     Ok(finding) => page.findings.push(finding),
                     Err(why) => {
@@ -154,10 +162,7 @@ pub fn write_loose(folder: &Path, observer: &dyn Observer) -> Result<Reported> {
                 relative,
                 page.findings.len() < MOST_DETAILS,
             )?),
-            Err(Unchecked::OwnCode(why)) => {
-                observer.warning(&format!("{}: not checked, and left out: {why}", path.display()));
-                page.not_checked.push(relative);
-            }
+            Err(Unchecked::OwnCode(why)) => leave_out(why),
             Err(why) => {
                 rejected.push(format!("{}: {why}", path.display()));
                 page.rejected.push(relative);

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use pollhunt_family::Family;
 use pollhunt_game::Strategy;
-use pollhunt_sim::Certificate;
+use pollhunt_sim::{Certificate, NamedFormulas};
 
 use super::json_kind::JsonKind;
 use crate::store::{FAMILY, RAW, STRATEGY, WORST};
@@ -36,6 +36,16 @@ impl Evidence {
             }
             JsonKind::Other => return Ok(None),
         }))
+    }
+
+    /// The same with the code `known` by the name of a policy that is the user's own.
+    pub fn supplied(mut self, known: &NamedFormulas) -> Result<Self> {
+        match &mut self {
+            Self::Certificate(certificate) => certificate.supply(known)?,
+            Self::Family(family) => family.supply(known)?,
+            Self::Strategy(_) | Self::Unknown(_) => {}
+        }
+        Ok(self)
     }
 
     /// Of a file that must be evidence.

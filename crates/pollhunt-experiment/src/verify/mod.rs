@@ -4,6 +4,7 @@ mod evidence;
 mod json_kind;
 mod listings;
 mod verdict;
+mod verification;
 mod walk;
 
 use std::collections::HashMap;
@@ -20,6 +21,7 @@ pub use self::evidence::Evidence;
 pub use self::json_kind::JsonKind;
 use self::listings::{Listed, listed_in};
 pub use self::verdict::{FileVerdict, Verdict};
+pub use self::verification::Verification;
 pub use self::walk::Contents;
 use crate::{Error, Runner, files};
 
@@ -111,7 +113,8 @@ impl Runner<'_> {
     }
 
     fn judge(&self, name: &str, evidence: Result<Evidence>, time: Duration) -> FileVerdict {
-        match evidence {
+        let supplied = |evidence: Evidence| evidence.supplied(&self.code).context(name.to_owned());
+        match evidence.and_then(supplied) {
             Err(error) => FileVerdict::new(name, Verdict::Unreadable, error),
             Ok(Evidence::Unknown(why)) => FileVerdict::new(name, Verdict::NotChecked, why),
             Ok(Evidence::Certificate(certificate)) => {
@@ -139,6 +142,9 @@ impl Runner<'_> {
 
     fn judge_family(&self, name: &str, family: Family) -> FileVerdict {
         self.warn_of(name, [Some(&family.policy), family.rival.as_ref()]);
+        if let Err(why) = family.check_is_supplied() {
+            return FileVerdict::of_own_code(name, &why);
+        }
         let checked = match CheckedFamily::new(family) {
             Ok(checked) => checked,
             Err(why @ pollhunt_sim::Error::Limit(_)) => {
@@ -174,10 +180,7 @@ impl Runner<'_> {
         let checked = match Checked::by_name(certificate, &Effort::default().time(time)) {
             Ok(checked) => checked,
             Err(Unchecked::False(why)) => return FileVerdict::new(name, Verdict::Invalid, why),
-            Err(Unchecked::OwnCode(why)) => {
-                let reason = format!("only the code that made it can rerun its policy ({why})");
-                return FileVerdict::new(name, Verdict::NotChecked, reason);
-            }
+            Err(Unchecked::OwnCode(why)) => return FileVerdict::of_own_code(name, &why),
             Err(why) => {
                 return FileVerdict::new(name, Verdict::Unreadable, format!("{name}: {why}"));
             }

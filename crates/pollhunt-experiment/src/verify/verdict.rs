@@ -76,6 +76,11 @@ impl FileVerdict {
             optimality: None,
         }
     }
+
+    pub(super) fn of_own_code(path: &str, why: &pollhunt_sim::Error) -> Self {
+        let reason = format!("only the code that made it can rerun its policy ({why})");
+        Self::new(path, Verdict::NotChecked, reason)
+    }
 }
 
 fn optimality_in_words<S: Serializer>(

@@ -3,22 +3,18 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
-use pollhunt_experiment::internal::parse_duration;
-use pollhunt_experiment::{Certified, CertifiedFamily, Error, Runner};
-use pollhunt_family::Family;
-use pollhunt_sim::{Baseline, Benchmark, Certificate, PolicySpec};
+use anyhow::Result;
+use pollhunt_experiment::internal::{Certify, InputOrFamily, parse_duration};
+use pollhunt_experiment::{Certified, CertifiedFamily, Runner};
+use pollhunt_sim::Benchmark;
 
 use super::Format;
-use crate::files::known_formulas;
-use crate::input::{Input, InputArgs, InputOrFamily};
+use crate::Exit;
+use crate::files::read_config;
+use crate::input::InputArgs;
 use crate::progress::Terminal;
 use crate::signals::Stop;
 use crate::table::{Overflow, Table, short_exact};
-use crate::{Exit, console};
-
-const INSTANCE_TIME: Duration = Duration::from_secs(10);
-const MEMBER_TIME: Duration = Duration::from_secs(1);
 
 /// Certify your own instance, or find the limit of a family
 ///
@@ -60,85 +56,41 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        match self.input.read_or_family()? {
-            InputOrFamily::Input(input) => self.of_instance(&input),
-            InputOrFamily::Family(family) => self.of_family(*family),
-        }
-    }
-
-    /// The policy and the baseline of the flags, or else the file's own, whose formulas the flags
-    /// may use too.
-    fn subject(
-        &self,
-        own: Option<PolicySpec>,
-        baseline: Baseline,
-    ) -> Result<(PolicySpec, Baseline)> {
-        let formulas =
-            known_formulas(baseline.rival().into_iter().chain(&own), self.policies.as_deref())?;
-        let policy = match (&self.policy, own) {
-            (Some(text), _) => PolicySpec::parse_with(text, &formulas).context("--policy")?,
-            (None, Some(own)) => own,
-            (None, None) => {
-                bail!("{}: say which policy to run on it, with --policy", self.input.name())
-            }
+        let (input, given) = (self.input.read_or_family()?, read_config(self.policies.as_deref())?);
+        let certify = Certify {
+            name: &self.input.name(),
+            policy: self.policy.as_deref(),
+            benchmark: self.benchmark,
+            rival: self.rival.as_deref(),
+            formulas: given.formulas(),
+            members: &self.n,
+            time: self.time,
+            out: &self.out,
         };
-        let baseline = match (&self.rival, self.benchmark) {
-            (Some(text), _) => PolicySpec::parse_with(text, &formulas).context("--rival")?.into(),
-            (None, benchmark) => benchmark.map_or(baseline, Baseline::from),
-        };
-        let both = [&policy].into_iter().chain(baseline.rival());
-        both.filter_map(PolicySpec::misleading_name).for_each(console::warning);
-        Ok((policy, baseline))
-    }
-
-    /// A fault of the folder has its own path, and any other is the input's.
-    fn named<T>(&self, result: Result<T, Error>) -> Result<T> {
-        match result {
-            Err(error @ Error::Invalid(_)) => Err(error).context(self.input.name()),
-            other => Ok(other?),
-        }
-    }
-
-    fn of_instance(&self, input: &Input) -> Result<Exit> {
-        ensure!(
-            self.n.is_empty(),
-            "--n picks a member of a family, and {} is none",
-            self.input.name()
-        );
-        let certificate = input.certificate();
-        let (policy, baseline) = self.subject(
-            certificate.and_then(|own| own.policy_spec().ok()),
-            certificate.map_or(Benchmark::Opt.into(), Certificate::baseline),
-        )?;
-        let (stop, time) = (Stop::on_signals()?, self.time.unwrap_or(INSTANCE_TIME));
-        let runner = Runner::new().stop_on(stop.flag());
-        let certified = self.named(runner.certify_against(
-            input.instance(),
-            &policy,
-            &baseline,
-            time,
-            &self.out,
-        ))?;
-        self.format.print(&certified, |certified| {
-            let class = &certified.class;
-            let (k, gamma, theta) = (class.queues, &class.gamma, &class.theta);
-            let table = certificates("", [(String::new(), certified)]);
-            format!("{table}\nThe smallest class that holds it has k = {k}, gamma = {gamma} and theta = {theta}.\n")
-        })?;
-        Ok(stop.exit())
-    }
-
-    fn of_family(&self, mut family: Family) -> Result<Exit> {
-        let (policy, baseline) = self.subject(Some(family.policy.clone()), family.baseline())?;
-        if self.policy.is_some() || self.benchmark.is_some() || self.rival.is_some() {
-            family = family.comparing(policy, baseline).with_context(|| self.input.name())?;
-        }
-        let (terminal, time) = (Terminal::default(), self.time.unwrap_or(MEMBER_TIME));
+        let terminal = Terminal::default();
         let runner = Runner::new().observed_by(&terminal);
-        let certified = self.named(runner.certify_family(&family, &self.n, time, &self.out))?;
-        self.format.print(&certified, family_text)?;
-        Ok(Exit::Done)
+        match input {
+            InputOrFamily::Input(input) => {
+                let stop = Stop::on_signals()?;
+                let certified = certify.instance(&runner.stop_on(stop.flag()), &input)?;
+                self.format.print(&certified, instance_text)?;
+                Ok(stop.exit())
+            }
+            InputOrFamily::Family(family) => {
+                self.format.print(&certify.family(&runner, *family)?, family_text)?;
+                Ok(Exit::Done)
+            }
+        }
     }
+}
+
+fn instance_text(certified: &Certified) -> String {
+    let class = &certified.class;
+    let (k, gamma, theta) = (class.queues, &class.gamma, &class.theta);
+    let table = certificates("", [(String::new(), certified)]);
+    format!(
+        "{table}\nThe smallest class that holds it has k = {k}, gamma = {gamma} and theta = {theta}.\n"
+    )
 }
 
 fn certificates<'a>(

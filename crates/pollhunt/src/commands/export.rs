@@ -5,13 +5,10 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
-use pollhunt_experiment::internal::{self as files, parse_duration};
-use pollhunt_family::{CheckedFamily, Family};
-use pollhunt_report::{Exhibit, FamilyExhibit};
-use pollhunt_sim::internal::pretty;
-use pollhunt_sim::{Certificate, Checked, Effort, Error, Optimality, Unchecked};
+use pollhunt_experiment::internal::{self as files, Export, ExportFormat, Refuted, parse_duration};
 
-use crate::input::{Input, InputArgs, InputOrFamily};
+use crate::input::InputArgs;
+use crate::progress::Terminal;
 use crate::{Exit, console};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -56,84 +53,36 @@ pub struct Args {
     out: Option<PathBuf>,
 }
 
-/// What kind of file failed its recheck, and why.
-struct Refuted(&'static str, String);
-
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let (kind, name) = (self.kind()?, self.input.name());
-        let text = match self.input.read_or_family()? {
-            InputOrFamily::Input(input) => self.of_input(kind, &input)?,
-            InputOrFamily::Family(family) => self.of_family(kind, *family).context(name.clone())?,
-        };
-        match (text, self.out.as_deref().filter(|out| *out != Path::new("-"))) {
-            (Ok(text), None) => console::print(text)?,
-            (Ok(text), Some(out)) => self.write(out, &text)?,
-            (Err(Refuted(what, why)), _) => {
-                console::error(format_args!("{name}: a false {what} is not drawn: {why}"));
-                return Ok(Exit::CheckFailed);
-            }
-        }
-        Ok(Exit::Done)
-    }
-
-    fn of_input(&self, kind: Kind, input: &Input) -> Result<Result<String, Refuted>> {
-        ensure!(
-            self.n.is_none(),
-            "--n picks a member of a family, and {} is none",
-            self.input.name()
-        );
-        let (instance, queue_names) = (input.instance(), input.queue_names());
-        let shown = input.certificate().filter(|_| !matches!(kind, Kind::Csv | Kind::Json));
-        let checked = match shown.map(|certificate| self.check(certificate)).transpose() {
-            Ok(checked) => checked,
-            Err(Unchecked::False(why)) => return Ok(Err(Refuted("certificate", why.to_string()))),
-            Err(why) => bail!(
-                "{}: a certificate that cannot be rechecked is not drawn: {why}. `--format json` writes its instance",
-                self.input.name()
-            ),
+        let format = match self.kind()? {
+            Kind::Svg => ExportFormat::Svg,
+            Kind::Tikz => ExportFormat::Tikz,
+            Kind::Latex => ExportFormat::Latex,
+            Kind::Csv => ExportFormat::Csv,
+            Kind::Json => ExportFormat::Json,
         };
         let title = self.input.file.file_name().unwrap_or_default().to_string_lossy();
-        let exhibit = checked
-            .as_ref()
-            .map_or(Exhibit::of_instance(instance, &title, queue_names), Exhibit::of);
-        let exhibit = if self.no_title { exhibit.without_title() } else { exhibit };
-        Ok(Ok(match kind {
-            Kind::Svg => exhibit.svg(),
-            Kind::Tikz => exhibit.tikz(),
-            Kind::Latex => exhibit.latex(),
-            Kind::Csv => pollhunt_logs::write_csv(instance, queue_names),
-            Kind::Json => pretty(instance),
-        }))
-    }
-
-    fn of_family(&self, kind: Kind, family: Family) -> Result<Result<String, Refuted>> {
-        if matches!(kind, Kind::Csv | Kind::Json) {
-            let n = self.n.context("say which member of the family to write, with --n")?;
-            let instance = family.instance(n)?;
-            let is_csv = kind == Kind::Csv;
-            return Ok(Ok(if is_csv {
-                pollhunt_logs::write_csv(&instance, &[])
-            } else {
-                pretty(&instance)
-            }));
-        }
-        family.policy.misleading_name().into_iter().for_each(console::warning);
-        let checked = match family.has_claims() {
-            false => family.with_closed_forms(self.n.as_slice())?,
-            true => match CheckedFamily::new(family) {
-                Ok(checked) => checked,
-                Err(error @ Error::Limit(_)) => return Err(error.into()),
-                Err(why) => return Ok(Err(Refuted("family", why.to_string()))),
-            },
+        let export = Export {
+            name: &self.input.name(),
+            format,
+            title: (!self.no_title).then_some(&title),
+            n: self.n,
+            time: self.time,
+            observer: &Terminal::default(),
         };
-        let exhibit = FamilyExhibit::of(&checked, self.n)?;
-        let exhibit = if self.no_title { exhibit.without_title() } else { exhibit };
-        Ok(Ok(match kind {
-            Kind::Svg => exhibit.svg(),
-            Kind::Tikz => exhibit.tikz(),
-            _ => exhibit.latex(),
-        }))
+        let text = match export.of(self.input.read_or_family()?) {
+            Err(error) if error.is::<Refuted>() => {
+                console::error(format_args!("{error:#}"));
+                return Ok(Exit::CheckFailed);
+            }
+            text => text?,
+        };
+        match self.out.as_deref().filter(|out| *out != Path::new("-")) {
+            None => console::print(text)?,
+            Some(out) => self.write(out, &text)?,
+        }
+        Ok(Exit::Done)
     }
 
     fn kind(&self) -> Result<Kind> {
@@ -154,19 +103,6 @@ impl Args {
                 out.display()
             ),
         })
-    }
-
-    fn check(&self, certificate: &Certificate) -> Result<Checked, Unchecked> {
-        let checked = Checked::by_name(certificate.clone(), &Effort::default().time(self.time))?;
-        let misleading = certificate.policy_spec().ok().and_then(|policy| policy.misleading_name());
-        let unconfirmed = (checked.optimality() == Optimality::Unconfirmed).then(|| {
-            "its offline schedule is shown as the best found, since it was not proved optimal again \
-             in the time given (--time)".to_owned()
-        });
-        for warning in misleading.iter().chain(&unconfirmed) {
-            console::warning(format_args!("{}: {warning}", self.input.name()));
-        }
-        Ok(checked)
     }
 
     fn write(&self, out: &Path, text: &str) -> Result<()> {

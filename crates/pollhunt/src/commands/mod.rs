@@ -13,8 +13,8 @@ mod report;
 mod search;
 mod simulate;
 mod solve;
-mod tune;
-mod verify;
+pub mod tune;
+pub mod verify;
 
 use std::fmt::Display;
 

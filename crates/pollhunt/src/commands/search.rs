@@ -7,8 +7,8 @@ use pollhunt_experiment::{SearchOptions, Shard, Start};
 
 use super::{Format, run_until_signal};
 use crate::flags::ExperimentArgs;
-use crate::input::Input;
-use crate::{Exit, files, summary};
+use crate::input::InputArgs;
+use crate::{Exit, summary};
 
 /// Find the worst instance of each cell of a grid, with an exact certificate
 ///
@@ -48,9 +48,6 @@ impl Args {
 }
 
 fn read_start(path: &Path) -> Result<Start> {
-    let (name, input) = (files::name(path), Input::read(path)?);
-    Ok(match input.certificate() {
-        Some(certificate) => Start::from_certificate(&name, certificate),
-        None => Start::from_instance(&name, input.instance()),
-    })
+    let input = InputArgs::of(path);
+    Ok(input.read()?.to_start(&input.name()))
 }

@@ -5,17 +5,15 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use indicatif::HumanDuration;
 use pollhunt_experiment::Observer;
-use pollhunt_experiment::internal::{brief_down, brief_up, parse_duration};
-use pollhunt_sim::internal::Standing;
+use pollhunt_experiment::internal::parse_duration;
 use pollhunt_sim::{Benchmark, Effort, Instance, Rational, Run, Solution, solve};
 use serde::Serialize;
 
 use super::Format;
 use crate::Exit;
 use crate::input::InputArgs;
-use crate::progress::Terminal;
+use crate::progress::{Terminal, solver_message};
 use crate::signals::Stop;
 use crate::table::{Overflow, Table};
 
@@ -77,7 +75,7 @@ impl Args {
                         (began.elapsed(), standing.lock().ok().and_then(|known| known.clone()));
                     let share = elapsed.div_duration_f64(self.time).min(1.0);
                     terminal.show(share, elapsed, || {
-                        progress(known, self.time.saturating_sub(elapsed))
+                        solver_message(known, self.time.saturating_sub(elapsed))
                     });
                 }
                 terminal.stage_ended();
@@ -85,20 +83,6 @@ impl Args {
             Ok(solve(instance, self.benchmark, &effort)?)
         })
     }
-}
-
-fn progress(known: Option<Standing>, left: Duration) -> String {
-    let known =
-        known.filter(|known| !known.cost.is_zero()).map(|Standing { cost, lower_bound }| {
-            let gap = (&cost - &lower_bound) * Rational::from(100) / &cost;
-            format!(
-                "best {}, lower bound {}, gap {}%, ",
-                brief_up(&cost),
-                brief_down(&lower_bound),
-                gap.decimal_up(2)
-            )
-        });
-    format!("{}at most {:#} left", known.unwrap_or_default(), HumanDuration(left))
 }
 
 impl Output {

@@ -42,11 +42,10 @@ impl Args {
     }
 }
 
-fn text(tuned: &Tuned) -> String {
+/// A row for each setting that was tried.
+pub fn table(tuned: &Tuned) -> Table {
     let mut table = Table::of_names(&["policy", ">worst found", ">longest search", ""]);
-    let mut chosen = "";
     for Trial { policy, ratio, evaluations, is_chosen, .. } in &tuned.trials {
-        chosen = if *is_chosen { policy } else { chosen };
         table.row(&[
             policy,
             &ratio.decimal_down(4),
@@ -54,8 +53,13 @@ fn text(tuned: &Tuned) -> String {
             &if *is_chosen { "chosen" } else { "" },
         ]);
     }
-    let Tuned { ratio, note, .. } = tuned;
+    table
+}
+
+fn text(tuned: &Tuned) -> String {
+    let Tuned { ratio, note, trials, .. } = tuned;
+    let chosen = trials.iter().rfind(|trial| trial.is_chosen).map_or("", |trial| &trial.policy);
     let exact = short_exact(ratio).map(|exact| format!(" ({exact})")).unwrap_or_default();
     let verdict = format!("{chosen}: {}{exact}. {note}", ratio.decimal_down(4));
-    format!("{table}\n{}", console::wrapped(&verdict))
+    format!("{}\n{}", table(tuned), console::wrapped(&verdict))
 }

@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Result;
-use pollhunt_experiment::internal::parse_duration;
+use pollhunt_experiment::internal::{Verification, parse_duration};
 use pollhunt_experiment::{FileVerdict, Runner, Verdict};
 use pollhunt_sim::Optimality;
-use serde::Serialize;
 
 use super::Format;
 use crate::progress::Terminal;
@@ -17,7 +16,7 @@ use crate::{Exit, console, files};
 /// Recheck certificates, families and strategies, trusting nothing in them
 ///
 /// Exit status 1 means that a claim is false, and 2 that a file is malformed. A file that cannot be
-/// judged, such as one about your own Rust code, is "not checked". Named on its own, it gives 2.
+/// judged, such as one about your own Rust or Python code, is "not checked". Named on its own, it gives 2.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pollhunt verify out")]
 pub struct Args {
@@ -31,18 +30,11 @@ pub struct Args {
     format: Format,
 }
 
-#[derive(Serialize)]
-struct Output {
-    valid: bool,
-    files: Vec<FileVerdict>,
-    not_checked: usize,
-}
-
 impl Args {
     pub fn run(self) -> Result<Exit> {
         let terminal = Terminal::default();
         let runner = Runner::new().observed_by(&terminal);
-        let (mut files, mut faults) = (Vec::new(), Vec::new());
+        let mut found = Verification::default();
         for path in &self.paths {
             let verdicts = if path == Path::new("-") {
                 let mut verdict =
@@ -52,31 +44,20 @@ impl Args {
             } else {
                 runner.verify(path, self.time)?
             };
-            let is_folder = path.is_dir();
-            faults.extend(verdicts.iter().filter_map(|verdict| fault(verdict, is_folder)));
-            files.extend(verdicts);
+            found.add(verdicts, path.is_dir());
         }
-        let not_checked = files.iter().filter(|file| file.result == Verdict::NotChecked).count();
-        self.format.print(&Output { valid: faults.is_empty(), files, not_checked }, text)?;
-        faults.iter().for_each(|(_, message)| console::error(message));
-        Ok(faults.iter().map(|(exit, _)| *exit).max().unwrap_or(Exit::Done))
+        self.format.print(&found, text)?;
+        found.faults.iter().for_each(|(_, message)| console::error(message));
+        let exit = |(result, _): &(Verdict, _)| match result {
+            Verdict::Invalid => Exit::CheckFailed,
+            _ => Exit::BadInput,
+        };
+        Ok(found.faults.iter().map(exit).max().unwrap_or(Exit::Done))
     }
 }
 
-fn fault(
-    FileVerdict { path, result, reason, .. }: &FileVerdict,
-    is_in_folder: bool,
-) -> Option<(Exit, String)> {
-    match result {
-        Verdict::Valid => None,
-        Verdict::NotChecked if is_in_folder => None,
-        Verdict::NotChecked => Some((Exit::BadInput, format!("{path}: not checked: {reason}"))),
-        Verdict::Invalid => Some((Exit::CheckFailed, format!("{path}: {reason}"))),
-        _ => Some((Exit::BadInput, reason.clone())),
-    }
-}
-
-fn text(Output { files, not_checked, .. }: &Output) -> String {
+/// A row for each file.
+pub fn table(files: &[FileVerdict]) -> Table {
     let mut table = Table::of_names(&["file", "result", ">ratio", "offline", ""])
         .overflow("", Overflow::Below(""));
     for FileVerdict { path, result, ratio, reason, formula, rival, optimality, .. } in files {
@@ -96,8 +77,12 @@ fn text(Output { files, not_checked, .. }: &Output) -> String {
         let remarks: Vec<_> = remarks.into_iter().flatten().collect();
         table.row(&[path, &word, &ratio, &offline, &remarks.join("; ")]);
     }
+    table
+}
+
+fn text(Verification { files, not_checked, .. }: &Verification) -> String {
     let valid = files.iter().filter(|file| file.valid).count();
     let rest =
         if *not_checked > 0 { format!(", {not_checked} not checked") } else { String::new() };
-    format!("{table}\n{valid} of {} valid{rest}\n", files.len())
+    format!("{}\n{valid} of {} valid{rest}\n", table(files), files.len())
 }

@@ -103,6 +103,7 @@ impl Runner<'_> {
         out: impl AsRef<Path>,
     ) -> Result<Tuned, Error> {
         let mut experiment = experiment.with_default_time(DEFAULT_TIME);
+        experiment.supply(&self.code)?;
         keep_old_default(out.as_ref(), &mut experiment, self.observer)?;
         let ranges: Vec<Range> = vary.iter().map(|vary| vary.0.clone()).collect();
         check(&experiment, &ranges)?;
@@ -116,7 +117,7 @@ impl Runner<'_> {
             Folder::claim_grid(out.as_ref(), &manifest, &experiment, may_follow, self.observer)?;
         self.warn_of_names(&experiment);
 
-        let earlier = self.earlier_choice(&folder.path().join(WORST));
+        let earlier = self.earlier_choice(&folder.path().join(WORST), &experiment);
         let search::Tuned { trials, certificate, evaluations } =
             self.try_values(&experiment, &ranges, folder.path(), earlier.as_ref())?;
         let certificate = certificate.certificate();
@@ -149,9 +150,10 @@ impl Runner<'_> {
         Ok(tuned)
     }
 
-    fn earlier_choice(&self, path: &Path) -> Option<Checked> {
+    fn earlier_choice(&self, path: &Path, experiment: &Experiment) -> Option<Checked> {
         let read = || -> Result<Checked> {
-            let certificate = Certificate::from_json(&files::read_text(path, self.observer)?)?;
+            let mut certificate = Certificate::from_json(&files::read_text(path, self.observer)?)?;
+            certificate.supply(&experiment.formulas)?;
             Ok(Checked::by_name(certificate, &Effort::default().work(0))?)
         };
         let warn = |error: &_| {

@@ -6,18 +6,18 @@ mod output;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use pollhunt_experiment::internal::recheck_effort;
+use pollhunt_experiment::internal::{Input, known_formulas, recheck_effort};
 use pollhunt_sim::internal::{CATALOGUE, simulate_without_runs, srpt_cost};
 use pollhunt_sim::{
-    Certificate, Checked, Error, Instance, Optimality, PolicySpec, Rational, Schedule, Time,
-    simulate,
+    Certificate, Checked, Error, Formulas, Instance, Optimality, PolicySpec, Rational, Schedule,
+    Time, simulate,
 };
 use rayon::prelude::*;
 
 use self::output::{Certified, LogFacts, Outcome, Output, Tail};
 use super::Format;
-use crate::files::known_formulas;
-use crate::input::{Input, InputArgs};
+use crate::files::read_config;
+use crate::input::InputArgs;
 use crate::{Exit, console};
 
 /// Run policies on an instance or a job log, exactly
@@ -191,7 +191,11 @@ impl Args {
         let own =
             own.map(Certificate::policy_spec).transpose().with_context(|| self.input.name())?;
         let rival = certificate.and_then(|certificate| certificate.rival.as_ref());
-        let formulas = known_formulas(rival.into_iter().chain(&own), self.policies.as_deref())?;
+        let given = read_config(self.policies.as_deref())?;
+        let mut formulas = known_formulas(rival.into_iter().chain(&own), given.formulas());
+        if self.policy.is_empty() {
+            formulas.retain(|_, formulas| !matches!(formulas, Formulas::OwnCode(_)));
+        }
         let all =
             CATALOGUE.iter().map(|entry| entry.name).chain(formulas.keys().map(String::as_str));
         let names: Vec<&str> = if self.policy.is_empty() {

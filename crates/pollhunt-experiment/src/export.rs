@@ -1,0 +1,126 @@
+//! A figure, table or proposition of an input, which is rechecked first.
+
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+use pollhunt_family::{CheckedFamily, Family};
+use pollhunt_report::{Exhibit, FamilyExhibit};
+use pollhunt_sim::internal::pretty;
+use pollhunt_sim::{Certificate, Checked, Effort, Error, Optimality, Unchecked};
+
+use crate::Observer;
+use crate::input::{Input, InputOrFamily};
+
+/// What to write.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum ExportFormat {
+    /// A figure of the schedules.
+    Svg,
+    /// The same for LaTeX.
+    Tikz,
+    /// A table of the instance, or the proposition of a family.
+    Latex,
+    /// The instance.
+    Csv,
+    /// The instance.
+    Json,
+}
+
+/// What `export` is asked.
+pub struct Export<'a> {
+    /// What messages call the input.
+    pub name: &'a str,
+    /// What to write.
+    pub format: ExportFormat,
+    /// The title of a bare instance. With `None`, nothing has a title.
+    pub title: Option<&'a str>,
+    /// The member of a family.
+    pub n: Option<u64>,
+    /// For a certificate's claim that its offline schedule is optimal.
+    pub time: Duration,
+    /// It hears the warnings.
+    pub observer: &'a dyn Observer,
+}
+
+/// A certificate or family failed its recheck.
+#[derive(Debug, thiserror::Error)]
+#[error("a false {0} is not drawn: {1}")]
+pub struct Refuted(&'static str, String);
+
+impl Export<'_> {
+    /// The text of the file. The error may be [`Refuted`].
+    pub fn of(&self, input: InputOrFamily) -> Result<String> {
+        match input {
+            InputOrFamily::Input(input) => {
+                let name = self.name;
+                ensure!(self.n.is_none(), "--n picks a member of a family, and {name} is none");
+                self.of_input(&input)
+            }
+            InputOrFamily::Family(family) => self.of_family(*family),
+        }
+        .with_context(|| self.name.to_owned())
+    }
+
+    fn is_bare_instance(&self) -> bool {
+        matches!(self.format, ExportFormat::Csv | ExportFormat::Json)
+    }
+
+    fn of_input(&self, input: &Input) -> Result<String> {
+        let (instance, queue_names) = (input.instance(), input.queue_names());
+        let shown = input.certificate().filter(|_| !self.is_bare_instance());
+        let checked = match shown.map(|certificate| self.check(certificate)).transpose() {
+            Ok(checked) => checked,
+            Err(Unchecked::False(why)) => bail!(Refuted("certificate", why.to_string())),
+            Err(why) => bail!(
+                "a certificate that cannot be rechecked is not drawn: {why}. `--format json` writes its instance"
+            ),
+        };
+        let bare = Exhibit::of_instance(instance, self.title.unwrap_or_default(), queue_names);
+        let exhibit = checked.as_ref().map_or(bare, Exhibit::of);
+        let exhibit = if self.title.is_none() { exhibit.without_title() } else { exhibit };
+        Ok(match self.format {
+            ExportFormat::Svg => exhibit.svg(),
+            ExportFormat::Tikz => exhibit.tikz(),
+            ExportFormat::Latex => exhibit.latex(),
+            ExportFormat::Csv => pollhunt_logs::write_csv(instance, queue_names),
+            ExportFormat::Json => pretty(instance),
+        })
+    }
+
+    fn of_family(&self, family: Family) -> Result<String> {
+        if self.is_bare_instance() {
+            let n = self.n.context("say which member of the family to write, with --n")?;
+            return self.of_input(&Input::Instance(family.instance(n)?));
+        }
+        family.check_is_supplied().context("a family that cannot be rechecked is not drawn")?;
+        family.policy.misleading_name().iter().for_each(|warning| self.observer.warning(warning));
+        let checked = match family.has_claims() {
+            false => family.with_closed_forms(self.n.as_slice())?,
+            true => match CheckedFamily::new(family) {
+                Ok(checked) => checked,
+                Err(error @ Error::Limit(_)) => bail!(error),
+                Err(why) => bail!(Refuted("family", why.to_string())),
+            },
+        };
+        let exhibit = FamilyExhibit::of(&checked, self.n)?;
+        let exhibit = if self.title.is_none() { exhibit.without_title() } else { exhibit };
+        Ok(match self.format {
+            ExportFormat::Svg => exhibit.svg(),
+            ExportFormat::Tikz => exhibit.tikz(),
+            _ => exhibit.latex(),
+        })
+    }
+
+    fn check(&self, certificate: &Certificate) -> Result<Checked, Unchecked> {
+        let checked = Checked::by_name(certificate.clone(), &Effort::default().time(self.time))?;
+        let misleading = certificate.policy_spec().ok().and_then(|policy| policy.misleading_name());
+        let unconfirmed = (checked.optimality() == Optimality::Unconfirmed).then(|| {
+            "its offline schedule is shown as the best found, since it was not proved optimal again \
+             in the time given (--time)".to_owned()
+        });
+        for warning in misleading.iter().chain(&unconfirmed) {
+            self.observer.warning(&format!("{}: {warning}", self.name));
+        }
+        Ok(checked)
+    }
+}

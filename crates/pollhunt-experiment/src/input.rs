@@ -1,0 +1,148 @@
+//! The file that a command works on: an instance, a certificate, a job log or a family.
+
+use anyhow::{Context, Result, bail, ensure};
+use pollhunt_family::Family;
+use pollhunt_logs::internal::{Unit, foreign_format, read_csv_and_unit, with_plain_spaces};
+use pollhunt_logs::{Format, Log, Options};
+use pollhunt_sim::{Certificate, Instance, NamedFormulas};
+
+use crate::verify::JsonKind;
+use crate::{Observer, Start};
+
+/// A file that holds one instance.
+pub enum Input {
+    /// Nothing more.
+    Instance(Instance),
+    /// It has not been rechecked.
+    Certificate(Box<Certificate>),
+    /// With the unit of its times, if that is known.
+    Log(Log, Option<Unit>),
+}
+
+/// What `certify` and `export` take.
+pub enum InputOrFamily {
+    /// One instance.
+    Input(Box<Input>),
+    /// It has not been rechecked.
+    Family(Box<Family>),
+}
+
+impl Input {
+    /// The instance.
+    pub fn instance(&self) -> &Instance {
+        match self {
+            Self::Instance(instance) => instance,
+            Self::Certificate(certificate) => &certificate.instance,
+            Self::Log(log, _) => &log.instance,
+        }
+    }
+
+    /// The certificate, if it is one.
+    pub fn certificate(&self) -> Option<&Certificate> {
+        if let Self::Certificate(certificate) = self { Some(certificate) } else { None }
+    }
+
+    /// What a log calls its queues.
+    pub fn queue_names(&self) -> &[String] {
+        if let Self::Log(log, _) = self { &log.queue_names } else { &[] }
+    }
+
+    /// It as the start of a search, which messages call `name`.
+    pub fn to_start(&self, name: &str) -> Start {
+        match self.certificate() {
+            Some(certificate) => Start::from_certificate(name, certificate),
+            None => Start::from_instance(name, self.instance()),
+        }
+    }
+}
+
+impl From<Input> for InputOrFamily {
+    fn from(input: Input) -> Self {
+        Self::Input(Box::new(input))
+    }
+}
+
+impl InputOrFamily {
+    /// Reads `text`, which messages call `name`. The ending of that is a hint of its format.
+    pub fn parse(
+        name: &str,
+        text: &str,
+        options: &Options,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        parse(name, text, options, observer).with_context(|| name.to_owned())
+    }
+
+    /// Fails for a family.
+    pub fn into_input(self, name: &str) -> Result<Input> {
+        match self {
+            Self::Input(input) => Ok(*input),
+            Self::Family(_) => bail!(
+                "{name}: this is a family, which holds no single instance; \
+                 `pollhunt export FILE --n N --format json` writes one of its members"
+            ),
+        }
+    }
+
+    /// Gives a policy or rival that is the user's own code the code `known` by its name.
+    pub fn supply(&mut self, known: &NamedFormulas) -> Result<()> {
+        match self {
+            Self::Family(family) => family.supply(known)?,
+            Self::Input(input) => {
+                if let Input::Certificate(certificate) = &mut **input {
+                    certificate.supply(known)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn parse(
+    name: &str,
+    text: &str,
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<InputOrFamily> {
+    ensure!(!text.trim_start().is_empty(), "the file is empty");
+    let (log, unit) = match pollhunt_logs::detect(Some(name), text) {
+        Format::Json => {
+            // The spaces are changed only where they stop it from being JSON.
+            let is_pasted = !text.is_ascii() && JsonKind::of(text).is_err();
+            let plain = is_pasted.then(|| with_plain_spaces(text));
+            let input = parse_json(plain.as_deref().unwrap_or(text), options);
+            return input.map_err(|error| foreign_format(text).map_or(error, Into::into));
+        }
+        Format::Csv => read_csv_and_unit(text, options)?,
+        Format::Swf => (pollhunt_logs::read_swf(text, options)?, Some(Unit::SECONDS)),
+    };
+    log.notes.iter().for_each(|note| observer.note(&format!("{name}: {note}")));
+    log.warnings.iter().for_each(|warning| observer.warning(&format!("{name}: {warning}")));
+    Ok(Input::Log(log, unit).into())
+}
+
+fn parse_json(text: &str, options: &Options) -> Result<InputOrFamily> {
+    ensure!(
+        *options == Options::default(),
+        "--setup, --queue-by, --first and the column flags are for CSV and SWF logs, and this is JSON"
+    );
+    // An instance may be huge, so it is not parsed a second time just to learn its kind.
+    let has_key = |key: &&str| text.contains(&format!("\"{key}\""));
+    let error = match Instance::from_json(text) {
+        Ok(instance) => return Ok(Input::Instance(instance).into()),
+        Err(error) if !["format", "instance", "class"].iter().any(has_key) => {
+            return Err(error.into());
+        }
+        Err(error) => error,
+    };
+    match JsonKind::of(text) {
+        Ok(JsonKind::Certificate) => {}
+        Ok(JsonKind::Strategy) => bail!("this is a strategy, which holds no single instance"),
+        Ok(JsonKind::Family) => return Ok(InputOrFamily::Family(Family::from_json(text)?.into())),
+        Err(broken) if ["instance", "class"].iter().any(has_key) => return Err(broken.into()),
+        _ => return Err(error.into()),
+    }
+    let certificate = Certificate::from_json(text)?;
+    certificate.instance.validate().context("instance")?;
+    Ok(Input::Certificate(Box::new(certificate)).into())
+}
