@@ -1,0 +1,302 @@
+//! What Python may ask for. Each request comes as a dict, and is answered in JSON.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use pollhunt::views::{Table, summary_table, tuning_table, verdict_table};
+use pollhunt_experiment::internal::{
+    self as experiment, ExportFormat, Input, InputOrFamily, Verification, known_formulas,
+    parse_duration,
+};
+use pollhunt_experiment::{Config, Experiment, Merged, Observer, SearchOptions, Vary};
+use pollhunt_sim::{Certificate, PolicySpec, Schedule, Solution, simulate, solve};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use serde_json::{Value, json};
+
+use crate::source::Source;
+use crate::task::Means;
+
+/// As long as `export` gives a claim of optimality by default.
+const RECHECK_TIME: Duration = Duration::from_secs(10);
+
+pub trait Request: Send + Sync {
+    fn carry_out(&self, means: &mut Means) -> Result<Value>;
+}
+
+pub fn request(command: &str, arguments: &Bound<PyAny>) -> PyResult<Box<dyn Request>> {
+    Ok(match command {
+        "simulate" => Box::new(arguments.extract::<Simulate>()?),
+        "solve" => Box::new(arguments.extract::<Solve>()?),
+        "search" => Box::new(arguments.extract::<Search>()?),
+        "tune" => Box::new(arguments.extract::<Tune>()?),
+        "certify" => Box::new(arguments.extract::<Certify>()?),
+        "verify" => Box::new(arguments.extract::<Verify>()?),
+        "open" => Box::new(arguments.extract::<Open>()?),
+        "merge" => Box::new(arguments.extract::<Merge>()?),
+        "export" => Box::new(arguments.extract::<Export>()?),
+        "read" => Box::new(arguments.extract::<Read>()?),
+        _ => return Err(PyValueError::new_err(format!("there is no command {command}"))),
+    })
+}
+
+fn table(table: &Table) -> Value {
+    let (rows, is_number) = table.cells();
+    json!({"text": table.to_string(), "rows": rows, "is_number": is_number})
+}
+
+impl Means<'_> {
+    fn read(&self, source: &Source) -> Result<InputOrFamily> {
+        let mut input = source.read(self.task)?;
+        input.supply(&self.formulas).with_context(|| source.name.clone())?;
+        Ok(input)
+    }
+
+    fn read_instance(&self, source: &Source) -> Result<Input> {
+        self.read(source)?.into_input(&source.name)
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Simulate {
+    source: Source,
+    policy: String,
+}
+
+impl Request for Simulate {
+    fn carry_out(&self, means: &mut Means) -> Result<Value> {
+        let input = means.read_instance(&self.source)?;
+        let own = input.certificate().and_then(|certificate| certificate.policy_spec().ok());
+        let rival = input.certificate().and_then(|certificate| certificate.rival.as_ref());
+        let formulas = known_formulas(rival.into_iter().chain(&own), &means.formulas);
+        let policy = PolicySpec::parse_with(&self.policy, &formulas)?;
+        policy.misleading_name().iter().for_each(|warning| means.task.warning(warning));
+        let Schedule { cost, runs, setups, .. } = simulate(input.instance(), &policy)
+            .inspect_err(|_| means.blame(input.instance()))
+            .with_context(|| format!("{}: running {policy}", self.source.name))?;
+        Ok(json!({"policy": policy.to_string(), "cost": cost, "setups": setups, "runs": runs}))
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Solve {
+    source: Source,
+    benchmark: String,
+    time: String,
+    megabytes: u32,
+}
+
+impl Request for Solve {
+    fn carry_out(&self, means: &mut Means) -> Result<Value> {
+        let (input, benchmark) = (means.read_instance(&self.source)?, self.benchmark.parse()?);
+        let effort = means.task.solver_effort(parse_duration(&self.time).context("time")?);
+        let effort = effort.memory((self.megabytes as usize).saturating_mul(1 << 20));
+        let Solution { cost, lower_bound, optimal, runs, .. } =
+            solve(input.instance(), benchmark, &effort)
+                .with_context(|| self.source.name.clone())?;
+        Ok(json!({"cost": cost, "lower_bound": lower_bound, "optimal": optimal, "runs": runs}))
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Grid {
+    config: Option<Source>,
+    keys: BTreeMap<String, Vec<String>>,
+}
+
+impl Grid {
+    fn experiment(&self, means: &Means) -> Result<Experiment> {
+        let mut config = match &self.config {
+            Some(file) => Config::parse(&file.name, &file.text(means.task)?)?,
+            None => Config::new(),
+        };
+        for (key, texts) in &self.keys {
+            config = config.set(key, texts)?;
+        }
+        Ok(config.define_formulas(means.formulas.clone()).resolve()?)
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Search {
+    grid: Grid,
+    out: PathBuf,
+    shard: String,
+    start: Option<Source>,
+}
+
+impl Request for Search {
+    fn carry_out(&self, means: &mut Means) -> Result<Value> {
+        let (experiment, mut options) = (self.grid.experiment(means)?, SearchOptions::default());
+        options.shard = self.shard.parse().context("shard")?;
+        if let Some(start) = &self.start {
+            options.start = Some(means.read_instance(start)?.to_start(&start.name));
+        }
+        let summary = means.runner.search_with(&experiment, &self.out, &options)?;
+        Ok(json!({"cells": summary.cells, "table": table(&summary_table(&summary))}))
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Tune {
+    grid: Grid,
+    out: PathBuf,
+    vary: Vec<String>,
+}
+
+impl Request for Tune {
+    fn carry_out(&self, means: &mut Means) -> Result<Value> {
+        let vary =
+            self.vary.iter().map(|text| text.parse().with_context(|| format!("vary: {text}")));
+        let vary: Vec<Vary> = vary.collect::<Result<_>>()?;
+        let tuned = means.runner.tune(&self.grid.experiment(means)?, &vary, &self.out)?;
+        Ok(json!({"tuned": tuned, "trials": tuned.trials, "table": table(&tuning_table(&tuned))}))
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Certify {
+    source: Source,
+    out: PathBuf,
+    policy: Option<String>,
+    benchmark: Option<String>,
+    rival: Option<String>,
+    members: Vec<u64>,
+    time: Option<String>,
+}
+
+impl Request for Certify {
+    fn carry_out(&self, means: &mut Means) -> Result<Value> {
+        let certify = experiment::Certify {
+            name: &self.source.name,
+            policy: self.policy.as_deref(),
+            benchmark: self.benchmark.as_deref().map(str::parse).transpose()?,
+            rival: self.rival.as_deref(),
+            formulas: &means.formulas,
+            members: &self.members,
+            time: self.time.as_deref().map(parse_duration).transpose().context("time")?,
+            out: &self.out,
+        };
+        Ok(match means.read(&self.source)? {
+            InputOrFamily::Family(family) => json!(certify.family(&means.runner, *family)?),
+            InputOrFamily::Input(input) => {
+                let certified = certify.instance(&means.runner, &input);
+                json!(certified.inspect_err(|_| means.blame(input.instance()))?)
+            }
+        })
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Verify {
+    sources: Vec<Source>,
+    time: String,
+}
+
+impl Request for Verify {
+    fn carry_out(&self, Means { runner, .. }: &mut Means) -> Result<Value> {
+        let (time, mut found) =
+            (parse_duration(&self.time).context("time")?, Verification::default());
+        for source in &self.sources {
+            match &source.path {
+                Some(path) => found.add(runner.verify(path, time)?, path.is_dir()),
+                None => {
+                    found.add(vec![runner.verify_text(&source.name, &source.text, time)], false)
+                }
+            }
+        }
+        let faults: Vec<_> = found.faults.iter().map(|(_, message)| message).collect();
+        Ok(json!({"found": found, "faults": faults, "table": table(&verdict_table(&found.files))}))
+    }
+}
+
+fn gathered(Merged { summary, missing, rejected, .. }: Merged, observer: &dyn Observer) -> Value {
+    rejected.iter().for_each(|why| observer.warning(&format!("left out: {why}")));
+    let table = table(&summary_table(&summary));
+    json!({"cells": summary.cells, "missing": missing, "rejected": rejected, "table": table})
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Open {
+    folder: PathBuf,
+}
+
+impl Request for Open {
+    fn carry_out(&self, means: &mut Means) -> Result<Value> {
+        Ok(gathered(means.runner.open(&self.folder)?, means.task))
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Merge {
+    folders: Vec<PathBuf>,
+    out: PathBuf,
+}
+
+impl Request for Merge {
+    fn carry_out(&self, means: &mut Means) -> Result<Value> {
+        Ok(gathered(means.runner.merge(&self.folders, &self.out)?, means.task))
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Export {
+    source: Source,
+    format: String,
+    n: Option<u64>,
+    has_title: bool,
+}
+
+impl Request for Export {
+    fn carry_out(&self, means: &mut Means) -> Result<Value> {
+        let format = match self.format.as_str() {
+            "svg" => ExportFormat::Svg,
+            "tikz" => ExportFormat::Tikz,
+            "latex" => ExportFormat::Latex,
+            "json" => ExportFormat::Json,
+            other => bail!("there is no format {other}"),
+        };
+        let (name, title) = (&self.source.name, self.has_title.then_some(""));
+        let export = experiment::Export {
+            name,
+            format,
+            title,
+            n: self.n,
+            time: RECHECK_TIME,
+            observer: means.task,
+        };
+        Ok(export.of(means.read(&self.source)?)?.into())
+    }
+}
+
+/// A certificate or family as pollhunt would have written it, however it was saved.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Read {
+    source: Source,
+}
+
+impl Request for Read {
+    fn carry_out(&self, means: &mut Means) -> Result<Value> {
+        let text = match means.read(&self.source)? {
+            InputOrFamily::Family(family) => Some(family.to_json()),
+            InputOrFamily::Input(input) => input.certificate().map(Certificate::to_json),
+        };
+        let name = &self.source.name;
+        Ok(text
+            .with_context(|| format!("{name}: this is neither a certificate nor a family"))?
+            .into())
+    }
+}

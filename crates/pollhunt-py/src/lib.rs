@@ -1,0 +1,38 @@
+//! `pollhunt._core`, which the Python in `python/pollhunt` wraps. Inputs and results cross as the
+//! text of pollhunt's files, so both sides of the boundary stay thin.
+
+mod commands;
+mod numbers;
+mod policy;
+mod source;
+mod task;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _core {
+    use std::ffi::OsString;
+
+    use pollhunt_experiment::internal::KEYS;
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::policy::{Batch, Serve, Setup, View, Wait};
+    #[pymodule_export]
+    use crate::task::{Failure, Task};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs the `pollhunt` command, and returns its exit status.
+    #[pyfunction]
+    fn run_command(py: Python, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| pollhunt::run(arguments))
+    }
+
+    /// The keys of a config.
+    #[pyfunction]
+    fn config_keys() -> Vec<&'static str> {
+        KEYS.iter().map(|key| key.name).collect()
+    }
+}

@@ -1,0 +1,150 @@
+//! A Python policy as the simulator sees it, and the record of its failures.
+
+use std::collections::BTreeMap;
+use std::panic::RefUnwindSafe;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+
+use pollhunt_sim::internal::{Code, Moment, Player};
+use pollhunt_sim::{Error, Formulas, OwnCode, Rational, Setting};
+use pyo3::exceptions::{PyBaseException, PyException};
+use pyo3::prelude::*;
+
+use super::player::PythonPlayer;
+
+/// A twin checks the first simulations of a policy, and then one in so many.
+const TWINNED_AT_FIRST: u64 = 200;
+const TWINNED_LATER: u64 = 64;
+
+/// A failure of a policy. The simulator's errors hold only text, so the rest is kept here.
+#[derive(IntoPyObject)]
+pub struct Fault {
+    pub message: String,
+    pub exception: Option<Py<PyBaseException>>,
+    /// The JSON of the instance, as far as the policy had seen it.
+    pub seen: String,
+    /// Whether it ends the call, even if the simulation that it ended was not needed.
+    pub is_fatal: bool,
+}
+
+/// What all the Python policies of one call share with their caller.
+#[derive(Default)]
+pub struct Watch {
+    pub stop: Arc<AtomicBool>,
+    /// Once this is set, no policy is asked again.
+    pub is_over: AtomicBool,
+    pub has_twins: bool,
+    last: Mutex<Option<Fault>>,
+}
+
+impl Watch {
+    pub fn new(has_twins: bool) -> Self {
+        Self { has_twins, ..Self::default() }
+    }
+
+    pub fn record(&self, py: Python, mut fault: Fault) {
+        if fault.is_fatal {
+            self.is_over.store(true, Relaxed);
+        }
+        // After a `KeyboardInterrupt` or a `SystemExit` the policy may run on, to save the progress.
+        let is_exit =
+            |raised: &Py<PyBaseException>| !raised.bind(py).is_instance_of::<PyException>();
+        fault.is_fatal |= fault.exception.as_ref().is_some_and(is_exit);
+        if fault.is_fatal {
+            self.stop.store(true, Relaxed);
+        }
+        // The other one is dropped after the lock, as that may run Python code.
+        let _other = match &mut *self.last.lock().expect("no holder panics") {
+            Some(last) if last.is_fatal => Some(fault),
+            last => last.replace(fault),
+        };
+    }
+
+    pub fn take_fault(&self) -> Option<Fault> {
+        self.last.lock().expect("no holder panics").take()
+    }
+
+    pub fn check_may_go_on(&self) -> Result<(), Error> {
+        match self.is_over.load(Relaxed) {
+            true => Err(Error::Policy("the call was given up".into())),
+            false => Ok(()),
+        }
+    }
+}
+
+/// A `pollhunt._policies.Program`, with its parameters set.
+pub struct Program {
+    pub(super) name: String,
+    source: Py<PyAny>,
+    /// It returns the function that decides on one instance.
+    pub(super) start: Py<PyAny>,
+    pub(super) watch: Arc<Watch>,
+    simulations: AtomicU64,
+}
+
+/// A panic ends the call that the program was made for.
+impl RefUnwindSafe for Program {}
+
+impl std::fmt::Debug for Program {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
+impl Program {
+    pub fn definition(source: &Bound<PyAny>, watch: &Arc<Watch>) -> anyhow::Result<Formulas> {
+        let texts: BTreeMap<String, String> = source.getattr("defaults")?.extract()?;
+        let parameters = texts.into_iter().map(|(key, text)| Ok((key, text.parse()?)));
+        let parameters = parameters.collect::<Result<_, Error>>()?;
+        let program = Self {
+            name: source.getattr("name")?.extract()?,
+            source: source.clone().unbind(),
+            start: source.py().None(),
+            watch: watch.clone(),
+            simulations: AtomicU64::new(0),
+        };
+        let checksum = source.getattr("checksum")?.extract()?;
+        Ok(Formulas::OwnCode(OwnCode::new(
+            "python".into(),
+            checksum,
+            parameters,
+            Some(Arc::new(program)),
+        )))
+    }
+}
+
+fn attached<T>(work: impl FnOnce(Python) -> Result<T, Error>) -> Result<T, Error> {
+    Python::try_attach(work)
+        .unwrap_or_else(|| Err(Error::Invalid("Python is shutting down".into())))
+}
+
+impl Code for Program {
+    fn with(&self, parameters: &BTreeMap<String, Rational>) -> Result<Arc<dyn Code>, Error> {
+        let texts: BTreeMap<_, _> =
+            parameters.iter().map(|(key, value)| (key, value.to_string())).collect();
+        attached(|py| {
+            let start = self.source.call_method1(py, "starter", (texts,));
+            let program: Arc<dyn Code> = Arc::new(Self {
+                name: self.name.clone(),
+                source: self.source.clone_ref(py),
+                start: start.map_err(|error| Error::Invalid(error.value(py).to_string()))?,
+                watch: self.watch.clone(),
+                simulations: AtomicU64::new(0),
+            });
+            Ok(program)
+        })
+    }
+
+    fn play(
+        &self,
+        setting: &Setting<Moment>,
+        simulation: &mut dyn FnMut(&mut dyn Player) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let number = self.simulations.fetch_add(1, Relaxed);
+        let is_due = number < TWINNED_AT_FIRST || number.is_multiple_of(TWINNED_LATER);
+        attached(|py| {
+            let mut player = PythonPlayer::new(self, py, setting, self.watch.has_twins && is_due);
+            simulation(&mut player).map_err(|error| player.explain(error))
+        })
+    }
+}
