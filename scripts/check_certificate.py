@@ -111,7 +111,7 @@ def check(file: Any) -> str:
 
     check_class(instance, *limits)
     check_feasible("online", online_runs, instance, tau)
-    if policy:
+    if policy and policy is not own_code:
         claim(makes(policy, online_runs, instance), "online.runs is not what the policy does")
     online_cost = cost(online_runs)
 
@@ -119,6 +119,7 @@ def check(file: Any) -> str:
         check_feasible("offline", offline_runs, instance, tau)
         if rival:
             claim(not offline.get("optimal"), "a rival's schedule cannot claim to be optimal")
+        if rival and rival is not own_code:
             claim(makes(rival, offline_runs, instance), "offline.runs is not what the rival does")
         offline_cost = cost(offline_runs)
     else:
@@ -137,9 +138,16 @@ def check(file: Any) -> str:
     claim(is_near, "ratio_decimal is not the ratio")
     if not policy:
         raise NotChecked(f"this script does not know the policy {file['policy']!a}")
+    if own_code in (policy, rival):
+        own_code()
     unchecked = file.get("benchmark") == "opt" and offline.get("optimal")
     remark = " (offline.optimal is not rechecked)" if unchecked else ""
     return f"ratio {ratio}{subject(file)}{remark}"
+
+
+def own_code(_: Server | None = None) -> None:
+    """Stands for a policy that the file says is the user's own code."""
+    raise NotChecked("its policy or rival is the user's own code, which the file does not hold")
 
 
 def subject(file: dict[str, Any]) -> str:
@@ -1024,7 +1032,7 @@ def read_rival(file: dict[str, Any]) -> Policy | None:
 
 
 def read_known_policy(text: str, definition: Any) -> Policy:
-    """Where a policy cannot be the user's own code, a shipped one needs no definition."""
+    """Where a policy cannot be one written in Rust, a shipped one needs no definition."""
     shipped = SHIPPED.get(text.partition(":")[0].strip())
     policy = read_policy(text, shipped if definition is None else definition)
     if not policy:
@@ -1033,7 +1041,7 @@ def read_known_policy(text: str, definition: Any) -> Policy:
 
 
 def read_policy(text: str, definition: Any) -> Policy | None:
-    """None for a policy in the user's own code."""
+    """None for a name that has no definition, as a policy written in Rust has."""
     name, colon, rest = (part.strip() for part in text.partition(":"))
     if definition is None and name not in KEYS:
         return None
@@ -1078,6 +1086,10 @@ def read_polling(name: str, keys: dict[str, str]) -> Polling:
 
 
 def read_definition(definition: Any, keys: dict[str, str]) -> Policy:
+    if isinstance(definition, dict) and "own_code" in definition:
+        fields(definition, "definition", "own_code checksum", "parameters")
+        fields(keys, "the policy", "", " ".join(definition.get("parameters", {})))
+        return own_code
     if isinstance(definition, dict) and definition.get("route") is not None:
         names = dict.fromkeys(["route", *RULES_OF_A_VISIT], OF_A_VISIT)
         names |= {"hold": [name for name in OF_A_VISIT if name != "now"], "order": OF_A_JOB}

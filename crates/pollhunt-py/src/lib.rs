@@ -14,6 +14,8 @@ mod _core {
     use std::ffi::OsString;
 
     use pollhunt_experiment::internal::KEYS;
+    use pollhunt_sim::Benchmark;
+    use pollhunt_sim::internal::{CATALOGUE, SHIPPED};
     use pyo3::prelude::*;
 
     #[pymodule_export]
@@ -28,6 +30,14 @@ mod _core {
     #[pyfunction]
     fn run_command(py: Python, arguments: Vec<OsString>) -> u8 {
         py.detach(|| pollhunt::run(arguments))
+    }
+
+    /// The names that mean a policy or a benchmark with no definition.
+    #[pyfunction]
+    fn taken_names() -> Vec<String> {
+        let built_in = CATALOGUE.iter().map(|entry| entry.name);
+        let policies = built_in.chain(SHIPPED.iter().map(|shipped| shipped.name)).map(Into::into);
+        policies.chain([Benchmark::Opt, Benchmark::Srpt].map(|name| name.to_string())).collect()
     }
 
     /// The keys of a config.

@@ -86,14 +86,15 @@ impl Task {
         Self { watch: Arc::new(Watch::new(has_twins)), news: Mutex::default() }
     }
 
-    /// Carries out a request on so many threads, or with none on this one, and returns JSON.
+    /// Carries out a request on so many threads, with 0 on all cores, or with `None` on this thread.
+    /// Returns JSON.
     fn run(
         &self,
         py: Python,
         command: &str,
         arguments: &Bound<PyAny>,
         policies: Policies,
-        threads: usize,
+        threads: Option<usize>,
     ) -> PyResult<String> {
         let request = request(command, arguments)?;
         let mut instance = None;
@@ -190,12 +191,10 @@ impl Task {
     /// The pool ends with the call. The global one would not survive a `fork`.
     fn on_threads(
         &self,
-        threads: usize,
+        threads: Option<usize>,
         work: impl FnOnce() -> Result<String> + Send,
     ) -> Result<String> {
-        if threads == 0 {
-            return work();
-        }
+        let Some(threads) = threads else { return work() };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK).build();
         // Python would otherwise make and free this thread's state for every simulation.
         pool.context("cannot start the threads")?.install(|| {

@@ -1,0 +1,185 @@
+"""Making certificates of one's own instances, and rechecking any."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, Unpack
+
+from ._calls import Call
+from ._errors import InputError, warn
+from ._evidence import Certificate, Family, Input, source_of, text_in
+from ._folders import results_folder
+from ._inputs import LogOptions, PathLike, Source, as_list
+from ._numbers import Bound, Duration, fraction, optional_bound, rounded_down, text_of
+from ._policies import Definitions, Policies, Policy
+from ._table import Table, Tabular, frame
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What the recheck of one file showed."""
+
+    path: str
+    #: "valid", "not checked", "invalid" or "unreadable".
+    result: str
+    valid: bool
+    reason: str
+    ratio: Fraction | None
+    #: The limit of a family.
+    limit: Bound | None
+    #: Whether a certificate's offline cost is the least: "proved", "not claimed" or "unconfirmed".
+    optimality: str | None
+
+    @classmethod
+    def _read(cls, file: Mapping[str, Any]) -> "Verdict":
+        texts = {key: file[key] for key in ("path", "result", "valid", "reason", "optimality")}
+        ratio = None if file["ratio"] is None else fraction(file["ratio"])
+        return cls(**texts, ratio=ratio, limit=optional_bound(file["limit"]))
+
+
+@dataclass(frozen=True, repr=False)
+class Verification(Tabular):
+    """The verdicts of one call of `verify`. It is true if it is `valid`."""
+
+    #: Whether the command would exit with 0. A folder may still hold files that are not checked.
+    valid: bool
+    files: tuple[Verdict, ...]
+    #: How many files could not be judged, such as those of Python policies that were not given.
+    not_checked: int
+    #: Each reason why it is not `valid`.
+    faults: tuple[str, ...]
+    _table: Table
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def to_pandas(self) -> "DataFrame":
+        """A row for each file."""
+        types = dict.fromkeys(["path", "result", "reason"], "string")
+        types |= {"valid": "bool", "ratio": "float64", "limit": "float64"}
+
+        def row(file: Verdict) -> list[object]:
+            numbers = map(rounded_down, (file.ratio, file.limit))
+            return [file.path, file.result, file.reason, file.valid, *numbers]
+
+        return frame(types, map(row, self.files))
+
+
+def verify(
+    *evidence: Input | Iterable[Input],
+    policy: Policy | Iterable[Policy] | None = None,
+    policies: Definitions | None = None,
+    time: Duration = "10s",
+    threads: int | None = None,
+    progress: bool = True,
+) -> Verification:
+    """Rechecks certificates, families, files and folders, trusting nothing in them.
+
+    No file holds Python code, so pass a Python policy or rival as `policy`. It is rerun in exact
+    fractions, with the parameters that the file states. Several are told apart by their names.
+    `time` is for each claim that an offline schedule is optimal.
+    """
+    known = Policies.to_rerun(policy, policies)
+    items = [item for given in evidence for item in as_list(given)]
+    if not items:
+        raise TypeError("verify needs a certificate, a family, a file or a folder")
+    sources = [source_of(item, "certificate", Policies()) for item in items]
+    verification = _verify(sources, known, time, threads, progress)
+    if verification.valid and verification.not_checked:
+        reason = next(file.reason for file in verification.files if file.result == "not checked")
+        warn(f"{verification.not_checked} of {len(verification.files)} not checked: {reason}")
+    return verification
+
+
+def _verify(
+    sources: list[Source], known: Policies, time: Duration, threads: int | None, progress: bool
+) -> Verification:
+    def build(answer: Any) -> Verification:
+        found, faults, table = answer["found"], tuple(answer["faults"]), Table(**answer["table"])
+        files = tuple(map(Verdict._read, found["files"]))
+        return Verification(found["valid"], files, found["not_checked"], faults, table)
+
+    def attempt(policies: Policies) -> Verification:
+        call = Call("verify", {"sources": sources, "time": text_of(time)}, policies)
+        return call.watched(build, threads, progress)
+
+    verification = attempt(known)
+    if len(known.programs) == 1 and verification.not_checked and known.unused():
+        # One policy stands for the file's whatever its name, which is what the empty name means.
+        known.programs[""] = next(iter(known.programs.values()))
+        verification = attempt(known)
+    if (unused := known.unused()) and not verification.faults:
+        raise InputError(
+            f"`{unused[0]}` was not rerun, since no file is about a Python policy of that name. "
+            "To compare it with a built-in or formula policy, use `simulate`"
+        )
+    return verification
+
+
+def load(
+    file: PathLike | Mapping[str, Any],
+    *,
+    policy: Policy | Iterable[Policy] | None = None,
+    policies: Definitions | None = None,
+    time: Duration = "10s",
+) -> Certificate | Family:
+    """Reads a certificate or a family, and rechecks it as `verify` does. It must be valid."""
+    known, source = Policies.to_rerun(policy, policies), Source.of(file, "certificate")
+    text = Call("read", {"source": source}, Policies()).briefly()
+    verification = _verify([Source(source.name, text=text)], known, time, None, progress=False)
+    if not verification.valid:
+        raise InputError(verification.faults[0])
+    is_family = json.loads(text).get("kind") == "family"
+    return (Family if is_family else Certificate)(text, known.programs)
+
+
+def certify(
+    instance: Input,
+    policy: Policy | None = None,
+    *,
+    benchmark: str | None = None,
+    rival: Policy | None = None,
+    n: int | Iterable[int] = (),
+    out: PathLike | None = None,
+    policies: Definitions | None = None,
+    time: Duration | None = None,
+    threads: int | None = None,
+    progress: bool = True,
+    **log: Unpack[LogOptions],
+) -> Certificate | Family:
+    """Certifies your own instance, or finds the limit of your own family.
+
+    An instance gets a `Certificate` in the smallest class that holds it. A family is an instance
+    whose numbers are formulas in n. It comes back as a `Family` with both costs, their limit, and
+    a certificate in `members` for each `n`: by default 3, 10 and 100.
+
+    The policy, benchmark and rival default to those that the input names. `time` is for each
+    offline schedule. With `out`, the files are saved in that folder.
+    """
+    known = Policies.of(policies)
+    arguments: dict[str, Any] = {
+        "policy": None if policy is None else known.add(policy),
+        "rival": None if rival is None else known.add(rival),
+        "source": source_of(instance, "instance", known, log),
+        "benchmark": benchmark,
+        "members": as_list(n),
+        "time": None if time is None else text_of(time),
+    }
+
+    def certificate(found: Any) -> Certificate:
+        return Certificate(text_in(folder, found["certificate"]), known.programs)
+
+    def build(found: Any) -> Certificate | Family:
+        if "members" not in found:
+            return certificate(found)
+        family = Family(text_in(folder, found["family"]), known.programs)
+        family.members = {member["n"]: certificate(member) for member in found["members"]}
+        return family
+
+    with results_folder(out) as folder:
+        call = Call("certify", arguments | {"out": folder}, known, is_strict=False)
+        return call.watched(build, threads, progress)

@@ -1,0 +1,196 @@
+"""Certificates and families that have been rechecked, and their figures."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ._calls import Call
+from ._inputs import PathLike, Source, instance_of
+from ._numbers import Bound, bound, fraction, optional_bound, shown, text_of
+from ._policies import Policies
+from ._programs import Program
+
+
+class Evidence:
+    """What a certificate and a family share."""
+
+    def __init__(self, text: str, programs: Mapping[str, Program]) -> None:
+        self._text = text
+        self._programs = dict(programs)
+
+    @cached_property
+    def _file(self) -> dict[str, Any]:
+        return dict(json.loads(self._text))
+
+    @property
+    def policy(self) -> str:
+        """The policy, as `name[:key=value,…]`."""
+        return str(self._file["policy"])
+
+    @property
+    def benchmark(self) -> str | None:
+        """What the policy's cost is divided by: `opt` or `srpt`, or `None` with a rival."""
+        return self._file.get("benchmark")
+
+    @property
+    def rival(self) -> str | None:
+        """The policy whose cost takes the place of the benchmark."""
+        return self._file.get("rival")
+
+    @property
+    def queues(self) -> int:
+        """The class's number of queues."""
+        return int(self._file["class"]["queues"])
+
+    @property
+    def gamma(self) -> Bound:
+        """The class's bound on the largest size over the smallest."""
+        return bound(self._file["class"]["gamma"])
+
+    @property
+    def theta(self) -> Bound:
+        """The class's bound on the setup time over the smallest size."""
+        return bound(self._file["class"]["theta"])
+
+    @property
+    def is_own_code(self) -> bool:
+        """Whether the policy or the rival is Python code, which `verify` must be given."""
+        definitions = (self._file.get(key) or {} for key in ("definition", "rival_definition"))
+        return any("own_code" in definition for definition in definitions)
+
+    def to_json(self) -> str:
+        """The text of its file, as the command writes it."""
+        return self._text
+
+    def save(self, path: PathLike) -> None:
+        """Writes its file."""
+        Path(path).write_bytes(self._text.encode())
+
+    def _export(self, form: str, n: int | None, title: bool) -> str:
+        source = Source(type(self).__name__.lower(), text=self._text)
+        arguments = {"source": source, "format": form, "n": n, "has_title": title}
+        call = Call("export", arguments, Policies(programs=self._programs))
+        return call.watched(str, threads=None, progress=False)
+
+    def _repr_svg_(self) -> str:
+        return self._export("svg", None, title=True)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Evidence) and self._text == other._text
+
+    def __hash__(self) -> int:
+        return hash(self._text)
+
+    def __reduce__(self) -> tuple[type, tuple[str, dict[str, Program]]]:
+        # Code often cannot be pickled, and results must cross between processes.
+        return type(self), (self._text, {})
+
+    def __deepcopy__(self, memo: object) -> "Evidence":
+        return self
+
+
+class Certificate(Evidence):
+    """An instance with two schedules, whose costs prove a lower bound on the policy's ratio."""
+
+    @property
+    def ratio(self) -> Fraction:
+        """The policy's cost over the offline cost."""
+        return fraction(self._file["ratio"])
+
+    @property
+    def instance(self) -> dict[str, Any]:
+        """The instance, as `simulate` takes it."""
+        return instance_of(self._file["instance"])
+
+    @property
+    def online_cost(self) -> Fraction:
+        """The policy's sum of completion times."""
+        return fraction(self._file["online"]["cost"])
+
+    @property
+    def offline_cost(self) -> Fraction:
+        """That of the benchmark or the rival."""
+        return fraction(self._file["offline"]["cost"])
+
+    def to_svg(self, *, title: bool = True) -> str:
+        """A figure of both schedules."""
+        return self._export("svg", None, title)
+
+    def to_tikz(self, *, title: bool = True) -> str:
+        """The same figure for LaTeX."""
+        return self._export("tikz", None, title)
+
+    def to_latex(self) -> str:
+        """A LaTeX table of the instance."""
+        return self._export("latex", None, title=True)
+
+    def __repr__(self) -> str:
+        return f"<Certificate of {self.policy!r}: ratio {shown(self.ratio)}>"
+
+
+class Family(Evidence):
+    """Instances whose numbers are formulas in n. Its costs are checked at several n, not proved."""
+
+    #: The certificates that `certify` made, by n.
+    members: Mapping[int, Certificate] = {}
+
+    @property
+    def limit(self) -> Bound | None:
+        """What the ratio tends to as n grows: `math.inf` if it is unbounded, `None` if unknown."""
+        return optional_bound(self._file.get("limit"))
+
+    @property
+    def online(self) -> str | None:
+        """The policy's cost as a formula in n, if one fits."""
+        return self._file.get("online")
+
+    @property
+    def offline(self) -> str | None:
+        """The offline cost as a formula in n, if one fits."""
+        return self._file.get("offline")
+
+    def instance(self, n: int) -> dict[str, Any]:
+        """The member n, as `simulate` takes it."""
+        return instance_of(json.loads(self._export("json", n, title=False)))
+
+    def to_svg(self, n: int | None = None, *, title: bool = True) -> str:
+        """A figure of both schedules, for a small member or the member n."""
+        return self._export("svg", n, title)
+
+    def to_tikz(self, n: int | None = None, *, title: bool = True) -> str:
+        """The same figure for LaTeX."""
+        return self._export("tikz", n, title)
+
+    def to_latex(self) -> str:
+        """The proposition in LaTeX: the construction, both costs and the limit."""
+        return self._export("latex", None, title=True)
+
+    def __repr__(self) -> str:
+        limit = "no known limit" if self.limit is None else f"limit {shown(self.limit)}"
+        return f"<Family of {self.policy!r}: {limit}>"
+
+
+#: A dict, a path, the text of a JSON file, or a certificate or family.
+Input: TypeAlias = Mapping[str, Any] | PathLike | Certificate | Family
+
+
+def source_of(
+    value: object, name: str, policies: Policies, options: Mapping[str, object] | None = None
+) -> Source:
+    """A certificate or family lends `policies` its code. `options` say how to read a job log."""
+    texts = {key: text_of(item) for key, item in (options or {}).items() if item is not None}
+    if not isinstance(value, Evidence):
+        return replace(Source.of(value, name), options=texts)
+    if value.is_own_code:
+        lent = {key: code for key, code in value._programs.items() if key not in policies.formulas}
+        policies.programs = lent | policies.programs
+    return Source(type(value).__name__.lower(), text=value.to_json(), options=texts)
+
+
+def text_in(folder: Path, name: str) -> str:
+    """A file that the compiled part has just written or rechecked, as pollhunt would write it."""
+    return str(Call("read", {"source": Source.of_path(folder / name)}, Policies()).briefly())

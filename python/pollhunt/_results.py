@@ -1,0 +1,158 @@
+"""What a search or a tuning found."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ._evidence import Certificate, Family, text_in
+from ._numbers import Bound, bound, fraction, nearest, optional_bound, rounded_down, rounded_up
+from ._programs import Program
+from ._table import Table, Tabular, frame
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+CELL_COLUMNS = {
+    "policy": "string",
+    "queues": "int64",
+    "gamma": "float64",
+    "theta": "float64",
+    "benchmark": "string",
+    "rival": "string",
+    "ratio": "float64",
+    "limit": "float64",
+    "known_lower": "float64",
+    "known_upper": "float64",
+    "evaluations": "int64",
+    "finished": "bool",
+    "exact_ratio": "object",
+}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The worst case found for one policy on one class. A bound is a `Fraction`, or `math.inf`."""
+
+    policy: str
+    queues: int
+    gamma: Bound
+    theta: Bound
+    #: `opt` or `srpt`, or `None` with a rival.
+    benchmark: str | None
+    rival: str | None
+    #: The ratio of `certificate`, and so a lower bound on the policy's competitive ratio.
+    ratio: Fraction
+    certificate: Certificate = field(repr=False)
+    #: Instances on which the ratio rises further, if the search found such.
+    family: Family | None = field(repr=False)
+    #: What the ratio tends to on `family`.
+    limit: Bound | None
+    #: If that is infinite, the formula in n that the ratio grows like.
+    growth: str | None = field(repr=False)
+    #: The competitive ratio is proved to lie between these.
+    known_lower: Bound | None = field(repr=False)
+    known_upper: Bound | None = field(repr=False)
+    #: The keys whose raising would raise `ratio`.
+    limited_by: tuple[str, ...] = field(repr=False)
+    evaluations: int
+    #: Whether the budget is spent.
+    finished: bool
+
+    @classmethod
+    def _read(cls, row: Mapping[str, Any], folder: Path, code: Mapping[str, Program]) -> "Cell":
+        return cls(
+            policy=row["policy"],
+            queues=row["queues"],
+            gamma=bound(row["gamma"]),
+            theta=bound(row["theta"]),
+            benchmark=row["benchmark"],
+            rival=row["rival"],
+            ratio=fraction(row["ratio"]),
+            certificate=Certificate(text_in(folder, row["certificate"]), code),
+            family=Family(text_in(folder, row["family"]), code) if row["family"] else None,
+            limit=optional_bound(row["limit"]),
+            growth=row["growth"],
+            known_lower=optional_bound(row["known_lower"]),
+            known_upper=optional_bound(row["known_upper"]),
+            limited_by=tuple(row["limited_by"]),
+            evaluations=row["evaluations"],
+            finished=row["finished"],
+        )
+
+    def _matches_evidence(self) -> bool:
+        limit = self.family.limit if self.family else None
+        return (self.certificate.ratio, limit) == (self.ratio, self.limit)
+
+    def _columns(self) -> list[object]:
+        names = [self.policy, self.queues, nearest(self.gamma), nearest(self.theta)]
+        lower = map(rounded_down, (self.ratio, self.limit, self.known_lower))
+        rest = [rounded_up(self.known_upper), self.evaluations, self.finished, self.ratio]
+        return [*names, self.benchmark, self.rival, *lower, *rest]
+
+
+@dataclass(frozen=True, repr=False)
+class Results(Tabular):
+    """The cells of a grid, in its order."""
+
+    cells: tuple[Cell, ...]
+    #: The results folder, if the run was saved.
+    folder: Path | None
+    #: The cells of an opened or merged folder that have no result yet.
+    missing: tuple[str, ...]
+    #: Why each file that failed its recheck was left out.
+    rejected: tuple[str, ...]
+    _table: Table
+
+    def __iter__(self) -> Iterator[Cell]:
+        return iter(self.cells)
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def to_pandas(self) -> "DataFrame":
+        """A row for each cell. Lower bounds are rounded down, and `exact_ratio` is the fraction."""
+        return frame(CELL_COLUMNS, (cell._columns() for cell in self.cells))
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One setting that tuning tried."""
+
+    #: The values of the keys that were varied.
+    parameters: dict[str, Fraction]
+    #: The worst ratio found for it.
+    ratio: Fraction
+    #: The longest search that it faced.
+    evaluations: int
+    is_chosen: bool
+
+
+@dataclass(frozen=True, repr=False)
+class Tuned(Tabular):
+    """The parameters that tuning chose. Their ratio is the worst found, and not a proved bound."""
+
+    #: The policy with those parameters, as `name:key=value,…`.
+    policy: str
+    parameters: dict[str, Fraction]
+    ratio: Fraction
+    certificate: Certificate
+    evaluations: int
+    #: Every setting tried, in order of value.
+    trials: tuple[Trial, ...]
+    #: The results folder, if the run was saved.
+    folder: Path | None
+    _table: Table
+
+    def to_pandas(self) -> "DataFrame":
+        """A row for each trial, with a column for each key that was varied."""
+        types = {"ratio": "float64", "evaluations": "int64", "is_chosen": "bool"}
+        # A parameter may have the name of another column.
+        keys = {key + "_" * (key in types): "float64" for key in self.parameters}
+
+        def row(trial: Trial) -> list[object]:
+            values = map(nearest, trial.parameters.values())
+            return [*values, rounded_down(trial.ratio), trial.evaluations, trial.is_chosen]
+
+        return frame(keys | types, map(row, self.trials))
