@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from ._core import Failure, Task
 from ._errors import Error, FileError, FolderError, InputError, PolicyError, warn
-from ._inputs import Source, instance_of, place_at
+from ._inputs import Source, instance_of
 from ._policies import Policies
 from ._progress import progress_here
 
@@ -35,7 +35,7 @@ class Call:
     is_strict: bool = True
 
     def briefly(self) -> Any:
-        """Runs it on this thread, so that a debugger sees the policy, and asks each question once."""
+        """Runs it on this thread, where a debugger sees the policy. No twin checks it."""
         task = Task(has_twins=False)
         try:
             outcome: str | BaseException = self._run(task, None)
@@ -66,32 +66,28 @@ class Call:
         return task.run(self.command, self.arguments, self.policies, threads)
 
     def _result(self, task: Task, outcome: str | BaseException) -> Any:
-        fault = task.take_fault()
         kind, message, instance = outcome.args if isinstance(outcome, Failure) else ("", "", None)
-        if fault:
+        if fault := task.take_fault(message):
             is_cause = fault["message"] in message
             if is_cause or fault["is_fatal"] or (self.is_strict and not message):
                 if not is_cause:
                     message, instance = fault["message"], None
-                error = fault["exception"] or PolicyError(message.removesuffix(instance or ""))
+                error = fault["exception"] or PolicyError(message.partition("\n")[0])
                 raise _with_instance(error, instance or fault["seen"])
             warn(f"some instances were passed over, since {fault['message']}")
         if isinstance(outcome, Failure):
-            refusal = ERRORS[kind](self._with_place(message))
+            refusal = ERRORS[kind](self._without_line(message))
             refusal.instance = instance_of(json.loads(instance)) if instance else None
             raise refusal
         if isinstance(outcome, BaseException):
             raise outcome
         return json.loads(outcome)
 
-    def _with_place(self, message: str) -> str:
-        """A dict has no lines, so a place in its JSON becomes a path of keys."""
+    def _without_line(self, message: str) -> str:
+        """The user never saw the JSON of a dict. The message still names the entry."""
         source = self.arguments.get("source") or self.arguments.get("start")
-        found = re.search(r" at line 1 column (\d+)", message)
-        if not (found and isinstance(source, Source) and source.is_dict):
-            return message
-        place = place_at(json.loads(source.text), int(found[1]))
-        return message.replace(found[0], "").replace(source.name, source.name + place, 1)
+        is_dict = isinstance(source, Source) and source.is_dict
+        return re.sub(r" at line 1 column \d+", "", message) if is_dict else message
 
 
 class _Worker:

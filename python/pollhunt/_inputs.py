@@ -86,22 +86,6 @@ def _plain(value: Any, place: str) -> object:
     raise TypeError(f"{place} must be a number, text, list or dict, and not {type(value).__name__}")
 
 
-def place_at(value: object, column: int) -> str:
-    """The path, such as `.jobs[2].queue`, to what ends at `column` of `json.dumps(value)`."""
-    parts: Iterable[tuple[str, int, object]] = []
-    if isinstance(value, dict):
-        parts = ((f".{key}", len(json.dumps(key)) + 2, item) for key, item in value.items())
-    elif isinstance(value, list):
-        parts = ((f"[{index}]", 0, item) for index, item in enumerate(value))
-    start = 1
-    for step, head, item in parts:
-        end = start + head + len(json.dumps(item))
-        if column <= end:
-            return step + place_at(item, column - start - head) if column > start else ""
-        start = end + 2
-    return ""
-
-
 def instance_of(file: Mapping[str, Any]) -> dict[str, Any]:
     """An instance as pollhunt writes it, with its times as fractions."""
 

@@ -83,7 +83,8 @@ def simulate(
     name = known.add(policy)
     arguments = {"source": source_of(instance, "instance", known, log), "policy": name}
     found = Call("simulate", arguments, known).briefly()
-    return Schedule(found["policy"], fraction(found["cost"]), found["setups"], _runs(found))
+    cost, setups = fraction(found["cost"]), int(fraction(found["setups"]))
+    return Schedule(found["policy"], cost, setups, _runs(found))
 
 
 def solve(

@@ -41,6 +41,8 @@ impl Reach {
     const THOROUGH: Self = Self { work: 100_000, solver: 20_000 };
     /// For each cell of a grid, all of which the Python checker must get through.
     pub const QUICK: Self = Self { work: 10_000, solver: 2_000 };
+    /// The same for a user's own code, whose work grows with the square of its queue.
+    pub const QUICK_FOR_CODE: Self = Self { work: 60_000, ..Self::QUICK };
 }
 
 /// The online and offline cost, on a domain.

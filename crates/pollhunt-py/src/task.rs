@@ -149,9 +149,9 @@ impl Task {
         std::mem::take(&mut self.news().messages)
     }
 
-    /// The last failure of a Python policy.
-    fn take_fault(&self) -> Option<Fault> {
-        self.watch.take_fault()
+    /// The failure of a Python policy that best explains the call's error `message`.
+    fn take_fault(&self, message: &str) -> Option<Fault> {
+        self.watch.take_fault(message)
     }
 }
 

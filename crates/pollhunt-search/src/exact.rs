@@ -1,7 +1,7 @@
 //! A policy's cost in fractions. If the policy fails, the error shows a small instance that does it.
 
 use pollhunt_sim::internal::{online_cost, online_cost_within, pretty};
-use pollhunt_sim::{Error, Instance, Policy, Rational};
+use pollhunt_sim::{Batch, Class, Error, Instance, Policy, Rational};
 
 /// The decisions that each try at a smaller instance may take, and the most tries.
 const MOST_STEPS: u64 = 100_000;
@@ -23,6 +23,16 @@ pub(crate) fn cost(instance: &Instance, policy: &impl Policy) -> Result<Rational
         }
         Err(error) => Err(error),
     }
+}
+
+/// A policy that never finishes is no failure to the walkers, whose simulations are cut short.
+pub(crate) fn check_serves_one_job(class: &Class, policy: &impl Policy) -> Result<(), Error> {
+    let one = || Rational::ONE;
+    let job = Batch { queue: class.queues, release: Rational::ZERO, processing: one(), count: 1 };
+    let setup = class.theta.finite().map_or(one(), |theta| theta.clone().min(one()));
+    let instance =
+        Instance { queues: class.queues, setup, p_min: one(), p_max: one(), jobs: vec![job] };
+    cost(&instance, policy).map(drop)
 }
 
 /// Drops batches and lowers counts for as long as the policy still fails.

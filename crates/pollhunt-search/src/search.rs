@@ -17,6 +17,7 @@ use crate::archive::Archive;
 use crate::best_found::{BestFound, CheckedOutcome, Finalist, Halt, Outcome};
 use crate::breed::Interest;
 use crate::candidate::Scored;
+use crate::exact;
 use crate::fold::nearest;
 use crate::island::{Island, Report, Round};
 use crate::limits::{Limit, limits_on};
@@ -295,7 +296,11 @@ impl<'a, P: Policy> Search<'a, P> {
             )
         };
         let halt = || stop.load(Ordering::Relaxed);
-        let best_found = self.latest_best_found(&halt)?.filter(|_| !halt()).ok_or_else(none)?;
+        let best_found = self.latest_best_found(&halt)?;
+        if best_found.is_none() && !halt() {
+            exact::check_serves_one_job(&self.problem.class, self.problem.policy)?;
+        }
+        let best_found = best_found.filter(|_| !halt()).ok_or_else(none)?;
         let (outcome, limited_by) =
             rayon::join(|| best_found.finish(&self.problem, stop), || self.limited_by());
         Ok(CheckedOutcome { limited_by, ..outcome? })

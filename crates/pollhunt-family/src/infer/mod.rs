@@ -161,7 +161,9 @@ fn ranked(subject: &Subject, mut trials: Vec<Trial>) -> Vec<Trial> {
 
 fn stated(subject: &Subject, trial: &Trial) -> Option<CheckedFamily> {
     let family = trial.written.family(subject, &trial.sketch.order).ok()?;
-    let checked = family.closed_forms_within(&[], Reach::QUICK).ok()?;
+    let is_code = family.rival.iter().chain([&family.policy]).any(PolicySpec::is_own_code);
+    let reach = if is_code { Reach::QUICK_FOR_CODE } else { Reach::QUICK };
+    let checked = family.closed_forms_within(&[], reach).ok()?;
     (checked.limit()? > Bound::Finite(subject.ratio.clone())).then_some(checked)
 }
 

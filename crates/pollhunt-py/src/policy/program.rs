@@ -1,9 +1,9 @@
 //! A Python policy as the simulator sees it, and the record of its failures.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::panic::RefUnwindSafe;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use pollhunt_sim::internal::{Code, Moment, Player};
 use pollhunt_sim::{Error, Formulas, OwnCode, Rational, Setting};
@@ -15,6 +15,9 @@ use super::player::PythonPlayer;
 /// A twin checks the first simulations of a policy, and then one in so many.
 const TWINNED_AT_FIRST: u64 = 200;
 const TWINNED_LATER: u64 = 64;
+
+/// The failure that a search reports is followed by its tries at a smaller instance.
+const FAULTS_KEPT: usize = 256;
 
 /// A failure of a policy. The simulator's errors hold only text, so the rest is kept here.
 #[derive(IntoPyObject)]
@@ -34,7 +37,8 @@ pub struct Watch {
     /// Once this is set, no policy is asked again.
     pub is_over: AtomicBool,
     pub has_twins: bool,
-    last: Mutex<Option<Fault>>,
+    /// The latest, oldest first.
+    faults: Mutex<VecDeque<Fault>>,
 }
 
 impl Watch {
@@ -53,15 +57,26 @@ impl Watch {
         if fault.is_fatal {
             self.stop.store(true, Relaxed);
         }
-        // The other one is dropped after the lock, as that may run Python code.
-        let _other = match &mut *self.last.lock().expect("no holder panics") {
-            Some(last) if last.is_fatal => Some(fault),
-            last => last.replace(fault),
+        // The one that gives way is dropped after the lock, as that may run Python code.
+        let _dropped = match &mut *self.faults() {
+            faults if faults.back().is_some_and(|last| last.is_fatal) => Some(fault),
+            faults => {
+                faults.push_back(fault);
+                (faults.len() > FAULTS_KEPT).then(|| faults.pop_front()).flatten()
+            }
         };
     }
 
-    pub fn take_fault(&self) -> Option<Fault> {
-        self.last.lock().expect("no holder panics").take()
+    /// The fatal fault, or else the one that the call's error `message` tells of, or else the last.
+    pub fn take_fault(&self, message: &str) -> Option<Fault> {
+        let mut faults = std::mem::take(&mut *self.faults());
+        let cause =
+            faults.iter().rposition(|each| each.is_fatal || message.contains(&each.message));
+        faults.remove(cause.or(faults.len().checked_sub(1))?)
+    }
+
+    fn faults(&self) -> MutexGuard<'_, VecDeque<Fault>> {
+        self.faults.lock().expect("no holder panics")
     }
 
     pub fn check_may_go_on(&self) -> Result<(), Error> {

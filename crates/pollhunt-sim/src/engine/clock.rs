@@ -282,6 +282,6 @@ fn impossible(what: &str) -> Error {
 }
 
 #[cold]
-fn too_many_steps(limit: u64) -> Error {
+pub(crate) fn too_many_steps(limit: u64) -> Error {
     Error::Limit(format!("the schedule is past the limit of {limit} decisions"))
 }

@@ -4,9 +4,10 @@ mod clock;
 mod interface;
 mod simulate;
 
+pub(crate) use clock::too_many_steps;
 pub use clock::{Engine, World};
 pub use interface::{Action, Policy, Server, Until, View};
-pub(crate) use simulate::{Keep, simulate_on_fractions};
+pub(crate) use simulate::{Keep, STEP_LIMIT, simulate_on_fractions};
 pub use simulate::{
     Schedule, online_cost, online_cost_within, simulate, simulate_without_runs, trace,
 };

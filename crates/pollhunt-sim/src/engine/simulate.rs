@@ -7,7 +7,7 @@ use crate::model::{Batch, Event, Instance, Run, Setting, Ticked, arrival_order, 
 use crate::number::{Rational, Time};
 
 /// Stops a policy that never finishes. Built-in ones reach the limit on runs first.
-const STEP_LIMIT: u64 = 5 * limits::RUNS as u64;
+pub(crate) const STEP_LIMIT: u64 = 5 * limits::RUNS as u64;
 const STEPS_BETWEEN_FORECASTS: u64 = 1 << 13;
 /// On fractions, more runs than this and four a batch are counted before they are kept. Otherwise a
 /// schedule of long numbers could fill the memory on its way to the limit.

@@ -4,12 +4,16 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::group::{Group, Member};
-use crate::engine::{Action, Engine, Server, Until, View, World};
+use crate::engine::{Action, Engine, STEP_LIMIT, Server, Until, View, World, too_many_steps};
 use crate::error::{Error, excerpt};
 use crate::formula::{Answer, Code, OwnCode, Player};
 use crate::limits;
 use crate::model::{Batch, Setting};
 use crate::number::{Rational, Time};
+
+/// Looking at so many waiting batches takes a program about as long as the rest of a decision.
+/// Most programs look at them all, so a long queue would overrun a budget of mere decisions.
+const BATCHES_PER_DECISION: u64 = 8;
 
 /// The program with its parameters set, or else why it cannot be run.
 #[derive(Debug, Clone)]
@@ -71,8 +75,13 @@ impl<T: Time> Server<T> for &Program {
     ) -> Result<T::Cost, Error> {
         let code = self.0.as_ref().map_err(Error::clone)?;
         let (told, mut cost) = (setting.map(T::moment), T::Cost::default());
+        // A lower limit is the budget of a search or a family, and no limit of the simulator.
+        let budget = Some(engine.step_limit).filter(|limit| *limit < STEP_LIMIT);
         code.play(&told, &mut |player| {
-            cost = engine.run_loop(setting, &mut Interpreter { player, idle: 0 }, world)?;
+            let mut server = Interpreter { player, budget, idle: 0, waiting: 0, work: 0, last: 0 };
+            let outcome = engine.run_loop(setting, &mut server, world);
+            engine.steps = engine.steps.max(server.work / BATCHES_PER_DECISION);
+            cost = outcome?;
             Ok(())
         })?;
         Ok(cost)
@@ -84,11 +93,17 @@ struct Interpreter<'a> {
     player: &'a mut dyn Player,
     /// The decisions since a job was last served or released.
     idle: u64,
+    /// The batches that have jobs waiting, and the one that was served last.
+    waiting: u64,
+    last: usize,
+    /// The work so far, in looks at a batch, and the decisions that it may be worth.
+    work: u64,
+    budget: Option<u64>,
 }
 
 impl<T: Time> Server<T> for Interpreter<'_> {
     fn arrive(&mut self, _: &Setting<T>, id: usize, batch: &Batch<T>) -> Result<(), Error> {
-        self.idle = 0;
+        (self.idle, self.waiting) = (0, self.waiting + 1);
         let (release, processing) = (batch.release.moment(), batch.processing.moment());
         self.player
             .arrive(id, Batch { queue: batch.queue, release, processing, count: batch.count })
@@ -102,8 +117,14 @@ impl<T: Time> Server<T> for Interpreter<'_> {
                 limits::IDLE_DECISIONS
             )));
         }
+        self.waiting -= u64::from(view.progress > 0 && view.batches[self.last].count == 0);
+        self.work += BATCHES_PER_DECISION + self.waiting;
+        if let Some(budget) = self.budget.filter(|most| self.work / BATCHES_PER_DECISION > *most) {
+            return Err(too_many_steps(budget));
+        }
         Ok(match self.player.decide(view.now.moment(), view.at, view.progress)? {
             Answer::Serve { batch, count, until_release } => {
+                self.last = batch;
                 let until = if until_release { Until::Release } else { Until::Done };
                 Action::Serve { batch, count, until }
             }

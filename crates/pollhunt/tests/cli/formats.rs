@@ -133,3 +133,15 @@ fn the_first_files_with_visit_policies_and_rivals_open_whole() {
     assert_eq!(pollhunt_family::Family::from_json(&family).unwrap().to_json(), family);
     assert_resumes(&scratch, 2_800);
 }
+
+/// `python/tests` reruns their policy.
+#[test]
+fn the_first_files_of_a_python_policy_open_whole_and_are_not_checked() {
+    let scratch = Scratch::new();
+    scratch.copy(&checkout().join("crates/pollhunt/tests/fixtures/own-code-1"), "old");
+    assert_eq!(scratch.json("verify old")["not_checked"], 3);
+    let [certificate, family] =
+        ["worst.json", "family.json"].map(|name| scratch.read(scratch.cell_file("old", name)));
+    assert_eq!(pollhunt_sim::Certificate::from_json(&certificate).unwrap().to_json(), certificate);
+    assert_eq!(pollhunt_family::Family::from_json(&family).unwrap().to_json(), family);
+}

@@ -1,0 +1,90 @@
+import _thread
+import re
+import signal
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import pytest
+from support import CELL, fcfs, instance
+
+import pollhunt
+from pollhunt import _progress
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def has_a_result():
+    return any(Path().glob("out/*/worst.json"))
+
+
+def interrupt_when(*conditions):
+    """The thread runs Python, so it also shows that the call has let go of the GIL."""
+
+    def interrupt():
+        for condition in conditions:
+            wait_for(condition)
+            _thread.interrupt_main()
+
+    threading.Thread(target=interrupt, daemon=True).start()
+
+
+@pytest.mark.parametrize("policy", ["gated", fcfs])
+def test_ctrl_c_saves_the_progress(policy):
+    keys = CELL | {"policy": policy, "max_batches": 4, "max_count": 1, "out": "out"}
+    interrupt_when(has_a_result)
+    with pytest.raises(KeyboardInterrupt) as stopped:
+        pollhunt.search(time="5m", **keys)
+    (cell,) = stopped.value.result.cells
+    assert not cell.finished and "out='out'" in stopped.value.__notes__[-1]
+    until = time.monotonic() + 0.3
+    interrupt_when(lambda: time.monotonic() > until)
+    with pytest.raises(KeyboardInterrupt) as again:
+        pollhunt.search(time="5m", **keys)
+    (resumed,) = again.value.result.cells
+    assert resumed.evaluations >= cell.evaluations > 0 and resumed.ratio >= cell.ratio
+
+
+def test_a_second_ctrl_c_ends_a_policy_that_never_answers():
+    began, ended = [], threading.Event()
+
+    def stuck(view):
+        began.append(time.monotonic())
+        try:
+            while True:
+                pass
+        finally:
+            ended.set()
+
+    interrupt_when(lambda: began, lambda: time.monotonic() > began[0] + 0.5)
+    with pytest.raises(KeyboardInterrupt):
+        pollhunt.search(policy=stuck, out="out", **CELL)
+    assert ended.wait(60)
+
+
+def test_the_solver_shows_progress_and_stops_with_its_best_schedule(monkeypatch):
+    shown = []
+    monkeypatch.setattr(_progress.Progress, "every", 0)
+    monkeypatch.setattr(_progress.Progress, "show", lambda _, share, text: shown.append(text))
+    hard = instance(*((1 + i % 7, i * 37 % 1500, 1 + i * i % 23) for i in range(300)), queues=7)
+    interrupt_when(lambda: any(re.search(r"\d", text) for text in shown))
+    with pytest.raises(KeyboardInterrupt) as stopped:
+        pollhunt.solve(hard | {"setup": 9}, time="5m")
+    assert stopped.value.result.lower_bound < stopped.value.result.cost
+
+
+def test_the_installed_command_stops_on_a_signal():
+    program = Path(sys.executable).with_name("pollhunt")
+    arguments = "search --policy gated --queues 2 --time 5m --out out".split()
+    with subprocess.Popen([program, *arguments], stdout=subprocess.PIPE, text=True) as search:
+        wait_for(has_a_result)
+        search.send_signal(signal.SIGINT)
+        assert "gated" in search.communicate(timeout=60)[0]
+    assert search.returncode == 130
