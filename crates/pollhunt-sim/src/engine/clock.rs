@@ -12,6 +12,9 @@ use crate::number::Time;
 
 /// The source of jobs and the recorder of one simulation.
 pub trait World<T: Time> {
+    /// Whether to call [`Self::on_instant`], which takes a comparison of times.
+    const HEEDS_INSTANTS: bool = true;
+
     /// When the next batch arrives, if that is fixed yet.
     fn next_release(&self) -> Option<&T>;
     /// Hands over the next batch.
@@ -81,11 +84,11 @@ impl<T: Time> Engine<T> {
     }
 
     /// The loop itself, compiled anew for each kind of server so that its decisions are inlined.
-    pub(crate) fn run_loop(
+    pub(crate) fn run_loop<W: World<T>>(
         &mut self,
         setting: &Setting<T>,
         server: &mut (impl Server<T> + ?Sized),
-        world: &mut impl World<T>,
+        world: &mut W,
     ) -> Result<T::Cost, Error> {
         self.released.clear();
         self.steps = 0;
@@ -151,7 +154,7 @@ impl<T: Time> Engine<T> {
             if state.now.overflowed() {
                 return Err(Error::Overflow);
             }
-            if state.now > before {
+            if W::HEEDS_INSTANTS && state.now > before {
                 world.on_instant(&state.now, woken);
             }
         }

@@ -44,6 +44,12 @@ macro_rules! any_of {
             pub(super) fn is_scale_free(&self) -> bool {
                 match self { $(Self::$group(policy) => policy.is_scale_free()),* }
             }
+            pub(super) fn is_symmetric(&self) -> bool {
+                match self { $(Self::$group(policy) => policy.is_symmetric()),* }
+            }
+            pub(super) fn has_phases(&self) -> bool {
+                match self { $(Self::$group(policy) => policy.has_phases()),* }
+            }
             pub(super) fn check_queues(&self, queues: usize) -> Result<(), Error> {
                 match self { $(Self::$group(policy) => policy.check_queues(queues)),* }
             }

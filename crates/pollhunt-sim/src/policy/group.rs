@@ -51,6 +51,17 @@ pub(super) trait Group: Sized + 'static {
         true
     }
 
+    /// Whether renumbering the queues of an instance never changes its cost.
+    fn is_symmetric(&self) -> bool {
+        false
+    }
+
+    /// Whether it works in phases that grow from the setup time, any number of which may pass
+    /// before a job is served.
+    fn has_phases(&self) -> bool {
+        false
+    }
+
     /// Checks that its keys suit this many queues.
     fn check_queues(&self, _queues: usize) -> Result<(), Error> {
         Ok(())

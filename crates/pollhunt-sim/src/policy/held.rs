@@ -65,6 +65,10 @@ impl Group for Held {
         *self == Self::ShiftedSpt
     }
 
+    fn is_symmetric(&self) -> bool {
+        true
+    }
+
     fn tick_parts(&self, setting: &Setting<i64>) -> Option<i64> {
         match self {
             Self::DelayedSpt { alpha } => alpha.denominator(),

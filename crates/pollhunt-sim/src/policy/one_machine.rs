@@ -49,6 +49,10 @@ impl Group for OneMachine {
         false
     }
 
+    fn is_symmetric(&self) -> bool {
+        true
+    }
+
     fn tick_parts(&self, _: &Setting<i64>) -> Option<i64> {
         Some(1)
     }

@@ -139,6 +139,18 @@ impl PolicySpec {
         Some((self.family.clone(), self.formulas.clone()?))
     }
 
+    /// Whether renumbering the queues of an instance surely never changes its cost.
+    #[doc(hidden)]
+    pub fn is_symmetric(&self) -> bool {
+        self.kind.is_symmetric()
+    }
+
+    /// Whether any number of phases may pass before it serves a job, if setups take time.
+    #[doc(hidden)]
+    pub fn has_phases(&self) -> bool {
+        self.kind.has_phases()
+    }
+
     /// Whether it is the user's own code.
     #[doc(hidden)]
     pub fn is_own_code(&self) -> bool {

@@ -49,6 +49,10 @@ impl Group for Doubling {
         false
     }
 
+    fn has_phases(&self) -> bool {
+        true
+    }
+
     fn tick_parts(&self, setting: &Setting<i64>) -> Option<i64> {
         (self.whole_base.is_some() || setting.setup == 0).then_some(1)
     }

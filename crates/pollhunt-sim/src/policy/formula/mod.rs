@@ -55,6 +55,10 @@ impl Group for Formula {
         self.programs().all(|program| program.is_scale_free)
     }
 
+    fn is_symmetric(&self) -> bool {
+        !self.programs().any(|program| program.reads(Variable::Queue))
+    }
+
     /// Floats are not trusted with how a priority changes while a queue drains.
     fn tick_parts(&self, _: &Setting<i64>) -> Option<i64> {
         tick_parts(self.programs()).filter(|_| !self.priority.reads(Variable::Waiting))
