@@ -12,6 +12,7 @@ from ._checking import Verdict, Verification, certify, load, verify
 from ._core import VERSION, Batch, Serve, Setup, View, Wait
 from ._errors import Error, FileError, FolderError, InputError, PolicyError, PollhuntWarning
 from ._evidence import Certificate, Family
+from ._proving import Proved, ProvedRow, prove
 from ._results import Cell, Results, Trial, Tuned
 from ._schedules import Run, Schedule, Solution, simulate, solve
 from ._searching import merge, open_results, search, tune
@@ -29,6 +30,8 @@ __all__ = [
     "InputError",
     "PolicyError",
     "PollhuntWarning",
+    "Proved",
+    "ProvedRow",
     "Results",
     "Run",
     "Schedule",
@@ -45,6 +48,7 @@ __all__ = [
     "load",
     "merge",
     "open_results",
+    "prove",
     "search",
     "simulate",
     "solve",

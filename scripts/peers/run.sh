@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs pollhunt side by side with CP-SAT, Nevergrad and random sampling, one at a time.
+# Runs pollhunt side by side with CP-SAT, Nevergrad, random sampling and Z3, one at a time.
 #
 #   run.sh INSTANCE...     the instances for the exact solvers, with whole-number times
 #
@@ -18,3 +18,5 @@ if (($#)); then
 fi
 OMP_NUM_THREADS=1 "$venv/bin/python" "$root/scripts/peers/optimisers.py" --pollhunt "$binary" \
   --score "$root/target/release/examples/score" --time "${SEARCH_SECONDS:-5}"
+echo
+"$venv/bin/python" "$root/scripts/peers/smt.py" --pollhunt "$binary"

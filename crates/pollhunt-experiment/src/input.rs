@@ -138,6 +138,9 @@ fn parse_json(text: &str, options: &Options) -> Result<InputOrFamily> {
     match JsonKind::of(text) {
         Ok(JsonKind::Certificate) => {}
         Ok(JsonKind::Strategy) => bail!("this is a strategy, which holds no single instance"),
+        Ok(JsonKind::Proof) => {
+            bail!("this is a proof; the certificates beside it hold its instances")
+        }
         Ok(JsonKind::Family) => return Ok(InputOrFamily::Family(Family::from_json(text)?.into())),
         Err(broken) if ["instance", "class"].iter().any(has_key) => return Err(broken.into()),
         _ => return Err(error.into()),

@@ -1,5 +1,5 @@
 //! Runs pollhunt's experiments from Rust: a config's grid of searches, their results folders, and
-//! the studies `tune`, `gap`, `paper` and `game`. The `pollhunt` command is a thin layer on top, so
+//! the studies `prove`, `tune`, `gap`, `paper` and `game`. The `pollhunt` command is a thin layer on top, so
 //! both write the same files, and either can resume a folder that the other began.
 //!
 //! ```
@@ -44,8 +44,8 @@ pub use observer::{Observer, Progress};
 pub use run::{Certified, CertifiedFamily, CertifiedMember, Merged, Runner, SearchOptions, Start};
 pub use store::{CellSummary, Reported, Summary};
 pub use studies::{
-    CheckedClaim, Game, GameResult, Gap, GapRow, GapTable, PolicyRatio, Reproduction, Support,
-    Trial, Tuned, Vary,
+    CheckedClaim, Game, GameResult, Gap, GapRow, GapTable, PolicyRatio, Prove, Proved, ProvedRow,
+    Reproduction, Support, Trial, Tuned, Vary,
 };
 pub use verify::{FileVerdict, Verdict};
 

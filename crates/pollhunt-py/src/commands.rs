@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
-use pollhunt::views::{Table, summary_table, tuning_table, verdict_table};
+use pollhunt::views::{Table, proof_table, summary_table, tuning_table, verdict_table};
 use pollhunt_experiment::internal::{
     self as experiment, ExportFormat, Input, InputOrFamily, Verification, known_formulas,
     parse_duration,
 };
 use pollhunt_experiment::{Config, Experiment, Merged, Observer, SearchOptions, Vary};
-use pollhunt_sim::{Certificate, PolicySpec, Schedule, Solution, simulate, solve};
+use pollhunt_sim::{Certificate, Class, PolicySpec, Schedule, Solution, simulate, solve};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use serde_json::{Value, json};
@@ -32,6 +32,7 @@ pub fn request(command: &str, arguments: &Bound<PyAny>) -> PyResult<Box<dyn Requ
         "solve" => Box::new(arguments.extract::<Solve>()?),
         "search" => Box::new(arguments.extract::<Search>()?),
         "tune" => Box::new(arguments.extract::<Tune>()?),
+        "prove" => Box::new(arguments.extract::<Prove>()?),
         "certify" => Box::new(arguments.extract::<Certify>()?),
         "verify" => Box::new(arguments.extract::<Verify>()?),
         "open" => Box::new(arguments.extract::<Open>()?),
@@ -158,6 +159,33 @@ impl Request for Tune {
         let vary: Vec<Vary> = vary.collect::<Result<_>>()?;
         let tuned = means.runner.tune(&self.grid.experiment(means)?, &vary, &self.out)?;
         Ok(json!({"tuned": tuned, "trials": tuned.trials, "table": table(&tuning_table(&tuned))}))
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Prove {
+    policy: String,
+    queues: usize,
+    gamma: String,
+    theta: String,
+    benchmark: String,
+    jobs: usize,
+    time: Option<String>,
+    out: PathBuf,
+}
+
+impl Request for Prove {
+    fn carry_out(&self, means: &mut Means) -> Result<Value> {
+        let policy = PolicySpec::parse_with(&self.policy, &means.formulas)?;
+        let (gamma, theta) =
+            (self.gamma.parse().context("gamma")?, self.theta.parse().context("theta")?);
+        let (class, benchmark) =
+            (Class { queues: self.queues, gamma, theta }, self.benchmark.parse()?);
+        let mut request = pollhunt_experiment::Prove::new(policy, class, benchmark, self.jobs);
+        request.time = self.time.as_deref().map(parse_duration).transpose().context("time")?;
+        let proved = means.runner.prove(&request, &self.out)?;
+        Ok(json!({"rows": proved.rows, "table": table(&proof_table(&proved))}))
     }
 }
 

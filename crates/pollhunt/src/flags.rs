@@ -6,6 +6,7 @@ use anyhow::Result;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use pollhunt_experiment::Experiment;
 use pollhunt_experiment::internal::KEYS;
+use pollhunt_sim::{Benchmark, Bound, Class};
 
 use crate::files::read_config;
 
@@ -30,6 +31,29 @@ impl ExperimentArgs {
         }
         let more = read_config(self.policies.as_deref())?;
         Ok(config.define_formulas(more.formulas().clone()).resolve()?)
+    }
+}
+
+// The flags of a command that is about one class. Clap would show a doc comment as help.
+#[derive(clap::Args)]
+pub struct ClassArgs {
+    /// The number of queues
+    #[arg(long, value_name = "K")]
+    queues: usize,
+    /// The bound on the largest size over the smallest
+    #[arg(long, value_name = "G", default_value = "inf", allow_negative_numbers = true)]
+    gamma: Bound,
+    /// The bound on the setup time over the smallest size
+    #[arg(long, value_name = "T", default_value = "inf", allow_negative_numbers = true)]
+    theta: Bound,
+    /// opt or srpt
+    #[arg(long, value_name = "B", default_value_t = Benchmark::Opt)]
+    pub benchmark: Benchmark,
+}
+
+impl ClassArgs {
+    pub fn class(&self) -> Class {
+        Class { queues: self.queues, gamma: self.gamma.clone(), theta: self.theta.clone() }
     }
 }
 

@@ -51,6 +51,7 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
 /// The command's tables and lines of progress, which Python shows too.
 #[doc(hidden)]
 pub mod views {
+    pub use crate::commands::prove::table as proof_table;
     pub use crate::commands::tune::table as tuning_table;
     pub use crate::commands::verify::table as verdict_table;
     pub use crate::progress::{solver_message, stage_message};

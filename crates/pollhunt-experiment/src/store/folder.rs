@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use pollhunt_sim::internal::pretty;
 use serde::{Deserialize, Serialize};
 
-use super::CONFIG;
+use super::{CONFIG, WORST};
 use crate::{Config, Error, Experiment, Observer, VERSION, files};
 
 const MANIFEST: &str = "run.json";
@@ -117,6 +117,21 @@ impl Folder {
     /// Takes a folder that is new, empty, or holds earlier results of the same command.
     pub fn claim(path: &Path, manifest: &Manifest, observer: &dyn Observer) -> Result<Self> {
         Self::claim_if(path, manifest, observer, || Ok(()))
+    }
+
+    /// As [`Self::claim`], but the folder of a grid or of one of its cells is only locked, and
+    /// stays the grid's.
+    pub fn claim_or_share(
+        path: &Path,
+        manifest: &Manifest,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        let has_grid =
+            |path: &Path| Manifest::read(path).ok().flatten().is_some_and(|m| m.has_grid());
+        if has_grid(path) || path.join(WORST).exists() && has_grid(&path.join("..")) {
+            return Ok(Self { path: path.to_owned(), _lock: lock(path, observer)? });
+        }
+        Self::claim(path, manifest, observer)
     }
 
     /// Takes a folder for `experiment` and records its config. An earlier config there must pass

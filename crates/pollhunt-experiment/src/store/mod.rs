@@ -4,6 +4,7 @@ mod cell_folder;
 pub mod checkpoint;
 mod folder;
 mod page;
+mod proofs;
 mod rows;
 mod summary;
 
@@ -18,6 +19,7 @@ pub const START: &str = "start.json";
 pub const WORST: &str = "worst.json";
 pub const RAW: &str = "raw.json";
 pub const FAMILY: &str = "family.json";
+pub const PROOF: &str = "proof.json";
 pub const STRATEGY: &str = "strategy.json";
 pub const SUMMARY: &str = "summary.csv";
 pub const TUNED: &str = "tuned.json";

@@ -15,6 +15,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::cell_folder::CellFolder;
+use super::proofs::Proofs;
 use super::rows::{Row, Rows};
 use super::{RAW, WORST};
 use crate::verify::{Contents, Evidence};
@@ -41,6 +42,7 @@ pub struct Reported {
 pub struct GridPage {
     /// By cell: the row that each was drawn for, and the result.
     details: HashMap<usize, (Row, Finding)>,
+    proofs: Proofs,
 }
 
 impl GridPage {
@@ -76,22 +78,25 @@ impl GridPage {
             }
         }
 
+        self.proofs.refresh(folder, is_hasty.then_some(HASTY_BYTES), observer);
         let mut page = empty_page(folder)?;
         for (index, row) in rows.by_cell.iter().filter(|(index, _)| !rejected.contains_key(index)) {
-            let summary = rows.summarise(&rows.experiment.cell(*index), row);
+            let cell = rows.experiment.cell(*index);
+            let summary = rows.summarise(&cell, row);
             let bound = |value: Option<Bound>, source: Option<String>| {
                 Some(KnownBound { value: value?, source: source? })
             };
             let mut finding = match self.details.get(index) {
                 Some((_, detail)) => detail.clone(),
-                None => with_family(row.finding.clone(), &rows.experiment.cell(*index), row),
+                None => with_family(row.finding.clone(), &cell, row),
             };
             finding.needs_no_family = summary.needs_no_family;
             (finding.evaluations, finding.is_unfinished) = (row.evaluations, !row.finished);
             finding.known_lower = bound(summary.known_lower, summary.known_lower_source);
             finding.known_upper = bound(summary.known_upper, summary.known_upper_source);
             finding.advice = summary.advice;
-            page.findings.push(finding);
+            let subject = (cell.policy, &cell.class, &cell.baseline());
+            page.findings.push(self.proofs.beside(finding, subject));
         }
         page.waiting = rows.waiting().map(|cell| visible(&cell.to_string())).collect();
         page.rejected =
@@ -102,7 +107,8 @@ impl GridPage {
             !page.waiting.is_empty() || rows.by_cell.values().any(|row| !row.finished);
         page.run_state = is_unfinished.then(|| run_state.to_owned());
         let faults = rejected.into_values().chain(rows.rejected_families.values().cloned());
-        write(folder, &page, faults.collect())
+        let faults = faults.chain(self.proofs.list_on(&mut page, folder)).collect();
+        write(folder, &page, faults)
     }
 }
 
@@ -126,6 +132,7 @@ fn detail(files: &CellFolder, cell: &Cell, row: &Row) -> Result<Option<Finding>>
 /// The page of any other folder of certificates.
 pub fn write_loose(folder: &Path, observer: &dyn Observer) -> Result<Reported> {
     let (mut page, mut rejected) = (empty_page(folder)?, Vec::new());
+    let (mut proofs, mut has_proof) = (Proofs::default(), false);
     for path in Contents::of(folder)?.json.into_iter().filter(|path| !path.ends_with(RAW)) {
         let relative = path.strip_prefix(folder).unwrap_or(&path).display().to_string();
         let mut leave_out = |why: pollhunt_sim::Error| {
@@ -146,6 +153,11 @@ pub fn write_loose(folder: &Path, observer: &dyn Observer) -> Result<Reported> {
                         page.rejected.push(relative);
                     }
                 }
+                continue;
+            }
+            Ok(Some(Evidence::Proof(proof))) => {
+                proofs.add(path, *proof, observer);
+                has_proof = true;
                 continue;
             }
             Ok(_) => continue,
@@ -169,7 +181,8 @@ pub fn write_loose(folder: &Path, observer: &dyn Observer) -> Result<Reported> {
             }
         }
     }
-    let is_empty = page.findings.is_empty() && rejected.is_empty();
+    rejected.extend(proofs.list_on(&mut page, folder));
+    let is_empty = page.findings.is_empty() && rejected.is_empty() && !has_proof;
     ensure!(!is_empty, "{} holds no certificate to report", folder.display());
     write(folder, &page, rejected)
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use pollhunt_family::Family;
 use pollhunt_game::Strategy;
+use pollhunt_proof::Proof;
 use pollhunt_sim::{Certificate, NamedFormulas};
 
 use super::json_kind::JsonKind;
@@ -19,6 +20,7 @@ pub enum Evidence {
     Certificate(Box<Certificate>),
     Strategy(Box<Strategy>),
     Family(Box<Family>),
+    Proof(Box<Proof>),
     /// Why no more can be said of it.
     Unknown(String),
 }
@@ -30,6 +32,7 @@ impl Evidence {
             JsonKind::Certificate => Self::Certificate(Certificate::from_json(text)?.into()),
             JsonKind::Strategy => Self::Strategy(Strategy::from_json(text)?.into()),
             JsonKind::Family => Self::Family(Family::from_json(text)?.into()),
+            JsonKind::Proof => Self::Proof(Proof::from_json(text)?.into()),
             JsonKind::Later(kind) => {
                 let kind: String = kind.chars().take(40).collect();
                 Self::Unknown(format!("this release does not know the kind `{kind}`"))
@@ -43,7 +46,7 @@ impl Evidence {
         match &mut self {
             Self::Certificate(certificate) => certificate.supply(known)?,
             Self::Family(family) => family.supply(known)?,
-            Self::Strategy(_) | Self::Unknown(_) => {}
+            Self::Strategy(_) | Self::Proof(_) | Self::Unknown(_) => {}
         }
         Ok(self)
     }

@@ -13,6 +13,8 @@ pub enum JsonKind {
     Strategy,
     /// It says that it is a family, or has a policy and a class beside its jobs.
     Family,
+    /// It says that it is a proof, or has keys that only a proof has.
+    Proof,
     /// It has a `format` and this `kind`, which a later release may know.
     Later(String),
     /// Anything else.
@@ -43,6 +45,7 @@ impl JsonKind {
         let is_family = kind.as_deref() == Some("family")
             || (kind.is_none() && has(&["jobs"]) && has(&["policy"]) && has(&["class"]));
         Ok(match kind {
+            _ if kind.as_deref() == Some("proof") || has(&["tree_version"]) => Self::Proof,
             _ if is_family => Self::Family,
             _ if is_strategy => Self::Strategy,
             Some(kind) if has(&["format"]) && kind != "certificate" && !has(&["instance"]) => {

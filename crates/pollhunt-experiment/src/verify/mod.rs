@@ -3,6 +3,7 @@
 mod evidence;
 mod json_kind;
 mod listings;
+mod proof;
 mod verdict;
 mod verification;
 mod walk;
@@ -26,7 +27,7 @@ pub use self::walk::Contents;
 use crate::{Error, Runner, files};
 
 impl Runner<'_> {
-    /// Rechecks a certificate, family or strategy, or all of them under a folder, as `pollhunt verify`
+    /// Rechecks a certificate, family, proof or strategy, or all of them under a folder, as `pollhunt verify`
     /// does. Each claim that an offline schedule is optimal gets at most `time`.
     ///
     /// A `summary.csv`, `gap.csv` or `tuned.json` has a verdict only if it is malformed, names a
@@ -121,6 +122,7 @@ impl Runner<'_> {
                 self.judge_certificate(name, *certificate, time)
             }
             Ok(Evidence::Family(family)) => self.judge_family(name, *family),
+            Ok(Evidence::Proof(proof)) => self.judge_proof(name, &proof),
             Ok(Evidence::Strategy(strategy)) => match strategy.verify() {
                 Err(why) => FileVerdict::new(name, Verdict::Invalid, why),
                 Ok(()) => {

@@ -46,8 +46,8 @@ pub struct FileVerdict {
     pub valid: bool,
     /// The result, in a sentence.
     pub reason: String,
-    /// The ratio of a valid certificate, the lower bound of a valid strategy, or the best ratio
-    /// among the checked members of a valid family.
+    /// The ratio of a valid certificate, the lower bound of a valid strategy, the best ratio among
+    /// the checked members of a valid family, or the highest in a valid proof if that is finite.
     pub ratio: Option<Rational>,
     /// The limit of a valid family.
     pub limit: Option<Bound>,

@@ -1,6 +1,7 @@
 //! What the report says of one certificate.
 
 use pollhunt_family::CheckedFamily;
+use pollhunt_proof::CheckedProof;
 use pollhunt_sim::{Baseline, Bound, Checked, Class, Rational};
 
 use super::section::Section;
@@ -18,6 +19,8 @@ pub struct Finding {
     pub(crate) ratio: Rational,
     pub(crate) section: Option<Section>,
     pub(crate) family: Option<Limit>,
+    /// What a proof for a few jobs adds, in words.
+    pub(crate) exact: Option<String>,
     /// Whether the search has found that no family would raise the ratio.
     pub needs_no_family: bool,
     /// The certificate's path relative to the page.
@@ -78,6 +81,12 @@ impl Finding {
         Self { family, ..self }
     }
 
+    /// The same with a remark on the proof about its policy, class and benchmark.
+    #[doc(hidden)]
+    pub fn with_proof(self, checked: &CheckedProof) -> Self {
+        Self { exact: super::exact::remark(checked), ..self }
+    }
+
     /// The certified ratio.
     pub fn ratio(&self) -> &Rational {
         &self.ratio
@@ -103,6 +112,7 @@ impl Finding {
             ratio,
             section: None,
             family: None,
+            exact: None,
             needs_no_family: false,
             path,
             evaluations: 0,

@@ -1,5 +1,6 @@
 //! The report of a search, as one HTML page.
 
+mod exact;
 mod finding;
 mod matrix;
 mod section;
@@ -7,6 +8,7 @@ mod trends;
 mod view;
 
 use minijinja::Environment;
+use pollhunt_proof::CheckedProof;
 use pollhunt_sim::Bound;
 
 pub use self::finding::Finding;
@@ -21,6 +23,7 @@ pub struct Page {
     version: String,
     /// The findings whose ratio is a caller's word.
     pub(crate) only_stated: usize,
+    proofs: Vec<exact::ProofView>,
     /// The cells that have a result, in the order to show them.
     pub findings: Vec<Finding>,
     /// What the run is doing, in a sentence, unless it is over and complete.
@@ -46,6 +49,12 @@ impl Page {
     /// An empty page with a heading, and the version of pollhunt that ran the experiment.
     pub fn new(title: &str, version: &str) -> Self {
         Self { title: title.to_owned(), version: version.to_owned(), ..Self::default() }
+    }
+
+    /// Lists the rows of the proof at `path`, which is relative to the page.
+    #[doc(hidden)]
+    pub fn add_proof(&mut self, checked: &CheckedProof, path: String) {
+        self.proofs.extend(exact::ProofView::new(checked, path));
     }
 
     /// The page as HTML that needs no script and no other file.

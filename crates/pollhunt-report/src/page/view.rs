@@ -3,6 +3,7 @@
 use pollhunt_sim::{Bound, Rational};
 use serde::Serialize;
 
+use super::exact::ProofView;
 use super::finding::Limit;
 use super::matrix::Matrices;
 use super::trends::{Trend, trends};
@@ -33,6 +34,7 @@ pub(super) struct View<'a> {
     has_rivals: bool,
     matrices: Matrices<'a>,
     trends: Vec<Trend>,
+    proofs: &'a [ProofView],
 }
 
 #[derive(Serialize)]
@@ -50,6 +52,7 @@ struct Row<'a> {
     upper: Option<Known<'a>>,
     is_violation: bool,
     advice: Option<&'a str>,
+    proved: Option<&'a str>,
     evaluations: u64,
     path: &'a str,
     link: String,
@@ -111,6 +114,7 @@ impl<'a> View<'a> {
             has_rivals: cells.iter().any(|cell| cell.has_rival),
             matrices: Matrices::of(cells),
             trends: trends(cells),
+            proofs: &page.proofs,
         }
     }
 }
@@ -134,6 +138,7 @@ fn row((index, cell): (usize, &Finding)) -> Row<'_> {
         upper: cell.known_upper.as_ref().map(|bound| known(bound, rounded_up)),
         is_violation: is_violation(cell),
         advice: cell.advice.as_deref(),
+        proved: cell.exact.as_deref(),
         evaluations: cell.evaluations,
         path: &cell.path,
         link: relative_link(&cell.path),

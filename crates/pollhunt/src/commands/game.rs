@@ -6,10 +6,11 @@ use std::time::Duration;
 use anyhow::Result;
 use pollhunt_experiment::internal::parse_duration;
 use pollhunt_experiment::{Game, GameResult};
-use pollhunt_sim::{Benchmark, Bound, Class};
+use pollhunt_sim::Class;
 
 use super::{Format, run_until_signal};
 use crate::Exit;
+use crate::flags::ClassArgs;
 use crate::table::{Overflow, Table, short_exact};
 
 /// Find an adversary that forces a ratio on every deterministic policy
@@ -20,18 +21,8 @@ use crate::table::{Overflow, Table, short_exact};
     after_help = "Example:\n  pollhunt game --queues 2 --gamma inf --theta inf --benchmark opt --out game"
 )]
 pub struct Args {
-    /// The number of queues
-    #[arg(long, value_name = "K")]
-    queues: usize,
-    /// The bound on the largest size over the smallest
-    #[arg(long, value_name = "G", default_value = "inf", allow_negative_numbers = true)]
-    gamma: Bound,
-    /// The bound on the setup time over the smallest size
-    #[arg(long, value_name = "T", default_value = "inf", allow_negative_numbers = true)]
-    theta: Bound,
-    /// opt or srpt
-    #[arg(long, value_name = "B", default_value_t = Benchmark::Opt)]
-    benchmark: Benchmark,
+    #[command(flatten)]
+    class: ClassArgs,
     /// How long to refine the strategy, earlier runs in the folder included
     #[arg(long, value_name = "TIME", default_value = "20s", value_parser = parse_duration)]
     time: Duration,
@@ -44,8 +35,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let class = Class { queues: self.queues, gamma: self.gamma, theta: self.theta };
-        let game = Game::new(class, self.benchmark, self.time);
+        let game = Game::new(self.class.class(), self.class.benchmark, self.time);
         let (result, exit) = run_until_signal(|runner| runner.game(&game, &self.out))?;
         self.format.print(&result, |result| text(&game, result))?;
         Ok(exit)

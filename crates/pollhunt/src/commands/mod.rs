@@ -9,6 +9,7 @@ mod manual;
 mod merge;
 mod paper;
 mod policies;
+pub mod prove;
 mod report;
 mod search;
 mod simulate;
@@ -46,6 +47,7 @@ enum Command {
     Search(search::Args),
     Verify(verify::Args),
     Certify(certify::Args),
+    Prove(prove::Args),
     Simulate(simulate::Args),
     Solve(solve::Args),
     Policies(policies::Args),
@@ -75,6 +77,7 @@ impl Cli {
             Command::Search(args) => args.run(),
             Command::Verify(args) => args.run(),
             Command::Certify(args) => args.run(),
+            Command::Prove(args) => args.run(),
             Command::Simulate(args) => args.run(),
             Command::Solve(args) => args.run(),
             Command::Policies(args) => args.run(),

@@ -13,6 +13,7 @@ mod input;
 mod job_logs;
 mod library;
 mod long_runs;
+mod prove;
 mod rivals;
 mod search;
 mod studies;
