@@ -66,6 +66,7 @@ pub mod internal {
     };
     pub use crate::policy::held::Held;
     pub use crate::policy::one_machine::OneMachine;
+    pub use crate::policy::penalised::Penalised;
     pub use crate::policy::polling::{Order, Polling, Routing, Service};
     pub use crate::policy::{CATALOGUE, Kind, SHIPPED, Shipped, visible};
     pub use crate::solver::Standing;

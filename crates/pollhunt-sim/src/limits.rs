@@ -18,7 +18,9 @@ pub const RESULT_DIGITS: usize = 60_000;
 pub const TABLE: usize = 100_000;
 /// Steps that `doubling` may take to choose the jobs of one phase.
 pub const PHASE_WORK: u64 = 200_000_000;
-/// Digits, roughly, of the power of its base at which a phase of `doubling` begins.
+/// Steps that `penalised` may take to find the plan of one phase. One on long numbers counts for more.
+pub const PLAN_WORK: u64 = 60_000_000;
+/// Digits, roughly, of the power of its base at which a phase of `doubling` or `penalised` begins.
 pub const PHASE_DIGITS: usize = 10_000;
 /// Characters in a formula.
 pub const FORMULA_LENGTH: usize = 1_000;

@@ -15,7 +15,6 @@ macro_rules! any_of {
     ($($module:ident::$group:ident),* $(,)?) => {
         /// A policy with its keys read.
         #[derive(Debug, Clone, PartialEq)]
-        #[expect(clippy::large_enum_variant, reason = "a run has a handful of policies")]
         pub enum Kind {
             $(#[doc = concat!("See `policy/", stringify!($module), "`.")] $group(super::$module::$group)),*
         }
@@ -93,6 +92,13 @@ macro_rules! any_of {
 }
 
 groups!(any_of);
+
+/// Whether no definition may take this name. A user may have defined the name of a later built-in
+/// policy before it was one, so there the definition wins.
+pub(super) fn is_reserved(name: &str) -> bool {
+    const LATER: [&str; 1] = ["penalised"];
+    CATALOGUE.iter().any(|entry| entry.name == name) && !LATER.contains(&name)
+}
 
 fn build<F: Group>(
     name: &str,

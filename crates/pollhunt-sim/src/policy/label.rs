@@ -2,7 +2,7 @@
 
 use unicode_security::skeleton;
 
-use super::catalogue::CATALOGUE;
+use super::catalogue::{CATALOGUE, is_reserved};
 use super::spec::PolicySpec;
 use crate::formula::Formulas;
 
@@ -49,10 +49,11 @@ fn lookalike(family: &str) -> Option<&'static str> {
 /// How tables and figures name the policy written `text`.
 pub(crate) fn label(text: &str, definition: Option<&Formulas>) -> String {
     let family = PolicySpec::family_in(text);
-    if CATALOGUE.iter().any(|entry| entry.name == family) {
+    let is_built_in = CATALOGUE.iter().any(|entry| entry.name == family);
+    if is_reserved(family) || is_built_in && definition.is_none() {
         return visible(text);
     }
-    let is_lookalike = lookalike(family).is_some();
+    let is_lookalike = is_built_in || lookalike(family).is_some();
     let shown = escaped(text, |c| is_invisible(c) || (is_lookalike && !c.is_ascii()));
     match (is_lookalike || shown != text, definition) {
         (true, None) | (_, Some(Formulas::OwnCode(_))) => format!("{shown} (own code)"),
@@ -95,6 +96,7 @@ mod tests {
             ("shifted\u{2010}spt", "shifted\\u{2010}spt (formula)"),
             ("fcfs\u{fe0f}", "fcfs\\u{fe0f} (formula)"),
             ("OM", "OM (formula)"),
+            ("penalised", "penalised (formula)"),
             ("mi\u{202e}ne", "mi\\u{202e}ne (formula)"),
         ] {
             assert_eq!(label(name, Some(formulas)), shown);

@@ -5,6 +5,7 @@ mod formula;
 pub(crate) mod held;
 pub(crate) mod one_machine;
 mod own_code;
+pub(crate) mod penalised;
 pub(crate) mod polling;
 mod visit;
 
@@ -16,6 +17,7 @@ macro_rules! groups {
             held::Held,
             one_machine::OneMachine,
             doubling::Doubling,
+            penalised::Penalised,
             formula::Formula,
             visit::Visits,
             own_code::Program,
@@ -28,6 +30,7 @@ mod compiler;
 mod group;
 mod keys;
 mod label;
+mod phases;
 mod shipped;
 mod spec;
 mod waits;

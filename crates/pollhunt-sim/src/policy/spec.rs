@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::catalogue::{CATALOGUE, Kind};
+use super::catalogue::{CATALOGUE, Kind, is_reserved};
 use super::compiler::Compiler;
 use super::formula::Formula;
 use super::keys::Keys;
@@ -260,7 +260,7 @@ fn compiled(name: &str, formulas: &Formulas, text: Option<&str>) -> Result<(Kind
     let known: Vec<&str> = formulas.parameters().keys().map(String::as_str).collect();
     let keys = Keys::parse(text, &known)?;
     let invalid = |why: &str| Err(Error::Invalid(why.into()));
-    if CATALOGUE.iter().any(|entry| entry.name == name) {
+    if is_reserved(name) {
         return invalid("a formula policy cannot take the name of a built-in one");
     }
     if name.is_empty() || name.contains(':') || name.trim() != name {

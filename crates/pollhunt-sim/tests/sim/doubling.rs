@@ -1,9 +1,7 @@
-//! `doubling`: its rules on small cases, its bound, and large phases.
+//! `doubling`: its rules on small cases, and large phases.
 
 use crate::common::{instances, seeded, written_out};
-use pollhunt_sim::{
-    Batch, Benchmark, Effort, Error, Instance, PolicySpec, Rational, simulate, solve,
-};
+use pollhunt_sim::{Batch, Error, Instance, PolicySpec, Rational, simulate};
 use proptest::prelude::*;
 
 fn policy(name: &str) -> PolicySpec {
@@ -66,12 +64,6 @@ fn many_alike_queues_stay_within_the_work_limit() {
 
 proptest! {
     #![proptest_config(seeded(400))]
-
-    #[test]
-    fn the_ratio_is_at_most_four(instance in instances(5, 3)) {
-        let offline = solve(&instance, Benchmark::Opt, &Effort::default().work(100_000))?.cost;
-        prop_assert!(simulate(&instance, &policy("doubling"))?.cost <= offline * Rational::from(4));
-    }
 
     #[test]
     fn with_no_setup_it_is_delayed_spt(instance in instances(6, 4)) {

@@ -6,6 +6,7 @@ mod floors;
 mod forecast;
 mod formulas;
 mod golden;
+mod penalised;
 mod policy_properties;
 mod second_checker;
 mod solver;

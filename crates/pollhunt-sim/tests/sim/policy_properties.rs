@@ -21,7 +21,7 @@ const ROUTINGS: [&str; 9] = [
 
 fn policies(queues: usize) -> Vec<PolicySpec> {
     let mut names: Vec<String> = CATALOGUE.iter().map(|entry| entry.name.to_owned()).collect();
-    names.push("delayed-spt:alpha=2/5".into());
+    names.extend(["delayed-spt:alpha=2/5", "penalised:clock=doubling"].map(String::from));
     names.extend(SHIPPED.iter().map(|shipped| shipped.name.to_owned()));
     let table: Vec<String> = (1..=queues).rev().chain([1, queues]).map(|q| q.to_string()).collect();
     let table = format!("table={}", table.join("-"));

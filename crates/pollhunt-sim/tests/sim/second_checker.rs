@@ -32,6 +32,7 @@ fn policies(queues: usize) -> Vec<PolicySpec> {
     names.extend(
         ["delayed-spt:alpha=0.4", "doubling:base=3/2", "doubling:base=3"].map(String::from),
     );
+    names.extend(["penalised:clock=doubling", "penalised:rho=2.6"].map(String::from));
     names.extend(SHIPPED.iter().map(|shipped| shipped.name.to_owned()));
     let table: Vec<String> = (1..=queues).rev().chain([1, queues]).map(|q| q.to_string()).collect();
     let table = format!("table={}", table.join("-"));

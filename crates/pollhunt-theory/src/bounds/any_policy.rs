@@ -3,6 +3,7 @@
 use pollhunt_sim::Benchmark::{Opt, Srpt};
 use pollhunt_sim::Bound::Finite;
 use pollhunt_sim::Rational;
+use pollhunt_sim::internal::Penalised;
 
 use super::formulas::{decoy_and_flood, kappa, one_plus_root_two, square_root, table_2_alpha};
 use super::{Bounds, OURS};
@@ -51,6 +52,6 @@ pub(super) fn add_upper(bounds: &mut Bounds) {
         let saving = bounds.gamma().map_or(Rational::ZERO, |gamma| (&one - theta) / gamma);
         bounds.at_most(Srpt, (two - saving).max(one + theta), OURS);
     }
-    // Part B.
-    bounds.at_most(Opt, 4.into(), OURS);
+    // Part H.
+    bounds.at_most(Opt, Penalised::proved_rho(), OURS);
 }

@@ -55,6 +55,22 @@ pub(crate) fn table_2_alpha(gamma: &Rational) -> Enclosure {
     root(&(Rational::from(2) / gamma), &((gamma - Rational::ONE) / gamma))
 }
 
+/// Part I's λ = (θ + √(θ² + 4θ + 4γ))/2, the root of λ² = θλ + θ + γ.
+pub(super) fn lambda(gamma: &Rational, theta: &Rational) -> Enclosure {
+    let half = theta / Rational::from(2);
+    if *gamma == Rational::ONE {
+        return Enclosure { below: theta + gamma, above: theta + gamma };
+    }
+    let Enclosure { below, above } = square_root(&(&half * &half + theta + gamma));
+    Enclosure { below: below + &half, above: above + half }
+}
+
+/// Part K: 1 + √θ − 1/(2 + 2θ), rounded down, for θ ≥ 1.
+pub(super) fn starvation(theta: &Rational) -> Rational {
+    let one = Rational::ONE;
+    &one + square_root(theta).below - Rational::new(1, 2) / (theta + &one)
+}
+
 /// Part C: 1 + √2, rounded down.
 pub(super) fn one_plus_root_two() -> Rational {
     Rational::ONE + square_root(&2.into()).below

@@ -3,8 +3,9 @@
 use pollhunt_sim::Benchmark::{Opt, Srpt};
 use pollhunt_sim::Bound::Finite;
 use pollhunt_sim::Rational;
-use pollhunt_sim::internal::{Held, OneMachine};
+use pollhunt_sim::internal::{Held, OneMachine, Penalised};
 
+use super::formulas::lambda;
 use super::{Bounds, OURS};
 
 pub(super) fn add_held(bounds: &mut Bounds, rule: &Held) {
@@ -12,6 +13,12 @@ pub(super) fn add_held(bounds: &mut Bounds, rule: &Held) {
         Held::Fcfs => {
             add_never_holding(bounds);
             bounds.add_long_jobs_first();
+            // Part I.
+            if let Some((gamma, theta)) = bounds.gamma().zip(bounds.theta())
+                && bounds.class.queues > 1
+            {
+                bounds.at_least(Opt, Finite(lambda(gamma, theta).below), OURS);
+            }
         }
         Held::Spt => add_never_holding(bounds),
         Held::DelayedSpt { alpha } => add_delayed(bounds, alpha.exact()),
@@ -75,21 +82,42 @@ pub(super) fn add_one_machine(bounds: &mut Bounds, rule: OneMachine) {
     // With τ = 0 the theorem's one job costs both benchmarks the same.
     bounds.at_least(Opt, Finite(two.clone()), theorem);
     if let Some(theta) = bounds.theta() {
-        bounds.at_most(Srpt, two + theta, theorem);
+        bounds.at_most(Srpt, &two + theta, theorem);
     }
-    if is_blind_to_queues {
-        add_blind_to_queues(bounds);
+    if !is_blind_to_queues {
+        if bounds.gamma() != Some(&Rational::ONE) {
+            bounds.add_starving();
+        }
+        return;
+    }
+    add_blind_to_queues(bounds);
+    // Part J.
+    if let Some(theta) = bounds.theta() {
+        let linear = theta + Rational::ONE;
+        bounds.at_most(Opt, (two + theta / &linear).max(linear), OURS);
     }
 }
 
-/// Part B, which covers the base 2 only. With τ = 0, which every class allows, the policy is `delayed-spt`.
+/// Part F, which covers the base 2 only.
 pub(super) fn add_doubling(bounds: &mut Bounds, base: &Rational) {
-    if *base != 2.into() {
-        return;
+    if *base == 2.into() {
+        add_phases(bounds, 3.into(), Some(Rational::new(7, 2)));
     }
-    bounds.at_least(Opt, Finite(2.into()), OURS);
+}
+
+/// Parts G and H. The slow clock has a `rho`.
+pub(super) fn add_penalised(bounds: &mut Bounds, rho: Option<&Rational>) {
+    let ratio = rho.cloned().unwrap_or(3.into());
+    let is_proved = rho.is_none_or(|rho| *rho == Penalised::proved_rho());
+    add_phases(bounds, ratio.clone(), is_proved.then_some(ratio));
+}
+
+/// One job shows `lower` if setups may take time. With τ = 0 the policy is `delayed-spt`.
+fn add_phases(bounds: &mut Bounds, lower: Rational, upper: Option<Rational>) {
     if bounds.has_no_setups() {
-        bounds.at_most(Srpt, 2.into(), OURS);
+        bounds.at_least(Opt, Finite(2.into()), OURS);
+        return bounds.at_most(Srpt, 2.into(), OURS);
     }
-    bounds.at_most(Opt, 4.into(), OURS);
+    bounds.at_least(Opt, Finite(lower), OURS);
+    upper.into_iter().for_each(|upper| bounds.at_most(Opt, upper, OURS));
 }

@@ -1,4 +1,4 @@
-//! Proved bounds on the worst ratio. Ours are proved in `docs/gap.md`, under the letters that the
+//! Proved bounds on the worst ratio. Ours are proved in `docs/proofs.md`, under the letters that the
 //! comments here use.
 
 mod any_policy;
@@ -10,7 +10,7 @@ mod summary;
 use pollhunt_sim::internal::Kind;
 use pollhunt_sim::{Baseline, Benchmark, Bound, Class, PolicySpec, Rational};
 
-use formulas::square_root;
+use formulas::{lambda, square_root, starvation};
 pub use summary::summary;
 
 const OURS: &str = "ours, not peer reviewed";
@@ -43,6 +43,7 @@ pub fn known_bounds(policy: &PolicySpec, class: &Class, benchmark: Benchmark) ->
             Kind::Held(rule) => job_policies::add_held(bounds, rule),
             Kind::OneMachine(rule) => job_policies::add_one_machine(bounds, *rule),
             Kind::Doubling(doubling) => job_policies::add_doubling(bounds, doubling.base()),
+            Kind::Penalised(penalised) => job_policies::add_penalised(bounds, penalised.rho()),
             Kind::Formula(formula) => bounds.add_formulas(formula.is_work_conserving()),
             Kind::Visits(visits) => bounds.add_formulas(visits.is_work_conserving()),
             Kind::Program(_) => {}
@@ -135,9 +136,8 @@ impl<'a> Bounds<'a> {
     fn add_work_conserving(&mut self) {
         if let (Some(gamma), Some(theta)) = (self.gamma(), self.theta()) {
             self.at_most(Benchmark::Opt, gamma + theta, "Theorem 2");
-            self.at_most(Benchmark::Srpt, gamma + theta, OURS);
-            // Part E.
-            self.at_most(Benchmark::Srpt, Rational::ONE + square_root(gamma).above + theta, OURS);
+            // Part I. Its λ is never above γ + θ, but may be once it is rounded.
+            self.at_most(Benchmark::Srpt, lambda(gamma, theta).above.min(gamma + theta), OURS);
         }
     }
 
@@ -145,6 +145,16 @@ impl<'a> Bounds<'a> {
     fn add_long_jobs_first(&mut self) {
         if let Some(gamma) = self.gamma() {
             self.at_least(Benchmark::Opt, Bound::Finite(square_root(gamma).below), OURS);
+        }
+    }
+
+    /// Part K: two queues that are fed in turn starve a crowd in a third.
+    fn add_starving(&mut self) {
+        match self.theta() {
+            _ if self.class.queues < 3 => {}
+            None => self.at_least(Benchmark::Opt, Bound::Infinite, OURS),
+            Some(theta) if *theta < Rational::ONE => {}
+            Some(theta) => self.at_least(Benchmark::Opt, Bound::Finite(starvation(theta)), OURS),
         }
     }
 

@@ -49,6 +49,13 @@ pub(super) fn add(bounds: &mut Bounds, policy: &Polling) {
             | Routing::Random => bounds.at_least(Opt, Finite(queues.into()), "Theorem 1"),
         }
     }
+    if let Routing::ShortestJob
+    | Routing::SmallestMax
+    | Routing::SmallestMean
+    | Routing::LeastWork = policy.routing
+    {
+        bounds.add_starving();
+    }
     if policy.order != Order::Spt || (queues > 1 && is_cyclic && limit.is_none()) {
         bounds.add_long_jobs_first();
     }

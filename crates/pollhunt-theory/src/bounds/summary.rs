@@ -7,6 +7,8 @@ const WORK_CONSERVING: &str =
     "at most γ + θ if it skips empty queues and never lingers (Theorem 2)";
 const FIXED_ROUTING: &str =
     "at least k when θ = inf, under cyclic, random or size-based routing (Theorems 1 and 3)";
+const STARVING: &str =
+    "routing to the least size or work: unbounded when k ≥ 3 and θ = inf (ours, not peer reviewed)";
 const BLIND_TO_QUEUES: &str = "at least 1 + θ when k ≥ 2 (ours, not peer reviewed)";
 
 /// The main bounds of a policy family, one a line, each with its source. They are against `opt`
@@ -20,16 +22,18 @@ pub fn summary(family: &str) -> &'static [&'static str] {
             "cyclic: unbounded when γ = inf (Theorem 7)",
             WORK_CONSERVING,
             FIXED_ROUTING,
+            STARVING,
         ],
         Kind::Polling(Polling { service: Service::Limited(_), .. }) => &[
             "cyclic: unbounded when k ≥ 2 and θ = inf (Proposition 6)",
             "cyclic: at least 1 + θ/limit when k ≥ 2 (ours, not peer reviewed)",
             "at most γ + θ if it skips empty queues (Theorem 2)",
             FIXED_ROUTING,
+            STARVING,
         ],
         Kind::Held(Held::Fcfs | Held::Spt) => &[
             "at most γ + θ (Theorem 2)",
-            "at most 1 + √γ + θ (ours, not peer reviewed)",
+            "at most (θ + √(θ² + 4θ + 4γ))/2, which is the ratio of fcfs when k ≥ 2 (ours, not peer reviewed)",
             BLIND_TO_QUEUES,
             "unbounded when γ = inf (ours, not peer reviewed)",
         ],
@@ -42,15 +46,22 @@ pub fn summary(family: &str) -> &'static [&'static str] {
             "against srpt: at most max(2, 1 + θ), the best possible when γ = inf or θ ≥ 1 (ours, not peer reviewed)",
             BLIND_TO_QUEUES,
         ],
-        Kind::OneMachine(OneMachine::Plain) => {
-            &["at most 2 + θ, and exactly that against srpt (Theorem 8)", BLIND_TO_QUEUES]
-        }
-        Kind::OneMachine(OneMachine::Modified) => {
-            &["at most 2 + θ, and exactly that against srpt (Theorem 9)"]
-        }
-        Kind::Doubling(_) => {
-            &["with base 2: at most 4, whatever k, γ and θ (ours, not peer reviewed)"]
-        }
+        Kind::OneMachine(OneMachine::Plain) => &[
+            "at most 2 + θ, and exactly that against srpt (Theorem 8)",
+            "at most max(1 + θ, 2 + θ/(1 + θ)) (ours, not peer reviewed)",
+            BLIND_TO_QUEUES,
+        ],
+        Kind::OneMachine(OneMachine::Modified) => &[
+            "at most 2 + θ, and exactly that against srpt (Theorem 9)",
+            "at least 1 + √θ − 1/(2 + 2θ) when k ≥ 3, γ > 1 and θ ≥ 1 (ours, not peer reviewed)",
+        ],
+        Kind::Doubling(_) => &[
+            "with base 2: at most 3.5 whatever k, γ and θ, and at least 3 when θ > 0 (ours, not peer reviewed)",
+        ],
+        Kind::Penalised(_) => &[
+            "exactly 2.97 when θ > 0, whatever k and γ (ours, not peer reviewed)",
+            "with clock=doubling: exactly 3 when θ > 0 (ours, not peer reviewed)",
+        ],
         Kind::Formula(_) | Kind::Visits(_) | Kind::Program(_) => &[],
     }
 }

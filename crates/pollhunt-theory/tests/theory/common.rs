@@ -5,7 +5,7 @@ use pollhunt_sim::{Batch, Benchmark, Class, PolicySpec, Rational};
 
 pub const BENCHMARKS: [Benchmark; 2] = [Benchmark::Opt, Benchmark::Srpt];
 
-const VARIANTS: [&str; 22] = [
+const VARIANTS: [&str; 26] = [
     "exhaustive:order=spt",
     "exhaustive:order=lpt,skip_empty=false",
     "exhaustive:linger=true",
@@ -24,6 +24,10 @@ const VARIANTS: [&str; 22] = [
     "limited:skip_empty=false",
     "limited:table=1-2-1-3",
     "limited:routing=smallest-mean",
+    "gated:routing=least-work",
+    "exhaustive:routing=smallest-max",
+    "penalised:clock=doubling",
+    "penalised:rho=2.7",
     "delayed-spt:alpha=0",
     "delayed-spt:alpha=1/4",
     "delayed-spt:alpha=3/4",

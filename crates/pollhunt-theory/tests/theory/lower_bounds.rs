@@ -74,6 +74,48 @@ impl<'a> Adversary<'a> {
         found
     }
 
+    /// Parts F to H: a job that just misses a late phase, by its size or by its release.
+    fn late_lone_jobs(&self) -> Vec<Instance> {
+        let setup = self.theta.clone().min(Rational::ONE) / Rational::from(1024);
+        let late = self.instance(&setup, vec![batch(1, 1, 1000, 1)]);
+        let just_missed = self.first_start(&late) - &setup + epsilon();
+        let too_long = self.instance(&Rational::new(1, 1024), vec![batch(1, 1, 0, 1)]);
+        vec![too_long, self.instance(&setup, vec![batch(1, 1, just_missed, 1)])]
+    }
+
+    /// Part I: long jobs and then short ones, in alternating queues.
+    fn long_then_short(&self) -> Instance {
+        let (gamma, theta) = (self.gamma.to_f64(), self.theta.to_f64());
+        let lambda = (theta + (theta * theta + 4.0 * (theta + gamma)).sqrt()) / 2.0;
+        let size = |job| {
+            if f64::from(job) < 3000.0 / (1.0 + lambda) {
+                self.gamma.clone()
+            } else {
+                Rational::ONE
+            }
+        };
+        let job = |job: u32| batch(1, job as usize % self.queues + 1, 0, size(job));
+        self.instance(&self.theta, (0..3000).map(job).collect())
+    }
+
+    /// Part K, listed in its offline order. With `is_longer`, the crowd's jobs are a little longer.
+    fn starved_crowd(&self, is_longer: bool) -> Option<Instance> {
+        const SINGLES: usize = 12_000;
+        const BLOCK: usize = 60;
+        let setup = self.theta.clone().min(3600.into());
+        let crowd = (SINGLES as f64 * setup.to_f64().sqrt()) as u64;
+        let size = if is_longer { Rational::ONE + epsilon() } else { Rational::ONE };
+        let mut singles: Vec<usize> = (0..SINGLES).collect();
+        singles.sort_by_key(|job| (job / BLOCK, job % 2));
+        let period = &setup + Rational::ONE;
+        let release =
+            |job: usize| (&period * Rational::from(job) - Rational::ONE).max(Rational::ZERO);
+        let single = |job: usize| batch(1, 1 + job % 2, release(job), 1);
+        let jobs =
+            [batch(crowd.max(2), 3, 0, size)].into_iter().chain(singles.into_iter().map(single));
+        (self.queues >= 3).then(|| Instance::new(self.queues, setup.clone(), jobs.collect()))
+    }
+
     /// Theorems 1, 3 and 5, with the crowd at each queue in turn.
     fn crowd_served_last(&self) -> Vec<Instance> {
         let mut found = Vec::new();
@@ -113,7 +155,7 @@ fn ratio(policy: &PolicySpec, instance: &Instance, benchmark: Benchmark) -> f64 
     } else {
         let listed: Vec<_> = jobs.iter().map(|job| job.count).enumerate().collect();
         let (mut by_size, mut by_queue) = (listed.clone(), listed.clone());
-        by_size.sort_by_key(|(index, _)| &jobs[*index].processing);
+        by_size.sort_by_key(|(index, _)| (&jobs[*index].processing, jobs[*index].queue));
         by_queue.sort_by_key(|(index, _)| jobs[*index].queue);
         let costs = [listed, by_size, by_queue]
             .map(|order| order_cost(&instance.setup, &instance.jobs, order, |_, _, _| {}));
@@ -128,12 +170,21 @@ fn check(policy: &PolicySpec, class: &Class) {
     instances.extend(adversary.decoy_and_flood());
     instances.extend(adversary.crowd_served_last());
     instances.extend(adversary.at_time_zero());
-    instances.retain(|instance| class.admits(instance).is_ok());
+    instances.extend(adversary.late_lone_jobs());
     for benchmark in BENCHMARKS {
         let Some(lower) = known_bounds(policy, class, benchmark).lower else { continue };
         let wanted = lower.value.finite().map_or(50.0, |value| 0.98 * value.to_f64());
-        let reaches = |instance| ratio(policy, instance, benchmark) >= wanted;
-        assert!(instances.iter().any(reaches), "{policy} in {class:?}, {benchmark}: {lower:?}");
+        let reaches = |instance: &Instance| {
+            class.admits(instance).is_ok() && ratio(policy, instance, benchmark) >= wanted
+        };
+        // The long instances are built only if they are needed.
+        let is_reached = instances.iter().any(reaches)
+            || reaches(&adversary.long_then_short())
+            || [false, true]
+                .into_iter()
+                .flat_map(|it| adversary.starved_crowd(it))
+                .any(|it| reaches(&it));
+        assert!(is_reached, "{policy} in {class:?}, {benchmark}: {lower:?}");
     }
 }
 

@@ -26,7 +26,16 @@ fn each_bound_applies_where_it_is_proved() {
         ("gated", 3, "2", "inf", Srpt, "inf Theorem 10 to none"),
         ("gated", 2, "inf", "inf", Opt, "inf Theorem 7 to none"),
         ("gated:table=1-2-1-3", 3, "1", "inf", Opt, "4 Theorem 3 to 5 ours"),
-        ("gated:routing=least-work", 3, "1", "inf", Opt, "3 Theorem 1 to none"),
+        ("gated:routing=least-work", 3, "1", "inf", Opt, "inf ours to none"),
+        ("gated:routing=most-work", 3, "1", "inf", Opt, "3 Theorem 1 to none"),
+        ("mom", 3, "2", "4", Opt, "29/10 ours to 6 Theorem 9"),
+        ("om", 2, "inf", "2", Opt, "3 ours to 3 ours"),
+        ("om", 2, "inf", "1", Opt, "2 Theorem 8 to 5/2 ours"),
+        ("fcfs", 2, "6", "2", Opt, "4 ours to 4 ours"),
+        ("doubling", 2, "1", "1/9", Opt, "3 ours to 7/2 ours"),
+        ("penalised", 2, "inf", "inf", Opt, "297/100 ours to 297/100 ours"),
+        ("penalised:rho=2.8", 2, "inf", "inf", Opt, "14/5 ours to none"),
+        ("penalised:clock=doubling", 2, "inf", "0", Srpt, "2 ours to 2 ours"),
         ("exhaustive", 2, "1", "1", Opt, "3/2 ours to 2 Theorem 2"),
         ("exhaustive:skip_empty=false", 2, "1", "1", Opt, "3/2 ours to 3 Theorem 5"),
         ("limited", 2, "1", "inf", Opt, "inf Proposition 6 to none"),
@@ -50,7 +59,7 @@ fn the_best_possible_ratio() {
         (2, "inf", "1/2", Srpt, "2 Table 2 to 2 ours"),
         (2, "inf", "3", Srpt, "4 Theorem 10 to 4 ours"),
         (2, "2", "1/2", Srpt, "3/2 Theorem 10 to 7/4 ours"),
-        (2, "inf", "inf", Opt, "1207106781/500000000 ours to 4 ours"),
+        (2, "inf", "inf", Opt, "1207106781/500000000 ours to 297/100 ours"),
         (1, "inf", "inf", Opt, "2 Table 2 to 2 Table 2"),
         (2, "8/3", "0", Opt, "none to 3/2 Table 2"),
     ] {
@@ -140,9 +149,11 @@ fn the_best_possible_ratio_against_srpt_is_achieved() {
     let spt: PolicySpec = "spt".parse().unwrap();
     let mut below_two = 0;
     for instance in random_instances() {
-        let Some(upper) = best_possible(&narrowest_class(&instance), Srpt).upper else { continue };
+        let class = narrowest_class(&instance);
+        let Some(upper) = best_possible(&class, Srpt).upper else { continue };
         let rho = upper.value.finite().unwrap();
-        if *rho == Rational::ONE {
+        // Where no hold is needed, the bound is that of `spt`, which is tested with the others.
+        if known_bounds(&spt, &class, Srpt).upper.is_some_and(|own| own.value == upper.value) {
             continue;
         }
         let held = |job: &Batch| {

@@ -7,7 +7,7 @@ use pollhunt_theory::{Known, ProvedBound};
 use serde::{Serialize, Serializer};
 
 /// The policies whose worst cases stand beside the bounds.
-pub(super) const POLICIES: [&str; 4] = ["om", "mom", "shifted-spt", "doubling"];
+pub(super) const POLICIES: [&str; 5] = ["om", "mom", "shifted-spt", "doubling", "penalised"];
 
 /// How well a figure is supported.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

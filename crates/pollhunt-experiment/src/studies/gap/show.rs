@@ -9,7 +9,7 @@ use crate::csv;
 use crate::decimals::{brief_bound, brief_down, brief_up};
 
 /// The columns that the terminal and the CSV share.
-pub const GAP_HEADINGS: [&str; 12] = [
+pub const GAP_HEADINGS: [&str; 13] = [
     "theta",
     "benchmark",
     "paper_lower",
@@ -22,6 +22,7 @@ pub const GAP_HEADINGS: [&str; 12] = [
     POLICIES[1],
     POLICIES[2],
     POLICIES[3],
+    POLICIES[4],
 ];
 
 /// The columns of [`GAP_HEADINGS`], with lower figures rounded down and upper ones up.
@@ -44,11 +45,16 @@ pub fn gap_cells(row: &GapRow) -> Vec<String> {
 }
 
 pub(super) fn table(rows: &[GapRow]) -> Result<Vec<u8>> {
-    let headings = [&GAP_HEADINGS[..], &["policies_kind", "lower_source", "upper_source"]].concat();
+    // Later policies go last, so that no column of the first release moves.
+    const FIRST_COLUMNS: usize = 12;
+    let (first, later) = GAP_HEADINGS.split_at(FIRST_COLUMNS);
+    let headings = [first, &["policies_kind", "lower_source", "upper_source"], later].concat();
     let cells = |row: &GapRow| {
         let sources =
             [Support::NotRefuted.to_string(), row.lower_source.clone(), row.upper_source.clone()];
-        [gap_cells(row), sources.into()].concat()
+        let mut cells = gap_cells(row);
+        cells.splice(FIRST_COLUMNS..FIRST_COLUMNS, sources);
+        cells
     };
     csv::of_rows(&headings, rows.iter().map(cells))
 }

@@ -27,7 +27,7 @@ enum Side {
     AtLeast(u64),
 }
 
-pub(super) struct LargestSet<T> {
+pub(in crate::policy) struct LargestSet<T> {
     setup: T,
     capacity: T,
     relaxation: Relaxation<T>,

@@ -196,8 +196,9 @@ impl Args {
         if self.policy.is_empty() {
             formulas.retain(|_, formulas| !matches!(formulas, Formulas::OwnCode(_)));
         }
-        let all =
-            CATALOGUE.iter().map(|entry| entry.name).chain(formulas.keys().map(String::as_str));
+        let built_in = CATALOGUE.iter().map(|entry| entry.name);
+        let all = (built_in.filter(|name| !formulas.contains_key(*name)))
+            .chain(formulas.keys().map(String::as_str));
         let names: Vec<&str> = if self.policy.is_empty() {
             all.collect()
         } else {
