@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
-# Rebuilds results/ from configs/, or only the parts named. All of it takes about two hours on two
+# Rebuilds results/ from configs/, or only the parts named. All of it takes about three hours on two
 # cores, most of that in the attacks and the league. POLLHUNT names a binary to use instead of building one.
 #
-#   rebuild_results.sh [paper|blind|gap|games|attack-NAME|kappa|policy-ideas|tuning|records|league|tables]...
+#   rebuild_results.sh [paper|blind|gap|games|attack-NAME|kappa|policy-ideas|faster-clocks|held-rate|loose|tuning|records|league|tables]...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 if [[ -z ${POLLHUNT:-} ]]; then
@@ -39,7 +39,7 @@ draw() {
 }
 
 parts=("$@")
-((${#parts[@]})) || parts=(paper blind gap games attack-shifted-spt attack-doubling attack-amortised attack-amortised-started kappa policy-ideas tuning records league tables)
+((${#parts[@]})) || parts=(paper blind gap games attack-shifted-spt attack-doubling attack-penalised attack-amortised attack-amortised-started kappa policy-ideas faster-clocks held-rate loose tuning records league tables)
 for part in "${parts[@]}"; do
   case $part in
     paper) keep paper paper ;;
@@ -62,7 +62,14 @@ for part in "${parts[@]}"; do
     attack-amortised-started)
       keep "$part" search "configs/open/$part.toml" --start configs/open/amortised-start.json
       ;;
-    attack-* | kappa | policy-ideas) keep "$part" search "configs/open/$part.toml" ;;
+    attack-* | kappa | policy-ideas | faster-clocks) keep "$part" search "configs/open/$part.toml" ;;
+    loose) search_each loose loose ;;
+    held-rate)
+      for theta in 2 3 4 inf; do
+        keep "held-rate/theta-$theta" tune configs/open/held-rate.toml --theta "$theta" \
+          --vary weight=0..4 --vary beta=0..2
+      done
+      ;;
     tuning)
       for gamma in 2 4 8; do
         keep "tuning/gamma-$gamma" tune configs/open/tune-delayed-spt.toml --gamma "$gamma" --vary alpha=0..1

@@ -1,9 +1,8 @@
 """Times `pollhunt prove` beside the SMT solver Z3, each on one thread.
 
-Z3 gets the easier task. It is told the ratio, and must only show that no instance with exactly n
-jobs and sizes above zero beats it. `prove` finds the ratio, for each number of jobs up to n, and
-its time includes starting the process and writing the proof. To show that the encoding is right,
-Z3 must also find an instance just below the ratio; that is not timed.
+`prove` finds the ratio for each number of jobs up to n, and its time includes starting the process
+and writing the proof. Z3 is asked only about exactly n jobs, all of a size above zero, in two ways.
+It must find the ratio by maximising, and it must confirm a ratio that it is told.
 """
 
 import argparse
@@ -45,7 +44,9 @@ def exhaustive(jobs: list[Job], first: int, second: int, at_second_queue: Term) 
     return z3.Or(ours, z3.Not(theirs)) if first < second else z3.And(ours, z3.Not(theirs))
 
 
-CELLS: list[tuple[str, Rule, int, int]] = [("exhaustive", exhaustive, 2, 4), ("spt", spt, 4, 1)]
+#: A policy, its rule, γ and θ.
+Cell = tuple[str, Rule, int, int]
+CELLS: list[Cell] = [("exhaustive", exhaustive, 2, 4), ("spt", spt, 4, 1)]
 
 
 def online_cost(jobs: list[Job], setup: Term, goes_before: Rule) -> Term:
@@ -72,26 +73,46 @@ def online_cost(jobs: list[Job], setup: Term, goes_before: Rule) -> Term:
     return cost
 
 
-def seek(rule: Rule, gamma: int, theta: int, count: int, ratio: Fraction, limit: float) -> str:
-    """Asks for an instance and an offline schedule with a ratio above `ratio`."""
-    solver, setup = z3.SolverFor("QF_LRA"), z3.Real("setup")
-    solver.set("timeout", int(1000 * limit))
+def encode(solver: Term, cell: Cell, count: int, p_min: Term) -> tuple[Term, Term]:
+    """Adds an instance and an offline schedule to `solver`, and returns the two costs."""
+    _, rule, gamma, theta = cell
+    setup = z3.Real("setup")
     jobs = [Job(z3.Real(f"r{j}"), z3.Real(f"p{j}"), z3.Bool(f"q{j}")) for j in range(count)]
     ends = [z3.Real(f"c{j}") for j in range(count)]
-    solver.add(setup >= 0, setup <= theta, jobs[0].release >= 0)
+    solver.add(setup >= 0, setup <= theta * p_min, jobs[0].release >= 0)
     if rule is spt:
         solver.add(z3.Not(jobs[0].is_in_second_queue))  # it treats the queues alike
     for j, job in enumerate(jobs):
-        solver.add(job.size >= 1, job.size <= gamma)
+        solver.add(job.size >= p_min, job.size <= gamma * p_min)
         solver.add(ends[j] >= job.release + job.size, ends[j] >= setup + job.size)
         for i, earlier in enumerate(jobs[:j]):
             between = z3.If(earlier.is_in_second_queue == job.is_in_second_queue, 0, setup)
             after = ends[j] >= ends[i] + between + job.size
             before = ends[i] >= ends[j] + between + earlier.size
             solver.add(earlier.release <= job.release, z3.Or(after, before))
-    online = online_cost(jobs, setup, rule)
-    solver.add(ratio.denominator * online > ratio.numerator * z3.Sum(ends))
-    return str(solver.check())
+    return online_cost(jobs, setup, rule), z3.Sum(ends)
+
+
+def find(cell: Cell, count: int, ratio: Fraction, limit: float) -> bool | None:
+    """Whether the highest online cost at an offline cost of 1 is `ratio`; None past the limit."""
+    solver, p_min = z3.Optimize(), z3.Real("p_min")
+    solver.set("timeout", int(1000 * limit))
+    online, offline = encode(solver, cell, count, p_min)
+    solver.add(p_min > 0, offline == 1)
+    highest = solver.maximize(online)
+    if solver.check() != z3.sat:
+        return None
+    _infinite, finite, _infinitesimal = highest.upper_values()
+    return Fraction(str(finite)) == ratio
+
+
+def confirm(cell: Cell, count: int, ratio: Fraction, limit: float) -> bool | None:
+    """Whether no instance has a ratio above `ratio`; None past the limit."""
+    solver = z3.SolverFor("QF_LRA")
+    solver.set("timeout", int(1000 * limit))
+    online, offline = encode(solver, cell, count, 1)
+    solver.add(ratio.denominator * online > ratio.numerator * offline)
+    return {"unsat": True, "sat": False}.get(str(solver.check()))
 
 
 def prove(binary: str, policy: str, gamma: int, theta: int, count: int) -> tuple[Fraction, float]:
@@ -109,23 +130,23 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, nargs="+", default=[3, 4, 5])
     parser.add_argument("--time", type=float, default=300, help="Z3's seconds for each question")
     options = parser.parse_args()
-    print("| policy | jobs | ratio | pollhunt | Z3 | factor |\n|---|---|---|---|---|---|")
-    for policy, rule, gamma, theta in CELLS:
+    print("| policy | jobs | ratio | `prove` | Z3 finds it | factor | Z3 confirms it | factor |")
+    print("|---" * 8 + "|")
+    for cell in CELLS:
+        policy, _, gamma, theta = cell
         for count in options.jobs:
             runs = [prove(options.pollhunt, policy, gamma, theta, count) for _ in range(REPEATS)]
             ratio, ours = runs[0][0], median(seconds for _, seconds in runs)
-            began = time.monotonic()
-            verdict = seek(rule, gamma, theta, count, ratio, options.time)
-            theirs = time.monotonic() - began
-            just_below = ratio - Fraction(1, 10**6)
-            if verdict == "sat" or (
-                verdict == "unsat"
-                and seek(rule, gamma, theta, count, just_below, options.time) == "unsat"
-            ):
-                raise SystemExit(f"Z3 and pollhunt disagree on {policy} with {count} jobs")
-            over = "" if verdict == "unsat" else "over "
-            times = f"{ours:.3f} s | {over}{theirs:.2f} s | {over}{theirs / ours:.0f}"
-            print(f"| `{policy}` | {count} | {ratio} | {times} |", flush=True)
+            row = f"| `{policy}` | {count} | {ratio} | {ours:.3f} s |"
+            for question in (find, confirm):
+                began = time.monotonic()
+                agrees = question(cell, count, ratio, options.time)
+                theirs = time.monotonic() - began
+                if agrees is False:
+                    raise SystemExit(f"Z3 and pollhunt disagree on {policy} with {count} jobs")
+                over = "" if agrees else "over "
+                row += f" {over}{theirs:.2f} s | {over}{theirs / ours:.0f} |"
+            print(row, flush=True)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,5 @@
 //! What is proved about polling policies: the bounds of Xu and Gautam's *On Competitive Analysis
-//! for Polling Systems*, our own from `docs/gap.md`, and the paper's constructions as certificates.
+//! for Polling Systems*, our own from `docs/proofs.md`, and the paper's constructions as certificates.
 //!
 //! The crate serves the `pollhunt` binary and is no stable interface. It touches no file or
 //! terminal.

@@ -16,7 +16,7 @@ use crate::table::Table;
 /// Tabulate the bounds on the best ratio that any policy can have, over theta
 ///
 /// Lower bounds are proved, or certified by the game. Upper bounds are proved. The worst ratios
-/// found for four policies stand beside them, and never count as either.
+/// found for five policies stand beside them, and never count as either.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pollhunt gap --theta 1/2 --theta 3 --out gap")]
 pub struct Args {
@@ -73,6 +73,6 @@ fn text(gap: &GapTable) -> String {
                   proved; our own proofs are not peer reviewed.";
     let found = "Under each policy stands the worst ratio found for it. As an upper bound that is \
                  merely not refuted, and a longer --time can raise it.";
-    let (first, second) = (part(gap, &[0, 1, 2, 3, 4, 5, 6]), part(gap, &[0, 1, 8, 9, 10, 11]));
+    let (first, second) = (part(gap, &[0, 1, 2, 3, 4, 5, 6]), part(gap, &[0, 1, 8, 9, 10, 11, 12]));
     format!("{first}\n{}\n{second}\n{}", wrapped(bounds), wrapped(found))
 }

@@ -182,7 +182,7 @@ impl<'a, N: Whole> Search<'a, N> {
     }
 
     /// Of two like lanes the lower is entered first. A lane is entered again only if the time per
-    /// job since it was left lies between its last size and its next (Mason and Anderson, 1991).
+    /// job since it was left lies between its last size and its next.
     fn may_enter(&self, lane: usize) -> bool {
         let Some(left) = self.steps.iter().rposition(|step| step.lane == lane) else {
             return self.twins[lane].is_none_or(|twin| self.next[twin] > 0);
