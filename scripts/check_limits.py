@@ -60,6 +60,9 @@ def cases() -> Iterator[Case]:
             yield f"runs, {name}, formula", "a.json", crowds, by_formula
     far = instance((1, "1e1000", 1, 1), setup="1e-1000")
     yield "digits of a phase", "a.json", far, "simulate {} --policy doubling:base=1.01"
+    tangle = [(1 + job % 40, 1 << 40, 1000 + job * job % 9973, 1) for job in range(4000)]
+    penalised = "simulate {} --policy penalised:clock=doubling"
+    yield "steps of a plan", "a.json", instance(*tangle, queues=40, setup=5000), penalised
     table = "-".join(["1"] * 100_001)
     yield (
         "routing table",

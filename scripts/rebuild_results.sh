@@ -65,9 +65,13 @@ for part in "${parts[@]}"; do
     attack-* | kappa | policy-ideas | faster-clocks) keep "$part" search "configs/open/$part.toml" ;;
     loose) search_each loose loose ;;
     held-rate)
-      for theta in 2 3 4 inf; do
+      for theta in 2 4 6 inf; do
         keep "held-rate/theta-$theta" tune configs/open/held-rate.toml --theta "$theta" \
-          --vary weight=0..4 --vary beta=0..2
+          --vary weight=0..2 --vary beta=0..2
+      done
+      for k in 2 3; do
+        keep "held-rate/attack-k$k" search "configs/open/attack-held-rate-k$k.toml" \
+          --start "configs/open/hidden-crowd-k$k-start.json"
       done
       ;;
     tuning)

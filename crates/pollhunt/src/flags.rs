@@ -40,13 +40,14 @@ pub struct ClassArgs {
     /// The number of queues
     #[arg(long, value_name = "K")]
     queues: usize,
-    /// The bound on the largest size over the smallest
+    /// The most that the largest job size may be, as a multiple of the smallest
     #[arg(long, value_name = "G", default_value = "inf", allow_negative_numbers = true)]
     gamma: Bound,
-    /// The bound on the setup time over the smallest size
+    /// The most that the setup time may be, as a multiple of the smallest job size
     #[arg(long, value_name = "T", default_value = "inf", allow_negative_numbers = true)]
     theta: Bound,
-    /// opt or srpt
+    /// What the policy's cost is divided by: opt, the best offline schedule, or srpt, preemptive
+    /// shortest remaining time with no setups
     #[arg(long, value_name = "B", default_value_t = Benchmark::Opt)]
     pub benchmark: Benchmark,
 }

@@ -2,15 +2,23 @@
 
 use pollhunt_experiment::internal::{brief_bound, brief_down, brief_up};
 use pollhunt_experiment::{CellSummary, Summary};
-use pollhunt_sim::{Bound, Rational};
+use pollhunt_sim::Bound;
 
 use crate::table::{Overflow, Table, short_exact};
 
 /// A longer fraction is shown as a decimal.
 const LONGEST_LIMIT: usize = 9;
 
-fn brief(bound: &Option<Bound>, round: fn(&Rational) -> String) -> String {
-    bound.as_ref().map_or_else(|| "?".into(), |bound| brief_bound(bound, round))
+fn proved_range(cell: &CellSummary) -> String {
+    let lower = cell.known_lower.as_ref().map(|bound| brief_bound(bound, brief_down));
+    let upper = cell.known_upper.as_ref().map(|bound| brief_bound(bound, brief_up));
+    match (lower, upper) {
+        _ if cell.known_lower == Some(Bound::Infinite) => "unbounded".into(),
+        (Some(lower), Some(upper)) => format!("{lower} to {upper}"),
+        (Some(lower), None) => format!("at least {lower}"),
+        (None, Some(upper)) => format!("at most {upper}"),
+        (None, None) => "unknown".into(),
+    }
 }
 
 fn limit(cell: &CellSummary) -> String {
@@ -45,11 +53,6 @@ pub fn table(summary: &Summary) -> Table {
     .overflow("theta", Overflow::Below("theta "))
     .overflow("gamma", Overflow::Below("gamma "));
     for cell in &summary.cells {
-        let range = format!(
-            "{} to {}",
-            brief(&cell.known_lower, brief_down),
-            brief(&cell.known_upper, brief_up)
-        );
         let remark = match cell {
             CellSummary { exceeds_known_upper: true, .. } => "ABOVE THE PROVED BOUND",
             CellSummary { finished: false, .. } => "unfinished",
@@ -65,7 +68,7 @@ pub fn table(summary: &Summary) -> Table {
             &cell.ratio.decimal_down(4),
             &short_exact(&cell.ratio).unwrap_or_default(),
             &limit(cell),
-            &range,
+            &proved_range(cell),
             &cell.evaluations,
             &remark,
         ]);

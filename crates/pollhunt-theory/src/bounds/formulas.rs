@@ -71,6 +71,12 @@ pub(super) fn starvation(theta: &Rational) -> Rational {
     &one + square_root(theta).below - Rational::new(1, 2) / (theta + &one)
 }
 
+/// Part L: 1 + (1 + θ)/(1 + √(3θ)), rounded down, for θ ≥ 1.
+pub(super) fn staying_put(theta: &Rational) -> Rational {
+    let (one, root) = (Rational::ONE, square_root(&(theta * Rational::from(3))).above);
+    &one + (theta + &one) / (root + &one)
+}
+
 /// Part C: 1 + √2, rounded down.
 pub(super) fn one_plus_root_two() -> Rational {
     Rational::ONE + square_root(&2.into()).below

@@ -1,11 +1,11 @@
 //! Bounds for the policies that pick jobs rather than queues.
 
 use pollhunt_sim::Benchmark::{Opt, Srpt};
-use pollhunt_sim::Bound::Finite;
+use pollhunt_sim::Bound::{Finite, Infinite};
 use pollhunt_sim::Rational;
 use pollhunt_sim::internal::{Held, OneMachine, Penalised};
 
-use super::formulas::lambda;
+use super::formulas::{lambda, staying_put};
 use super::{Bounds, OURS};
 
 pub(super) fn add_held(bounds: &mut Bounds, rule: &Held) {
@@ -88,13 +88,25 @@ pub(super) fn add_one_machine(bounds: &mut Bounds, rule: OneMachine) {
         if bounds.gamma() != Some(&Rational::ONE) {
             bounds.add_starving();
         }
-        return;
+        return add_staying_put(bounds);
     }
     add_blind_to_queues(bounds);
     // Part J.
     if let Some(theta) = bounds.theta() {
         let linear = theta + Rational::ONE;
         bounds.at_most(Opt, (two + theta / &linear).max(linear), OURS);
+    }
+}
+
+/// Part L: `mom` stays with long jobs while a crowd waits at another queue.
+fn add_staying_put(bounds: &mut Bounds) {
+    if bounds.class.queues < 2 || bounds.gamma().is_some() {
+        return;
+    }
+    match bounds.theta() {
+        None => bounds.at_least(Opt, Infinite, OURS),
+        Some(theta) if *theta < Rational::ONE => {}
+        Some(theta) => bounds.at_least(Opt, Finite(staying_put(theta)), OURS),
     }
 }
 

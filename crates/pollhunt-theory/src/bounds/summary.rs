@@ -54,6 +54,7 @@ pub fn summary(family: &str) -> &'static [&'static str] {
         Kind::OneMachine(OneMachine::Modified) => &[
             "at most 2 + θ, and exactly that against srpt (Theorem 9)",
             "at least 1 + √θ − 1/(2 + 2θ) when k ≥ 3, γ > 1 and θ ≥ 1 (ours, not peer reviewed)",
+            "at least 1 + (1 + θ)/(1 + √(3θ)) when k ≥ 2, γ = inf and θ ≥ 1 (ours, not peer reviewed)",
         ],
         Kind::Doubling(_) => &[
             "with base 2: at most 3.5 whatever k, γ and θ, and at least 3 when θ > 0 (ours, not peer reviewed)",

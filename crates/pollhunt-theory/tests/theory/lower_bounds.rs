@@ -116,6 +116,20 @@ impl<'a> Adversary<'a> {
         (self.queues >= 3).then(|| Instance::new(self.queues, setup.clone(), jobs.collect()))
     }
 
+    /// Part L.
+    fn crowd_behind_long_jobs(&self) -> Instance {
+        const JOBS: u64 = 10_000_000;
+        let setup = self.theta.clone().min(10_000.into());
+        let share = ((3.0 * setup.to_f64()).sqrt() - 1.0) / (1.0 + setup.to_f64());
+        let (long, size) = ((JOBS as f64 * share) as u64, &setup + Rational::ONE - epsilon());
+        let jobs = vec![
+            batch(JOBS, self.queues, JOBS + 1, 1),
+            batch(long.max(1), 1, JOBS + 1, size.max(Rational::ONE)),
+            batch(1, 1, 0, JOBS + 1),
+        ];
+        self.instance(&setup, jobs)
+    }
+
     /// Theorems 1, 3 and 5, with the crowd at each queue in turn.
     fn crowd_served_last(&self) -> Vec<Instance> {
         let mut found = Vec::new();
@@ -180,6 +194,7 @@ fn check(policy: &PolicySpec, class: &Class) {
         // The long instances are built only if they are needed.
         let is_reached = instances.iter().any(reaches)
             || reaches(&adversary.long_then_short())
+            || (class.gamma == Bound::Infinite && reaches(&adversary.crowd_behind_long_jobs()))
             || [false, true]
                 .into_iter()
                 .flat_map(|it| adversary.starved_crowd(it))

@@ -16,7 +16,7 @@ use crate::progress::Terminal;
 use crate::signals::Stop;
 use crate::table::{Overflow, Table, short_exact};
 
-/// Certify your own instance, or find the limit of a family
+/// Certify the ratio of your own instance, or find the limit of a family of instances
 ///
 /// An instance gets a certificate in the smallest class that holds it. A family is an instance
 /// whose numbers are formulas in n. It gets certificates for some n, both costs as formulas, and

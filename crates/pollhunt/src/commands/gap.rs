@@ -13,14 +13,14 @@ use crate::Exit;
 use crate::console::wrapped;
 use crate::table::Table;
 
-/// Tabulate the bounds on the best ratio that any policy can have, over theta
+/// Tabulate the known bounds on the best possible competitive ratio, for several values of theta
 ///
 /// Lower bounds are proved, or certified by the game. Upper bounds are proved. The worst ratios
 /// found for five policies stand beside them, and never count as either.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pollhunt gap --theta 1/2 --theta 3 --out gap")]
 pub struct Args {
-    /// A bound on the setup time over the smallest size; repeat it for several
+    /// The longest setup time, as a multiple of the smallest job size; repeat it for several
     #[arg(
         long,
         value_name = "T",

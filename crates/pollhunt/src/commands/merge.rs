@@ -11,7 +11,7 @@ use crate::{Exit, console, summary};
 
 const MISSING_SHOWN: usize = 50;
 
-/// Join shards or repeated runs of one experiment, keeping each cell's best
+/// Join the results folders of one experiment, keeping the highest ratio found in each case
 ///
 /// Every certificate is rechecked. The runs may differ in seed, islands and budget, and in nothing
 /// else. Cells that no folder has are named in a warning.

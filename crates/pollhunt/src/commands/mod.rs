@@ -32,12 +32,25 @@ use crate::{Exit, console};
 #[command(name = "pollhunt", version, about, max_term_width = 100, propagate_version = true)]
 #[command(
     after_help = "Example:\n  pollhunt search --policy exhaustive --queues 3 --gamma 2 --time 5s --out out\n  pollhunt verify out\n\n\
+Terms:
+  policy       an online rule for which job the server takes next
+  instance     a setup time and a list of jobs, each with a queue, a release time and a size
+  batch        jobs with the same queue, release time and size
+  class        all instances with K queues whose sizes are at most gamma times the smallest, and
+               whose setup time is at most theta times the smallest size
+  ratio        the policy's total completion time over that of a benchmark; its supremum over a
+               class is the policy's competitive ratio
+  certificate  a file with an instance and two schedules, from which anyone can recompute a ratio
+  family       a sequence of instances whose numbers are formulas in n
+
+\
 Exit status: 0 done; 1 a check failed; 2 bad input; 130 stopped by a signal, with progress saved."
 )]
 pub struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// The threads to use; no result depends on it [default: the cores this process may use]
+    /// The number of threads. More get further in a given time, but change no result for a given
+    /// number of evaluations [default: the cores this process may use]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096), display_order = 900)]
     threads: Option<u16>,
 }

@@ -10,10 +10,11 @@ use crate::flags::ExperimentArgs;
 use crate::input::InputArgs;
 use crate::{Exit, summary};
 
-/// Find the worst instance of each cell of a grid, with an exact certificate
+/// Search for a policy's worst instance, and certify a lower bound on its competitive ratio
 ///
-/// Budgets are for each cell, and default to 10 s. Run the same command again to go on after a
-/// stop, or with a larger budget or more cells to extend the run.
+/// Several policies or classes make a grid. Each combination is a cell, which is searched on its
+/// own, for 10 s by default. Run the same command again to go on after a stop, or with more time or
+/// more cells to extend the run.
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  pollhunt search --policy exhaustive --queues 3 --gamma 2 --theta inf --time 10s --out out"
@@ -22,10 +23,10 @@ pub struct Args {
     /// The results folder: new, empty, or holding this experiment
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Run part I of N, from 0; with more shards than cells, each has its own seed
+    /// Search only every N-th cell from cell I, counted from 0, to share a grid among machines
     #[arg(long, value_name = "I/N", default_value_t)]
     shard: Shard,
-    /// Begin from an instance or certificate, and never end below it
+    /// Begin from this instance or certificate; the result is then at least as bad
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
     #[command(flatten)]

@@ -20,7 +20,7 @@ use crate::table::{Overflow, Table};
 const RUNS_SHOWN: usize = 100;
 const SHOW_EVERY: Duration = Duration::from_millis(200);
 
-/// Compute a benchmark: the best offline schedule, or srpt
+/// Find the best offline schedule of an instance, or its cost under preemptive SRPT
 ///
 /// When the time runs out it prints the best schedule found and a lower bound.
 #[derive(clap::Args)]

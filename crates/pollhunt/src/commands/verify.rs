@@ -13,7 +13,7 @@ use crate::progress::Terminal;
 use crate::table::{Overflow, Table};
 use crate::{Exit, console, files};
 
-/// Recheck certificates, families, proofs and strategies, trusting nothing in them
+/// Recheck certificates and other result files, by recomputing everything that they claim
 ///
 /// Exit status 1 means that a claim is false, and 2 that a file is malformed. A file that cannot be
 /// judged, such as one about your own Rust or Python code, is "not checked". Named on its own, it gives 2.

@@ -137,7 +137,7 @@ fn the_game_and_the_gap_meet_the_upper_bound_against_srpt() {
             (&row["benchmark"], row["lower_decimal"].as_f64(), row["upper_decimal"].as_f64()),
             (&"srpt".into(), Some(best), Some(best))
         );
-        assert_eq!(row["policies"].as_array().unwrap().len(), 4);
+        assert_eq!(row["policies"].as_array().unwrap().len(), 5);
     }
     assert_eq!(scratch.json("verify game gap")["valid"], true);
 }
@@ -147,7 +147,7 @@ fn the_gap_keeps_to_a_limit_on_batches() {
     let (scratch, gap) = (Scratch::new(), "gap --theta 8 --time 1s --out gap");
     let rows = scratch.json(&format!("{gap} --max-batches 2"))["rows"].take();
     let found = rows[1]["policies"].as_array().unwrap();
-    assert_eq!(found.len(), 4);
+    assert_eq!(found.len(), 5);
     for policy in found {
         let worst = scratch.read_json(format!("gap/{}", policy["certificate"].as_str().unwrap()));
         assert!(worst["instance"]["jobs"].as_array().unwrap().len() <= 2);
@@ -169,7 +169,7 @@ fn every_command_has_an_example_and_a_place_in_the_man_page() {
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|name| !["", "help"].contains(name))
         .collect();
-    assert_eq!(names.len(), 17);
+    assert_eq!(names.len(), 18);
     for name in names {
         assert!(
             scratch

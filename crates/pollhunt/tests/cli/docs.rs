@@ -2,18 +2,19 @@
 
 use crate::common::{Scratch, checkout};
 
-/// The `sh` blocks of a page as one script.
-fn script(page: &str) -> String {
+/// The code blocks of a page in one language, as one text.
+fn blocks(page: &str, language: &str) -> String {
     let text = std::fs::read_to_string(checkout().join(page)).unwrap();
+    let fence = format!("```{language}\n");
     let blocks: Vec<&str> =
-        text.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+        text.split(&fence).skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
     assert!(!blocks.is_empty());
     blocks.concat()
 }
 
-/// Stands the built binary in for cargo, and cuts the searches short.
-const PRELUDE: &str = r#"
-cargo() { if [[ $1 == run ]]; then shift 3; pollhunt "$@"; fi; }
+/// Stands the built binary in for cargo.
+const CARGO: &str = r#"cargo() { if [[ $1 == run ]]; then shift 3; pollhunt "$@"; fi; }"#;
+const SHORT_SEARCHES: &str = r#"
 pollhunt() {
   case $1 in
     search) command pollhunt "$@" --evaluations 40000 ;;
@@ -24,12 +25,14 @@ pollhunt() {
 "#;
 
 #[test]
-fn the_readme_works() {
+fn the_readme_works_and_shows_its_real_output() {
     let scratch = Scratch::new();
     scratch.copy(&checkout().join("configs"), "configs");
     scratch.copy(&checkout().join("scripts"), "scripts");
-    let outcome = scratch.shell(&format!("{PRELUDE}{}", script("README.md"))).exits(0);
-    assert!(outcome.stdout.contains("14 of 14 valid"), "{}", outcome.stdout);
+    let outcome = scratch.shell(&format!("{CARGO}\n{}", blocks("README.md", "sh"))).exits(0);
+    assert!(outcome.stdout.starts_with(&blocks("README.md", "text")), "{}", outcome.stdout);
+    assert!(outcome.stdout.contains("11 of 11 valid"), "{}", outcome.stdout);
+    assert!(scratch.read("proposition.tex").contains("is at least $5$"));
 }
 
 #[test]
@@ -38,7 +41,8 @@ fn the_tutorial_works_in_an_empty_folder() {
     let has_latex =
         scratch.shell("kpsewhich tikz.sty booktabs.sty && command -v pdftotext").status == Some(0);
     let stand_in = if has_latex { "" } else { "pdflatex() { :; }\n" };
-    scratch.shell(&format!("{PRELUDE}{stand_in}{}", script("docs/tutorial.md"))).exits(0);
+    let commands = blocks("docs/tutorial.md", "sh");
+    scratch.shell(&format!("{SHORT_SEARCHES}{stand_in}{commands}")).exits(0);
     assert!(scratch.read("figure.tex").contains("tikzpicture"));
     assert!(scratch.read("proposition.tex").contains("is at least $106/61$"));
     if has_latex {

@@ -27,7 +27,9 @@ fn what_cannot_be_rechecked_is_not_drawn() {
     scratch.run("export in/own-code.json --format json").exits(0);
     let simulated =
         scratch.run("simulate in/unknown-policy.json").exits(0).says(&["only its instance"]);
-    assert!(!simulated.stdout.contains("100") && !simulated.stdout.contains("opt"));
+    let is_stated_ratio = |word: &str| word.starts_with("100");
+    assert!(!simulated.stdout.split_whitespace().any(is_stated_ratio));
+    assert!(!simulated.stdout.contains("opt"));
 }
 
 #[test]
