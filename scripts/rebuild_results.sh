@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Rebuilds results/ from configs/, or only the parts named. All of it takes about three hours on two
+# Rebuilds results/ from configs/, or only the parts named. All of it takes about four hours on two
 # cores, most of that in the attacks and the league. POLLHUNT names a binary to use instead of building one.
 #
 #   rebuild_results.sh [paper|blind|gap|games|attack-NAME|kappa|policy-ideas|faster-clocks|held-rate|loose|tuning|records|league|tables]...
@@ -39,7 +39,7 @@ draw() {
 }
 
 parts=("$@")
-((${#parts[@]})) || parts=(paper blind gap games attack-shifted-spt attack-doubling attack-penalised attack-amortised attack-amortised-started kappa policy-ideas faster-clocks held-rate loose tuning records league tables)
+((${#parts[@]})) || parts=(paper blind gap games attack-shifted-spt attack-doubling attack-penalised attack-faster-clock attack-amortised attack-amortised-started kappa policy-ideas faster-clocks held-rate loose tuning records league tables)
 for part in "${parts[@]}"; do
   case $part in
     paper) keep paper paper ;;

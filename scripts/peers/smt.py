@@ -127,8 +127,8 @@ def prove(binary: str, policy: str, gamma: int, theta: int, count: int) -> tuple
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--pollhunt", required=True, help="the release binary")
-    parser.add_argument("--jobs", type=int, nargs="+", default=[3, 4, 5])
-    parser.add_argument("--time", type=float, default=300, help="Z3's seconds for each question")
+    parser.add_argument("--jobs", type=int, nargs="+", default=[4, 5])
+    parser.add_argument("--time", type=float, default=60, help="Z3's seconds for each question")
     options = parser.parse_args()
     print("| policy | jobs | ratio | `prove` | Z3 finds it | factor | Z3 confirms it | factor |")
     print("|---" * 8 + "|")

@@ -52,6 +52,19 @@ proptest! {
         prop_assert_eq!(srpt(&instance), srpt(&singles));
     }
 
+    /// `prove` skips the instances that this makes equal.
+    #[test]
+    fn a_symmetric_policy_ignores_the_numbers_of_queues(instance in instances(6, 4)) {
+        let mirror = |job: &Batch| Batch { queue: instance.queues + 1 - job.queue, ..job.clone() };
+        let mirrored = Instance { jobs: instance.jobs.iter().map(mirror).collect(), ..instance.clone() };
+        let mut symmetric = policies(instance.queues);
+        symmetric.retain(PolicySpec::is_symmetric);
+        prop_assert!(!symmetric.is_empty());
+        for policy in symmetric {
+            prop_assert_eq!(simulate(&mirrored, &policy)?.cost, simulate(&instance, &policy)?.cost, "{}", policy);
+        }
+    }
+
     #[test]
     fn ticks_equal_fractions(instance in instances(6, 9)) {
         for policy in policies(instance.queues) {
