@@ -44,7 +44,7 @@ pub struct Args {
     /// A policy whose cost takes the place of the benchmark [default: the file's]
     #[arg(long, value_name = "P", conflicts_with = "benchmark")]
     rival: Option<String>,
-    /// A member of the family to certify; repeat it for several [default: 3, 10 and 100]
+    /// Certify the family's instance for this n; repeat it for several [default: 3, 10 and 100]
     #[arg(long, value_name = "N", value_delimiter = ',', allow_negative_numbers = true)]
     n: Vec<u64>,
     /// How long to look for the best offline schedule [default: 10s, or 1s for each member]

@@ -45,7 +45,7 @@ pub struct Args {
     /// Leave out the title, for a figure or table that gets a caption
     #[arg(long)]
     no_title: bool,
-    /// The member of a family to draw or write [default: a small one is drawn]
+    /// Draw or write the family's instance for this n [default: a small one is drawn]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     n: Option<u64>,
     /// The file to write [default: standard output]
