@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Rebuilds results/ from configs/, or only the parts named. All of it takes about four hours on two
+# Rebuilds results/ from configs/, or only the parts named. All of it takes about three hours on two
 # cores, most of that in the attacks and the league. POLLHUNT names a binary to use instead of building one.
 #
 #   rebuild_results.sh [paper|blind|gap|games|attack-NAME|kappa|policy-ideas|faster-clocks|held-rate|loose|tuning|records|league|tables]...
