@@ -39,7 +39,7 @@ draw() {
 }
 
 parts=("$@")
-((${#parts[@]})) || parts=(paper blind gap games attack-shifted-spt attack-doubling attack-penalised attack-faster-clock attack-amortised attack-amortised-started kappa policy-ideas faster-clocks held-rate loose tuning records league tables)
+((${#parts[@]})) || parts=(paper blind gap games attack-shifted-spt attack-doubling attack-penalised attack-faster-clock attack-amortised attack-amortised-started kappa policy-ideas faster-clocks held-rate attack-held-rate loose tuning records league tables)
 for part in "${parts[@]}"; do
   case $part in
     paper) keep paper paper ;;
@@ -61,6 +61,10 @@ for part in "${parts[@]}"; do
       ;;
     attack-amortised-started)
       keep "$part" search "configs/open/$part.toml" --start configs/open/amortised-start.json
+      ;;
+    attack-held-rate)
+      keep "$part" search configs/open/attack-held-rate-k2.toml --theta 4 --time 15m \
+        --start configs/open/hidden-crowd-k2-start.json
       ;;
     attack-* | kappa | policy-ideas | faster-clocks) keep "$part" search "configs/open/$part.toml" ;;
     loose) search_each loose loose ;;
