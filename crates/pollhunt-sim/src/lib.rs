@@ -61,7 +61,7 @@ pub mod internal {
     pub use crate::json::pretty;
     pub use crate::model::{Srpt, order_cost, srpt_cost, srpt_pieces};
     pub use crate::number::{
-        Count, Factor, Fault, Moment, Real, TICK_LIMIT, deserialize_count, deserialize_result,
+        Count, Factor, Fault, Moment, Real, TICK_LIMIT, deserialize_count, deserialize_result, gcd,
         json_text,
     };
     pub use crate::policy::held::Held;

@@ -132,7 +132,7 @@ fn detail(files: &CellFolder, cell: &Cell, row: &Row) -> Result<Option<Finding>>
 /// The page of any other folder of certificates.
 pub fn write_loose(folder: &Path, observer: &dyn Observer) -> Result<Reported> {
     let (mut page, mut rejected) = (empty_page(folder)?, Vec::new());
-    let (mut proofs, mut has_proof) = (Proofs::default(), false);
+    let mut proofs = Proofs::default();
     for path in Contents::of(folder)?.json.into_iter().filter(|path| !path.ends_with(RAW)) {
         let relative = path.strip_prefix(folder).unwrap_or(&path).display().to_string();
         let mut leave_out = |why: pollhunt_sim::Error| {
@@ -157,7 +157,6 @@ pub fn write_loose(folder: &Path, observer: &dyn Observer) -> Result<Reported> {
             }
             Ok(Some(Evidence::Proof(proof))) => {
                 proofs.add(path, *proof, observer);
-                has_proof = true;
                 continue;
             }
             Ok(_) => continue,
@@ -182,7 +181,7 @@ pub fn write_loose(folder: &Path, observer: &dyn Observer) -> Result<Reported> {
         }
     }
     rejected.extend(proofs.list_on(&mut page, folder));
-    let is_empty = page.findings.is_empty() && rejected.is_empty() && !has_proof;
+    let is_empty = page.findings.is_empty() && rejected.is_empty() && proofs.is_empty();
     ensure!(!is_empty, "{} holds no certificate to report", folder.display());
     write(folder, &page, rejected)
 }

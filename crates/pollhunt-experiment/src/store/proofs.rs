@@ -59,6 +59,10 @@ impl Proofs {
         self.0.insert(path, (None, checked));
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// `finding` with the longest proof about its policy, class and baseline.
     pub fn beside(
         &self,

@@ -1,5 +1,6 @@
 //! The winning nodes found so far, each stored once.
 
+use pollhunt_sim::internal::gcd;
 use rustc_hash::FxHashMap;
 
 use super::arena::Told;
@@ -61,10 +62,6 @@ fn in_longest_ticks(mut plan: Plan) -> Plan {
     let tick = times.iter().fold(0, |tick, time| gcd(tick, **time)).max(1);
     times.into_iter().for_each(|time| *time /= tick);
     plan
-}
-
-fn gcd(a: u64, b: u64) -> u64 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 fn for_links(node: &mut Node, mut visit: impl FnMut(&mut usize)) {

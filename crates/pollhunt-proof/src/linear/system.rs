@@ -5,11 +5,11 @@
 //! numbers once they are multiplied by its determinant. So rounding recovers them from floats.
 
 use pollhunt_sim::Rational;
+use pollhunt_sim::internal::gcd;
 
 use super::simplex::{Basis, Outcome, Rows};
 use super::vectors::{coprime, null_vector};
 use super::{Inequality, Multipliers};
-use crate::symbolic::gcd;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Precision {

@@ -1,6 +1,7 @@
 //! Linear forms in the unknown times, with exact coefficients.
 
 use pollhunt_sim::Rational;
+use pollhunt_sim::internal::gcd;
 
 use crate::MOST_JOBS;
 
@@ -122,12 +123,4 @@ fn within_limit(term: i64) -> Option<i64> {
 
 fn product(term: i64, factor: i64) -> Option<i64> {
     within_limit(term.checked_mul(factor)?)
-}
-
-#[inline]
-pub fn gcd(mut a: u64, mut b: u64) -> u64 {
-    while a != 0 {
-        (a, b) = (b % a, a);
-    }
-    b
 }

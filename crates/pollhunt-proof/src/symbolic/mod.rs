@@ -4,5 +4,5 @@ mod form;
 mod number;
 mod tape;
 
-pub use form::{Form, UNIT, UNKNOWNS, gcd};
+pub use form::{Form, UNIT, UNKNOWNS};
 pub use tape::{Answer, Guide, Obstacle, Tape};

@@ -12,6 +12,7 @@ use super::problem::{Best, Order, Problem};
 use super::table::Table;
 use super::{local, tree};
 use crate::model::Batch;
+use crate::number::gcd;
 
 const MOST_JOBS: usize = 256;
 /// The grid is made coarser until it has about this many times for each job, if sizes allow.
@@ -59,7 +60,7 @@ impl Grid {
         let horizon =
             jobs.iter().fold(setup, |end, job| end.max(job.release) + switch + job.processing);
         let times = || jobs.iter().flat_map(|job| [job.release, job.processing]).chain([setup]);
-        let exact = times().fold(0, gcd);
+        let exact = times().map(i64::unsigned_abs).fold(0, gcd) as i64;
         let smallest = jobs.iter().map(|job| job.processing).min().filter(|size| *size > 0)?;
         let most_times = (MOST_CELLS / jobs.len()) as i64;
         let wanted = (TIMES_PER_JOB * jobs.len() as i64).min(most_times / 2);
@@ -146,8 +147,4 @@ impl Grid {
 
 fn origin<N: Ticks>(problem: &Problem<N>) -> N {
     problem.jobs[0].release.minus(problem.setup).max(N::zero())
-}
-
-fn gcd(a: i64, b: i64) -> i64 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
