@@ -13,7 +13,7 @@ use crate::Exit;
 use crate::flags::ClassArgs;
 use crate::table::{Overflow, Table, short_exact};
 
-/// Find an adversary that shows a lower bound on the competitive ratio of every policy
+/// Find an adversary that bounds the competitive ratio of every deterministic policy from below
 ///
 /// It writes strategy.json, which `verify` rechecks branch by branch.
 #[derive(clap::Args)]
