@@ -11,7 +11,8 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 
-from check_certificate import Family, TooLong
+from checker.errors import TooLong
+from checker.family import Family
 
 HUGE = 20_000  # bytes
 MOST_WORK = 50_000  # batches or runs of a member, which the checkers go through on every run

@@ -1,0 +1,142 @@
+"""Reads a policy from its name, keys and definition."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+from .errors import NotChecked, Unreadable, expect
+from .fields import fields, number, unique, whole
+from .formulas import (
+    OF_A_JOB,
+    OF_A_VISIT,
+    RULES_OF_A_VISIT,
+    VARIABLES,
+    formula,
+    read_formula,
+)
+from .jobs import held, one_machine, shifted_hold
+from .phases import doubling, penalised
+from .polling import ORDERS, RULES, Polling
+from .server import Policy, Server
+from .visits import SHIPPED, Visits
+
+POLLING_KEYS = "order routing table skip_empty seed"
+KEYS = {
+    **dict.fromkeys(["fcfs", "spt", "shifted-spt", "om", "mom"], ""),
+    **dict.fromkeys(["exhaustive", "gated"], f"{POLLING_KEYS} linger"),
+    "limited": f"{POLLING_KEYS} limit",
+    "delayed-spt": "alpha",
+    "doubling": "base",
+    "penalised": "clock rho",
+}
+
+
+BASELINE_KEYS = "benchmark rival rival_definition"
+
+
+def read_rival(file: dict[str, Any]) -> Policy | None:
+    """None for a benchmark."""
+    if "rival" in file:
+        expect("benchmark" not in file, "with a rival, benchmark must be left out")
+        return read_known_policy(file["rival"], file.get("rival_definition"))
+    expect("rival_definition" not in file, "there is a rival_definition, but no rival")
+    expect(file.get("benchmark", "opt") in ("opt", "srpt"), "benchmark must be opt or srpt")
+    return None
+
+
+def read_known_policy(text: str, definition: Any) -> Policy:
+    """Where a policy cannot be one written in Rust, a shipped one needs no definition."""
+    shipped = SHIPPED.get(text.partition(":")[0].strip())
+    policy = read_policy(text, shipped if definition is None else definition)
+    if not policy:
+        raise Unreadable(f"the policy {text!a} is unknown")
+    return policy
+
+
+def read_policy(text: str, definition: Any) -> Policy | None:
+    """None for a name that has no definition, as a policy written in Rust has."""
+    name, colon, rest = (part.strip() for part in text.partition(":"))
+    if definition is None and name not in KEYS:
+        return None
+    pairs = [pair.partition("=") for pair in rest.split(",")] if colon else []
+    keys = unique([(key.strip(), value.strip()) for key, _, value in pairs])
+    if definition is not None:
+        is_free = name not in KEYS or name == "penalised"  # which the first release did not have
+        expect(is_free, f"the definition takes the name of the built-in policy {name}")
+        return read_definition(definition, keys)
+    fields(keys, f"policy {name}", "", KEYS[name])
+    if name == "penalised":
+        clock, rho = keys.get("clock", "slow"), number(keys.get("rho", "2.97"))
+        expect(clock == "slow" or (clock == "doubling" and "rho" not in keys), "bad clock or rho")
+        expect(Fraction(13, 5) <= rho <= 4, "rho is out of range")
+        return lambda s: penalised(s, rho if clock == "slow" else None)
+    alpha, base = number(keys.get("alpha", "1")), number(keys.get("base", "2"))
+    expect(alpha >= 0 and Fraction(101, 100) <= base <= 1000, "alpha or base is out of range")
+    policies: dict[str, Policy] = {
+        "fcfs": lambda s: held(s, formula("r"), formula("0")),
+        "spt": lambda s: held(s, formula("p"), formula("0")),
+        "delayed-spt": lambda s: held(s, formula("p"), formula("alpha * p", alpha=alpha)),
+        "shifted-spt": lambda s: held(s, formula("p"), shifted_hold),
+        "om": lambda s: one_machine(s, formula("0")),
+        "mom": lambda s: one_machine(s, formula("p + tau * switch")),
+        "doubling": lambda s: doubling(s, base),
+    }
+    return policies.get(name) or read_polling(name, keys)
+
+
+def read_polling(name: str, keys: dict[str, str]) -> Polling:
+    def choice(key: str, *values: str) -> str:
+        expect(keys.get(key, values[0]) in values, f"unknown value of {key}")
+        return keys.get(key, values[0])
+
+    routing = choice("routing", "cyclic", "random", *RULES)
+    for key, needed in [("table", "cyclic"), ("skip_empty", "cyclic"), ("seed", "random")]:
+        expect(key not in keys or routing == needed, f"{key} has no effect with routing={routing}")
+    return Polling(
+        gated=name == "gated",
+        limit=whole(keys.get("limit", "1"), least=1) if name == "limited" else None,
+        order=choice("order", *ORDERS),
+        routing=routing,
+        table=[whole(queue) for queue in keys["table"].split("-")] if "table" in keys else [],
+        skip_empty=choice("skip_empty", "true", "false") == "true",
+        linger=choice("linger", "false", "true") == "true",
+        seed=whole(keys.get("seed", "0")),
+    )
+
+
+def read_definition(definition: Any, keys: dict[str, str]) -> Policy:
+    if isinstance(definition, dict) and "own_code" in definition:
+        fields(definition, "definition", "own_code checksum", "parameters")
+        fields(keys, "the policy", "", " ".join(definition.get("parameters", {})))
+        return own_code
+    if isinstance(definition, dict) and definition.get("route") is not None:
+        names = dict.fromkeys(["route", *RULES_OF_A_VISIT], OF_A_VISIT)
+        names |= {"hold": [name for name in OF_A_VISIT if name != "now"], "order": OF_A_JOB}
+        taken = [*OF_A_VISIT, *OF_A_JOB, "min", "max", "abs", "if"]
+    else:
+        names = {"priority": VARIABLES, "hold": [*OF_A_JOB, "queue"]}
+        taken = [*OF_A_JOB, "switch", "waiting", "min", "max"]
+    required, *optional = [*names, "parameters"]
+    definition = fields(definition, "definition", required, " ".join(optional))
+    defaults = definition.get("parameters", {})
+    expect(keys.keys() <= defaults.keys(), "the policy has a key that is no parameter")
+    parameters = {key: number(value) for key, value in {**defaults, **keys}.items()}
+    expect(parameters.keys().isdisjoint(taken), "a parameter's name is taken")
+    given = names.keys() & definition.keys()
+    rules = {key: read_formula(definition[key], names[key], parameters) for key in given}
+    if "route" in rules:
+        return lambda s: Visits(s, rules).run()
+    return lambda s: held(s, rules["priority"], rules.get("hold", formula("0")))
+
+
+def own_code(_: Server | None = None) -> None:
+    """Stands for a policy that the file says is the user's own code."""
+    raise NotChecked("its policy or rival is the user's own code, which the file does not hold")
+
+
+def subject(file: dict[str, Any]) -> str:
+    """Names the policies that the file itself defines, and any rival."""
+    policy = f" for the formula policy {file['policy']!a}" if "definition" in file else ""
+    kind = "formula policy" if "rival_definition" in file else "policy"
+    return policy + (f" against the {kind} {file['rival']!a}" if "rival" in file else "")
