@@ -5,7 +5,7 @@ usage: check_certificate.py PATH...    (a folder means every file under it, hidd
 
 It reruns the policy and any rival, and checks the class, both schedules, both costs and the ratio.
 It does NOT recheck `offline.optimal`: any feasible offline schedule makes the ratio a lower bound.
-Of a family, it writes out members, reruns the policy, and checks both formulas and their limit.
+Of a family, it simulates members, proves both costs for all n where it can, and says for which n.
 Exit status: 0 all hold; 1 a check failed; 2 a file is unreadable or malformed. A strategy, or a
 certificate of the user's own code, is "not checked": that gives 2 only if it is named on its own.
 

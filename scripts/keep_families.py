@@ -11,6 +11,7 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 
+from checker.claims import member_ratio
 from checker.errors import TooLong
 from checker.family import Family
 
@@ -23,7 +24,7 @@ def member_reaching(text: str, ratio: Fraction) -> int | None:
     family = Family(json.loads(text, parse_int=str))
     n = max(map(int, family.file["checked_at"]))
     try:
-        while family.check_member(n, MOST_WORK)[0] < ratio:
+        while member_ratio(family, n, MOST_WORK) < ratio:
             n *= 2
     except TooLong:
         return None

@@ -1,4 +1,4 @@
-"""Quotients of polynomials in one variable."""
+"""Curves, by which the simulator shows that a choice holds for a whole stretch of service."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from fractions import Fraction
 from itertools import accumulate, zip_longest
 from typing import Any
 
-from .errors import expect
 from .model import ONE, ZERO
 
 Polynomial = list[Fraction]  # the constant term first
@@ -29,35 +28,26 @@ def times(a: Polynomial, b: Polynomial) -> Polynomial:
     return product
 
 
-@dataclass
-class Quotient:
-    """One polynomial over another."""
+@dataclass(eq=False)
+class Curve:
+    """top(u) / bottom(u) for all u in 0..1 at once, with bottom > 0."""
 
     top: Polynomial
     bottom: Polynomial
 
-    def __add__(self, other: Quotient, sign: int = 1) -> Quotient:
+    def __add__(self, other: Curve, sign: int = 1) -> Curve:
         top = plus(times(self.top, other.bottom), times(other.top, self.bottom), sign)
-        return type(self)(top, times(self.bottom, other.bottom))
+        return Curve(top, times(self.bottom, other.bottom))
 
-    def __sub__(self, other: Quotient) -> Quotient:
+    def __sub__(self, other: Curve) -> Curve:
         return self.__add__(other, -1)
 
-    def __mul__(self, other: Quotient) -> Quotient:
-        return type(self)(times(self.top, other.top), times(self.bottom, other.bottom))
+    def __mul__(self, other: Curve) -> Curve:
+        return Curve(times(self.top, other.top), times(self.bottom, other.bottom))
 
-    def __truediv__(self, other: Quotient) -> Quotient:
-        expect(any(other.top), "a closed form divides by zero")
-        return self * Quotient(other.bottom, other.top)
-
-
-class Curve(Quotient):
-    """top(u) / bottom(u) for all u in 0..1 at once, with bottom > 0. It serves only to show that
-    a choice holds for a whole stretch of service."""
-
-    def __truediv__(self, other: Quotient) -> Quotient:
-        zero, divisor = Curve([ZERO], [ONE]), Curve(other.top, other.bottom)
-        sign = [Fraction((zero < divisor) - (divisor < zero))]
+    def __truediv__(self, other: Curve) -> Curve:
+        zero = Curve([ZERO], [ONE])
+        sign = [Fraction((zero < other) - (other < zero))]
         if not sign[0]:
             raise Unsure
         return self * Curve(times(other.bottom, sign), times(other.top, sign))

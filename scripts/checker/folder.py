@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from .certificate import check, check_strategy_form
+from .claims import check_family, listed_ratios
 from .errors import NotChecked, Unreadable, Wrong, claim, expect
-from .family import Family, check_family
+from .family import Family
 from .fields import bound, number, unique
 from .policies import read_policy
 
@@ -129,7 +130,7 @@ def check_listing(path: Path) -> None:
             claim(holds, f"the limit {stated} is stated, but {evidence} has only {limit}")
             continue
         ratio = file.get("ratio", file.get("lower_bound"))
-        proved = max(family.check().values()) if family else number(ratio)
+        proved = max(listed_ratios(family)) if family else number(ratio)
         claim(number(stated) <= proved, f"{stated} is stated, but {evidence} has only {proved}")
 
 

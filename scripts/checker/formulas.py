@@ -9,12 +9,13 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
-from .curves import Curve, Quotient, Unsure, extremes
+from .curves import Curve, Unsure, extremes
 from .errors import TooLong, Wrong, claim, expect
 from .fields import number
 from .model import ONE, ZERO
+from .proof.numbers import Num, Unproved
 
-Formula = Callable[[dict[str, Any]], Any]  # from the variables to a Fraction or a Quotient
+Formula = Callable[[dict[str, Any]], Any]  # from the variables to a Fraction, a Curve or a Num
 CONSTANTS = ["tau", "p_min", "p_max", "k"]
 OF_A_JOB = ["p", "r", *CONSTANTS]
 VARIABLES = [*OF_A_JOB, "queue", "switch", "waiting"]
@@ -29,17 +30,15 @@ def power(base: Any, exponent: Any) -> Any:
         count, highest = extremes(exponent)
         if count != highest or count.denominator > 1 or abs(count) > 16:
             raise Unsure
-        exponent = Quotient([count], [ONE])
-    if isinstance(base, Quotient):
-        expect(len(exponent.top) == len(exponent.bottom) == 1, "an exponent depends on n")
-        count, result = exponent.top[0] / exponent.bottom[0], type(base)([ONE], [ONE])
-        degree = abs(count) * max(len(base.top) - 1, len(base.bottom) - 1, 1)
-        is_fit = isinstance(base, Curve) or (count.denominator == 1 and degree <= 1000)
-        expect(is_fit, "an exponent is too large, or not whole")
+        result = Curve([ONE], [ONE])
         for _ in range(abs(count.numerator)):
             result = result * base if count > 0 else result / base
         return result
+    if isinstance(exponent, Num) and (exponent := exponent.constant()) is None:
+        raise Unproved("an exponent is not constant")
     claim(exponent.denominator == 1, f"the exponent {exponent} is not a whole number")
+    if isinstance(base, Num):
+        return base**exponent.numerator
     if (max(abs(base.numerator), base.denominator).bit_length() - 1) * abs(exponent) > 100_000:
         raise TooLong("a power has too many digits")
     return base**exponent.numerator
@@ -90,9 +89,8 @@ def shape(symbol: str, a: str, b: str) -> str:
 def apply(symbol: str, a: Any, b: Any) -> Any:
     if isinstance(a, str) or isinstance(b, str):
         return shape(symbol, *(x if isinstance(x, str) else "constant" for x in (a, b)))
-    if isinstance(a, Quotient) or isinstance(b, Quotient):
-        kind = type(a if isinstance(a, Quotient) else b)
-        a, b = (x if isinstance(x, Quotient) else kind([x], [ONE]) for x in (a, b))
+    if isinstance(a, Curve) or isinstance(b, Curve):
+        a, b = (x if isinstance(x, Curve) else Curve([x], [ONE]) for x in (a, b))
     return OPERATORS[symbol](a, b)
 
 

@@ -28,14 +28,25 @@ class Stream:
     step: Fraction
 
 
-def one_machine(s: Server, priority: Formula) -> None:
-    runs = srpt(s.instance)
-    by_priority(s, [Stream(b, n, start + b.size, b.size) for b, start, n in runs], priority)
+@dataclass
+class OneMachine:
+    """A job is eligible from its completion under SRPT."""
+
+    priority: Formula
+
+    def __call__(self, s: Server) -> None:
+        streams = [Stream(b, n, start + b.size, b.size) for b, start, n in srpt(s.instance)]
+        by_priority(s, streams, self.priority)
 
 
-def held(s: Server, priority: Formula, hold: Formula) -> None:
-    ready = {b: max(b.release, hold(variables(s.instance, b))) for b in s.left}
-    by_priority(s, [Stream(b, b.count, ready[b], ZERO) for b in s.left], priority)
+@dataclass
+class JobPolicy:
+    priority: Formula
+    hold: Formula
+
+    def __call__(self, s: Server) -> None:
+        ready = {b: max(b.release, self.hold(variables(s.instance, b))) for b in s.left}
+        by_priority(s, [Stream(b, b.count, ready[b], ZERO) for b in s.left], self.priority)
 
 
 def variables(instance: Instance, batch: Batch) -> dict[str, Any]:
@@ -100,6 +111,7 @@ def by_priority(s: Server, streams: list[Stream], priority: Formula) -> None:
             admit(heappop(not_ready)[1])
         events = s.releases() + [ready for ready, _ in not_ready[:1]]
         rivals = list(contenders())
+        s.steps += sum(map(len, unranked.values())) // 4  # these can take quadratic time
         if not rivals:
             s.wait_until(min(events))
             continue

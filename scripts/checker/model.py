@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from .errors import claim
 
@@ -32,9 +33,16 @@ Run = tuple[Batch, Fraction, int]  # a batch, when its first job starts, how man
 
 
 def check_class(instance: Instance, k: int, gamma: Fraction | None, theta: Fraction | None) -> None:
-    tau, p_min, p_max = instance.tau, instance.p_min, instance.p_max
-    claim(all(p_min <= b.size <= p_max for b in instance.batches), "a size is outside p_min..p_max")
     claim(k == instance.k, "the class has another number of queues")
+    sizes = [batch.size for batch in instance.batches]
+    check_bounds(sizes, instance.tau, instance.p_min, instance.p_max, gamma, theta)
+
+
+def check_bounds(
+    sizes: list[Any], tau: Any, p_min: Any, p_max: Any, gamma: Any, theta: Any
+) -> None:
+    """On fractions, or on the numbers of a proof."""
+    claim(all(p_min <= size <= p_max for size in sizes), "a size is outside p_min..p_max")
     claim(gamma is None or p_max <= gamma * p_min, "outside the class: p_max > gamma * p_min")
     claim(theta is None or tau <= theta * p_min, "outside the class: setup > theta * p_min")
 

@@ -4,24 +4,58 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import combinations, groupby, pairwise
 from math import lcm
+from typing import Any
 
 from .errors import TooLong, expect
 from .formulas import formula
-from .jobs import held
+from .jobs import JobPolicy
 from .model import Batch
 from .server import Server
 
 Visit = list[tuple[Batch, int]]
 
 
-def doubling(s: Server, base: Fraction) -> None:
-    tau = start = s.instance.tau
-    if not tau:
-        return held(s, formula("p"), formula("p"))
+Phase = tuple[Any, Any, Any]  # its start, length and price: fractions, or the numbers of a proof
+WITHOUT_SETUPS = JobPolicy(formula("p"), formula("p"))
+
+
+@dataclass
+class Doubling:
+    base: Fraction
+
+    def phases(self, tau: Any) -> Iterator[Phase]:
+        start = tau
+        while True:
+            yield start, (self.base - 1) * start, None
+            start *= self.base
+
+    def __call__(self, s: Server) -> None:
+        doubling(s, self.phases(s.instance.tau)) if s.instance.tau else WITHOUT_SETUPS(s)
+
+
+@dataclass
+class Penalised:
+    rho: Fraction | None  # None on the doubling clock
+
+    def phases(self, tau: Any) -> Iterator[Phase]:
+        rho = self.rho
+        start, phase = (rho - 1) * tau if rho else tau, 0
+        while True:
+            length = (rho - 1) * start - tau if rho else start
+            yield start, length, rho * (length - min(phase, 2) * tau) if rho else 3 * start
+            start, phase = start + length, phase + 1
+
+    def __call__(self, s: Server) -> None:
+        penalised(s, self.phases(s.instance.tau)) if s.instance.tau else WITHOUT_SETUPS(s)
+
+
+def doubling(s: Server, phases: Iterator[Phase]) -> None:
+    tau = s.instance.tau
 
     def fill(queues: tuple[int, ...]) -> tuple[int, Fraction, list[int], list[Visit]]:
         """The shortest jobs of `queues` that fit, led by the keys that rank such sets."""
@@ -40,8 +74,8 @@ def doubling(s: Server, base: Fraction) -> None:
 
     by_size = sorted(s.left, key=lambda batch: (batch.size, batch.queue))
     while s.left:
+        start, capacity, _ = next(phases)
         s.wait_until(start)
-        capacity = (base - 1) * start
         largest = capacity - tau
         fitting = [b for b in by_size if b in s.left and b.release <= start and b.size <= largest]
         occupied = sorted({batch.queue for batch in fitting})
@@ -53,20 +87,14 @@ def doubling(s: Server, base: Fraction) -> None:
         for jobs in sorted(best[3], key=time_per_job):
             for batch, count in jobs:
                 s.serve(batch, count)
-        start *= base
 
 
-def penalised(s: Server, rho: Fraction | None) -> None:
-    """`rho` is None on the doubling clock."""
+def penalised(s: Server, phases: Iterator[Phase]) -> None:
     tau = s.instance.tau
-    if not tau:
-        return held(s, formula("p"), formula("p"))
-    start, phase = (rho - 1) * tau if rho else tau, 0
     by_size = sorted(s.left, key=lambda batch: batch.size)
     while s.left:
+        start, length, price = next(phases)
         s.wait_until(start)
-        length = (rho - 1) * start - tau if rho else start
-        price = rho * (length - min(phase, 2) * tau) if rho else 3 * start
         fitting = [
             b for b in by_size if b in s.left and b.release <= start and b.size + tau <= length
         ]
@@ -85,7 +113,6 @@ def penalised(s: Server, rho: Fraction | None) -> None:
                 batch = waiting[queue].pop(0)
                 count -= (served := min(count, s.left[batch]))
                 s.serve(batch, served)
-        start, phase = start + length, phase + 1
 
 
 Steps = tuple[tuple[int, int, int, int], ...]  # each a queue, a size, and the least and most jobs

@@ -15,11 +15,11 @@ from .formulas import (
     formula,
     read_formula,
 )
-from .jobs import held, one_machine, shifted_hold
-from .phases import doubling, penalised
+from .jobs import JobPolicy, OneMachine, shifted_hold
+from .phases import Doubling, Penalised
 from .polling import ORDERS, RULES, Polling
 from .server import Policy, Server
-from .visits import SHIPPED, Visits
+from .visits import SHIPPED, VisitPolicy
 
 POLLING_KEYS = "order routing table skip_empty seed"
 KEYS = {
@@ -70,17 +70,17 @@ def read_policy(text: str, definition: Any) -> Policy | None:
         clock, rho = keys.get("clock", "slow"), number(keys.get("rho", "2.97"))
         expect(clock == "slow" or (clock == "doubling" and "rho" not in keys), "bad clock or rho")
         expect(Fraction(13, 5) <= rho <= 4, "rho is out of range")
-        return lambda s: penalised(s, rho if clock == "slow" else None)
+        return Penalised(rho if clock == "slow" else None)
     alpha, base = number(keys.get("alpha", "1")), number(keys.get("base", "2"))
     expect(alpha >= 0 and Fraction(101, 100) <= base <= 1000, "alpha or base is out of range")
     policies: dict[str, Policy] = {
-        "fcfs": lambda s: held(s, formula("r"), formula("0")),
-        "spt": lambda s: held(s, formula("p"), formula("0")),
-        "delayed-spt": lambda s: held(s, formula("p"), formula("alpha * p", alpha=alpha)),
-        "shifted-spt": lambda s: held(s, formula("p"), shifted_hold),
-        "om": lambda s: one_machine(s, formula("0")),
-        "mom": lambda s: one_machine(s, formula("p + tau * switch")),
-        "doubling": lambda s: doubling(s, base),
+        "fcfs": JobPolicy(formula("r"), formula("0")),
+        "spt": JobPolicy(formula("p"), formula("0")),
+        "delayed-spt": JobPolicy(formula("p"), formula("alpha * p", alpha=alpha)),
+        "shifted-spt": JobPolicy(formula("p"), shifted_hold),
+        "om": OneMachine(formula("0")),
+        "mom": OneMachine(formula("p + tau * switch")),
+        "doubling": Doubling(base),
     }
     return policies.get(name) or read_polling(name, keys)
 
@@ -126,8 +126,8 @@ def read_definition(definition: Any, keys: dict[str, str]) -> Policy:
     given = names.keys() & definition.keys()
     rules = {key: read_formula(definition[key], names[key], parameters) for key in given}
     if "route" in rules:
-        return lambda s: Visits(s, rules).run()
-    return lambda s: held(s, rules["priority"], rules.get("hold", formula("0")))
+        return VisitPolicy(rules, reads_cycle=any("cycle" in definition[key] for key in given))
+    return JobPolicy(rules["priority"], rules.get("hold", formula("0")))
 
 
 def own_code(_: Server | None = None) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -27,12 +27,15 @@ RULES: dict[str, Callable[[Backlog], Fraction | int]] = {  # the queue with the 
 }
 
 
-def splitmix64(state: int) -> Iterator[int]:
-    while True:
+def draw(choices: int, state: int) -> tuple[int, int]:
+    """A uniform position by SplitMix64, and the generator's next state."""
+    while choices > 1:
         state = (state + 0x9E3779B97F4A7C15) % 2**64
         bits = (state ^ state >> 30) * 0xBF58476D1CE4E5B9 % 2**64
         bits = (bits ^ bits >> 27) * 0x94D049BB133111EB % 2**64
-        yield bits ^ bits >> 31
+        if (bits := bits ^ bits >> 31) >= 2**64 % choices:
+            return bits % choices, state
+    return 0, state
 
 
 @dataclass
@@ -46,13 +49,17 @@ class Polling:
     linger: bool
     seed: int
 
-    def __call__(self, s: Server) -> None:
-        k, tau = s.instance.k, s.instance.tau
+    def table_for(self, k: int) -> list[int]:
         table = self.table or list(range(1, k + 1))
         claim(set(table) == set(range(1, k + 1)), "the table does not name exactly the queues")
+        return table
+
+    def __call__(self, s: Server) -> None:
+        k, tau = s.instance.k, s.instance.tau
+        table = self.table_for(k)
         keeps_cycling = not self.skip_empty and tau > 0 and k > 1
         lap = tau * sum(queue != table[i - 1] for i, queue in enumerate(table))
-        bits = splitmix64(self.seed)
+        generator = self.seed
         entry = scan = 0  # the entry visited last, and where the scan starts
         while s.left:
             occupied = s.occupied()
@@ -69,8 +76,8 @@ class Polling:
                 while table[entry] not in occupied:
                     entry = (entry + 1) % len(table)
             elif self.routing == "random":
-                n = len(occupied)
-                entry = occupied[next(x for x in bits if x >= 2**64 % n) % n if n > 1 else 0] - 1
+                chosen, generator = draw(len(occupied), generator)
+                entry = occupied[chosen] - 1
             else:
                 entry = self.preferred(s) - 1
             stays = self.routing in RULES or occupied == [s.at] and not keeps_cycling

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil
 from typing import Any
@@ -37,6 +38,15 @@ SHIPPED: dict[str, dict[str, Any]] = {
     },
     "best-rate": {"route": "(work + tau * switch) / waiting", "gate": "now", "order": "p"},
 }
+
+
+@dataclass
+class VisitPolicy:
+    rules: dict[str, Formula]
+    reads_cycle: bool
+
+    def __call__(self, s: Server) -> None:
+        Visits(s, self.rules).run()
 
 
 class Visits:

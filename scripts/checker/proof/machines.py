@@ -1,0 +1,361 @@
+"""The policies, SRPT and the offline order, as machines that serve one job or wait in each step.
+
+A state holds only what may still be read, as a number that stood still would hide a period.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from math import inf
+from typing import Any
+
+from ..errors import claim
+from ..family import Family, Step
+from ..formulas import OF_A_VISIT, RULES_OF_A_VISIT, Formula, OnDemand, formula, read_formula
+from ..polling import Polling, draw
+from ..visits import VisitPolicy
+from .numbers import NOUGHT, UNIT, Num, Unproved, horner, lift
+from .periods import Completion, Machine, Outcome, Repeated, Trace
+from .trains import (
+    BACK,
+    FRONT,
+    MOST_WRITTEN_OUT,
+    Backlogs,
+    Job,
+    Line,
+    Member,
+    Train,
+    along,
+)
+
+
+def complete(b: Backlogs, job: Job) -> Outcome:
+    done = Completion(job.train.queue, job.read(job.train.size), b.state["now"])
+    return (job.place, job.end, b.remove(job)), done
+
+
+def serve(b: Backlogs, job: Job) -> Outcome:
+    b.set_up(job.train.queue)
+    b.state["now"] += job.read(job.train.size)
+    return complete(b, job)
+
+
+def wait(b: Backlogs, times: list[Num]) -> Outcome:
+    first = min(range(len(times)), key=times.__getitem__)
+    b.state["now"] = times[first]
+    return ("wait", first), None
+
+
+# Job policies
+
+
+def job_machine(member: Member, priority: Formula, hold: Formula) -> Machine:
+    def hold_of(place: int, last: Num) -> tuple[Line, bool]:
+        """The holds along a train, and whether they fall."""
+        line = along(last, lambda index: Job(member, place, index, None).value(hold))
+        falls = along(last, lambda index: int(horner(line, index + 1) < horner(line, index)))
+        return line, bool(falls[0])
+
+    holds = [hold_of(place, train.last) for place, train in enumerate(member.trains)]
+
+    def step(b: Backlogs) -> Outcome:
+        def rank(job: Job) -> Any:
+            def variable(name: str) -> Any:
+                if name == "waiting":
+                    return of_queue(b, job.train.queue, name)
+                if name == "switch":
+                    return Fraction(job.train.queue != b.state["at"])
+                return job.variable(name)
+
+            return priority(OnDemand(variable))
+
+        def last_eligible(place: int) -> Num:
+            """No later batch is eligible. If this is the back, then the back is."""
+            line, falls = holds[place]
+            last, back = b.last_released(place), b.index(place, BACK)
+            if falls or horner(line, back) <= b.now:
+                return last
+            return min(last, b.last_by(place, line, b.now) if len(line) == 2 else back - 1)
+
+        jobs, times = [], []  # no job of a train is eligible before its time
+        for place in b.left:
+            line, falls = holds[place]
+            front = horner(line, b.index(place, FRONT))
+            earliest = horner(line, b.index(place, BACK)) if falls else front
+            if (release := b.release(place)) > b.now or earliest > b.now:
+                times.append((release, earliest))
+            else:
+                ends = [BACK] if falls and front > b.now else [FRONT, BACK]
+                jobs.append((place, ends))
+        if not jobs:
+            return wait(b, [max(pair) for pair in times])
+        return serve(b, min(b.first(p, rank, partial(last_eligible, p), ends) for p, ends in jobs))
+
+    return step
+
+
+def srpt(b: Backlogs) -> Outcome:
+    """Only one job of a train can be part done: the next at one of its ends."""
+    state = b.state
+
+    def remaining(job: Job) -> Num:
+        size = job.read(job.train.size)
+        return size - state.get((job.place, "done"), NOUGHT) if job.end else size
+
+    def ends(place: int) -> list[str]:
+        return [state[place, "end"]] if (place, "end") in state else [FRONT, BACK]
+
+    waiting = [place for place in b.left if b.release(place) <= b.now]
+    if not waiting:
+        return wait(b, [b.release(place) for place in b.left])
+    job = min(b.first(p, remaining, partial(b.last_released, p), ends(p)) for p in waiting)
+    finish, stops = b.now + job.rank, []
+    for place in b.left:
+        train = b.trains[place]
+        shrinks = len(train.size) > 1 and train.size[1] < 0
+        if place in waiting and not shrinks:
+            continue  # what is yet to come is no shorter than a job that was passed over
+        if (arrival := b.next_arrival(place)) is not None:
+            indices = [arrival, b.index(place, BACK)] if shrinks else [arrival]
+            if any(horner(train.release, j) + horner(train.size, j) < finish for j in indices):
+                stops.append(horner(train.release, arrival))
+    done = state.pop((job.place, "done"), NOUGHT)
+    state.pop((job.place, "end"), None)
+    if not stops:
+        state["now"] = finish
+        return complete(b, job)
+    label = wait(b, stops)[0]
+    state[job.place, "done"], state[job.place, "end"] = done + state["now"] - b.now, job.end
+    return (job.place, label), None
+
+
+def released_at_completion(member: Member, trace: Trace) -> Member:
+    """The jobs of a trace, each released when it is completed there, and in that order."""
+
+    def put(part: Completion | Repeated, variable: int, i: Num) -> Completion | Repeated:
+        if isinstance(part, Completion):
+            return Completion(part.queue, part.size.at(variable, i), part.time.at(variable, i))
+        return part._replace(trace=[put(inner, variable, i) for inner in part.trace])
+
+    def rounds(loop: Repeated) -> float:
+        times = loop.times.constant()
+        return inf if times is None or times > MOST_WRITTEN_OUT else int(times)
+
+    def length(trace: Trace) -> float:
+        return sum(1 if isinstance(p, Completion) else rounds(p) * length(p.trace) for p in trace)
+
+    def unrolled(loop: Repeated) -> Trace:
+        if (times := rounds(loop)) == inf:
+            raise Unproved("srpt repeats a long pattern within a long pattern")
+        return [put(p, loop.variable, lift(i)) for i in range(int(times)) for p in loop.trace]
+
+    trains: list[Train] = []
+    pending, block = trace[::-1], 0
+    while pending:
+        part, block = pending.pop(), block + 1
+        loop = part if isinstance(part, Repeated) else Repeated(0, UNIT, [part])
+        is_nested = any(isinstance(inner, Repeated) for inner in loop.trace)
+        if is_nested and rounds(loop) < length(loop.trace):  # else write out the inner loops
+            pending += unrolled(loop)[::-1]
+            continue
+        body = loop.trace[::-1]
+        while body:
+            if isinstance(done := body.pop(), Repeated):
+                body += unrolled(done)[::-1]
+                continue
+            release, size = (x.coefficients(loop.variable) for x in (done.time, done.size))
+            turn, entry = [NOUGHT, UNIT], len(trains)
+            trains.append(
+                Train(done.queue, loop.times - 1, UNIT, release, size, block, turn, entry)
+            )
+    return replace(member, trains=trains)
+
+
+# Polling and visit policies
+
+ORDERS = {"fcfs": formula("0"), "spt": formula("p"), "lpt": formula("-p")}
+ROUTES = {
+    "longest-queue": "-waiting",
+    "shortest-job": "shortest",
+    "smallest-max": "longest",
+    "smallest-mean": "work / waiting",
+    "least-work": "work",
+    "most-work": "-work",
+    "oldest-job": "oldest",
+}
+
+
+def of_queue(b: Backlogs, queue: int, name: str) -> Any:
+    """A variable of a visit policy."""
+    state, at = b.state, b.state["at"]
+    match name:
+        case "now" | "cycle":
+            return state.get(name, NOUGHT)
+        case "tau" | "p_min" | "p_max":
+            return getattr(b.member, name)
+        case "waiting" | "work":
+            return sum(map(getattr(b, name), b.occupied()[queue]), NOUGHT)
+        case "total":
+            return sum((of_queue(b, other, "waiting") for other in b.occupied()), NOUGHT)
+        case "shortest":
+            return min(b.extreme_size(place, -1) for place in b.occupied()[queue])
+        case "longest":
+            return max(b.extreme_size(place, 1) for place in b.occupied()[queue])
+        case "oldest":
+            return min(map(b.release, b.occupied()[queue]))
+        case "distance" if queue == at and state.get("has waited"):
+            return Fraction(0)
+        case "distance":
+            return Fraction((queue - at - 1) % b.member.k + 1)
+    place = {"queue": queue, "at": at, "switch": queue != at, "heading": state.get("heading", 1)}
+    return Fraction(b.member.k if name == "k" else place[name])
+
+
+def rule_for(b: Backlogs, rule: Formula, queue: int) -> Num:
+    return lift(rule(OnDemand(partial(of_queue, b, queue))))
+
+
+def visit(b: Backlogs, order: Formula, stay_per_job: Num = NOUGHT) -> Outcome:
+    """One step of a visit. `limit` counts down, and the state has "visit" until it is over."""
+    state, gate = b.state, b.state.get("gate")
+    here = [p for p in b.left if b.trains[p].queue == state["at"]]
+    admitted = [p for p in here if gate is None or b.release(p) <= gate]
+
+    def last(place: int) -> Num:
+        is_open = gate is None or gate >= b.now
+        return b.last_by(place, b.trains[place].release, b.now if is_open else state["gate"])
+
+    outcome: Outcome = "leave", None
+    if waiting := [p for p in admitted if b.release(p) <= b.now]:
+        jobs = (b.first(p, lambda job: job.value(order), partial(last, p)) for p in waiting)
+        outcome = serve(b, min(jobs))
+        state["empty visits"] = 0
+        for key, change in [("limit", -UNIT), ("linger", stay_per_job)]:
+            if key in state:
+                state[key] += change
+        is_over = "limit" in state and state["limit"] <= 0
+        if not (is_over or ("deadline" in state and state["now"] >= state["deadline"])):
+            return outcome
+    elif "linger" in state and b.now < state["linger"]:
+        return wait(b, [state["linger"], *map(b.release, admitted)])
+    for key in ("visit", *RULES_OF_A_VISIT):
+        state.pop(key, None)
+    return outcome
+
+
+def polling_machine(member: Member, policy: Polling) -> Machine:
+    table = policy.table_for(member.k)
+    keeps_cycling = not policy.skip_empty and member.k > 1 and member.tau > 0
+    route = read_formula(ROUTES.get(policy.routing, "0"), OF_A_VISIT, {})
+
+    def step(b: Backlogs) -> Outcome:
+        state = b.state
+        if "visit" in state:
+            return visit(b, ORDERS[policy.order], member.p_max)
+        entry = state.get("scan", 0)
+        if keeps_cycling:
+            pass
+        elif not (occupied := list(b.occupied())):
+            state["scan"] = state.get("entry", 0)
+            return wait(b, [b.release(place) for place in b.left])
+        elif policy.routing == "cyclic":
+            while table[entry] not in occupied:
+                entry = (entry + 1) % len(table)
+        elif policy.routing == "random":
+            chosen, state["seed"] = draw(len(occupied), state.get("seed", policy.seed))
+            entry = occupied[chosen] - 1
+        else:
+            entry = min(occupied, key=partial(rule_for, b, route)) - 1
+        b.set_up(table[entry])
+        state.update(visit=True, entry=entry, scan=(entry + 1) % len(table))
+        if policy.gated:
+            state["gate"] = state["now"]
+        if policy.linger:
+            state["linger"] = state["now"]
+        if policy.limit:
+            state["limit"] = lift(policy.limit)
+        return entry, None
+
+    return step
+
+
+def visit_machine(member: Member, policy: VisitPolicy) -> Machine:
+    rules = policy.rules
+
+    def step(b: Backlogs) -> Outcome:
+        state, at = b.state, b.state["at"]
+        if "visit" in state:
+            return visit(b, rules.get("order", ORDERS["fcfs"]))
+        claim(state.get("empty visits", 0) <= 2 * member.k, "the policy never serves")
+        holds = {q: rule_for(b, rules["hold"], q) for q in b.occupied() if "hold" in rules}
+        if not (ready := [q for q in b.occupied() if q not in holds or holds[q] <= b.now]):
+            if not holds:
+                state["has waited"] = True
+            # Of a train that is waiting, more arrivals matter only if a hold has counted them.
+            watched = [p for p in b.left if p in b.newest or b.release(p) > b.now]
+            arrivals = [(b.trains[p].release, b.next_arrival(p)) for p in watched]
+            releases = [horner(line, index) for line, index in arrivals if index is not None]
+            return wait(b, [*holds.values(), *releases])
+        queue = min(ready, key=partial(rule_for, b, rules["route"]))
+        if (state.pop("has waited", False) or not at or queue <= at) and policy.reads_cycle:
+            state["cycle"] = b.now
+        if queue != at:
+            state["heading"] = 1 if queue > at else -1
+        b.set_up(queue)
+        after = Backlogs(member, state)
+        state |= {
+            key: rule_for(after, rules[key], queue) for key in RULES_OF_A_VISIT if key in rules
+        }
+        state["visit"], state["empty visits"] = True, state.get("empty visits", 0) + 1
+        return queue, None
+
+    return step
+
+
+# The offline order
+
+
+def order_machine(family: Family, n: Num) -> Machine:
+    """The state has the stage of the order and the step in it, with the rounds and jobs left."""
+    stages: list[tuple[Num, list[tuple[Step, Num | None]]]] = [
+        (lift(repeat({"n": n})), [(s, lift(s.most({"n": n})) if s.most else None) for s in steps])
+        for repeat, steps in family.stages
+    ]
+    ranks: dict[bool, Callable[[Job], Num]] = {
+        False: lambda job: NOUGHT,
+        True: lambda job: job.read(job.train.size),
+    }
+
+    def step(b: Backlogs) -> Outcome:
+        state = b.state
+        while True:
+            repeat, steps = stages[state.setdefault("stage", 0)]
+            if state.setdefault("rounds", repeat) >= 1:
+                if state.setdefault("step", 0) < len(steps):
+                    rule, most = steps[state["step"]]
+                    named = [p for p in b.left if b.trains[p].entry in rule.entries]
+                    if named and (most is None or state.setdefault("room", most) >= 1):
+                        break
+                    state.pop("room", None)
+                    state["step"] += 1
+                    continue
+                if state.pop("has served", False):
+                    state["step"], state["rounds"] = 0, state["rounds"] - 1
+                    continue
+            del state["rounds"]
+            state["step"], state["stage"] = 0, state["stage"] + 1
+        job = min(b.first(p, ranks[rule.by_size], partial(b.index, p, BACK)) for p in named)
+        if most is not None:
+            state["room"] -= 1
+        state["has served"] = True
+        b.set_up(job.train.queue)
+        release = job.read(job.train.release)
+        if is_early := state["now"] < release:
+            state["now"] = release
+        label, done = serve(b, job)
+        return (label, is_early), done
+
+    return step
