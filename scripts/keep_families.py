@@ -11,7 +11,6 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 
-from checker.claims import member_ratio
 from checker.errors import TooLong
 from checker.family import Family
 
@@ -24,7 +23,7 @@ def member_reaching(text: str, ratio: Fraction) -> int | None:
     family = Family(json.loads(text, parse_int=str))
     n = max(map(int, family.file["checked_at"]))
     try:
-        while member_ratio(family, n, MOST_WORK) < ratio:
+        while family.ratio(n, MOST_WORK) < ratio:
             n *= 2
     except TooLong:
         return None

@@ -18,6 +18,7 @@ from .proof.numbers import PROOF
 # A member with more batches or steps than these has its periods skipped, and is not simulated.
 SMALL = 1000
 SMALL_IF_LISTED = 100_000  # in `checked_at`
+LARGE = 10_000_000  # the most that are ever simulated
 MOST_LOWERED = 300  # members
 FIRST_MEMBERS, MOST_RESIDUES = 8, 24
 # In the units of `PROOF.work`, of which a simulator's step takes about WORK_PER_STEP.
@@ -44,15 +45,14 @@ def compare(family: Family, n: int, costs: Costs) -> None:
         claim(stated == costs[side], f"{side} gives {stated}, but the cost is {costs[side]}")
 
 
-def member_ratio(family: Family, n: int, most: int = 10_000_000) -> Fraction:
-    """Compares a member with the formulas. It is simulated, in at most so many batches or runs,
-    unless that is slow and its periods can be skipped."""
+def member_ratio(family: Family, n: int) -> Fraction:
+    """Compares the member with the formulas. A large one is simulated only as a last resort."""
     with at(n):
         try:
-            costs = family.simulate(n, min(most, SMALL_IF_LISTED), SMALL_IF_LISTED)[0]
+            costs = family.simulate(n, SMALL_IF_LISTED, SMALL_IF_LISTED)[0]
         except TooLong:
             costs = exact_costs(family, n, ["online", "offline"], WORK_PER_MEMBER)
-            costs = costs if len(costs) == 2 else family.simulate(n, most, 5 * most)[0]
+            costs = costs if len(costs) == 2 else family.simulate(n, LARGE, 5 * LARGE)[0]
         compare(family, n, costs)
     return costs["online"] / costs["offline"]
 

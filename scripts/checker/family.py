@@ -190,6 +190,10 @@ class Family:
         claim(costs["offline"], "the benchmark's cost is zero, so there is no ratio")
         return costs, len(instance.batches) + server.steps + max(rival.steps, len(offline))
 
+    def ratio(self, n: int, most: int) -> Fraction:
+        costs = self.simulate(n, most, 5 * most)[0]
+        return costs["online"] / costs["offline"]
+
     def closed_form(self, key: str) -> Num:
         text = self.file[key]
         expect(not BEYOND_ARITHMETIC.search(text) and "," not in text, f"{key} is no closed form")

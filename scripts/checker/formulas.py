@@ -13,7 +13,7 @@ from .curves import Curve, Unsure, extremes
 from .errors import TooLong, Wrong, claim, expect
 from .fields import number
 from .model import ONE, ZERO
-from .proof.numbers import Num, Unproved
+from .proof.numbers import Num, Undecided
 
 Formula = Callable[[dict[str, Any]], Any]  # from the variables to a Fraction, a Curve or a Num
 CONSTANTS = ["tau", "p_min", "p_max", "k"]
@@ -35,7 +35,7 @@ def power(base: Any, exponent: Any) -> Any:
             result = result * base if count > 0 else result / base
         return result
     if isinstance(exponent, Num) and (exponent := exponent.constant()) is None:
-        raise Unproved("an exponent is not constant")
+        raise Undecided("an exponent is not constant")
     claim(exponent.denominator == 1, f"the exponent {exponent} is not a whole number")
     if isinstance(base, Num):
         return base**exponent.numerator

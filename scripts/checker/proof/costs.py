@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from math import inf
 
 from ..errors import TooLong, Wrong, claim
@@ -51,7 +52,7 @@ def policy_cost(member: Member, policy: Policy) -> Num:
 
     def machine(member: Member) -> Machine:
         if isinstance(policy, JobPolicy):
-            return machines.job_machine(member, policy.priority, policy.hold)
+            return partial(machines.job_step, policy)
         if isinstance(policy, Polling):
             return machines.polling_machine(member, policy)
         assert isinstance(policy, VisitPolicy)

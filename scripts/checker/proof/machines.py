@@ -15,9 +15,10 @@ from typing import Any
 from ..errors import claim
 from ..family import Family, Step
 from ..formulas import OF_A_VISIT, RULES_OF_A_VISIT, Formula, OnDemand, formula, read_formula
+from ..jobs import JobPolicy
 from ..polling import Polling, draw
 from ..visits import VisitPolicy
-from .numbers import NOUGHT, UNIT, Num, Unproved, horner, lift
+from .numbers import NOUGHT, UNIT, Num, Undecided, Unproved, horner, lift
 from .periods import Completion, Machine, Outcome, Repeated, Trace
 from .trains import (
     BACK,
@@ -25,10 +26,8 @@ from .trains import (
     MOST_WRITTEN_OUT,
     Backlogs,
     Job,
-    Line,
     Member,
     Train,
-    along,
 )
 
 
@@ -52,49 +51,36 @@ def wait(b: Backlogs, times: list[Num]) -> Outcome:
 # Job policies
 
 
-def job_machine(member: Member, priority: Formula, hold: Formula) -> Machine:
-    def hold_of(place: int, last: Num) -> tuple[Line, bool]:
-        """The holds along a train, and whether they fall."""
-        line = along(last, lambda index: Job(member, place, index, None).value(hold))
-        falls = along(last, lambda index: int(horner(line, index + 1) < horner(line, index)))
-        return line, bool(falls[0])
+def job_step(policy: JobPolicy, b: Backlogs) -> Outcome:
+    def rank(job: Job) -> Any:
+        def variable(name: str) -> Any:
+            if name == "waiting":
+                return of_queue(b, job.train.queue, name)
+            if name == "switch":
+                return Fraction(job.train.queue != b.state["at"])
+            return job.variable(name)
 
-    holds = [hold_of(place, train.last) for place, train in enumerate(member.trains)]
+        return policy.priority(OnDemand(variable))
 
-    def step(b: Backlogs) -> Outcome:
-        def rank(job: Job) -> Any:
-            def variable(name: str) -> Any:
-                if name == "waiting":
-                    return of_queue(b, job.train.queue, name)
-                if name == "switch":
-                    return Fraction(job.train.queue != b.state["at"])
-                return job.variable(name)
+    def hold(job: Job) -> Num:
+        return lift(job.value(policy.hold))
 
-            return priority(OnDemand(variable))
-
-        def last_eligible(place: int) -> Num:
-            """No later batch is eligible. If this is the back, then the back is."""
-            line, falls = holds[place]
-            last, back = b.last_released(place), b.index(place, BACK)
-            if falls or horner(line, back) <= b.now:
-                return last
-            return min(last, b.last_by(place, line, b.now) if len(line) == 2 else back - 1)
-
-        jobs, times = [], []  # no job of a train is eligible before its time
-        for place in b.left:
-            line, falls = holds[place]
-            front = horner(line, b.index(place, FRONT))
-            earliest = horner(line, b.index(place, BACK)) if falls else front
-            if (release := b.release(place)) > b.now or earliest > b.now:
-                times.append((release, earliest))
-            else:
-                ends = [BACK] if falls and front > b.now else [FRONT, BACK]
-                jobs.append((place, ends))
-        if not jobs:
-            return wait(b, [max(pair) for pair in times])
-        return serve(b, min(b.first(p, rank, partial(last_eligible, p), ends) for p, ends in jobs))
-
-    return step
+    jobs, times = [], []  # no job of a train is eligible before its time
+    for place in b.left:
+        if (release := b.release(place)) > b.now:
+            times.append(release)
+            continue
+        ends = [FRONT, BACK]
+        if hold(Job(b.member, place, b.index(place, FRONT), FRONT)) > b.now:
+            least_held = b.first(place, hold, partial(b.index, place, BACK))
+            if least_held.rank > b.now:
+                times.append(least_held.rank)
+                continue
+            ends = [BACK]
+        jobs.append(job := b.first(place, rank, partial(b.last_released, place), ends))
+        if job.end == BACK and hold(job) > b.now:
+            raise Undecided("a block's jobs are not served from one of its ends")
+    return serve(b, min(jobs)) if jobs else wait(b, times)
 
 
 def srpt(b: Backlogs) -> Outcome:
@@ -132,45 +118,63 @@ def srpt(b: Backlogs) -> Outcome:
     return (job.place, label), None
 
 
+def as_batch(part: Completion | Repeated) -> tuple[Completion, Num] | None:
+    """The first of some equal jobs that are completed without a pause, and their number. om and
+    mom may take them as released together: they need as long for one as the next takes to come."""
+    if isinstance(part, Completion):
+        return part, UNIT
+    if len(part.trace) > 1 or not (inner := as_batch(part.trace[0])):
+        return None
+    (queue, size, time), jobs = inner
+    times = time.coefficients(part.variable)
+    if len(size.coefficients(part.variable)) > 1 or len(times) > 2:
+        return None
+    is_gapless = (times[1] if len(times) == 2 else NOUGHT).same(size * jobs)
+    return (Completion(queue, size, times[0]), jobs * part.times) if is_gapless else None
+
+
+def rounds(loop: Repeated) -> float:
+    times = loop.times.constant()
+    return inf if times is None or times > MOST_WRITTEN_OUT else int(times)
+
+
+def batches_in(trace: Trace) -> float:
+    loops = [part for part in trace if isinstance(part, Repeated) and not as_batch(part)]
+    return len(trace) - len(loops) + sum(rounds(p) * batches_in(p.trace) for p in loops)
+
+
+def unrolled(loop: Repeated) -> Trace:
+    def put(part: Completion | Repeated, i: Num) -> Completion | Repeated:
+        if isinstance(part, Repeated):
+            return part._replace(trace=[put(inner, i) for inner in part.trace])
+        return Completion(part.queue, *(x.at(loop.variable, i) for x in (part.size, part.time)))
+
+    if rounds(loop) == inf:
+        raise Unproved("srpt repeats a long pattern within a long pattern")
+    return [put(part, lift(i)) for i in range(int(rounds(loop))) for part in loop.trace]
+
+
 def released_at_completion(member: Member, trace: Trace) -> Member:
     """The jobs of a trace, each released when it is completed there, and in that order."""
-
-    def put(part: Completion | Repeated, variable: int, i: Num) -> Completion | Repeated:
-        if isinstance(part, Completion):
-            return Completion(part.queue, part.size.at(variable, i), part.time.at(variable, i))
-        return part._replace(trace=[put(inner, variable, i) for inner in part.trace])
-
-    def rounds(loop: Repeated) -> float:
-        times = loop.times.constant()
-        return inf if times is None or times > MOST_WRITTEN_OUT else int(times)
-
-    def length(trace: Trace) -> float:
-        return sum(1 if isinstance(p, Completion) else rounds(p) * length(p.trace) for p in trace)
-
-    def unrolled(loop: Repeated) -> Trace:
-        if (times := rounds(loop)) == inf:
-            raise Unproved("srpt repeats a long pattern within a long pattern")
-        return [put(p, loop.variable, lift(i)) for i in range(int(times)) for p in loop.trace]
-
     trains: list[Train] = []
     pending, block = trace[::-1], 0
     while pending:
         part, block = pending.pop(), block + 1
-        loop = part if isinstance(part, Repeated) else Repeated(0, UNIT, [part])
-        is_nested = any(isinstance(inner, Repeated) for inner in loop.trace)
-        if is_nested and rounds(loop) < length(loop.trace):  # else write out the inner loops
+        loop = Repeated(0, UNIT, [part]) if isinstance(part, Completion) or as_batch(part) else part
+        size_inside = batches_in(loop.trace)
+        if size_inside > len(loop.trace) and size_inside > rounds(loop):
             pending += unrolled(loop)[::-1]
             continue
         body = loop.trace[::-1]
         while body:
-            if isinstance(done := body.pop(), Repeated):
-                body += unrolled(done)[::-1]
+            if not (batch := as_batch(inner := body.pop())):
+                assert isinstance(inner, Repeated)
+                body += unrolled(inner)[::-1]
                 continue
-            release, size = (x.coefficients(loop.variable) for x in (done.time, done.size))
-            turn, entry = [NOUGHT, UNIT], len(trains)
-            trains.append(
-                Train(done.queue, loop.times - 1, UNIT, release, size, block, turn, entry)
-            )
+            (queue, size, time), jobs = batch
+            lines = time.coefficients(loop.variable), size.coefficients(loop.variable)
+            turn = [NOUGHT, UNIT]
+            trains.append(Train(queue, loop.times - 1, jobs, *lines, block, turn, len(trains)))
     return replace(member, trains=trains)
 
 

@@ -21,7 +21,6 @@ from .numbers import (
     UNIT,
     Num,
     Undecided,
-    Unproved,
     floor,
     horner,
     is_negative,
@@ -205,9 +204,8 @@ class Run:
         try:
             trace = self.go_round(loop, first.before, new_variable(None, is_loose=loop.is_loose))
             loop.count = confirmed_count(least=LEAST_COUNT if loop.rounds == 1 else 2)
-        except (Unproved, Wrong, ZeroDivisionError):
+        except (Undecided, Wrong, ZeroDivisionError):
             PROOF.start, PROOF.modulus = saved
-            PROOF.spend(0)  # if the work has run out, the whole run ends
             return False
         finally:
             PROOF.variables.clear()
@@ -217,7 +215,7 @@ class Run:
         moves = frozenset((key, x.key()) for key, x in loop.move.items())
         signature = self.signature(body, loop.rounds, loop.count.key(), moves)
         steps = loop.rounds * sum(item.steps for item in loop.body)
-        trace = [Repeated(0, loop.count, trace)]
+        trace = [Repeated(0, loop.count, trace)] if trace else []
         self.push(Item(signature, first.shape, first.before, first.known, trace, loop, steps))
         return True
 
@@ -232,7 +230,8 @@ class Run:
                     raise Undecided
                 depth = len(PROOF.variables)
                 variable = new_variable(inner.count - 1, is_loose=inner.is_loose)
-                trace.append(Repeated(depth, inner.count, self.go_round(inner, state, variable)))
+                if done := self.go_round(inner, state, variable):
+                    trace.append(Repeated(depth, inner.count, done))
                 del PROOF.variables[depth:]
                 state = inner.advance(state, inner.count)
             else:

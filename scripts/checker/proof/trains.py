@@ -121,7 +121,7 @@ def read_member(family: Family, n: Num) -> Member:
         for entry in entries if repeat else []:
             try:
                 trains += read_train(entry, block, NOUGHT, repeat - 1)
-            except Unproved:
+            except Undecided:
                 if (times := repeat.constant()) is None or times > MOST_WRITTEN_OUT:
                     raise Unproved(f"entry {entry.number} does not change evenly with i") from None
                 for i in range(int(times)):
@@ -265,7 +265,7 @@ class Backlogs:
         self, place: int, rank: Rank, last: Callable[[], Num], ends: Iterable[str] = (FRONT, BACK)
     ) -> Job:
         """The train's job of least rank, which must be at one of `ends`. No batch after `last()`
-        is available, and an end is if it is listed and not after that."""
+        is available."""
         front, back = self.index(place, FRONT), self.index(place, BACK)
 
         def leads(job: Job, low: Num, high: Num) -> bool:
