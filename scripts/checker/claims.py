@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from fractions import Fraction
+from hashlib import sha256
 from itertools import count, takewhile
 from typing import Any
 
@@ -25,6 +26,7 @@ FIRST_MEMBERS, MOST_RESIDUES = 8, 24
 WORK, WORK_PER_MEMBER, WORK_PER_STEP = 2_000_000, 200_000, 10
 
 Costs = dict[str, Fraction]
+RATIOS: dict[bytes, list[Fraction]] = {}  # by file, as a listing asks for them again
 
 
 @contextmanager
@@ -59,7 +61,10 @@ def member_ratio(family: Family, n: int) -> Fraction:
 
 def listed_ratios(family: Family) -> list[Fraction]:
     """Of the members of `checked_at`, or else of the first."""
-    return [member_ratio(family, n) for n in family.checked_at or [family.first]]
+    key = sha256(repr(family.file).encode()).digest()
+    if key not in RATIOS:
+        RATIOS[key] = [member_ratio(family, n) for n in family.checked_at or [family.first]]
+    return RATIOS[key]
 
 
 class Members:
@@ -152,8 +157,8 @@ def check_family(file: Any) -> str:
 
     proved = prove(family)
     try:
-        for n in family.checked_at:
-            member_ratio(family, n)
+        if family.checked_at:
+            listed_ratios(family)
     except TooLong as why:
         raise Unreadable(str(why)) from None
     members = Members(family, ["online"] if proved.by_lemma else ["online", "offline"])
