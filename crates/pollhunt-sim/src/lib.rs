@@ -56,7 +56,8 @@ pub mod internal {
     };
     pub use crate::error::{excerpt, unknown};
     pub use crate::formula::{
-        Answer, Binary, Code, Expression, Node, Player, parse as parse_formula, pointing,
+        Answer, Arithmetic, Binary, Code, Expression, Node, Player, Program, Variable,
+        parse as parse_formula, pointing,
     };
     pub use crate::json::pretty;
     pub use crate::model::{Srpt, order_cost, srpt_cost, srpt_pieces};
@@ -67,7 +68,8 @@ pub mod internal {
     pub use crate::policy::held::Held;
     pub use crate::policy::one_machine::OneMachine;
     pub use crate::policy::penalised::Penalised;
-    pub use crate::policy::polling::{Order, Polling, Routing, Service};
-    pub use crate::policy::{CATALOGUE, Kind, SHIPPED, Shipped, visible};
+    pub use crate::policy::polling::{Order, Polling, Routing, Service, draw_below};
+    pub use crate::policy::rulebook::{JobRules, PhaseRules, Plan, Rulebook, Tour, VisitRules};
+    pub use crate::policy::{CATALOGUE, Kind, Rules, SHIPPED, Shipped, visible};
     pub use crate::solver::Standing;
 }

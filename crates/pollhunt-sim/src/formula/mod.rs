@@ -1,5 +1,6 @@
 //! The formula language: its text, its compiler, and a machine that runs it on any kind of number.
 
+mod arithmetic;
 mod compile;
 mod curve;
 mod definition;
@@ -11,6 +12,7 @@ mod program;
 mod shape;
 mod variable;
 
+pub use arithmetic::Arithmetic;
 pub(crate) use compile::compile;
 pub(crate) use curve::{Curve, Tracer};
 pub use definition::{Definition, Definitions, Formulas, NamedFormulas, VisitDefinition};
@@ -18,5 +20,6 @@ pub use expression::{Binary, Expression, Node};
 pub(crate) use machine::Machine;
 pub use own_code::{Answer, Code, OwnCode, Player};
 pub use parser::{parse, pointing};
-pub(crate) use program::Program;
-pub(crate) use variable::{Role, Stage, Variable};
+pub use program::Program;
+pub use variable::Variable;
+pub(crate) use variable::{Role, Stage};

@@ -31,32 +31,34 @@ pub(crate) struct Operation {
     pub target: usize,
 }
 
+/// A formula of a policy, ready to run.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Program {
+pub struct Program {
     /// For messages: the formula's place and text, and the parameters that it names.
-    pub label: String,
-    pub parameters: Vec<(String, Rational)>,
-    pub reads: [bool; VARIABLES.len()],
+    pub(crate) label: String,
+    pub(crate) parameters: Vec<(String, Rational)>,
+    pub(crate) reads: [bool; VARIABLES.len()],
     /// Those of the variables that it reads which change within an instance.
-    pub inputs: Vec<Variable>,
+    pub(crate) inputs: Vec<Variable>,
     /// The stage and the first value of each register.
-    pub registers: Vec<(Stage, Rational)>,
+    pub(crate) registers: Vec<(Stage, Rational)>,
     /// Done once for an instance, and once for each evaluation.
-    pub prologue: Vec<Operation>,
-    pub body: Vec<Operation>,
-    pub result: usize,
-    pub is_scale_free: bool,
+    pub(crate) prologue: Vec<Operation>,
+    pub(crate) body: Vec<Operation>,
+    pub(crate) result: usize,
+    pub(crate) is_scale_free: bool,
     /// Whether its constants are small whole numbers, and it divides only last, by `divisor`.
-    pub is_whole: bool,
-    pub divisor: i64,
+    pub(crate) is_whole: bool,
+    pub(crate) divisor: i64,
 }
 
 impl Program {
+    /// Whether its value may depend on `variable`.
     pub fn reads(&self, variable: Variable) -> bool {
         self.reads[variable as usize]
     }
 
-    pub fn reads_bounds(&self) -> bool {
+    pub(crate) fn reads_bounds(&self) -> bool {
         self.reads(Variable::LeastSize) || self.reads(Variable::GreatestSize)
     }
 

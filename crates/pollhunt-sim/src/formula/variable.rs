@@ -2,9 +2,10 @@
 
 use crate::error::unknown;
 
-/// Each is also the number of its register.
+/// What a policy's formula may read. Each is also the number of its register.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Variable {
+#[allow(missing_docs)]
+pub enum Variable {
     Size,
     Release,
     Setup,
@@ -62,12 +63,12 @@ pub(crate) enum Stage {
 }
 
 impl Variable {
-    pub fn is_time(self) -> bool {
+    pub(crate) fn is_time(self) -> bool {
         use Variable::*;
         !matches!(self, Queues | Switch | Waiting | Queue | Total | At | Distance | Heading)
     }
 
-    pub fn stage(self) -> Stage {
+    pub(crate) fn stage(self) -> Stage {
         match self {
             Self::Setup | Self::LeastSize | Self::GreatestSize | Self::Queues => Stage::Setting,
             Self::Waiting | Self::Work | Self::Total | Self::Now | Self::Cycle => Stage::Service,

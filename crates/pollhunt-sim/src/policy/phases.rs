@@ -6,6 +6,7 @@ use std::cmp::Ordering;
 use dashu_base::BitTest;
 
 use super::held::{Held, HeldServer};
+use super::rulebook::{PhaseRules, Plan};
 use crate::engine::{Action, Server, Until, View};
 use crate::error::Error;
 use crate::limits;
@@ -41,6 +42,16 @@ impl Clock {
 
     pub fn of_powers(base: Rational) -> Self {
         Self::new(Rational::ONE, base, Rational::ZERO)
+    }
+
+    pub fn rules(&self, plan: Plan) -> PhaseRules {
+        PhaseRules {
+            first: self.first.exact().clone(),
+            base: self.base.clone(),
+            lag: self.lag.clone(),
+            plan,
+            without_setups: self.without_setups.rules(),
+        }
     }
 
     pub fn tick_parts(&self, setting: &Setting<i64>) -> Option<i64> {

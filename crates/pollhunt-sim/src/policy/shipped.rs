@@ -1,5 +1,5 @@
 //! The visit policies that every binary knows by name. Files carry their formulas, as they do a
-//! user's, and `scripts/check_certificate.py` has its own copy for families that leave them out.
+//! user's, and `scripts/checker/visits.py` has its own copy for families that leave them out.
 
 use crate::formula::Formulas;
 

@@ -9,6 +9,7 @@ use self::largest_set::LargestSet;
 use super::group::{Entry, Group, Member};
 use super::keys::Keys;
 use super::phases::{Clock, Phase, PhaseServer, Planner, Waiting};
+use super::rulebook::{PhaseRules, Plan};
 use crate::engine::View;
 use crate::error::Error;
 use crate::model::Setting;
@@ -54,6 +55,10 @@ impl Doubling {
             return Err(Error::Invalid("base must be from 1.01 to 1000".into()));
         }
         Ok(Self(Clock::of_powers(base)))
+    }
+
+    pub(super) fn rules(&self) -> PhaseRules {
+        self.0.rules(Plan::LargestSet)
     }
 
     /// The ratio between the starts of two phases in a row.

@@ -7,6 +7,7 @@ mod server;
 use self::server::FormulaServer;
 use super::compiler::{Compiler, tick_parts};
 use super::group::{Group, Member};
+use super::rulebook::JobRules;
 use crate::error::Error;
 use crate::formula::{Definition, Program, Role, Variable};
 use crate::model::Setting;
@@ -25,6 +26,10 @@ impl Formula {
             priority: compiler.required(Role::Priority, &definition.priority)?,
             hold: compiler.optional(Role::JobHold, &definition.hold)?,
         })
+    }
+
+    pub(super) fn rules(&self) -> JobRules {
+        JobRules { priority: self.priority.clone(), hold: self.hold.clone() }
     }
 
     /// Whether it never idles while a job waits.

@@ -13,6 +13,7 @@ use self::planner::LeastPenalty;
 use super::group::{Entry, Group, Member};
 use super::keys::Keys;
 use super::phases::{Clock, PhaseServer};
+use super::rulebook::{PhaseRules, Plan};
 use crate::error::Error;
 use crate::model::Setting;
 use crate::number::{Factor, Rational, Time};
@@ -78,6 +79,10 @@ impl Penalised {
         }
         let clock = Clock::new(&rho - Rational::ONE, rho.clone(), Rational::ONE);
         Ok(Self { clock, rho: Some(Factor::new(rho)) })
+    }
+
+    pub(super) fn rules(&self) -> PhaseRules {
+        self.clock.rules(Plan::LeastPenalty { is_slow: self.rho.is_some() })
     }
 
     /// ρ, if the clock is the slow one.

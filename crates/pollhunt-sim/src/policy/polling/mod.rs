@@ -6,6 +6,8 @@ mod keys;
 pub(super) mod route;
 mod server;
 
+pub use server::draw_below;
+
 /// What a visit serves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Service {

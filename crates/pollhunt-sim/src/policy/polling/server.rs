@@ -212,7 +212,7 @@ impl<'a, T: Time> PollingServer<'a, T> {
 
 /// A uniform draw from `0..bound` by SplitMix64 with rejection. It is spelt out here because a
 /// certificate depends on every bit, on every platform and in every release.
-fn draw_below(state: &mut u64, bound: u64) -> u64 {
+pub fn draw_below(state: &mut u64, bound: u64) -> u64 {
     loop {
         *state = state.wrapping_add(0x9E37_79B9_7F4A_7C15);
         let mut bits = *state;

@@ -15,14 +15,15 @@ use crate::number::Time;
 
 /// One value for each formula of a visit policy.
 #[derive(Debug, Clone, PartialEq)]
-struct Rules<F> {
-    route: F,
-    hold: Option<F>,
-    order: Option<F>,
-    gate: Option<F>,
-    limit: Option<F>,
-    deadline: Option<F>,
-    linger: Option<F>,
+#[allow(missing_docs)]
+pub struct Rules<F> {
+    pub route: F,
+    pub hold: Option<F>,
+    pub order: Option<F>,
+    pub gate: Option<F>,
+    pub limit: Option<F>,
+    pub deadline: Option<F>,
+    pub linger: Option<F>,
 }
 
 impl<F> Rules<F> {
@@ -33,7 +34,8 @@ impl<F> Rules<F> {
         Rules { route: make(route), hold, order, gate, limit, deadline, linger }
     }
 
-    fn iter(&self) -> impl Iterator<Item = &F> {
+    /// The route, and then the others that are given.
+    pub fn iter(&self) -> impl Iterator<Item = &F> {
         let Self { route, hold, order, gate, limit, deadline, linger } = self;
         std::iter::once(route)
             .chain([hold, order, gate, limit, deadline, linger].into_iter().flatten())
@@ -62,6 +64,10 @@ impl Visits {
             deadline: compiler.optional(Role::Deadline, &visits.deadline)?,
             linger: compiler.optional(Role::Linger, &visits.linger)?,
         })))
+    }
+
+    pub(super) fn rules(&self) -> &Rules<Program> {
+        &self.0
     }
 
     /// Whether it surely never idles while a job waits, and serves a job after each setup.
