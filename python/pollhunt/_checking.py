@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -29,16 +29,17 @@ class Verdict:
     valid: bool
     reason: str
     ratio: Fraction | None
-    #: The limit of a family.
+    #: The limit of a family, if it is proved.
     limit: Bound | None
     #: Whether a certificate's offline cost is the least: "proved", "not claimed" or "unconfirmed".
     optimality: str | None
+    _json: Mapping[str, Any] = field(repr=False, compare=False)
 
     @classmethod
     def _read(cls, file: Mapping[str, Any]) -> "Verdict":
         texts = {key: file[key] for key in ("path", "result", "valid", "reason", "optimality")}
         ratio = None if file["ratio"] is None else fraction(file["ratio"])
-        return cls(**texts, ratio=ratio, limit=optional_bound(file["limit"]))
+        return cls(**texts, ratio=ratio, limit=optional_bound(file["limit"]), _json=file)
 
 
 @dataclass(frozen=True, repr=False)
@@ -133,8 +134,9 @@ def load(
     verification = _verify([Source(source.name, text=text)], known, time, None, progress=False)
     if not verification.valid:
         raise InputError(verification.faults[0])
-    is_family = json.loads(text).get("kind") == "family"
-    return (Family if is_family else Certificate)(text, known.programs)
+    if json.loads(text).get("kind") == "family":
+        return Family(text, known.programs, verification.files[0]._json)
+    return Certificate(text, known.programs)
 
 
 def certify(
@@ -151,11 +153,11 @@ def certify(
     progress: bool = True,
     **log: Unpack[LogOptions],
 ) -> Certificate | Family:
-    """Certifies your own instance, or finds the limit of your own family.
+    """Certifies your own instance, or proves the limit of your own family.
 
     An instance gets a `Certificate` in the smallest class that holds it. A family is an instance
-    whose numbers are formulas in n. It comes back as a `Family` with both costs, their limit, and
-    a certificate in `members` for each `n`: by default 3, 10 and 100.
+    whose numbers are formulas in n. It comes back as a `Family` with a certificate in `members`
+    for each `n`, by default 3, 10 and 100, and with both costs and their limit if it is proved.
 
     The policy, benchmark and rival default to those that the input names. `time` is for each
     offline schedule. With `out`, the files are saved in that folder.
@@ -176,7 +178,7 @@ def certify(
     def build(found: Any) -> Certificate | Family:
         if "members" not in found:
             return certificate(found)
-        family = Family(text_in(folder, found["family"]), known.programs)
+        family = Family(text_in(folder, found["family"]), known.programs, found)
         family.members = {member["n"]: certificate(member) for member in found["members"]}
         return family
 

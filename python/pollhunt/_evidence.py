@@ -128,30 +128,40 @@ class Certificate(Evidence):
         """A LaTeX table of the instance."""
         return self._export("latex", None, title=True)
 
+    def to_proposition(self) -> str:
+        """A LaTeX proposition, whose proof is this instance and its two schedules."""
+        return self._export("proposition", None, title=True)
+
     def __repr__(self) -> str:
         return f"<Certificate of {self.policy!r}: ratio {shown(self.ratio)}>"
 
 
 class Family(Evidence):
-    """Instances whose numbers are formulas in n. Its costs are checked at several n, not proved."""
+    """Instances whose numbers are formulas in n. It has costs and a limit only if it is proved."""
 
     #: The certificates that `certify` made, by n.
     members: Mapping[int, Certificate] = {}
 
-    @property
-    def limit(self) -> Bound | None:
-        """What the ratio tends to as n grows: `math.inf` if it is unbounded, `None` if unknown."""
-        return optional_bound(self._file.get("limit"))
-
-    @property
-    def online(self) -> str | None:
-        """The policy's cost as a formula in n, if one fits."""
-        return self._file.get("online")
-
-    @property
-    def offline(self) -> str | None:
-        """The offline cost as a formula in n, if one fits."""
-        return self._file.get("offline")
+    def __init__(
+        self, text: str, programs: Mapping[str, Program], status: Mapping[str, Any]
+    ) -> None:
+        super().__init__(text, programs)
+        #: Whether both costs are proved for every multiple of `multiple_of` from `from_n` on.
+        self.proved: bool = status.get("proved", False)
+        #: What the ratio of the costs tends to as n grows: `math.inf` if it is unbounded.
+        self.limit: Bound | None = optional_bound(status.get("limit"))
+        #: Whether the members' true ratios tend to `limit`. If not, they may tend to more.
+        self.limit_is_exact: bool = status.get("limit_is_exact", False)
+        #: The policy's cost, as a formula in n.
+        self.online: str | None = status.get("online")
+        #: The offline cost, to which `offline_plus` may add a term of lower order.
+        self.offline: str | None = status.get("offline")
+        self.offline_plus: str | None = status.get("offline_plus")
+        self.from_n: int | None = status.get("from")
+        self.multiple_of: int | None = status.get("multiple_of")
+        #: Without a proof, where the members' ratios seem to be going. It is no bound.
+        self.estimate: float | None = status.get("estimate_decimal")
+        self.why_not_proved: str | None = status.get("why_not_proved")
 
     def instance(self, n: int) -> dict[str, Any]:
         """The member n, as `simulate` takes it."""
@@ -166,11 +176,11 @@ class Family(Evidence):
         return self._export("tikz", n, title)
 
     def to_latex(self) -> str:
-        """The proposition in LaTeX: the construction, both costs and the limit."""
+        """The proposition in LaTeX with its proof: of the limit, or else of the best member."""
         return self._export("latex", None, title=True)
 
     def __repr__(self) -> str:
-        limit = "no known limit" if self.limit is None else f"limit {shown(self.limit)}"
+        limit = "not proved" if self.limit is None else f"limit {shown(self.limit)}"
         return f"<Family of {self.policy!r}: {limit}>"
 
 

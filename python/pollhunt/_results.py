@@ -47,7 +47,7 @@ class Cell:
     certificate: Certificate = field(repr=False)
     #: Instances on which the ratio rises further, if the search found such.
     family: Family | None = field(repr=False)
-    #: What the ratio tends to on `family`.
+    #: The limit of `family`, if it is proved.
     limit: Bound | None
     #: If that is infinite, the formula in n that the ratio grows like.
     growth: str | None = field(repr=False)
@@ -71,7 +71,7 @@ class Cell:
             rival=row["rival"],
             ratio=fraction(row["ratio"]),
             certificate=Certificate(text_in(folder, row["certificate"]), code),
-            family=Family(text_in(folder, row["family"]), code) if row["family"] else None,
+            family=Family(text_in(folder, row["family"]), code, row) if row["family"] else None,
             limit=optional_bound(row["limit"]),
             growth=row["growth"],
             known_lower=optional_bound(row["known_lower"]),
@@ -82,7 +82,8 @@ class Cell:
         )
 
     def _matches_evidence(self) -> bool:
-        limit = self.family.limit if self.family else None
+        stated = self.family._file.get("limit") if self.family and self.family.proved else None
+        limit = optional_bound(stated)
         return (self.certificate.ratio, limit) == (self.ratio, self.limit)
 
     def _columns(self) -> list[object]:

@@ -206,7 +206,7 @@ def test_a_python_policy_can_be_tuned():
 def test_the_first_files_of_own_code_still_open():
     folder = ROOT / "crates/pollhunt/tests/fixtures/own-code-1"
     (cell,) = pollhunt.open_results(folder, policy=newest).cells
-    assert cell.ratio > 1 and cell.limit > cell.ratio
+    assert cell.limit is None and cell.family.estimate > cell.ratio > 1
     assert pollhunt.verify(folder, policy=newest).not_checked == 0
 
 
@@ -222,4 +222,5 @@ def test_a_policy_that_scans_a_long_queue_gets_its_family_for_little_work():
 
     keys = {"queues": 2, "gamma": 1, "theta": 1, "max_count": 10}
     (cell,) = pollhunt.search(policy=shortest, evaluations=3000, **keys).cells
-    assert cell.limit == 2 and looks < 30_000_000, looks
+    assert (cell.limit, cell.family.proved, cell.family.online) == (None, False, None)
+    assert abs(cell.family.estimate - 2) < 0.01 and looks < 30_000_000, looks

@@ -80,6 +80,9 @@ def test_a_family_is_certified_and_drawn():
     written = {"format": 1, "kind": "family", "policy": "limited", "setup": "n", "jobs": jobs}
     family = pollhunt.certify(written | {"class": CELL | {"theta": math.inf}}, n=[2, 5])
     assert (family.limit, family.offline) == (math.inf, "5*n^2 + n")
+    assert (family.proved, family.from_n, family.multiple_of) == (True, 1, 1)
+    assert "proposition" in family.members[2].to_proposition()
+    assert "proposition" not in family.members[2].to_latex()
     assert family.members[2].ratio == Fraction(30, 22)
     assert family.instance(5)["jobs"] == family.members[5].instance["jobs"]
     assert "proposition" in family.to_latex() and "tikzpicture" in family.to_tikz(3)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from fractions import Fraction
 from typing import Any
 
@@ -126,7 +127,14 @@ def read_definition(definition: Any, keys: dict[str, str]) -> Policy:
     given = names.keys() & definition.keys()
     rules = {key: read_formula(definition[key], names[key], parameters) for key in given}
     if "route" in rules:
-        return VisitPolicy(rules, reads_cycle=any("cycle" in definition[key] for key in given))
+        words = {key: re.findall(r"\w+|\S", definition[key]) for key in given}
+        is_gated = words.get("gate") in (["now"], ["cycle"]) and "cycle" not in words["route"]
+        return VisitPolicy(
+            rules,
+            reads_cycle=any("cycle" in each for each in words.values()),
+            is_only_gated=is_gated and given <= {"route", "gate", "order"},
+            orders_by_release="r" in words.get("order", []),
+        )
     return JobPolicy(rules["priority"], rules.get("hold", formula("0")))
 
 

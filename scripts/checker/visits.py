@@ -44,6 +44,8 @@ SHIPPED: dict[str, dict[str, Any]] = {
 class VisitPolicy:
     rules: dict[str, Formula]
     reads_cycle: bool
+    is_only_gated: bool  # its one rule for a visit is a gate that a second visit in a row lifts
+    orders_by_release: bool
 
     def __call__(self, s: Server) -> None:
         Visits(s, self.rules).run()

@@ -20,6 +20,8 @@ pub enum ExportFormat {
     Tikz,
     /// A table of the instance, or the proposition of a family.
     Latex,
+    /// The same, but a certificate's table stands in a proposition.
+    Proposition,
     /// The instance.
     Csv,
     /// The instance.
@@ -82,6 +84,7 @@ impl Export<'_> {
             ExportFormat::Svg => exhibit.svg(),
             ExportFormat::Tikz => exhibit.tikz(),
             ExportFormat::Latex => exhibit.latex(),
+            ExportFormat::Proposition => exhibit.proposition(),
             ExportFormat::Csv => pollhunt_logs::write_csv(instance, queue_names),
             ExportFormat::Json => pretty(instance),
         })

@@ -1,91 +1,87 @@
-//! Rechecks what a family states. Tables, figures and reports take only a checked family.
+//! A family that has been rechecked. Tables, figures and reports take only such a one, and it gives
+//! out a cost or a limit only from a proof.
 
-use std::collections::BTreeSet;
-
-use pollhunt_sim::internal::excerpt;
 use pollhunt_sim::{Bound, Error, Rational};
-use rayon::prelude::*;
+use serde::Serialize;
 
-use crate::algebra::{Polynomial, Quotient, Term};
-use crate::costs::Costs;
-use crate::family::{Family, MOST_N};
-use crate::formula::Formula;
+use crate::estimate::estimate;
+use crate::family::{Family, order_of};
+use crate::proof::Proof;
+use crate::prove::{Prover, WORK};
 
-/// Beyond the file's own n, the check goes on tenfold until a member takes this much work.
-const LEAST_WORK: u64 = 500;
-
-/// A family whose members lie in its class, and have the stated costs, at every n that was tried.
-///
-/// That is strong evidence for the formulas and their limit, and no proof.
+/// A family that nothing contradicts, with the proof of its costs for all large n if there is one.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct CheckedFamily {
     family: Family,
-    checked_at: Vec<u64>,
-    /// The n with the highest ratio, and that ratio.
-    best: (u64, Rational),
-    growth: Option<Term>,
-    doubt: Option<String>,
+    /// Or else why there is none.
+    proof: Result<Proof, String>,
+    estimate: Option<f64>,
+    /// The n and the ratio of each member that was simulated.
+    members: Vec<(u64, Rational)>,
+}
+
+/// What is proved of a family, beside its limit.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ProofStatus {
+    /// Whether both costs are proved for every n from `from` on that is a multiple of `multiple_of`.
+    pub proved: bool,
+    /// The policy's cost, as a formula in n.
+    pub online: Option<String>,
+    /// The cost of `srpt` or of the rival. Against `opt`, some schedule costs at most this, plus
+    /// any `offline_plus`.
+    pub offline: Option<String>,
+    /// A term of lower order, such as `O(n^1.5)`.
+    pub offline_plus: Option<String>,
+    /// The least n that the proof covers.
+    pub from: Option<u64>,
+    /// It covers only the multiples of this.
+    pub multiple_of: Option<u64>,
+    /// Whether the members' true ratios are proved to tend to the limit. If not, they may tend to
+    /// more.
+    pub limit_is_exact: bool,
+    /// Without a proof, where the members' ratios seem to be going. It is no bound.
+    pub estimate_decimal: Option<f64>,
+    /// Why there is no proof.
+    pub why_not_proved: Option<String>,
+}
+
+impl ProofStatus {
+    /// The n that the proof covers, as in `every n >= 3 that is a multiple of 3`.
+    #[doc(hidden)]
+    pub fn range(&self) -> Option<String> {
+        let multiple = self.multiple_of.filter(|step| *step > 1);
+        let multiple =
+            multiple.map_or(String::new(), |step| format!(" that is a multiple of {step}"));
+        Some(format!("every n >= {}{multiple}", self.from?))
+    }
 }
 
 impl CheckedFamily {
-    /// Writes out members and reruns the policy on them: those of the file's `checked_at`, more of
-    /// the first ones than its formulas have coefficients, and large ones if the file names none.
+    /// Proves the family's costs if it can, and compares them and some members with what it states.
     ///
-    /// [`Error::Limit`] means that a member is too large to check. Any other error is a refutation.
+    /// [`Error::Limit`] means that a member of `checked_at` is too large to check. Any other error
+    /// is a refutation.
     pub fn new(family: Family) -> Result<Self, Error> {
-        let (claims, domain) = (&family.claims, family.domain);
-        let function = |formula: &Option<Formula>| {
-            let function = formula.as_ref().map(|formula| Quotient::of(formula.expression()));
-            function.transpose().map_err(Error::Invalid)
-        };
-        let functions = [function(&claims.online)?, function(&claims.offline)?];
-        let growth = growth(&functions, claims.limit.as_ref())?;
-        let has_formulas = functions.iter().any(Option::is_some);
-        if let Some(n) = claims.checked_at.iter().find(|n| has_formulas && !domain.contains(**n)) {
-            return Err(Error::Invalid(format!(
-                "checked_at has {n}, which `from` or `multiple_of` rules out"
-            )));
-        }
-        // A false formula that is right at the stated n has at least as many coefficients as they are.
-        let first = match functions.iter().flatten().map(Quotient::span).max() {
-            Some(span) => span + 3,
-            None => usize::from(claims.checked_at.is_empty()),
-        };
-        let mut tried: BTreeSet<u64> = domain.starting_at(1).take(first).collect();
-        tried.extend(&claims.checked_at);
-        let check = |n: u64, most_work: u64| {
-            family.costs(n, most_work).and_then(|costs| compare(n, &functions, costs))
-        };
-        let outcomes: Vec<_> = tried.par_iter().map(|n| check(*n, u64::MAX)).collect();
-        let mut all = outcomes.into_iter().collect::<Result<Vec<Costs>, _>>()?;
-        while let Some((n, costs)) = tried.last().zip(all.last())
-            && has_formulas
-            && costs.work < LEAST_WORK
-            && *n < MOST_N / 1_000_000
-        {
-            let larger = 10 * n;
-            match check(larger, 100 * LEAST_WORK) {
-                Err(Error::Limit(_)) => break,
-                outcome => all.push(outcome?),
-            }
-            tried.insert(larger);
-        }
-        let ratios = tried.iter().copied().zip(all.iter().map(Costs::ratio));
-        let best = ratios.max_by(|a, b| a.1.cmp(&b.1)).unwrap_or_default();
-        let stated = Some(claims.checked_at.clone()).filter(|stated| !stated.is_empty());
-        let checked_at = stated.unwrap_or_else(|| tried.into_iter().collect());
-        Ok(Self { family, checked_at, best, growth, doubt: None })
+        family.check_statement()?;
+        let proof = family.recheck()?;
+        let members = family.simulated_members()?;
+        Ok(Self::of(family, proof, members))
     }
 
-    pub(crate) fn with_doubt(self, doubt: Option<String>) -> Self {
-        Self { doubt, ..self }
-    }
-
-    /// Why no formula was sought, if the members that can be checked are unlike the later ones.
-    #[doc(hidden)]
-    pub fn doubt(&self) -> Option<&str> {
-        self.doubt.as_deref()
+    pub(crate) fn of(
+        family: Family,
+        proof: Result<Proof, String>,
+        members: Vec<(u64, Rational)>,
+    ) -> Self {
+        let estimate = proof.is_err().then(|| {
+            let prover = Prover::new(&family, WORK / 10).ok();
+            let domain = prover.as_ref().and_then(|prover| prover.known.domain());
+            let grouped = prover.filter(|_| family.follows_order()).map(|prover| prover.grouped());
+            estimate(&family, domain.unwrap_or(family.domain), matches!(grouped, Some(Ok(Some(_)))))
+        });
+        Self { family, proof, estimate: estimate.flatten(), members }
     }
 
     /// The family.
@@ -93,77 +89,66 @@ impl CheckedFamily {
         &self.family
     }
 
-    /// The policy's cost as a formula in n, if one is known.
-    pub fn online(&self) -> Option<String> {
-        self.family.claims.online.as_ref().map(Formula::to_string)
-    }
-
-    /// The cost of the family's offline order, of `srpt` or of the rival, as a formula in n.
-    pub fn offline(&self) -> Option<String> {
-        self.family.claims.offline.as_ref().map(Formula::to_string)
-    }
-
-    /// The value of that formula.
     #[doc(hidden)]
-    pub fn offline_at(&self, n: u64) -> Option<Rational> {
-        self.family.claims.offline.as_ref()?.at(&n.into(), &Rational::ZERO).ok()
+    pub fn proof(&self) -> Option<&Proof> {
+        self.proof.as_ref().ok()
     }
 
-    /// What the ratio of the two formulas tends to as n grows.
-    pub fn limit(&self) -> Option<Bound> {
-        self.growth.as_ref().map(Term::limit)
-    }
-
-    /// If the ratio is unbounded, the formula that it grows like, such as `n/2`.
-    pub fn growth(&self) -> Option<String> {
-        let unbounded = self.growth.clone().filter(|term| term.power > 0);
-        unbounded.map(|term| Polynomial::from(term).to_string())
-    }
-
-    /// Some of the n at which it was checked.
-    pub fn checked_at(&self) -> &[u64] {
-        &self.checked_at
-    }
-
-    /// The n and the ratio of the best member that was checked. They rest on no formula.
-    pub fn best_member(&self) -> (u64, &Rational) {
-        (self.best.0, &self.best.1)
-    }
-}
-
-/// The term that the ratio of the two functions comes to equal, which must tend to `stated`.
-fn growth(
-    functions: &[Option<Quotient>; 2],
-    stated: Option<&Bound>,
-) -> Result<Option<Term>, Error> {
-    let [online, offline] = functions.each_ref().map(|function| function.as_ref()?.leading());
-    if [&online, &offline].into_iter().flatten().any(|term| term.factor.is_negative()) {
-        return Err(Error::Invalid("a cost's formula is negative for large n".into()));
-    }
-    let growth = online.zip(offline).map(|(online, offline)| online.over(&offline));
-    match (stated, growth.as_ref().map(Term::limit)) {
-        (Some(stated), None) => Err(Error::Invalid(format!(
-            "limit is stated as {stated}, but `online` and `offline` give none"
-        ))),
-        (Some(stated), Some(limit)) if *stated != limit => Err(Error::Invalid(format!(
-            "limit is stated as {stated}, but the formulas tend to {limit}"
-        ))),
-        _ => Ok(growth),
-    }
-}
-
-fn compare(n: u64, functions: &[Option<Quotient>; 2], costs: Costs) -> Result<Costs, Error> {
-    let sides = [("online", &costs.online), ("offline", &costs.offline)];
-    for ((key, cost), function) in sides.into_iter().zip(functions) {
-        let stated = function.as_ref().map(|function| function.at(n));
-        if let Some(stated) = stated.filter(|stated| stated.as_ref() != Some(cost)) {
-            let [stated, cost] = [stated.as_ref(), Some(cost)].map(|value| {
-                value.map_or("no value".to_owned(), |value| excerpt(&value.to_string()))
-            });
-            return Err(Error::Invalid(format!(
-                "at n = {n}: {key} gives {stated}, but the cost is {cost}"
-            )));
+    /// What is proved, or why nothing is.
+    pub fn status(&self) -> ProofStatus {
+        let proof = self.proof();
+        ProofStatus {
+            proved: proof.is_some(),
+            online: self.online(),
+            offline: self.offline(),
+            offline_plus: proof.and_then(|proof| Some(order_of(&proof.grouping.as_ref()?.excess))),
+            from: proof.map(|proof| proof.domain.from),
+            multiple_of: proof.map(|proof| proof.domain.step),
+            limit_is_exact: proof.is_some_and(|proof| proof.is_exact),
+            estimate_decimal: self.estimate,
+            why_not_proved: self.proof.as_ref().err().cloned(),
         }
     }
-    Ok(costs)
+
+    /// The policy's cost as a formula in n, if it is proved.
+    pub fn online(&self) -> Option<String> {
+        self.proof().map(|proof| proof.online.cost.to_string())
+    }
+
+    /// The offline cost as a formula in n, if it is proved. See [`ProofStatus::offline`].
+    pub fn offline(&self) -> Option<String> {
+        self.proof().map(|proof| proof.offline.cost.to_string())
+    }
+
+    /// What the ratio of the two formulas tends to as n grows. It is a lower bound on the policy's
+    /// competitive ratio.
+    pub fn limit(&self) -> Option<Bound> {
+        self.proof().map(|proof| proof.growth().limit())
+    }
+
+    /// If the ratio is proved to be unbounded, the formula that it grows like, such as `n/2`.
+    pub fn growth(&self) -> Option<String> {
+        self.proof().filter(|proof| proof.growth().power > 0).map(Proof::leading_ratio)
+    }
+
+    /// Whether its limit is above `ratio`, or without a proof seems to be.
+    #[doc(hidden)]
+    pub fn passes(&self, ratio: &Rational) -> bool {
+        match (self.limit(), self.estimate) {
+            (Some(limit), _) => limit > Bound::Finite(ratio.clone()),
+            (_, Some(estimate)) => estimate > ratio.to_f64(),
+            _ => self.members.iter().any(|(_, own)| own > ratio),
+        }
+    }
+
+    /// The n of the members that were simulated.
+    pub fn checked_at(&self) -> Vec<u64> {
+        self.members.iter().map(|(n, _)| *n).collect()
+    }
+
+    /// The n and the ratio of the best of those, unless all members are too large. They rest on no
+    /// formula.
+    pub fn best_member(&self) -> Option<(u64, &Rational)> {
+        self.members.iter().map(|(n, ratio)| (*n, ratio)).max_by_key(|(_, ratio)| *ratio)
+    }
 }

@@ -8,6 +8,12 @@ use pollhunt_sim::{
 use crate::family::Family;
 use crate::member::Member;
 use crate::order::Order;
+use crate::prove::{Failure, Prover};
+
+/// A member with no more batches and decisions is simulated in a few milliseconds.
+pub(crate) const SMALL: u64 = 3_000;
+/// The prover's work on one larger member.
+const MEMBER_WORK: usize = 100_000;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Costs {
@@ -54,6 +60,27 @@ impl Family {
     pub(crate) fn costs(&self, n: u64, most_work: u64) -> Result<Costs, Error> {
         let member = self.member_within(n, most_work.min(limits::BATCHES as u64) as usize)?;
         Costs::of(&member, (&self.policy, &self.baseline()), &self.order, most_work)
+    }
+
+    /// The costs of a member of any size. A large one is run by the prover, which passes over what
+    /// repeats in it. [`Error::Limit`] if that does not reach its end either.
+    pub(crate) fn costs_of_any(&self, n: u64) -> Result<Costs, Error> {
+        let too_large = match self.costs(n, SMALL) {
+            Err(error @ Error::Limit(_)) => error,
+            costs => return costs,
+        };
+        let costs = Prover::of_member(self, n, MEMBER_WORK).and_then(|prover| {
+            let [online, offline] = [prover.online()?, prover.offline(&self.order)?]
+                .map(|schedule| schedule.cost.as_constant().unwrap_or_default());
+            Ok(Costs { online, offline, work: 2 * SMALL })
+        });
+        match costs {
+            Ok(costs) if costs.offline.is_zero() => Err(self.baseline().has_no_ratio()),
+            Err(Failure::Invalid(error, _)) => Err(error),
+            Err(Failure::Unproved(_)) => return Err(too_large),
+            Ok(costs) => Ok(costs),
+        }
+        .map_err(|error| error.at(format!("at n = {n}")))
     }
 
     /// Whether there is a member for `n` with a ratio. One that `must_be_small` gives

@@ -1,6 +1,6 @@
 //! A family as the rest of the crate holds it.
 
-use pollhunt_sim::{Baseline, Benchmark, Bound, Class, Error, NamedFormulas, PolicySpec};
+use pollhunt_sim::{Baseline, Benchmark, Bound, Class, Error, NamedFormulas, PolicySpec, Rational};
 
 use crate::formula::Formula;
 use crate::order::Order;
@@ -8,7 +8,7 @@ use crate::order::Order;
 /// Instances whose numbers are formulas in n, with a policy to run on them.
 ///
 /// It may also state both costs as formulas and the limit of their ratio. Only a
-/// [`CheckedFamily`](crate::CheckedFamily) gives those out.
+/// [`CheckedFamily`](crate::CheckedFamily) gives those out, once it has proved them.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Family {
@@ -78,8 +78,15 @@ pub struct Domain {
 pub(crate) struct Claims {
     pub online: Option<Formula>,
     pub offline: Option<Formula>,
+    /// The exponent of `offline_plus`.
+    pub excess: Option<Rational>,
     pub limit: Option<Bound>,
     pub checked_at: Vec<u64>,
+}
+
+/// `O(n^1.5)` for the `exponent` 3/2.
+pub(crate) fn order_of(exponent: &Rational) -> String {
+    format!("O(n^{})", exponent.to_f64())
 }
 
 /// The largest n, and so the largest `from` and `multiple_of`.

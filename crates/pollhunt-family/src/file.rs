@@ -1,18 +1,19 @@
 //! The JSON of a family, format 1.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use pollhunt_sim::internal::{BaselineFile, Count, deserialize_count, json_text, pretty};
 use pollhunt_sim::{Benchmark, Bound, Class, Error, Formulas, Policy, PolicySpec};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde::de::Error as _;
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 
 use crate::algebra::Quotient;
-use crate::family::{Claims, Construction, Domain, Entry, Family, Group, MOST_N};
+use crate::family::{Claims, Construction, Domain, Entry, Family, Group, MOST_N, order_of};
 use crate::formula::Formula;
-use crate::order::{Order, Sorting, Step};
+use crate::order::{Order, Round, Sorting, Step};
 
 const FORMAT: u32 = 1;
 const KIND: &str = "family";
@@ -59,7 +60,7 @@ pub struct FamilyFile {
     jobs: Vec<Item>,
     /// The offline schedule. Entries are numbered from 0, and those left over follow in file order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    offline_order: Vec<StepFile>,
+    offline_order: Vec<RoundFile>,
     /// The file speaks only of the n that are at least this. Default: 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     from: Option<Whole>,
@@ -69,13 +70,17 @@ pub struct FamilyFile {
     /// The policy's cost.
     #[serde(skip_serializing_if = "Option::is_none")]
     online: Option<Text>,
-    /// The cost of the offline order, or of `srpt`.
+    /// The cost of the offline order, of `srpt` or of the rival.
     #[serde(skip_serializing_if = "Option::is_none")]
     offline: Option<Text>,
+    /// A term such as `O(n^1.5)`. With it, `offline` is the cost of `srpt` without the giants, and
+    /// some schedule costs at most that plus this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    offline_plus: Option<String>,
     /// What `online` over `offline` tends to as n grows.
     #[serde(skip_serializing_if = "Option::is_none")]
     limit: Option<Bound>,
-    /// The n at which the members, and both formulas, were checked.
+    /// The n whose members a checker simulates, beside the proof.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     checked_at: Vec<Whole>,
 }
@@ -108,6 +113,23 @@ struct Item {
     jobs: Option<Vec<Item>>,
 }
 
+/// A step, or steps that are repeated.
+#[derive(Serialize, JsonSchema)]
+#[serde(untagged)]
+enum RoundFile {
+    Once(StepFile),
+    Repeated(RepeatedSteps),
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct RepeatedSteps {
+    /// How often the steps are served.
+    repeat: Text,
+    /// At least one.
+    steps: Vec<StepFile>,
+}
+
 /// The number of one entry, or several that are served together.
 #[derive(Serialize, JsonSchema)]
 #[serde(untagged)]
@@ -129,6 +151,13 @@ struct FullStep {
     count: Option<Text>,
 }
 
+/// The position within a step would hide the one within the file.
+fn without_position<E: serde::de::Error>(error: serde_json::Error) -> E {
+    let message = error.to_string();
+    let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+    E::custom(format!("offline_order: {}", cause.trim_start_matches("offline_order: ")))
+}
+
 impl<'de> Deserialize<'de> for StepFile {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let raw = Box::<RawValue>::deserialize(deserializer)?;
@@ -136,12 +165,21 @@ impl<'de> Deserialize<'de> for StepFile {
             true => serde_json::from_str(raw.get()).map(Self::Full),
             false => serde_json::from_str(raw.get()).map(Self::Entry),
         };
-        // The position within the step would hide the one within the file.
-        step.map_err(|error| {
-            let message = error.to_string();
-            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-            D::Error::custom(format!("offline_order: {cause}"))
-        })
+        step.map_err(without_position)
+    }
+}
+
+impl<'de> Deserialize<'de> for RoundFile {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let raw = Box::<RawValue>::deserialize(deserializer)?;
+        let keys = serde_json::from_str::<BTreeMap<String, IgnoredAny>>(raw.get());
+        let round = match keys
+            .is_ok_and(|keys| keys.contains_key("repeat") || keys.contains_key("steps"))
+        {
+            true => serde_json::from_str(raw.get()).map(Self::Repeated),
+            false => serde_json::from_str(raw.get()).map(Self::Once),
+        };
+        round.map_err(without_position)
     }
 }
 
@@ -288,6 +326,37 @@ impl StepFile {
     }
 }
 
+impl RoundFile {
+    fn of(Round { repeat, steps }: &Round) -> Self {
+        match repeat {
+            None => Self::Once(StepFile::of(&steps[0])),
+            Some(repeat) => Self::Repeated(RepeatedSteps {
+                repeat: Text::of(repeat),
+                steps: steps.iter().map(StepFile::of).collect(),
+            }),
+        }
+    }
+
+    fn steps(&self) -> &[StepFile] {
+        match self {
+            Self::Once(step) => std::slice::from_ref(step),
+            Self::Repeated(repeated) => &repeated.steps,
+        }
+    }
+
+    fn round(&self, entry_count: usize) -> Result<Round, Error> {
+        let repeat = match self {
+            Self::Once(_) => None,
+            Self::Repeated(repeated) if repeated.steps.is_empty() => {
+                return invalid("steps: the list is empty");
+            }
+            Self::Repeated(repeated) => Some(repeated.repeat.read("repeat", false)?),
+        };
+        let steps = self.steps().iter().map(|step| step.step(entry_count));
+        Ok(Round { repeat, steps: steps.collect::<Result<_, _>>()? })
+    }
+}
+
 impl FamilyFile {
     fn construction(&self) -> Result<Construction, Error> {
         let entries = |item: &Item| item.jobs.as_ref().map_or(1, Vec::len);
@@ -309,17 +378,22 @@ impl FamilyFile {
     fn order(&self, entry_count: usize) -> Result<Order, Error> {
         let named =
             |step: &StepFile| if let StepFile::Full(step) = step { step.entries.len() } else { 1 };
-        let length = self.offline_order.iter().map(|step| named(step).max(1)).sum();
-        at_most("offline_order", length, 2 * MOST_ENTRIES, "entries")?;
-        let step = |(index, step): (usize, &StepFile)| {
-            step.step(entry_count).map_err(|error| error.at(format!("offline_order[{index}]")))
+        let steps = self.offline_order.iter().flat_map(RoundFile::steps);
+        at_most(
+            "offline_order",
+            steps.map(|step| named(step).max(1)).sum(),
+            2 * MOST_ENTRIES,
+            "entries",
+        )?;
+        let round = |(index, round): (usize, &RoundFile)| {
+            round.round(entry_count).map_err(|error| error.at(format!("offline_order[{index}]")))
         };
         Ok(Order {
-            steps: self.offline_order.iter().enumerate().map(step).collect::<Result<_, _>>()?,
+            rounds: self.offline_order.iter().enumerate().map(round).collect::<Result<_, _>>()?,
         })
     }
 
-    fn claims(&self) -> Result<Claims, Error> {
+    fn claims(&self, follows_order: bool) -> Result<Claims, Error> {
         at_most("checked_at", self.checked_at.len(), MOST_CHECKED, "values")?;
         let closed_form = |text, key: &str| {
             let formula = optional(text, key, false)?;
@@ -330,7 +404,16 @@ impl FamilyFile {
         };
         let checked =
             |n: &Whole| check_n(n.0).map_err(|error| error.at(format!("checked_at: {}", n.0)));
+        let exponent = |term: &String| {
+            let exponent = term.strip_prefix("O(n^").and_then(|rest| rest.strip_suffix(')'));
+            match exponent.and_then(|exponent| exponent.parse().ok()) {
+                Some(exponent) if self.offline.is_some() && follows_order => Ok(exponent),
+                Some(_) => invalid("offline_plus: it needs `offline`, and the benchmark opt"),
+                None => invalid("offline_plus: write it as in O(n^1.5)"),
+            }
+        };
         Ok(Claims {
+            excess: self.offline_plus.as_ref().map(exponent).transpose()?,
             online: closed_form(&self.online, "online")?,
             offline: closed_form(&self.offline, "offline")?,
             limit: self.limit.clone(),
@@ -376,7 +459,7 @@ impl Family {
                 from: whole(file.from, "from")?,
                 step: whole(file.multiple_of, "multiple_of")?,
             },
-            claims: file.claims()?,
+            claims: file.claims(baseline.benchmark() == Some(Benchmark::Opt))?,
             policy,
             benchmark: baseline.benchmark().unwrap_or_default(),
             rival,
@@ -411,11 +494,12 @@ impl Family {
             p_min: text(&construction.p_min),
             p_max: text(&construction.p_max),
             jobs: construction.groups.iter().map(item).collect(),
-            offline_order: self.order.steps.iter().map(StepFile::of).collect(),
+            offline_order: self.order.rounds.iter().map(RoundFile::of).collect(),
             from: (domain.from > domain.step).then_some(Whole(domain.from)),
             multiple_of: (domain.step > 1).then_some(Whole(domain.step)),
             online: text(&claims.online),
             offline: text(&claims.offline),
+            offline_plus: claims.excess.as_ref().map(order_of),
             limit: claims.limit.clone(),
             checked_at: claims.checked_at.iter().copied().map(Whole).collect(),
         })

@@ -7,6 +7,8 @@ use pollhunt_sim::internal::{
 };
 use pollhunt_sim::{Error, Rational, limits};
 
+use crate::algebra::Quotient;
+
 /// The digits of any value on the way to a formula's result.
 const MOST_DIGITS: usize = limits::POWER_DIGITS;
 
@@ -52,19 +54,14 @@ impl Formula {
         self.expression.reads(&Variable::Repetition)
     }
 
-    /// Its exact value.
-    pub fn at(&self, n: &Rational, i: &Rational) -> Result<Rational, Error> {
-        self.traced(n, i, &mut |_| {})
+    /// The function of n that it is, if it needs no comparison and no `i`.
+    pub fn closed_form(&self) -> Option<Quotient> {
+        Quotient::of(&self.expression).ok().filter(|_| !self.reads_repetition())
     }
 
-    /// As [`Self::at`], and tells `on_branch` which way each test goes.
-    pub(crate) fn traced(
-        &self,
-        n: &Rational,
-        i: &Rational,
-        on_branch: &mut dyn FnMut(bool),
-    ) -> Result<Rational, Error> {
-        Evaluation { text: &self.text, n, i, on_branch }.value(&self.expression)
+    /// Its exact value.
+    pub fn at(&self, n: &Rational, i: &Rational) -> Result<Rational, Error> {
+        Evaluation { text: &self.text, n, i }.value(&self.expression)
     }
 }
 
@@ -78,28 +75,18 @@ struct Evaluation<'a> {
     text: &'a str,
     n: &'a Rational,
     i: &'a Rational,
-    on_branch: &'a mut dyn FnMut(bool),
 }
 
 impl Evaluation<'_> {
-    fn test(&mut self, holds: bool) -> bool {
-        (self.on_branch)(holds);
-        holds
-    }
-
-    fn value(&mut self, formula: &Expression<Variable>) -> Result<Rational, Error> {
+    fn value(&self, formula: &Expression<Variable>) -> Result<Rational, Error> {
         Ok(match &formula.node {
             Node::Number(number) => number.clone(),
             Node::Name(Variable::Member) => self.n.clone(),
             Node::Name(Variable::Repetition) => self.i.clone(),
             Node::Negate(operand) => -&self.value(operand)?,
-            Node::Abs(operand) => {
-                let value = self.value(operand)?;
-                if self.test(value.is_negative()) { -&value } else { value }
-            }
+            Node::Abs(operand) => self.value(operand)?.abs(),
             Node::If(operands) => {
-                let is_zero = self.value(&operands[0])?.is_zero();
-                let taken = if self.test(is_zero) { 2 } else { 1 };
+                let taken = if self.value(&operands[0])?.is_zero() { 2 } else { 1 };
                 self.value(&operands[taken])?
             }
             Node::Binary(operator, operands) => {
@@ -110,7 +97,7 @@ impl Evaluation<'_> {
     }
 
     fn apply(
-        &mut self,
+        &self,
         operator: Binary,
         left: Rational,
         right: Rational,
@@ -122,7 +109,7 @@ impl Evaluation<'_> {
             let cause = format!("a value is past the limit of {MOST_DIGITS} digits");
             Err(Error::Limit(pointing(text, offset, cause)))
         };
-        let mut truth = |holds: bool| Rational::from(i32::from(self.test(holds)));
+        let truth = |holds: bool| Rational::from(i32::from(holds));
         let value = match operator {
             Binary::Add => left + right,
             Binary::Subtract => left - right,
@@ -138,19 +125,14 @@ impl Evaluation<'_> {
                 }
                 Err(fault) => return invalid(&fault.to_string()),
             },
-            Binary::Min | Binary::Max => {
-                let takes_left = self.test(left <= right) == (operator == Binary::Min);
-                if takes_left { left } else { right }
-            }
+            Binary::Min => left.min(right),
+            Binary::Max => left.max(right),
             Binary::Less => truth(left < right),
             Binary::AtMost => truth(left <= right),
             Binary::Greater => truth(left > right),
             Binary::AtLeast => truth(left >= right),
-            Binary::Equal | Binary::Unequal => {
-                // Which side is the larger shows whether they will meet at a larger n.
-                truth(left < right);
-                truth((left == right) == (operator == Binary::Equal))
-            }
+            Binary::Equal => truth(left == right),
+            Binary::Unequal => truth(left != right),
         };
         if value.digits() > MOST_DIGITS { too_long() } else { Ok(value) }
     }

@@ -1,5 +1,5 @@
 //! Families of instances: the step from one worst case to "for every n, this instance has the
-//! ratio f(n), which tends to 5".
+//! ratio f(n), which tends to 5", with a proof.
 //!
 //! The crate touches no file or terminal.
 //!
@@ -23,26 +23,33 @@ mod algebra;
 mod checked;
 mod closed_forms;
 mod costs;
+mod estimate;
 mod family;
 mod file;
 mod formula;
 mod infer;
 mod member;
 mod order;
-mod proportions;
+mod proof;
+mod prove;
+mod recheck;
 mod shown;
 
-pub use checked::CheckedFamily;
+pub use checked::{CheckedFamily, ProofStatus};
 pub use family::Family;
 pub use infer::{Inferred, infer};
 
 /// What the other pollhunt crates need. Not part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::algebra::Quotient;
+    pub use crate::closed_forms::USUAL_MEMBERS;
     pub use crate::family::{Construction, Domain, Entry, Group, MOST_N};
     pub use crate::file::FamilyFile;
     pub use crate::formula::Formula;
     pub use crate::member::Member;
-    pub use crate::order::{Order, Sorting, Step};
+    pub use crate::order::{Order, Round, Sorting, Step};
+    pub use crate::proof::Proof;
+    pub use crate::prove::{Grouping, Run, Schedule, Stretch};
     pub use crate::shown::end_of;
 }

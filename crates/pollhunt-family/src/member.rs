@@ -19,14 +19,13 @@ pub struct Member {
 }
 
 /// Evaluates formulas at one n, and names the place of a fault.
-struct Writer<'a> {
+struct Writer {
     n: Rational,
-    on_branch: &'a mut dyn FnMut(bool),
 }
 
-impl Writer<'_> {
-    fn number(&mut self, formula: &Formula, i: &Rational) -> Result<Rational, Error> {
-        let value = formula.traced(&self.n, i, self.on_branch)?;
+impl Writer {
+    fn number(&self, formula: &Formula, i: &Rational) -> Result<Rational, Error> {
+        let value = formula.at(&self.n, i)?;
         // A certificate with a longer number could not be read back.
         let is_long = |part: &str| part.len() > limits::DIGITS;
         if value.digits() >= limits::DIGITS - 1 && value.to_string().split('/').any(is_long) {
@@ -38,7 +37,7 @@ impl Writer<'_> {
         Ok(value)
     }
 
-    fn whole(&mut self, formula: &Formula, i: &Rational) -> Result<Rational, Error> {
+    fn whole(&self, formula: &Formula, i: &Rational) -> Result<Rational, Error> {
         let value = self.number(formula, i)?;
         if value.floor() != value {
             let shown = excerpt(&value.to_string());
@@ -48,11 +47,7 @@ impl Writer<'_> {
     }
 
     /// The release, size and count of an entry, or a fault with its key.
-    fn entry(
-        &mut self,
-        entry: &Entry,
-        i: &Rational,
-    ) -> Result<[Rational; 3], (&'static str, Error)> {
+    fn entry(&self, entry: &Entry, i: &Rational) -> Result<[Rational; 3], (&'static str, Error)> {
         let count = entry.count.as_ref().map_or(Ok(Rational::ONE), |count| self.whole(count, i));
         let count = count.map_err(|error| ("count", error))?;
         // The times of a batch with no job need not make sense.
@@ -67,15 +62,6 @@ impl Writer<'_> {
     }
 }
 
-/// How much of a member to write.
-#[derive(Clone, Copy, PartialEq)]
-enum Extent {
-    /// All of it, if it has at most this many batches.
-    Whole(usize),
-    /// The first and last repetition of each block, with one job a batch.
-    Outline,
-}
-
 impl Family {
     /// The instance for this `n`. An error names `n`, the place in the file and the cause.
     pub fn instance(&self, n: u64) -> Result<Instance, Error> {
@@ -88,42 +74,22 @@ impl Family {
     }
 
     /// A member with more than `most_batches` gives [`Error::Limit`].
-    pub(crate) fn member_within(&self, n: u64, most_batches: usize) -> Result<Member, Error> {
+    #[doc(hidden)]
+    pub fn member_within(&self, n: u64, most_batches: usize) -> Result<Member, Error> {
         let write = || {
-            let writer = &mut Writer { n: check_n(n)?.into(), on_branch: &mut |_| {} };
-            let (instance, entry_of) = self.write(writer, Extent::Whole(most_batches))?;
+            let writer = &Writer { n: check_n(n)?.into() };
+            let (instance, entry_of) = self.write(writer, most_batches)?;
             Ok(Member { n, instance, entry_of })
         };
         write().map_err(|error: Error| error.at(format!("at n = {n}")))
     }
 
-    /// Which way each test in the formulas goes at the ends of the blocks. It needs no simulation,
-    /// so `n` may be far too large for a member. It fails if those ends leave the class.
-    pub(crate) fn branches(&self, n: &Rational) -> Result<Vec<bool>, Error> {
-        let mut branches = Vec::new();
-        let writer = &mut Writer { n: n.clone(), on_branch: &mut |way| branches.push(way) };
-        self.write(writer, Extent::Outline).map_err(|error| error.at(format!("at n = {n}")))?;
-        Ok(branches)
-    }
-
-    fn write(&self, writer: &mut Writer, extent: Extent) -> Result<(Instance, Vec<usize>), Error> {
+    fn write(&self, writer: &Writer, most: usize) -> Result<(Instance, Vec<usize>), Error> {
         let construction = &self.construction;
-        let repeats = self.repeats(writer, extent)?;
+        let repeats = self.repeats(writer, most)?;
         let (mut jobs, mut entry_of, mut first) = (Vec::new(), Vec::new(), 0);
         for (group, repeat) in construction.groups.iter().zip(repeats) {
-            let written = match extent {
-                Extent::Whole(_) => repeat.to_integer().unwrap_or(0),
-                Extent::Outline => {
-                    if repeat.is_zero() {
-                        0
-                    } else {
-                        2
-                    }
-                }
-            };
-            for repetition in 0..written {
-                let is_last = extent == Extent::Outline && repetition == 1;
-                let i = if is_last { &repeat - Rational::ONE } else { repetition.into() };
+            for i in (0..repeat.to_integer().unwrap_or(0)).map(Rational::from) {
                 for (number, entry) in (first..).zip(&group.entries) {
                     let place = |(key, error): (&str, Error)| {
                         let within = group.repeat.as_ref().map(|_| format!(", with i = {i}"));
@@ -134,12 +100,7 @@ impl Family {
                         ))
                     };
                     let [release, processing, count] = writer.entry(entry, &i).map_err(place)?;
-                    let count = match extent {
-                        Extent::Whole(_) => {
-                            jobs_in_batch(&count).map_err(|error| place(("count", error)))?
-                        }
-                        Extent::Outline => u64::from(!count.is_zero()),
-                    };
+                    let count = jobs_in_batch(&count).map_err(|error| place(("count", error)))?;
                     if count > 0 {
                         jobs.push(Batch { queue: entry.queue, release, processing, count });
                         entry_of.push(number);
@@ -148,7 +109,7 @@ impl Family {
             }
             first += group.entries.len();
         }
-        let mut number = |key: &str, formula: &Formula| {
+        let number = |key: &str, formula: &Formula| {
             writer.number(formula, &Rational::ZERO).map_err(|error| error.at(key))
         };
         let mut instance =
@@ -159,23 +120,19 @@ impl Family {
         if let Some(p_max) = &construction.p_max {
             instance.p_max = number("p_max", p_max)?;
         }
-        if extent != Extent::Outline || !instance.jobs.is_empty() {
-            self.check(&instance, &entry_of)?;
-        }
+        self.check(&instance, &entry_of)?;
         Ok((instance, entry_of))
     }
 
     /// How often each group is written out. The total is checked before any is.
-    fn repeats(&self, writer: &mut Writer, extent: Extent) -> Result<Vec<Rational>, Error> {
+    fn repeats(&self, writer: &Writer, most: usize) -> Result<Vec<Rational>, Error> {
         let (mut repeats, mut batches) = (Vec::new(), Rational::ZERO);
         for (index, group) in self.construction.groups.iter().enumerate() {
             let place = |error: Error| error.at(format!("jobs[{index}].repeat"));
             let repeat = group.repeat.as_ref().map(|repeat| writer.whole(repeat, &Rational::ZERO));
             let repeat = repeat.unwrap_or(Ok(Rational::ONE)).map_err(place)?;
             batches += &repeat * Rational::from(group.entries.len());
-            if let Extent::Whole(most) = extent
-                && batches > most.into()
-            {
+            if batches > most.into() {
                 let shown = excerpt(&batches.to_string());
                 return Err(place(Error::Limit(format!(
                     "{shown} batches are past the limit of {most}"

@@ -293,6 +293,7 @@ impl Request for Export {
             "svg" => ExportFormat::Svg,
             "tikz" => ExportFormat::Tikz,
             "latex" => ExportFormat::Latex,
+            "proposition" => ExportFormat::Proposition,
             "json" => ExportFormat::Json,
             other => bail!("there is no format {other}"),
         };

@@ -14,10 +14,10 @@ pub(crate) const LETTERS: usize = 26;
 pub struct Exhibit<'a> {
     pub(crate) instance: &'a Instance,
     pub(crate) title: String,
-    queue_names: &'a [String],
+    pub(crate) queue_names: &'a [String],
     pub(crate) certificate: Option<&'a Certificate>,
     /// `None` if the certificate's policy could not be rerun.
-    optimality: Option<Optimality>,
+    pub(crate) optimality: Option<Optimality>,
     pub(crate) symbols: Option<Symbols>,
 }
 

@@ -24,10 +24,12 @@ mod notation;
 mod number;
 mod page;
 mod plot;
+mod proposition;
 mod shell;
 mod symbols;
 mod table;
 mod timeline;
+mod typeset;
 mod unchecked;
 
 pub use decision::release_notes;

@@ -22,10 +22,13 @@ fn proved_range(cell: &CellSummary) -> String {
 }
 
 fn limit(cell: &CellSummary) -> String {
+    let at_least = if cell.status.limit_is_exact { "" } else { "at least " };
     match (cell.limit.as_ref().and_then(Bound::finite), &cell.growth) {
-        (Some(limit), _) if limit.to_string().len() <= LONGEST_LIMIT => limit.to_string(),
-        (Some(limit), _) => limit.decimal_down(4),
-        (None, Some(growth)) => format!("unbounded, like {growth}"),
+        (Some(limit), _) if limit.to_string().len() <= LONGEST_LIMIT => {
+            format!("{at_least}{limit}")
+        }
+        (Some(limit), _) => format!("{at_least}{}", limit.decimal_down(4)),
+        (None, Some(growth)) => format!("unbounded, {at_least}like {growth}"),
         (None, None) => String::new(),
     }
 }
@@ -53,11 +56,16 @@ pub fn table(summary: &Summary) -> Table {
     .overflow("theta", Overflow::Below("theta "))
     .overflow("gamma", Overflow::Below("gamma "));
     for cell in &summary.cells {
+        let estimate = cell.status.estimate_decimal;
+        let estimate =
+            estimate.map(|ratio| format!("a family that is not proved seems to near {ratio}"));
         let remark = match cell {
             CellSummary { exceeds_known_upper: true, .. } => "ABOVE THE PROVED BOUND",
             CellSummary { finished: false, .. } => "unfinished",
             CellSummary { needs_no_family: true, .. } => "no family is needed",
-            CellSummary { advice, .. } => advice.as_deref().unwrap_or_default(),
+            CellSummary { advice, .. } => {
+                estimate.as_deref().or(advice.as_deref()).unwrap_or_default()
+            }
         };
         table.row(&[
             &cell.label,

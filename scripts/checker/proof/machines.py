@@ -250,6 +250,14 @@ def visit(b: Backlogs, order: Formula, stay_per_job: Num = NOUGHT) -> Outcome:
     return outcome
 
 
+def is_seamless(b: Backlogs, is_oldest_first: bool, reads_release: bool = False) -> bool:
+    """Whether gated visits would now follow each other without a pause, and so serve what visits
+    of one job each do. They may shrink by a factor, which has no period."""
+    trains = [b.trains[place] for place in b.left]
+    are_alike = len(trains) == 1 and len(trains[0].size) == 1 and not reads_release
+    return all(train.queue == b.state["at"] for train in trains) and (is_oldest_first or are_alike)
+
+
 def polling_machine(member: Member, policy: Polling) -> Machine:
     table = policy.table_for(member.k)
     keeps_cycling = not policy.skip_empty and member.k > 1 and member.tau > 0
@@ -275,7 +283,10 @@ def polling_machine(member: Member, policy: Polling) -> Machine:
             entry = min(occupied, key=partial(rule_for, b, route)) - 1
         b.set_up(table[entry])
         state.update(visit=True, entry=entry, scan=(entry + 1) % len(table))
-        if policy.gated:
+        may_pause = policy.linger or keeps_cycling
+        if policy.gated and not may_pause and is_seamless(b, policy.order == "fcfs"):
+            state["limit"] = UNIT
+        elif policy.gated:
             state["gate"] = state["now"]
         if policy.linger:
             state["linger"] = state["now"]
@@ -310,9 +321,11 @@ def visit_machine(member: Member, policy: VisitPolicy) -> Machine:
             state["heading"] = 1 if queue > at else -1
         b.set_up(queue)
         after = Backlogs(member, state)
-        state |= {
-            key: rule_for(after, rules[key], queue) for key in RULES_OF_A_VISIT if key in rules
-        }
+        if policy.is_only_gated and is_seamless(b, "order" not in rules, policy.orders_by_release):
+            state["limit"] = UNIT
+        else:
+            given = [key for key in RULES_OF_A_VISIT if key in rules]
+            state |= {key: rule_for(after, rules[key], queue) for key in given}
         state["visit"], state["empty visits"] = True, state.get("empty visits", 0) + 1
         return queue, None
 

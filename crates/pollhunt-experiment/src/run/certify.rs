@@ -5,7 +5,8 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::anyhow;
-use pollhunt_family::{CheckedFamily, Family};
+use pollhunt_family::internal::USUAL_MEMBERS;
+use pollhunt_family::{CheckedFamily, Family, ProofStatus};
 use pollhunt_sim::{
     Baseline, Benchmark, Bound, Certificate, Checked, Class, Effort, Instance, Policy, PolicySpec,
     Rational,
@@ -18,8 +19,8 @@ use crate::Error;
 use crate::store::{FAMILY, Folder, Manifest};
 
 const CERTIFICATE: &str = "certificate.json";
-/// The members that are certified unless others are asked for.
-const USUAL_MEMBERS: [u64; 3] = [3, 10, 100];
+/// The solver mostly proves the optimum of a member with no more batches at once.
+const MOST_USUAL_BATCHES: usize = 300;
 
 /// A certificate that was written.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -54,27 +55,20 @@ pub struct CertifiedMember {
     pub certified: Certified,
 }
 
-/// A family's certified members, and its costs as formulas in n.
-///
-/// The formulas are checked at some n, and not proved for all.
+/// A family's certified members, and what is proved of it for all n.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct CertifiedFamily {
     /// In rising order of n.
     pub members: Vec<CertifiedMember>,
-    /// The policy's cost, if a formula was found.
-    pub online: Option<String>,
-    /// The cost of the family's offline order, of `srpt` or of the rival, if a formula was found.
-    pub offline: Option<String>,
-    /// What their ratio tends to as n grows.
+    /// Whether it is proved, and its costs or else why not.
+    #[serde(flatten)]
+    pub status: ProofStatus,
+    /// What the ratio of those costs tends to as n grows.
     pub limit: Option<Bound>,
     /// If that is infinite, the formula that the ratio grows like.
     pub growth: Option<String>,
-    /// The formulas speak only of the n that are at least this.
-    pub from: u64,
-    /// The formulas speak only of the n that are multiples of this.
-    pub multiple_of: u64,
-    /// Some of the n at which they were checked.
+    /// The n of the members that a checker simulates.
     pub checked_at: Vec<u64>,
     /// The path within the results folder of the family, which states all of this.
     pub family: String,
@@ -150,8 +144,8 @@ impl Runner<'_> {
         Ok(Certified::write(&checked, &folder, CERTIFICATE.to_owned())?)
     }
 
-    /// Certifies the `members` of a family, or three small ones if that is empty, and finds its
-    /// closed forms. The solver has `time` for each member. Nothing is written if one fails.
+    /// Certifies the `members` of a family, or three small ones if that is empty, and proves its
+    /// limit if it can. The solver has `time` for each member. Nothing is written if one fails.
     ///
     /// ```
     /// use pollhunt_experiment::Runner;
@@ -177,12 +171,12 @@ impl Runner<'_> {
     ) -> Result<CertifiedFamily, Error> {
         let mut chosen = valid_members(family, members)?;
         let checked = family.clone().with_closed_forms(&chosen)?;
-        if let Some(doubt) = checked.doubt() {
-            self.observer.note(&format!("no formula would be safe: {doubt}"));
-        }
         self.compare_with_stated(family, &checked);
         let stated = checked.family();
-        if members.is_empty() && checked.limit().is_some() {
+        // Members that the proof covers are the more telling, unless they are too large.
+        let first = stated.domain.next(1);
+        let is_short = stated.member_within(first, MOST_USUAL_BATCHES).is_ok();
+        if members.is_empty() && is_short && stated.check_member(first, true).is_ok() {
             chosen = valid_members(stated, &[])?;
         }
         let certify = |n: &u64| stated.certify(*n, &self.effort(time));
@@ -198,13 +192,10 @@ impl Runner<'_> {
         };
         Ok(CertifiedFamily {
             members: chosen.iter().zip(&certificates).map(write).collect::<anyhow::Result<_>>()?,
-            online: checked.online(),
-            offline: checked.offline(),
+            status: checked.status(),
             limit: checked.limit(),
             growth: checked.growth(),
-            from: stated.domain.next(1),
-            multiple_of: stated.domain.step,
-            checked_at: checked.checked_at().to_vec(),
+            checked_at: checked.checked_at(),
             family: FAMILY.to_owned(),
         })
     }
@@ -225,13 +216,14 @@ impl Runner<'_> {
         {
             let found = found.map_or("none".to_owned(), |limit| limit.to_string());
             self.observer
-                .warning(&format!("the file states the limit {stated}, but {found} was found"));
+                .warning(&format!("the file states the limit {stated}, but {found} is proved"));
         }
     }
 
     fn compare_with_order(&self, checked: &CheckedFamily, n: u64, member: &Checked) {
-        let (family, cost) = (checked.family(), &member.certificate().offline.cost);
-        let by_formula = checked.offline_at(n).filter(|_| family.domain.contains(n));
+        let cost = &member.certificate().offline.cost;
+        let proof = checked.proof().filter(|proof| proof.domain.contains(n) && !proof.is_exact);
+        let by_formula = proof.and_then(|proof| proof.offline.cost.at(n));
         if let Some(by_formula) = by_formula.filter(|by_formula| by_formula > cost) {
             self.observer.note(&format!(
                 "at n = {n} the solver found the offline cost {cost}, below the {by_formula} of the \

@@ -56,7 +56,7 @@ impl Certify<'_> {
         self.named(runner.certify_against(input.instance(), &policy, &baseline, time, self.out))
     }
 
-    /// Certifies some members of `family`, and finds its closed forms.
+    /// Certifies some members of `family`, and proves its limit if it can.
     pub fn family(&self, runner: &Runner, mut family: Family) -> Result<CertifiedFamily> {
         let (policy, baseline) =
             self.subject(runner, Some(family.policy.clone()), family.baseline())?;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use pollhunt_family::{CheckedFamily, Family};
 use pollhunt_sim::internal::{deserialize_result, pretty};
-use pollhunt_sim::{Bound, Certificate, Checked, Effort, Instance, Rational};
+use pollhunt_sim::{Certificate, Checked, Effort, Instance, Rational};
 use serde::{Deserialize, Serialize};
 
 use super::{FAMILY, WORST};
@@ -111,8 +111,8 @@ impl<'a> CellFolder<'a> {
             .map(|held| held.into_certificate().ratio)
     }
 
-    /// The cell's family, if it has one whose limit is above `ratio`, after checking that it is
-    /// about this cell and holds.
+    /// The cell's family, if it has one whose limit or estimate is above `ratio`, after checking that it
+    /// is about this cell and holds.
     pub fn family_above(&self, ratio: &Rational) -> Result<Option<CheckedFamily>> {
         let path = self.folder.join(FAMILY);
         if !path.exists() {
@@ -127,7 +127,7 @@ impl<'a> CellFolder<'a> {
             Ok(CheckedFamily::new(family)?)
         };
         let checked = check().with_context(|| path.display().to_string())?;
-        Ok((checked.limit() > Some(Bound::Finite(ratio.clone()))).then_some(checked))
+        Ok(checked.passes(ratio).then_some(checked))
     }
 
     pub fn write_family(&self, checked: &CheckedFamily) -> Result<()> {

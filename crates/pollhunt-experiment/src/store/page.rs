@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use pollhunt_family::{CheckedFamily, Family};
 use pollhunt_report::{Finding, KnownBound, Page};
 use pollhunt_search::internal::recheck_effort;
@@ -190,7 +190,8 @@ pub fn write_loose(folder: &Path, observer: &dyn Observer) -> Result<Reported> {
 fn family_finding(family: Family, path: &str, in_detail: bool) -> Result<Finding> {
     let checked = CheckedFamily::new(family)?;
     let family = checked.family();
-    let member = family.as_stated(&family.member(checked.best_member().0)?)?;
+    let (n, _) = checked.best_member().context("its members are all too large to show")?;
+    let member = family.as_stated(&family.member(n)?)?;
     Ok(loose_finding(&member, path.to_owned(), in_detail)?.with_family(&checked, path.to_owned()))
 }
 

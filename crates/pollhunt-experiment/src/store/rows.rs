@@ -25,7 +25,7 @@ pub struct Row {
     pub seconds: f64,
     pub finished: bool,
     pub limited_by: Option<Vec<String>>,
-    /// Its limit is above the ratio.
+    /// Its limit, or else its estimate, is above the ratio.
     pub family: Option<Arc<CheckedFamily>>,
     /// `None` unless the files agree with what the status says of it.
     pub family_search: Option<FamilySearch>,
@@ -36,8 +36,7 @@ impl Row {
     pub fn new(finding: Finding, family: Option<Arc<CheckedFamily>>, status: &Status) -> Self {
         let Status { evaluations, seconds, .. } = *status;
         let finished = status.finished && status.ratio == *finding.ratio();
-        let found = Bound::Finite(finding.ratio().clone());
-        let family = family.filter(|family| family.limit().is_some_and(|limit| limit > found));
+        let family = family.filter(|family| family.passes(finding.ratio()));
         let agrees = |search: &FamilySearch| (*search == FamilySearch::Found) == family.is_some();
         let family_search = status.family.filter(|search| finished && agrees(search));
         let limited_by = status.limited_by.clone();
@@ -222,6 +221,7 @@ impl<'a> Rows<'a> {
             family: row.family.as_ref().map(|_| cell.family_path()),
             limit: row.family.as_ref().and_then(|family| family.limit()),
             growth: row.family.as_ref().and_then(|family| family.growth()),
+            status: row.family.as_ref().map(|family| family.status()).unwrap_or_default(),
             needs_no_family: row.family_search == Some(FamilySearch::NoneNeeded),
             advice: None,
         };

@@ -1,5 +1,6 @@
 //! The table of all cells, as callers, `--json` and `summary.csv` have it.
 
+use pollhunt_family::ProofStatus;
 use pollhunt_sim::{Benchmark, Bound, Rational};
 use serde::Serialize;
 
@@ -121,12 +122,15 @@ pub struct CellSummary {
     pub limited_by: Vec<String>,
     /// Whether `ratio` is more than 1% below `known_lower`.
     pub below_known_lower: bool,
-    /// The path within the results folder of a family whose limit is above `ratio`.
+    /// The path within the results folder of a family whose limit or estimate is above `ratio`.
     pub family: Option<String>,
-    /// What that family's ratio tends to. Its costs are checked at some n, and not proved for all.
+    /// That family's limit, if it is proved.
     pub limit: Option<Bound>,
     /// If the limit is infinite, the formula in n that the ratio grows like.
     pub growth: Option<String>,
+    /// What else is proved of it, or why nothing is.
+    #[serde(flatten)]
+    pub status: ProofStatus,
     /// Whether no count, repeat, scale or gap of the worst instance was found to raise `ratio`.
     pub needs_no_family: bool,
     /// Why the true ratio is higher than a finished search found, and what to raise, in words.

@@ -27,13 +27,12 @@ pub enum Claim {
 impl Claim {
     /// What is stated and what the file has, if a valid file does not bear the claim out.
     pub fn fault(&self, verdict: &FileVerdict) -> Option<(String, String)> {
-        match (self, &verdict.ratio, &verdict.limit) {
+        match (self, &verdict.ratio, verdict.limit.as_ref().or(verdict.stated_limit.as_ref())) {
             (Self::Ratio(ratio), Some(proved), _) if proved < ratio => {
                 Some((ratio.to_string(), format!("proves only {proved}")))
             }
-            (Self::Limit(stated), _, limit) if limit.as_ref() < Some(stated) => {
-                let has =
-                    limit.as_ref().map_or("has none".into(), |limit| format!("has only {limit}"));
+            (Self::Limit(stated), _, limit) if limit < Some(stated) => {
+                let has = limit.map_or("has none".into(), |limit| format!("has only {limit}"));
                 Some((format!("the limit {stated}"), has))
             }
             _ => None,

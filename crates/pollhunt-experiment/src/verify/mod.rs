@@ -154,21 +154,15 @@ impl Runner<'_> {
             }
             Err(why) => return FileVerdict::new(name, Verdict::Invalid, why),
         };
-        let members: Vec<String> = checked.checked_at().iter().map(u64::to_string).collect();
-        let members = members.join(", ");
-        let reason = match checked.limit() {
-            Some(limit) => {
-                format!("a family with the limit {limit}: checked at n = {members}, not proved")
-            }
-            None => format!("a family with no stated limit: checked at n = {members}"),
-        };
         let Family { policy, rival, .. } = checked.family();
         FileVerdict {
-            ratio: Some(checked.best_member().1.clone()),
+            ratio: checked.best_member().map(|(_, ratio)| ratio.clone()),
             limit: checked.limit(),
+            stated_limit: checked.family().stated_limit().cloned(),
+            status: Some(checked.status()),
             rival: rival.as_ref().map(PolicySpec::label),
             formula: policy.formulas().map(|_| policy.label()),
-            ..FileVerdict::new(name, Verdict::Valid, reason)
+            ..FileVerdict::new(name, Verdict::Valid, in_a_sentence(&checked))
         }
     }
 
@@ -204,5 +198,21 @@ impl Runner<'_> {
             optimality: Some(checked.optimality()),
             ..FileVerdict::new(name, Verdict::Valid, reason)
         }
+    }
+}
+
+fn in_a_sentence(checked: &CheckedFamily) -> String {
+    let status = checked.status();
+    match checked.limit().zip(status.range()) {
+        Some((limit, range)) if status.limit_is_exact || limit.finite().is_none() => {
+            format!("a family with the limit {limit}, proved for {range}")
+        }
+        Some((limit, range)) => {
+            format!("a family with a limit of at least {limit}, proved for {range}")
+        }
+        None => format!(
+            "a family that holds for the members that were checked, and is not proved: {}",
+            status.why_not_proved.unwrap_or_default()
+        ),
     }
 }

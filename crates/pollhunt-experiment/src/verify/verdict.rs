@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use pollhunt_family::ProofStatus;
 use pollhunt_sim::{Bound, Optimality, Rational};
 use serde::{Serialize, Serializer};
 
@@ -49,8 +50,14 @@ pub struct FileVerdict {
     /// The ratio of a valid certificate, the lower bound of a valid strategy, the best ratio among
     /// the checked members of a valid family, or the highest in a valid proof if that is finite.
     pub ratio: Option<Rational>,
-    /// The limit of a valid family.
+    /// The limit of a valid family, if it is proved.
     pub limit: Option<Bound>,
+    /// What else is proved of a valid family, or why nothing is.
+    #[serde(flatten)]
+    pub status: Option<ProofStatus>,
+    /// The limit that its file states, which a listing may repeat.
+    #[serde(skip)]
+    pub(super) stated_limit: Option<Bound>,
     /// How it fared.
     pub result: Verdict,
     /// The policy of a valid certificate as it is safe to show, if the file itself defines it.
@@ -70,6 +77,8 @@ impl FileVerdict {
             reason: format!("{reason:#}"),
             ratio: None,
             limit: None,
+            status: None,
+            stated_limit: None,
             result,
             formula: None,
             rival: None,

@@ -1,9 +1,9 @@
-//! Exact algebra in the one variable n.
+//! Exact algebra in n and in the counters of repetitions.
 
-mod interpolate;
 mod polynomial;
 mod quotient;
+mod term;
 
-pub(crate) use interpolate::{Differences, interpolate};
-pub(crate) use polynomial::{Polynomial, Term};
-pub(crate) use quotient::Quotient;
+pub(crate) use polynomial::{Polynomial, SYMBOLS, Symbol};
+pub use quotient::Quotient;
+pub(crate) use term::Term;

@@ -1,81 +1,34 @@
-//! Sums of whole powers of n, negative ones too.
+//! Sums of products of whole powers: of n, negative ones too, and of a few other symbols.
 
-use std::collections::BTreeMap;
+use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, Mul, Sub};
 
-use pollhunt_sim::{Bound, Rational};
+use pollhunt_sim::Rational;
 
-/// `factor · n^power`.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Term {
-    /// The coefficient.
-    pub factor: Rational,
-    /// The exponent.
-    pub power: i32,
-}
+use super::Term;
 
-impl Term {
-    pub fn new(factor: impl Into<Rational>, power: i32) -> Self {
-        Self { factor: factor.into(), power }
-    }
+/// 0 is n. Each later one is a counter, whose range may depend on those before it.
+pub(crate) type Symbol = usize;
+pub(crate) const SYMBOLS: usize = 12;
+const NAMES: [&str; SYMBOLS] = ["n", "i", "j", "l", "m", "s", "t", "u", "v", "w", "x", "y"];
 
-    pub fn times(&self, other: &Self) -> Self {
-        Self::new(&self.factor * &other.factor, self.power + other.power)
-    }
+/// The exponent of each symbol.
+type Powers = [i16; SYMBOLS];
 
-    /// Its value at a positive `n`.
-    pub fn at(&self, n: &Rational) -> Rational {
-        &self.factor * n.pow(self.power)
-    }
-
-    /// `other` must not be zero.
-    pub fn over(&self, other: &Self) -> Self {
-        Self::new(&self.factor / &other.factor, self.power - other.power)
-    }
-
-    /// What it tends to as n grows, if its factor is not negative.
-    pub fn limit(&self) -> Bound {
-        match self.power {
-            0 => Bound::Finite(self.factor.clone()),
-            1.. if !self.factor.is_zero() => Bound::Infinite,
-            _ => Bound::Finite(Rational::ZERO),
-        }
-    }
-
-    /// The formula for its absolute value times `times`, which may be empty.
-    pub fn text(&self, times: &str) -> String {
-        let denominator = self.factor.denominator();
-        let numerator = self.factor.abs() * &denominator;
-        let side = |number: Rational, power: i32| {
-            let number = (number != Rational::ONE).then(|| number.to_string());
-            let power = match power {
-                ..=0 => None,
-                1 => Some("n".to_owned()),
-                _ => Some(format!("n^{power}")),
-            };
-            number.into_iter().chain(power).collect::<Vec<_>>()
-        };
-        let (mut above, below) = (side(numerator, self.power), side(denominator, -self.power));
-        above.extend((!times.is_empty()).then(|| times.to_owned()));
-        let above = if above.is_empty() { "1".to_owned() } else { above.join("*") };
-        match &below[..] {
-            [] => above,
-            [single] => format!("{above}/{single}"),
-            _ => format!("{above}/({})", below.join("*")),
-        }
-    }
-}
-
-/// Its factors by power. None is zero.
+/// Its terms, from the highest power of n down. No factor is zero.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Polynomial(BTreeMap<i32, Rational>);
+pub(crate) struct Polynomial(Vec<(Powers, Rational)>);
+
+fn powers_of(symbol: Symbol, power: i32) -> Powers {
+    let mut powers = [0; SYMBOLS];
+    powers[symbol] = power as i16;
+    powers
+}
 
 impl From<Term> for Polynomial {
-    fn from(term: Term) -> Self {
-        let mut polynomial = Self::default();
-        polynomial.add_term(term);
-        polynomial
+    fn from(Term { factor, power }: Term) -> Self {
+        Self(if factor.is_zero() { Vec::new() } else { vec![(powers_of(0, power), factor)] })
     }
 }
 
@@ -84,57 +37,119 @@ impl Polynomial {
         Term::new(value, 0).into()
     }
 
-    fn add_term(&mut self, Term { factor, power }: Term) {
-        let sum = self.0.remove(&power).unwrap_or_default() + factor;
-        if !sum.is_zero() {
-            self.0.insert(power, sum);
-        }
+    pub fn symbol(symbol: Symbol) -> Self {
+        Self(vec![(powers_of(symbol, 1), Rational::ONE)])
     }
 
     pub fn is_zero(&self) -> bool {
         self.0.is_empty()
     }
 
-    /// From the highest power down.
-    pub fn terms(&self) -> impl DoubleEndedIterator<Item = Term> {
-        self.0.iter().rev().map(|(power, factor)| Term::new(factor.clone(), *power))
+    /// From the highest power of n down, with any other symbol left out.
+    pub fn terms(&self) -> impl DoubleEndedIterator<Item = Term> + ExactSizeIterator {
+        self.0.iter().map(|(powers, factor)| Term::new(factor.clone(), powers[0].into()))
     }
 
     pub fn leading(&self) -> Option<Term> {
         self.terms().next()
     }
 
-    /// The highest power, or 0 if it is zero.
+    /// The highest power of n, or 0 if it is zero.
     pub fn degree(&self) -> i32 {
-        self.0.keys().next_back().copied().unwrap_or(0)
+        self.0.first().map_or(0, |(powers, _)| powers[0].into())
     }
 
-    /// The lowest power, or 0 if it is zero.
+    /// The lowest power of n, or 0 if it is zero.
     pub fn lowest(&self) -> i32 {
-        self.0.keys().next().copied().unwrap_or(0)
+        self.0.last().map_or(0, |(powers, _)| powers[0].into())
+    }
+
+    /// The largest size of an exponent, and about the digits of all factors together.
+    pub fn size(&self) -> (usize, usize) {
+        let powers = self.0.iter().flat_map(|(powers, _)| powers);
+        let most = powers.map(|power| power.unsigned_abs()).max().unwrap_or(0);
+        (most.into(), self.0.iter().map(|(_, factor)| factor.digits() + 1).sum())
+    }
+
+    /// The last symbol that it has, and n if it has none.
+    pub fn last_symbol(&self) -> Symbol {
+        let last = |powers: &Powers| powers.iter().rposition(|power| *power != 0);
+        self.0.iter().filter_map(|(powers, _)| last(powers)).max().unwrap_or(0)
+    }
+
+    /// What multiplies each power of a counter, from the power 0 on. There is at least one.
+    pub fn by_powers_of(&self, counter: Symbol) -> Vec<Self> {
+        let mut parts = vec![Self::default()];
+        for (mut powers, factor) in self.0.iter().cloned() {
+            let power = std::mem::take(&mut powers[counter]) as usize;
+            parts.resize(parts.len().max(power + 1), Self::default());
+            parts[power].0.push((powers, factor));
+        }
+        parts
     }
 
     pub fn times(&self, term: &Term) -> Self {
-        let terms = self.0.iter().filter(|_| !term.factor.is_zero());
-        Self(terms.map(|(power, factor)| (power + term.power, factor * &term.factor)).collect())
+        self * &term.clone().into()
     }
 
-    /// Its value at a positive `n`.
+    /// Its value at a positive `n`, if it has no other symbol.
     pub fn at(&self, n: &Rational) -> Rational {
-        self.0.iter().map(|(power, factor)| factor * n.pow(*power)).sum()
+        self.terms().map(|term| term.at(n)).sum()
     }
 
-    /// The quotient and remainder by a `divisor` that is not zero. Neither has a negative power.
-    pub(super) fn divided_by(&self, divisor: &Self) -> (Self, Self) {
-        let (mut quotient, mut rest) = (Self::default(), self.clone());
-        while let Some((top, bottom)) = rest.leading().zip(divisor.leading())
-            && top.power >= bottom.power
+    /// The quotient and the remainder, of lower degree, by a `divisor` in n alone that is not zero.
+    pub fn divided_by(&self, divisor: &Self) -> (Self, Self) {
+        let (mut quotient, mut rest) = (Vec::new(), self.clone());
+        let (highest, leading) = &divisor.0[0];
+        while let Some((mut powers, factor)) = rest.0.first().cloned()
+            && powers[0] >= highest[0]
         {
-            let term = top.over(&bottom);
-            rest = &rest - &divisor.times(&term);
-            quotient.add_term(term);
+            powers[0] -= highest[0];
+            let term = Self(vec![(powers, factor / leading)]);
+            rest = &rest - &(divisor * &term);
+            quotient.extend(term.0);
         }
-        (quotient, rest)
+        (Self(quotient), rest)
+    }
+
+    /// The greatest polynomial in n alone that divides both. `divisor` is one, with a constant term.
+    pub(super) fn common_factor(&self, divisor: &Self) -> Self {
+        if let counter @ 1.. = self.last_symbol() {
+            let parts = self.by_powers_of(counter);
+            return parts.iter().fold(divisor.clone(), |common, part| part.common_factor(&common));
+        }
+        let (mut common, mut rest) = (divisor.clone(), self.times(&Term::new(1, -self.lowest())));
+        while let Some(leading) = rest.leading() {
+            // Monic remainders keep the numbers short.
+            let monic = rest.times(&Term::new(Rational::ONE / leading.factor, 0));
+            (rest, common) = (common.divided_by(&monic).1, monic);
+        }
+        common
+    }
+
+    fn merged(&self, other: &Self, subtracts: bool) -> Self {
+        let mut sum = Vec::with_capacity(self.0.len() + other.0.len());
+        let (mut left, mut right) = (&self.0[..], &other.0[..]);
+        while let [(powers, factor), later @ ..] = right {
+            match left.first().map_or(Ordering::Less, |(own, _)| own.cmp(powers)) {
+                Ordering::Greater => {
+                    sum.push(left[0].clone());
+                    left = &left[1..];
+                    continue;
+                }
+                Ordering::Less => {
+                    sum.push((*powers, if subtracts { -factor } else { factor.clone() }));
+                }
+                Ordering::Equal => {
+                    let both = if subtracts { &left[0].1 - factor } else { &left[0].1 + factor };
+                    sum.extend((!both.is_zero()).then_some((*powers, both)));
+                    left = &left[1..];
+                }
+            }
+            right = later;
+        }
+        sum.extend_from_slice(left);
+        Self(sum)
     }
 }
 
@@ -142,9 +157,7 @@ impl Add for &Polynomial {
     type Output = Polynomial;
 
     fn add(self, other: Self) -> Polynomial {
-        let mut sum = self.clone();
-        other.terms().for_each(|term| sum.add_term(term));
-        sum
+        self.merged(other, false)
     }
 }
 
@@ -152,7 +165,7 @@ impl Sub for &Polynomial {
     type Output = Polynomial;
 
     fn sub(self, other: Self) -> Polynomial {
-        self + &other.times(&Term::new(-1, 0))
+        self.merged(other, true)
     }
 }
 
@@ -160,28 +173,39 @@ impl Mul for &Polynomial {
     type Output = Polynomial;
 
     fn mul(self, other: Self) -> Polynomial {
-        let mut product = Polynomial::default();
-        for term in other.terms() {
-            self.times(&term).terms().for_each(|term| product.add_term(term));
+        if self.0.len() < other.0.len() {
+            return other * self;
         }
-        product
+        let times = |(by, times): &(Powers, Rational)| {
+            let term = |(powers, factor): &(Powers, Rational)| {
+                (std::array::from_fn(|symbol| powers[symbol] + by[symbol]), factor * times)
+            };
+            Polynomial(self.0.iter().map(term).collect())
+        };
+        other.0.iter().map(times).reduce(|sum, part| &sum + &part).unwrap_or_default()
     }
 }
 
-/// As a formula, such as `n^2 + 2 + 1/n`.
+/// As a formula, such as `n^2 + 2*i + 1/n`.
 impl fmt::Display for Polynomial {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.is_zero() {
             return f.write_str("0");
         }
-        for (place, term) in self.terms().enumerate() {
+        for (place, (term, (powers, _))) in self.terms().zip(&self.0).enumerate() {
             let sign = match (place, term.factor.is_negative()) {
                 (0, false) => "",
                 (0, true) => "-",
                 (_, false) => " + ",
                 (_, true) => " - ",
             };
-            write!(f, "{sign}{}", term.text(""))?;
+            let counters =
+                NAMES.iter().zip(powers).skip(1).filter_map(|(name, power)| match power {
+                    0 => None,
+                    1 => Some((*name).to_owned()),
+                    _ => Some(format!("{name}^{power}")),
+                });
+            write!(f, "{sign}{}", term.text(&counters.collect::<Vec<_>>().join("*")))?;
         }
         Ok(())
     }

@@ -8,9 +8,9 @@ use std::collections::HashMap;
 use pollhunt_sim::{Benchmark, Bound, Rational};
 
 use super::Subject;
+use super::differences::Differences;
 use super::sketch::Sketch;
 use super::written::Written;
-use crate::algebra::Differences;
 use crate::costs::Costs;
 use crate::order::Order;
 

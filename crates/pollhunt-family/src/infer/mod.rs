@@ -2,10 +2,11 @@
 //!
 //! The instance is folded into a few entries, and each release is explained by the policy's
 //! decisions. Several guesses then turn its large numbers into powers of n. The best guesses are
-//! improved by small changes, each judged by its exact limit. Only the closed forms of the winner,
-//! found and rechecked like those of any family, are given out.
+//! improved by small changes, each judged by its exact limit. The winner is then proved like any
+//! other family.
 
 mod descent;
+mod differences;
 mod fold;
 mod measure;
 mod moves;
@@ -42,7 +43,8 @@ const NUDGE: i128 = 1_000_000_000;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub enum Inferred {
-    /// A family of the same kind, whose limit is above the certificate's ratio.
+    /// A family of the same kind, whose limit is above the certificate's ratio. If it is not proved,
+    /// its estimate is.
     Family(Box<CheckedFamily>),
     /// No count, repeat, scale or gap was found to raise the ratio.
     NoneNeeded,
@@ -63,6 +65,12 @@ struct Subject<'a> {
     is_sizeless: bool,
     tolerance: Rational,
     halt: &'a (dyn Fn() -> bool + Sync),
+}
+
+impl Subject<'_> {
+    fn has_own_code(&self) -> bool {
+        self.policy.is_own_code() || self.baseline.rival().is_some_and(PolicySpec::is_own_code)
+    }
 }
 
 /// Looks for a short family that is like the instance of `worst` and has a higher limit.
@@ -117,8 +125,14 @@ pub fn infer(worst: &Checked, tolerance: &Rational, halt: &(dyn Fn() -> bool + S
         return Inferred::NoneNeeded;
     }
     let higher = trials.into_iter().filter(|trial| trial.is_higher).collect();
-    let mut finalists = ranked(subject, higher).into_iter().take(FINALISTS).take_while(|_| !halt());
-    let family = finalists.find_map(|trial| stated(subject, &trial));
+    let finalists = ranked(subject, higher).into_iter().take(FINALISTS).take_while(|_| !halt());
+    let mut stated = finalists.filter_map(|trial| stated(subject, &trial));
+    let family = match stated.next() {
+        Some(first) if first.limit().is_none() && !subject.has_own_code() => {
+            stated.find(|family| family.limit().is_some()).or(Some(first))
+        }
+        first => first,
+    };
     family.map_or(Inferred::NotFound, |family| Inferred::Family(Box::new(family)))
 }
 
@@ -161,10 +175,8 @@ fn ranked(subject: &Subject, mut trials: Vec<Trial>) -> Vec<Trial> {
 
 fn stated(subject: &Subject, trial: &Trial) -> Option<CheckedFamily> {
     let family = trial.written.family(subject, &trial.sketch.order).ok()?;
-    let is_code = family.rival.iter().chain([&family.policy]).any(PolicySpec::is_own_code);
-    let reach = if is_code { Reach::QUICK_FOR_CODE } else { Reach::QUICK };
-    let checked = family.closed_forms_within(&[], reach).ok()?;
-    (checked.limit()? > Bound::Finite(subject.ratio.clone())).then_some(checked)
+    let checked = family.closed_forms_within(&[], Reach::QUICK).ok()?;
+    checked.passes(subject.ratio).then_some(checked)
 }
 
 /// Whether the ratio needs no gap, however small, and no pattern that the sketch only resembles.

@@ -283,14 +283,7 @@ impl Written {
                 p_max: p_max?,
                 groups: self.groups.iter().map(group).collect::<Result<_, _>>()?,
             },
-            order: Order {
-                steps: order
-                    .steps
-                    .iter()
-                    .map(renumbered)
-                    .filter(|step| !step.entries.is_empty())
-                    .collect(),
-            },
+            order: order.steps().map(renumbered).filter(|step| !step.entries.is_empty()).collect(),
             domain: Domain::ALL,
             claims: Claims::default(),
         })

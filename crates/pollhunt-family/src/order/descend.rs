@@ -23,11 +23,11 @@ impl Order {
         };
         let mut best = self.naming_each_once(&by_entry);
         let (mut least, mut tries) = (cost(&best), work / jobs.len());
-        let entries: Vec<usize> = best.steps.iter().flat_map(|step| step.entries.clone()).collect();
+        let entries: Vec<usize> = best.steps().flat_map(|step| step.entries.clone()).collect();
         let mut failures = 0;
         for entry in entries.iter().cycle() {
             let before = least;
-            for order in best.clone().with_moved(*entry, &by_entry).take(tries) {
+            for order in best.with_moved(*entry, &by_entry).take(tries) {
                 let cost = cost(&order);
                 if cost < least * (1.0 - LEAST_GAIN) {
                     (best, least) = (order, cost);
@@ -45,18 +45,23 @@ impl Order {
     /// With no partial step, and with just the entries that have batches.
     fn naming_each_once(&self, by_entry: &[Vec<usize>]) -> Self {
         let mut is_due: Vec<bool> = by_entry.iter().map(|batches| !batches.is_empty()).collect();
-        let whole = self.steps.iter().filter(|step| step.count.is_none()).cloned();
+        let whole = self.steps().filter(|step| step.count.is_none()).cloned();
         let mut steps: Vec<Step> = whole.chain((0..by_entry.len()).map(Step::of)).collect();
         steps.retain_mut(|step| {
             step.entries.retain(|entry| is_due.get_mut(*entry).is_some_and(std::mem::take));
             !step.entries.is_empty()
         });
-        Self { steps }
+        steps.into_iter().collect()
     }
 
     /// The orders with `entry` at another place, alone or joined to a step with a block.
-    fn with_moved(mut self, entry: usize, by_entry: &[Vec<usize>]) -> impl Iterator<Item = Self> {
-        self.steps.retain_mut(|step| {
+    fn with_moved<'a>(
+        &self,
+        entry: usize,
+        by_entry: &'a [Vec<usize>],
+    ) -> impl Iterator<Item = Self> + use<'a> {
+        let mut steps: Vec<Step> = self.steps().cloned().collect();
+        steps.retain_mut(|step| {
             step.entries.retain(|other| *other != entry);
             !step.entries.is_empty()
         });
@@ -64,20 +69,18 @@ impl Order {
         let ways = [false, true]
             .into_iter()
             .flat_map(|joins| [(joins, Sorting::Release), (joins, Sorting::Size)]);
-        let places = self.steps.len() + 1;
+        let places = steps.len() + 1;
         let moves = ways.flat_map(move |way| (0..places).map(move |place| (way, place)));
         moves.filter_map(move |((joins, by), place)| {
-            let joined = if joins { &self.steps.get(place)?.entries[..] } else { &[] };
+            let joined = if joins { &steps.get(place)?.entries[..] } else { &[] };
             let mut entries = [joined, &[entry]].concat();
             if (joins || by == Sorting::Size) && !entries.iter().any(repeats) {
                 return None;
             }
             entries.sort_unstable();
-            let mut order = self.clone();
-            order
-                .steps
-                .splice(place..place + usize::from(joins), [Step { entries, by, count: None }]);
-            Some(order)
+            let mut moved = steps.clone();
+            moved.splice(place..place + usize::from(joins), [Step { entries, by, count: None }]);
+            Some(moved.into_iter().collect())
         })
     }
 }

@@ -3,21 +3,32 @@
 //! Any order is a feasible schedule, so the ratio against it is never above the true one.
 
 mod descend;
-mod solved;
+mod find;
 
-use pollhunt_sim::internal::order_cost;
-use pollhunt_sim::{Batch, Error, Rational, Run};
+use std::cmp::Reverse;
+
+use pollhunt_sim::internal::{Real, order_cost};
+use pollhunt_sim::{Batch, Error, Rational, Run, limits};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::solved::{MOST_SOLVED, best_order, solved};
+pub(crate) use self::find::good_orders;
 use crate::formula::Formula;
 use crate::member::Member;
 
-/// Steps that are served one after another. What they leave follows entry by entry.
+/// Rounds that are served one after another. What they leave follows entry by entry.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Order {
-    /// The steps.
+    /// The rounds.
+    pub rounds: Vec<Round>,
+}
+
+/// Steps that are repeated, or one step that is not.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Round {
+    /// How often. It is rounded down, and may be negative.
+    pub repeat: Option<Formula>,
+    /// At least one.
     pub steps: Vec<Step>,
 }
 
@@ -49,6 +60,18 @@ impl Step {
     }
 }
 
+impl Round {
+    pub(crate) fn once(step: Step) -> Self {
+        Self { repeat: None, steps: vec![step] }
+    }
+}
+
+impl FromIterator<Step> for Order {
+    fn from_iter<I: IntoIterator<Item = Step>>(steps: I) -> Self {
+        Self { rounds: steps.into_iter().map(Round::once).collect() }
+    }
+}
+
 impl Member {
     /// The batches of each entry.
     fn batches_by_entry(&self) -> Vec<Vec<usize>> {
@@ -59,6 +82,11 @@ impl Member {
 }
 
 impl Order {
+    /// Each step once, whether or not it is repeated.
+    pub(crate) fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.rounds.iter().flat_map(|round| &round.steps)
+    }
+
     /// Entry after entry, by the mean place of their jobs among `runs`.
     pub(crate) fn like(runs: &[Run], entry_of: &[usize]) -> Self {
         let mut places = std::collections::BTreeMap::<usize, (f64, f64)>::new();
@@ -69,7 +97,7 @@ impl Order {
         let mut means: Vec<_> =
             places.into_iter().map(|(entry, (sum, jobs))| (sum / jobs, entry)).collect();
         means.sort_by(|a, b| a.0.total_cmp(&b.0));
-        Self { steps: means.into_iter().map(|(_, entry)| Step::of(entry)).collect() }
+        means.into_iter().map(|(_, entry)| Step::of(entry)).collect()
     }
 
     /// Pairs of a batch and a count, in the order of service.
@@ -80,30 +108,52 @@ impl Order {
         n: u64,
     ) -> Result<Vec<(usize, u64)>, Error> {
         let mut left: Vec<u64> = jobs.iter().map(|batch| batch.count).collect();
-        let (mut pieces, mut batches) = (Vec::with_capacity(jobs.len()), Vec::new());
-        let mut serve = |entries: &[usize], by: Sorting, mut most: u64| {
-            let named = entries.iter().filter_map(|entry| by_entry.get(*entry)).flatten();
-            batches.clear();
-            batches.extend(named.copied().filter(|batch| left[*batch] > 0));
-            batches.sort_by_key(|batch| {
-                let job = &jobs[*batch];
-                ((by == Sorting::Size).then_some(&job.processing), &job.release, *batch)
-            });
-            for batch in &batches {
-                let count = left[*batch].min(most);
-                (left[*batch], most) = (left[*batch] - count, most - count);
-                pieces.extend((count > 0).then_some((*batch, count)));
+        let mut pieces = Vec::with_capacity(jobs.len());
+        let rest = (0..by_entry.len()).map(|entry| Round::once(Step::of(entry)));
+        let rest: Vec<Round> = rest.collect();
+        for (index, Round { repeat, steps }) in self.rounds.iter().chain(&rest).enumerate() {
+            let whole = |formula: &Option<Formula>, key: &str| {
+                let place =
+                    |error: Error| error.at(format!("at n = {n}: offline_order[{index}].{key}"));
+                let value = formula.as_ref().map(|formula| formula.at(&n.into(), &Rational::ZERO));
+                let value = value.transpose().map_err(place)?;
+                Ok::<_, Error>(value.map(|value| value.floor().count_up()))
+            };
+            // For each step, its most jobs and its batches, the next one last.
+            let mut lists = Vec::new();
+            for Step { entries, by, count } in steps {
+                let named = entries.iter().filter_map(|entry| by_entry.get(*entry)).flatten();
+                let mut batches: Vec<usize> = named.copied().filter(|at| left[*at] > 0).collect();
+                batches.sort_by_key(|batch| {
+                    let job = &jobs[*batch];
+                    Reverse((
+                        (*by == Sorting::Size).then_some(&job.processing),
+                        &job.release,
+                        *batch,
+                    ))
+                });
+                lists.push((whole(count, "count")?.unwrap_or(u64::MAX), batches));
             }
-        };
-        for (index, Step { entries, by, count }) in self.steps.iter().enumerate() {
-            let most = count.as_ref().map(|count| count.at(&n.into(), &Rational::ZERO)).transpose();
-            let most = most
-                .map_err(|error| error.at(format!("at n = {n}: offline_order[{index}].count")))?;
-            let whole =
-                |most: Rational| most.floor().clamp(Rational::ZERO, u64::MAX.into()).to_integer();
-            serve(entries, *by, most.and_then(whole).map_or(u64::MAX, |most| most as u64));
+            for _ in 0..whole(repeat, "repeat")?.unwrap_or(1) {
+                let before = pieces.len();
+                for (most, batches) in &mut lists {
+                    let mut room = *most;
+                    while let Some(&batch) = batches.last().filter(|_| room > 0) {
+                        let count = left[batch].min(room);
+                        (left[batch], room) = (left[batch] - count, room - count);
+                        pieces.extend((count > 0).then_some((batch, count)));
+                        batches.pop_if(|batch| left[*batch] == 0);
+                    }
+                }
+                if pieces.len() > limits::RUNS {
+                    let cause = format!("past the limit of {} runs", limits::RUNS);
+                    return Err(Error::Limit(cause).at(format!("at n = {n}: offline_order")));
+                }
+                if pieces.len() == before {
+                    break;
+                }
+            }
         }
-        (0..by_entry.len()).for_each(|entry| serve(&[entry], Sorting::Release, u64::MAX));
         Ok(pieces)
     }
 

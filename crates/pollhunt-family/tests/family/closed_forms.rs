@@ -1,32 +1,17 @@
-//! Closed forms equal the simulator's costs at n that the fit never saw, or are not given.
+//! Families with known answers are proved, and false statements are refuted.
 
-use pollhunt_family::internal::Formula;
-use pollhunt_family::{CheckedFamily, Family};
-use pollhunt_sim::{Benchmark, Effort, Rational, simulate, solve};
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+use pollhunt_family::Family;
+use pollhunt_sim::{Benchmark, Effort, solve};
 use serde_json::{Value, json};
 
-fn family(policy: &str, setup: &str, jobs: Value) -> Family {
-    let class = json!({"queues": 3, "gamma": "inf", "theta": "inf"});
-    let file = json!({"format": 1, "kind": "family", "policy": policy, "class": class,
-        "setup": setup, "jobs": jobs});
-    Family::from_json(&file.to_string()).unwrap()
+use crate::common::{assert_holds, at, block, entry, file, proved, read, recheck, stated};
+
+fn text(path: &str) -> String {
+    std::fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
-fn entry(queue: usize, release: &str, size: &str, count: &str) -> Value {
-    json!({"queue": queue, "release": release, "processing": size, "count": count})
-}
-
-fn at(formula: Option<String>, n: u64) -> Rational {
-    Formula::new(&formula.unwrap(), false).unwrap().at(&n.into(), &Rational::ZERO).unwrap()
-}
-
-#[track_caller]
-fn assert_online_holds(checked: &CheckedFamily, n: u64) {
-    let family = checked.family();
-    let cost = simulate(&family.instance(n).unwrap(), &family.policy).unwrap().cost;
-    assert_eq!(at(checked.online(), n), cost, "at n = {n} of {}", family.to_json());
+fn golden(name: &str) -> Family {
+    Family::from_json(&text(&format!("tests/golden/{name}"))).unwrap()
 }
 
 #[test]
@@ -37,15 +22,11 @@ fn the_shipped_families_have_the_limits_of_the_paper() {
         ("proposition-6", "inf", Some("2*n/3")),
         ("theorem-7", "inf", Some("2*n/3")),
     ] {
-        let path = format!("{}/../../configs/families/{name}.json", env!("CARGO_MANIFEST_DIR"));
-        let family = Family::from_json(&std::fs::read_to_string(path).unwrap()).unwrap();
-        let checked = family.with_closed_forms(&[]).unwrap();
+        let family = Family::from_json(&text(&format!("../../configs/families/{name}.json")));
+        let checked = family.unwrap().with_closed_forms(&[]).unwrap();
         assert_eq!(checked.limit(), Some(limit.parse().unwrap()), "{name}");
         assert_eq!(checked.growth().as_deref(), growth, "{name}");
-        assert!(checked.checked_at().iter().any(|n| *n >= 10_000), "{name}");
-        for n in [7, 13, 1_237] {
-            assert_online_holds(&checked, n);
-        }
+        assert_holds(&checked, 1_237);
         for n in [7, 13] {
             let instance = checked.family().instance(n).unwrap();
             let best = solve(&instance, Benchmark::Opt, &Effort::default()).unwrap();
@@ -55,111 +36,161 @@ fn the_shipped_families_have_the_limits_of_the_paper() {
 }
 
 #[test]
-fn formulas_that_hold_only_from_some_n_say_so() {
+fn the_reference_families_have_their_costs_and_limits() {
+    for row in text("tests/golden/limits.csv").lines().skip(1) {
+        let [name, online, limit, _] = row.split(',').collect::<Vec<_>>()[..] else { panic!() };
+        let checked = golden(name).with_closed_forms(&[]).unwrap();
+        if limit.is_empty() {
+            let why = checked.status().why_not_proved.unwrap();
+            assert_eq!(why, "the visits to queue 1 grow by a factor each time");
+            assert_eq!((checked.online(), checked.limit()), (None, None));
+            continue;
+        }
+        assert_eq!(checked.online().unwrap(), online);
+        assert_eq!(checked.limit().unwrap().to_string(), limit);
+        assert_eq!(recheck(&stated(&checked)).unwrap().status(), checked.status());
+    }
+}
+
+#[test]
+fn a_stored_limit_that_fails_only_past_a_million_jobs_is_refuted() {
+    let error =
+        recheck(&text("tests/golden/stored-false-limit.json").parse().unwrap()).unwrap_err();
+    assert!(error.to_string().contains("the cost is 2*n^2 + 13*n"), "{error}");
+}
+
+#[test]
+fn from_is_lowered_as_far_as_the_formulas_hold() {
     // Up to n = 40 the crowd's jobs are the shorter ones, or tie and are older.
-    let jobs = json!([entry(1, "0", "n", "n"), entry(2, "0", "40", "1")]);
-    let checked = family("spt", "0", jobs).with_closed_forms(&[]).unwrap();
-    assert_eq!(checked.family().domain.from, 40);
-    (40..45).for_each(|n| assert_online_holds(&checked, n));
+    let checked = proved("spt", "0", json!([entry(1, "0", "n", "n"), entry(2, "0", "40", "1")]));
+    assert_eq!(checked.status().from, Some(40));
+    (40..45).for_each(|n| assert_holds(&checked, n));
+    let checked = golden("late-limit.json").with_closed_forms(&[]).unwrap();
+    assert_eq!(checked.status().from, Some(10_000_001));
 }
 
 #[test]
 fn formulas_that_hold_only_on_multiples_say_so() {
     let jobs = json!([entry(1, "0", "1", "n"), entry(2, "0", "1", "n")]);
-    let checked = family("limited:limit=7", "n", jobs).with_closed_forms(&[]).unwrap();
-    assert_eq!(checked.family().domain.step, 7);
-    [7, 77, 707].into_iter().for_each(|n| assert_online_holds(&checked, n));
+    let checked = proved("limited:limit=7", "n", jobs);
+    assert_eq!(checked.status().multiple_of, Some(7));
+    [7, 77, 707].into_iter().for_each(|n| assert_holds(&checked, n));
 }
 
 #[test]
 fn a_cost_may_have_n_below_the_line() {
-    let jobs = json!([entry(1, "1 + 1/(n + 1)", "1", "n")]);
-    let checked = family("fcfs", "0", jobs).with_closed_forms(&[]).unwrap();
+    let checked = proved("fcfs", "0", json!([entry(1, "1 + 1/(n + 1)", "1", "n")]));
     assert_eq!(checked.limit(), Some("1".parse().unwrap()));
-    assert_online_holds(&checked, 987_654);
-}
-
-#[test]
-fn no_formula_is_given_where_none_fits() {
-    for size in ["2^n", "if(n < 10^17, 1, n)"] {
-        let jobs = json!([entry(1, "0", size, "1"), entry(2, "0", "1", "1")]);
-        let checked = family("fcfs", "1", jobs).with_closed_forms(&[5]).unwrap();
-        assert_eq!((checked.online(), checked.offline(), checked.limit()), (None, None, None));
-        assert_eq!(checked.checked_at(), [5]);
-    }
+    assert_holds(&checked, 987_654);
 }
 
 #[test]
 fn a_change_at_a_large_n_decides_the_limit() {
     // The setup overtakes the crowd's work only at n = 10^6.
     let jobs = json!([entry(1, "0", "1", "1"), entry(2, "0", "1", "n")]);
-    let checked = family("exhaustive", "n^2 / 10^6", jobs).with_closed_forms(&[]).unwrap();
-    assert_eq!(checked.limit(), Some("2".parse().unwrap()));
+    assert_eq!(proved("exhaustive", "n^2 / 10^6", jobs).limit(), Some("2".parse().unwrap()));
+    // The stream reaches the crowd's release only at n = 10^7.
+    let jobs = json!([block("n", &[entry(1, "i", "1", "1")]), entry(2, "10^7", "1", "n")]);
+    assert!(proved("exhaustive", "1", jobs).status().from.unwrap() > 9_999_000);
 }
 
 #[test]
-fn no_formula_is_given_while_a_stream_has_yet_to_reach_a_late_release() {
-    let stream = json!({"repeat": "n", "jobs": [entry(1, "i", "1", "1")]});
-    let jobs = json!([stream, entry(2, "10^7", "1", "n")]);
-    let checked = family("exhaustive", "1", jobs).with_closed_forms(&[3]).unwrap();
-    assert_eq!((checked.online(), checked.limit()), (None, None));
-    assert!(checked.doubt().unwrap().contains("below the release of jobs[1]"));
+fn each_kind_of_pattern_is_followed() {
+    let stream = |release, size, count| block("n", &[entry(2, release, size, count)]);
+    let crowd = entry(1, "0", "1", "n");
+    for (kind, policy, setup, jobs) in [
+        ("a period in a period", "exhaustive", "1", json!([stream("3*n*i", "1", "n"), crowd])),
+        ("idle laps", "gated:skip_empty=false", "1", json!([stream("n*i", "1", "1")])),
+        ("growing sizes", "spt", "1", json!([stream("0", "1 + i/n", "1"), crowd])),
+        ("served from the back", "spt", "1", json!([stream("0", "2 - i/n", "2"), crowd])),
+        ("falling releases", "fcfs", "1", json!([stream("3*(n - i)", "1", "1"), crowd])),
+        ("gated visits that halve", "gated", "4", json!([crowd, stream("2*i", "1", "1")])),
+        ("few phases", "doubling", "n", json!([crowd, stream("2*i", "1", "1")])),
+        ("few plans", "penalised", "n^2", json!([crowd, stream("2*i", "3", "1")])),
+        ("behind SRPT", "om", "3", json!([entry(1, "0", "2", "n"), stream("3*i", "1/2", "2")])),
+    ] {
+        let checked = proved(policy, setup, jobs);
+        let status = checked.status();
+        assert_eq!(status.why_not_proved, None, "{kind}");
+        assert_holds(&checked, checked.family().domain.next(status.from.unwrap() + 90));
+    }
+}
+
+#[test]
+fn what_is_not_proved_has_a_cause_and_no_limit() {
+    let crowd = entry(2, "0", "1", "n");
+    for (policy, other, words) in [
+        ("fcfs", entry(1, "0", "2^n", "1"), "jobs[1].processing: an exponent"),
+        ("fcfs", entry(1, "0", "if(n < 10^19, 1, n)", "1"), "holds for no n up to"),
+        (
+            "fcfs",
+            block("n", &[entry(1, "i^2", "1", "1")]),
+            "jobs[1].jobs[0] does not repeat evenly",
+        ),
+        ("doubling", entry(1, "0", "1", "1"), "the number of its phases grows with n"),
+    ] {
+        let checked =
+            read(&file(policy, "1", json!([crowd, other]))).with_closed_forms(&[5]).unwrap();
+        let status = checked.status();
+        assert!(status.why_not_proved.as_ref().unwrap().contains(words), "{status:?}");
+        assert_eq!((checked.limit(), status.online, status.from), (None, None, None));
+        assert_eq!((checked.checked_at(), &stated(&checked)["limit"]), (vec![5], &Value::Null));
+    }
+}
+
+#[test]
+fn an_offline_order_repeats_steps_where_the_setup_grows() {
+    let jobs = [entry(1, "n*i", "1", "1"), entry(2, "n*i", "1", "1")];
+    let checked = proved("fcfs", "n", json!([block("n", &jobs)]));
+    assert!(stated(&checked)["offline_order"][0]["steps"].is_array());
+    // No job can end before its release, and the policy needs 2n for each pair.
+    assert_eq!(
+        (checked.limit().unwrap().to_string(), checked.status().offline_plus),
+        ("2".into(), None)
+    );
+    assert_holds(&checked, checked.family().domain.next(100));
+}
+
+#[test]
+fn a_limit_is_exact_only_where_the_optimum_is_bounded_below() {
+    for (name, is_exact) in [("starved.json", true), ("late-limit.json", false)] {
+        let checked = golden(name).with_closed_forms(&[]).unwrap();
+        assert_eq!(checked.status().limit_is_exact, is_exact, "{name}");
+    }
+    let mut weak: Value = text("tests/golden/alternating.json").parse().unwrap();
+    weak["offline"] = "13*n^2/2 + n/2 + 5".into();
+    weak["from"] = 5.into();
+    let status = recheck(&weak).map(|checked| checked.status());
+    assert_eq!(status.map(|status| (status.proved, status.limit_is_exact)), Ok((true, false)));
 }
 
 #[test]
 fn each_false_statement_is_refuted() {
     let jobs = json!([entry(1, "0", "1", "1"), entry(2, "0", "1", "n")]);
-    let checked = family("exhaustive", "n^2", jobs).with_closed_forms(&[]).unwrap();
-    let file: Value = serde_json::from_str(&checked.family().to_json()).unwrap();
-    let recheck = |file: &Value| CheckedFamily::new(Family::from_json(&file.to_string())?);
-    assert_eq!(recheck(&file).unwrap().limit(), checked.limit());
-    let zero_where_checked: String =
-        checked.checked_at().iter().map(|n| format!("(n - {n}) * ")).collect();
-    let online = checked.online().unwrap();
-    for (key, value, words) in [
-        ("limit", json!("3"), "tend to 2"),
-        ("online", json!(format!("{online} + 1")), "online gives"),
-        ("online", json!(format!("{online} + {zero_where_checked}1/n^9")), "online gives"),
-        ("offline_order", json!([0, 1]), "offline gives"),
-        ("policy", json!("exhaustive:routing=longest-queue"), "online gives"),
-        ("class", json!({"queues": 3, "gamma": 1, "theta": 1000}), "setup"),
-        ("multiple_of", json!(7), "rules out"),
-        ("offline", Value::Null, "give none"),
+    let plain = stated(&proved("exhaustive", "n^2", jobs));
+    let [late, starved] = ["late-limit.json", "starved.json"]
+        .map(|name| stated(&golden(name).with_closed_forms(&[]).unwrap()));
+    for (file, key, value, words) in [
+        (&plain, "limit", json!("3"), "tend to 2"),
+        (&plain, "offline_order", json!([0, 1]), "offline gives"),
+        (&plain, "policy", json!("exhaustive:routing=longest-queue"), "online gives"),
+        (&plain, "class", json!({"queues": 3, "gamma": 1, "theta": 1e12}), "setup"),
+        (&plain, "multiple_of", json!(7), "rules out"),
+        (&plain, "offline", Value::Null, "give none"),
+        (&plain, "offline_plus", json!("O(n^2.5)"), "offline_plus is"),
+        (&late, "from", json!(10_000_000), "at n = 10000000: online gives"),
+        (&late, "from", json!(1), "online gives"),
+        (&starved, "offline_plus", json!("O(n^1)"), "Lemma M gives O(n^1.5)"),
+        (&starved, "offline_plus", json!("O(n^2)"), "offline_plus is"),
+        (&starved, "offline_plus", Value::Null, "offline gives"),
     ] {
         let mut forged = file.clone();
         forged[key] = value;
         let error = recheck(&forged).unwrap_err().to_string();
         assert!(error.contains(words), "{key}: {error}");
     }
-}
-
-fn any_entry() -> impl Strategy<Value = Value> {
-    let pick = |choices: &'static [&'static str]| prop::sample::select(choices);
-    let release = pick(&["0", "1", "n", "n + 1/n", "2*n^2", "5/2"]);
-    (1..=3usize, release, pick(&["1", "2", "n", "7/3"]), pick(&["1", "2", "n", "3*n"]))
-        .prop_map(|(queue, release, size, count)| entry(queue, release, size, count))
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 40,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
-    #[test]
-    fn a_formula_that_is_given_holds_at_other_n(
-        policy in prop::sample::select(&["exhaustive", "gated", "fcfs", "spt", "om", "shifted-spt"][..]),
-        setup in prop::sample::select(&["0", "1", "n", "n^2"][..]),
-        jobs in prop::collection::vec(any_entry(), 1..4),
-        n in 20..3_000u64,
-    ) {
-        let checked = family(policy, setup, jobs.into()).with_closed_forms(&[]).unwrap();
-        prop_assume!(checked.limit().is_some());
-        let n = checked.family().domain.next(n);
-        assert_online_holds(&checked, n);
-        let member = checked.family().certify(n, &Effort::default().work(0)).unwrap();
-        prop_assert!(member.certificate().offline.cost <= at(checked.offline(), n));
-    }
+    let jobs = json!([entry(1, "0", "1", "n"), entry(2, "0", "1", "n")]);
+    let mut forged = stated(&proved("limited:limit=7", "n", jobs));
+    forged["multiple_of"] = json!(1);
+    assert!(recheck(&forged).unwrap_err().to_string().contains("online gives"));
 }

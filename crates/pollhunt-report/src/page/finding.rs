@@ -1,6 +1,6 @@
 //! What the report says of one certificate.
 
-use pollhunt_family::CheckedFamily;
+use pollhunt_family::{CheckedFamily, ProofStatus};
 use pollhunt_proof::CheckedProof;
 use pollhunt_sim::{Baseline, Bound, Checked, Class, Rational};
 
@@ -43,7 +43,7 @@ pub(crate) struct Limit {
     pub value: Bound,
     pub growth: Option<String>,
     pub path: String,
-    pub checked_at: Vec<u64>,
+    pub status: ProofStatus,
     pub figure: Option<String>,
 }
 
@@ -68,14 +68,14 @@ impl Finding {
     }
 
     /// The same with the limit of the family at `path`, and with its figure if the finding is in
-    /// detail. A family with no limit adds nothing.
+    /// detail. A family that is not proved adds nothing.
     pub fn with_family(self, checked: &CheckedFamily, path: String) -> Self {
         let exhibit = self.section.as_ref().and_then(|_| FamilyExhibit::of(checked, None).ok());
         let family = checked.limit().map(|value| Limit {
             value,
             growth: family::growth(checked),
             path,
-            checked_at: checked.checked_at().to_vec(),
+            status: checked.status(),
             figure: exhibit.map(|exhibit| exhibit.svg()),
         });
         Self { family, ..self }

@@ -1,5 +1,6 @@
 //! The report as the strings that its template prints.
 
+use pollhunt_family::ProofStatus;
 use pollhunt_sim::{Bound, Rational};
 use serde::Serialize;
 
@@ -68,7 +69,7 @@ struct FamilyView<'a> {
     growth: Option<&'a str>,
     path: &'a str,
     link: String,
-    checked_at: &'a [u64],
+    status: &'a ProofStatus,
     figure: Option<&'a str>,
 }
 
@@ -155,7 +156,7 @@ fn family(limit: &Limit) -> FamilyView<'_> {
         growth: limit.growth.as_deref(),
         path: &limit.path,
         link: relative_link(&limit.path),
-        checked_at: &limit.checked_at,
+        status: &limit.status,
         figure: limit.figure.as_deref(),
     }
 }

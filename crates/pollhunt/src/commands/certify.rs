@@ -16,11 +16,11 @@ use crate::progress::Terminal;
 use crate::signals::Stop;
 use crate::table::{Overflow, Table, short_exact};
 
-/// Certify the ratio of your own instance, or find the limit of a family of instances
+/// Certify the ratio of your own instance, or prove the limit of a family of instances
 ///
 /// An instance gets a certificate in the smallest class that holds it. A family is an instance
-/// whose numbers are formulas in n. It gets certificates for some n, both costs as formulas, and
-/// the limit of their ratio. The formulas are checked at several n, and are not proved.
+/// whose numbers are formulas in n. It gets certificates for some n, and a proof for all large n
+/// of both costs and of the limit of their ratio. If there is no proof, the output says why.
 #[derive(clap::Args)]
 #[command(
     mut_arg("file", |file| file.help("An instance, certificate or family (JSON), or a job log; `-` is standard input")),
@@ -113,32 +113,30 @@ fn certificates<'a>(
     table
 }
 
-fn family_text(family: &CertifiedFamily) -> String {
-    let CertifiedFamily { members, online, offline, from, multiple_of, .. } = family;
+fn family_text(CertifiedFamily { members, status, limit, growth, .. }: &CertifiedFamily) -> String {
     let table =
         certificates(">n", members.iter().map(|member| (member.n.to_string(), &member.certified)));
-    let cost = |formula: &Option<String>| formula.clone().unwrap_or("no formula fits".into());
-    let limit = match (&family.limit, &family.growth) {
-        (_, Some(growth)) => format!("inf: the ratio is unbounded, and grows like {growth}"),
-        (Some(limit), _) => limit.to_string(),
-        (None, _) => "unknown".to_owned(),
-    };
-    let mut text = format!(
-        "{table}\nonline   {}\noffline  {}\nlimit    {limit}\n\nEach member is certified.",
-        cost(online),
-        cost(offline)
-    );
-    if online.is_some() || offline.is_some() {
-        let multiples = if *multiple_of > 1 {
-            format!(" that are multiples of {multiple_of}")
-        } else {
-            String::new()
-        };
-        let checked: Vec<String> = family.checked_at.iter().map(u64::to_string).collect();
-        text += &format!(
-            " The formulas are for the n >= {from}{multiples}.\nThey are checked at n = {} and others, not proved.",
-            checked.join(", ")
+    let (Some(online), Some(offline), Some(limit), Some(range)) =
+        (&status.online, &status.offline, limit, status.range())
+    else {
+        let estimate = status.estimate_decimal.map_or(String::new(), |ratio| {
+            format!(
+                "\nThe members' ratios seem to near {ratio}, which is an estimate and no bound."
+            )
+        });
+        let why = status.why_not_proved.as_deref().unwrap_or_default();
+        return format!(
+            "{table}\nEach member is certified. The family is not proved: {why}.{estimate}\n"
         );
-    }
-    text + "\n"
+    };
+    let at_least = if status.limit_is_exact { "" } else { "at least " };
+    let limit = match growth {
+        Some(growth) => format!("inf: the ratio is unbounded, and grows {at_least}like {growth}"),
+        None => format!("{at_least}{limit}"),
+    };
+    let plus = status.offline_plus.as_ref().map_or(String::new(), |term| format!(" + {term}"));
+    format!(
+        "{table}\nonline   {online}\noffline  {offline}{plus}\nlimit    {limit}\n\n\
+         Each member is certified. Both costs are proved for {range}.\n"
+    )
 }

@@ -17,7 +17,7 @@ enum Kind {
     Svg,
     /// The same figure, to \input in LaTeX with the tikz package
     Tikz,
-    /// A booktabs table of the instance, or the proposition of a family
+    /// A proposition with its proof, or a booktabs table of a bare instance
     Latex,
     /// The instance, which reads back unchanged
     Csv,
@@ -42,7 +42,8 @@ pub struct Args {
     /// How long to spend on a certificate's claim that its offline schedule is optimal
     #[arg(long, value_name = "TIME", default_value = "10s", value_parser = parse_duration)]
     time: Duration,
-    /// Leave out the title, for a figure or table that gets a caption
+    /// Leave out the title, for a figure or table that gets a caption. A certificate's LaTeX is then
+    /// its table alone
     #[arg(long)]
     no_title: bool,
     /// Draw or write the family's instance for this n [default: a small one is drawn]
@@ -58,7 +59,8 @@ impl Args {
         let format = match self.kind()? {
             Kind::Svg => ExportFormat::Svg,
             Kind::Tikz => ExportFormat::Tikz,
-            Kind::Latex => ExportFormat::Latex,
+            Kind::Latex if self.no_title => ExportFormat::Latex,
+            Kind::Latex => ExportFormat::Proposition,
             Kind::Csv => ExportFormat::Csv,
             Kind::Json => ExportFormat::Json,
         };

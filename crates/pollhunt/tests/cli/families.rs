@@ -1,17 +1,13 @@
 //! `certify`, and families in `search`, `verify`, `export` and the second checker.
 
-use crate::common::{INSTANCE, Outcome, Scratch, checkout, exact};
+use crate::common::{INSTANCE, Scratch, checkout, exact};
 use serde_json::{Value, json};
 
 fn with_families() -> Scratch {
     let scratch = Scratch::new();
     scratch.copy(&checkout().join("configs/families"), "in");
-    scratch.copy(&checkout().join("scripts/check_certificate.py"), "check.py");
+    scratch.copy(&checkout().join("crates/pollhunt-family/tests/golden"), "golden");
     scratch
-}
-
-fn second_checker(scratch: &Scratch, path: &str) -> Outcome {
-    scratch.shell(&format!("python3 check.py {path}"))
 }
 
 /// Writes `a.json`: the file `from` with a value at a JSON pointer.
@@ -33,7 +29,7 @@ fn an_instance_is_certified_as_it_is_in_its_smallest_class() {
     let batch = json!({"queue": 2, "release": "4", "processing": "1", "count": 2});
     assert_eq!(file["instance"]["jobs"], json!([batch]));
     scratch.run("verify out").exits(0);
-    second_checker(&scratch, "out").exits(0);
+    scratch.second_checker("out").exits(0);
 
     scratch.run("certify a.json --out other").exits(2).says(&["a.json", "--policy"]);
     scratch.run("certify a.json --policy om --out out").exits(2);
@@ -51,19 +47,33 @@ fn a_family_gets_members_and_closed_forms_that_both_checkers_accept() {
         let file = scratch.read_json(format!("out/{}", member["certificate"].as_str().unwrap()));
         assert_eq!(file["ratio"], member["ratio"]);
     }
-    assert!(scratch.run("verify out").exits(0).stdout.contains("not proved"));
-    assert!(second_checker(&scratch, "out").exits(0).stdout.contains("the limit 4"));
+    assert!(scratch.run("verify out").exits(0).stdout.contains("limit 4, proved for every n >= 1"));
+    assert!(
+        scratch
+            .second_checker("out")
+            .exits(0)
+            .stdout
+            .contains("at least 4, proved for every n >= 1")
+    );
 }
 
 #[test]
-fn members_are_given_where_no_formula_fits() {
+fn a_family_that_is_not_proved_has_members_a_cause_and_no_limit() {
     let scratch = with_families();
     edit(&scratch, "in/theorem-7.json", "/jobs/0/processing", json!("2^n"));
     let found = scratch.json("certify a.json --n 9 --out out");
     assert_eq!([&found["online"], &found["offline"], &found["limit"]], [&Value::Null; 3]);
     assert!(exact(&found["members"][0]["ratio"]) > 1.into());
-    assert!(scratch.run("certify a.json --out out").exits(0).stdout.contains("no formula fits"));
-    second_checker(&scratch, "out").exits(0);
+    assert!(
+        scratch.run("certify a.json --out out").exits(0).stdout.contains("not proved: jobs[0]")
+    );
+    assert!(scratch.second_checker("out").exits(0).stdout.contains("not proved"));
+    for found in [found, scratch.json("verify out/family.json")["files"][0].take()] {
+        assert_eq!([&found["proved"], &found["from"]], [&json!(false), &Value::Null]);
+        assert!(found["why_not_proved"].as_str().unwrap().contains("exponent"));
+    }
+    let proposition = scratch.run("export out/family.json --format latex").exits(0).stdout;
+    assert!(proposition.contains("Nothing is proved of the family"), "{proposition}");
 }
 
 #[test]
@@ -88,7 +98,7 @@ fn a_bad_family_is_refused_with_the_place_and_the_n() {
     }
     // The members that were asked for are in the class, but the large ones are not.
     edit(&scratch, "in/fcfs.json", "/setup", json!("n/100"));
-    scratch.run("certify a.json --n 5 --out out").exits(2).says(&["setup", "n = 1000"]);
+    scratch.run("certify a.json --n 5 --out out").exits(2).says(&["setup", "n = 401"]);
     edit(&scratch, "in/fcfs.json", "/setup", json!("2n"));
     scratch.run("certify a.json --out out").exits(2).says(&["setup", "column 2", "`*`"]);
 }
@@ -108,9 +118,29 @@ fn both_checkers_reject_a_forged_family() {
     ] {
         edit(&scratch, "out/family.json", pointer, value);
         scratch.run("verify a.json").exits(1);
-        second_checker(&scratch, "a.json").exits(1);
+        scratch.second_checker("a.json").exits(1);
         assert_ne!(scratch.run("export a.json --format latex").status, Some(0), "{pointer}");
     }
+}
+
+#[test]
+fn both_checkers_prove_the_reference_families_and_refute_a_fitted_limit() {
+    let scratch = with_families();
+    for (name, limit) in [("late-switch", "1"), ("alternating", "5/2"), ("hidden-crowd", "38/17")] {
+        let found = scratch.json(&format!("certify golden/{name}.json --n 4 --out {name}"));
+        assert_eq!([&found["proved"], &found["limit"]], [&json!(true), &json!(limit)]);
+        let rechecked = scratch.json(&format!("verify {name}/family.json"))["files"][0].take();
+        for key in ["proved", "limit", "online", "offline", "offline_plus", "from", "multiple_of"] {
+            assert_eq!(rechecked[key], found[key], "{name}: {key}");
+        }
+        let second = scratch.second_checker(name).exits(0).stdout;
+        assert!(second.contains(&format!("at least {limit}, proved")), "{second}");
+    }
+    let figure = scratch.run("export alternating/family.json --format svg").exits(0).stdout;
+    assert!(figure.contains("tends to 2.5"), "{figure}");
+    scratch.run("verify golden/stored-false-limit.json").exits(1);
+    scratch.second_checker("golden/stored-false-limit.json").exits(1);
+    scratch.run("export golden/stored-false-limit.json --format latex").exits(1);
 }
 
 #[test]
@@ -129,7 +159,7 @@ fn both_checkers_read_every_operator_and_step_alike() {
         "from": 5, "multiple_of": 3});
     scratch.write("a.json", file.to_string());
     assert_eq!(scratch.json("certify a.json --out out")["limit"], "1");
-    assert!(second_checker(&scratch, "out").exits(0).stdout.contains("the limit 1"));
+    assert!(scratch.second_checker("out").exits(0).stdout.contains("at least 1, proved"));
 }
 
 const SEARCH: &str = "search --evaluations 150000 --max-batches 200 --max-count 200 --out out";
@@ -152,7 +182,7 @@ fn a_search_states_a_short_family_and_its_limit() {
         assert_eq!(scratch.json(&search)["cells"][0]["family"], found["family"]);
         assert_eq!(scratch.read(&path), family);
         scratch.run("verify out").exits(0);
-        second_checker(&scratch, "out").exits(0);
+        scratch.second_checker("out").exits(0);
     }
 }
 
@@ -177,7 +207,7 @@ fn a_limit_is_shown_only_while_its_family_holds() {
 
     scratch.write("out/summary.csv", summary.replace("family.json,3,", "family.json,inf,"));
     scratch.run("verify out").exits(1);
-    second_checker(&scratch, "out").exits(1);
+    scratch.second_checker("out").exits(1);
 
     edit(&scratch, &path, "/limit", json!("31"));
     scratch.write("out/summary.csv", summary).write(&path, scratch.read("a.json"));
@@ -195,7 +225,8 @@ fn a_proposition_and_its_figure_compile() {
     edit(&scratch, "in/theorem-5.json", "/policy", json!("my_idea"));
     let definition = json!({"priority": "p + w_1 * tau * switch", "parameters": {"w_1": "1/2"}});
     edit(&scratch, "a.json", "/definition", definition);
-    for (name, file) in ["in/theorem-5", "in/fcfs", "in/theorem-7", "a"].iter().enumerate() {
+    let files = ["in/theorem-5", "in/fcfs", "in/theorem-7", "a", "golden/hidden-crowd"];
+    for (name, file) in files.iter().enumerate() {
         scratch.json(&format!("certify {file}.json --n 3 --out {name}"));
         for format in ["latex", "tikz"] {
             let export =
@@ -205,11 +236,19 @@ fn a_proposition_and_its_figure_compile() {
         }
     }
     let proposition = scratch.read("latex0.tex");
-    for words in ["is at least $4$", "\\varepsilon", "no proof for every $n$"] {
+    for words in
+        ["is at least $4$", "\\varepsilon", "serves the $n$ jobs of D", "For every $k \\geq 3$"]
+    {
         assert!(proposition.contains(words), "{proposition}");
     }
     assert!(scratch.read("latex2.tex").contains("is unbounded"));
-    assert!(scratch.read("latex3.tex").contains("The policy."));
+    assert!(scratch.read("latex3.tex").contains("Ties between jobs go to"));
+    assert!(scratch.read("latex4.tex").contains("+ O(n^{3/2})$, also with B served last"));
+    scratch.run("export 1/n-3.json --format latex --out one.tex").exits(0);
+    assert!(scratch.read("one.tex").contains("is at least $35/19$"));
+    let table = scratch.run("export 1/n-3.json --format latex --no-title").exits(0).stdout;
+    assert!(table.contains("\\toprule") && !table.contains("proposition"), "{table}");
+    page += "\\input{one}";
     assert!(scratch.run("export 1/family.json --format svg").exits(0).stdout.contains('⋯'));
     if scratch.shell("kpsewhich tikz.sty booktabs.sty").status != Some(0) {
         return eprintln!("skipped compiling the page: LaTeX is absent");
@@ -217,4 +256,25 @@ fn a_proposition_and_its_figure_compile() {
     scratch.write("page.tex", page + "\\end{document}");
     let log = scratch.shell("pdflatex -interaction=nonstopmode page.tex").exits(0).stdout;
     assert!(!log.contains("Overfull \\hbox"), "{log}");
+}
+
+#[test]
+fn a_proposition_names_only_what_matters() {
+    let scratch = Scratch::new();
+    let jobs = [1, 4].map(|queue| json!({"queue": queue, "release": 0, "processing": 1}));
+    let file = json!({"format": 1, "kind": "family", "policy": "mine", "setup": "31415/10007",
+        "definition": {"priority": "p * n", "parameters": {"n": 3}},
+        "class": {"queues": 5, "gamma": 1, "theta": 4}, "jobs": [{"repeat": "n", "jobs": jobs}]});
+    scratch.write("a.json", file.to_string());
+    let text = scratch.run("export a.json --format latex").exits(0).stdout;
+    for words in ["For every $k \\geq 2$", "at least 4.139", "tends to $41422/10007", "p \\cdot 3"]
+    {
+        assert!(text.contains(words), "{words}: {text}");
+    }
+    assert!(!text.contains("queue 4") && !text.contains("n = 3"), "{text}");
+    // This policy sets up for the queues that get no job too.
+    let text = |file: &str| scratch.run(&format!("export {file} --format latex")).exits(0).stdout;
+    scratch.json("certify a.json --policy gated:skip_empty=false --out out");
+    assert!(text("out/family.json").contains("With $k = 5$ queues"));
+    assert!(text("out/n-10.json").contains("With $k = 5$ queues"));
 }

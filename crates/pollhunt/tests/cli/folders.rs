@@ -29,16 +29,9 @@ fn changed(file: &Value, key: &str, value: Value) -> Value {
     file
 }
 
-fn python(scratch: &Scratch, path: &str) -> Outcome {
-    scratch.shell(&format!(
-        "python3 '{}' {path}",
-        checkout().join("scripts/check_certificate.py").display()
-    ))
-}
-
 #[track_caller]
 fn assert_both(scratch: &Scratch, status: i32, words: &str) {
-    for outcome in [scratch.run("verify d"), python(scratch, "d")] {
+    for outcome in [scratch.run("verify d"), scratch.second_checker("d")] {
         let shown = outcome.exits(status).stdout;
         assert!(shown.contains(words), "`{words}` is not in: {shown}");
     }
@@ -95,11 +88,11 @@ fn what_cannot_be_judged_is_counted_and_fails_only_on_its_own() {
     let verdicts = scratch.json("verify d");
     assert_eq!([&verdicts["valid"], &verdicts["not_checked"]], [&json!(true), &json!(3)]);
     scratch.run("verify d/own.json").exits(2).says(&["not checked"]);
-    python(&scratch, "d/own.json").exits(2);
+    scratch.second_checker("d/own.json").exits(2);
 
     scratch.write("d/strategy.json", strategy().to_string());
-    assert!(python(&scratch, "d").exits(0).stdout.contains("4 not checked"));
-    python(&scratch, "d/strategy.json").exits(2);
+    assert!(scratch.second_checker("d").exits(0).stdout.contains("4 not checked"));
+    scratch.second_checker("d/strategy.json").exits(2);
 }
 
 #[test]

@@ -123,6 +123,18 @@ fn the_families_of_format_1_open_whole() {
 }
 
 #[test]
+fn the_first_families_with_lemma_m_and_repeated_steps_open_whole() {
+    let scratch = Scratch::new();
+    scratch.copy(&checkout().join("crates/pollhunt/tests/fixtures/proved-1"), "old");
+    for (name, limit) in [("old/lemma.json", "136/41"), ("old/repeated-steps.json", "5/2")] {
+        let text = scratch.read(name);
+        assert_eq!(pollhunt_family::Family::from_json(&text).unwrap().to_json(), text);
+        assert_eq!(scratch.json(&format!("verify {name}"))["files"][0]["limit"], limit);
+        assert!(scratch.second_checker(name).exits(0).stdout.contains(&format!("{limit}, proved")));
+    }
+}
+
+#[test]
 fn the_first_files_with_visit_policies_and_rivals_open_whole() {
     let scratch = Scratch::new();
     scratch.copy(&checkout().join("crates/pollhunt/tests/fixtures/rivals-1"), "old");

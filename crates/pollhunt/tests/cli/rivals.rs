@@ -6,11 +6,6 @@ use serde_json::{Value, json};
 
 const CLASS: &str = "--queues 2 --gamma 2 --theta 4";
 
-fn second_checker(scratch: &Scratch, path: &str) -> crate::common::Outcome {
-    scratch.copy(&checkout().join("scripts/check_certificate.py"), "check.py");
-    scratch.shell(&format!("python3 check.py {path}"))
-}
-
 #[test]
 fn the_ratio_is_that_of_the_two_policies_on_one_instance() {
     let scratch = Scratch::new();
@@ -29,7 +24,7 @@ fn the_ratio_is_that_of_the_two_policies_on_one_instance() {
     let verdict = scratch.run(&format!("verify {path}")).exits(0).stdout;
     assert!(verdict.contains("against the policy exhaustive") && !verdict.contains("best found"));
     assert_eq!(scratch.json("verify out")["valid"], true);
-    second_checker(&scratch, "out").exits(0);
+    scratch.second_checker("out").exits(0);
     let figure = scratch.run(&format!("export {path} --format svg")).exits(0).stdout;
     assert!(figure.contains("gated against exhaustive") && figure.contains("Rival: cost"));
     assert!(!figure.contains("Offline"));
@@ -43,7 +38,7 @@ fn the_ratio_is_that_of_the_two_policies_on_one_instance() {
         altered[key] = value.into();
         scratch.write("altered.json", altered.to_string());
         scratch.run("verify altered.json").exits(status);
-        second_checker(&scratch, "altered.json").exits(status);
+        scratch.second_checker("altered.json").exits(status);
     }
 }
 
@@ -142,7 +137,7 @@ fn certify_and_tune_take_a_rival() {
     );
     // Each cycle serves three jobs with two setups.
     assert_eq!(scratch.json("certify family.json --out three")["limit"], "3");
-    second_checker(&scratch, "family.json one three").exits(0);
+    scratch.second_checker("family.json one three").exits(0);
 
     let tune =
         "tune --policy wait-and-see --rival exhaustive --vary credit=0..2 --evaluations 20000";

@@ -38,7 +38,7 @@ fn an_optimum_that_is_not_proved_again_is_only_the_best_found() {
     let file = &scratch.json("verify in/false-optimal.json --time 0")["files"][0];
     assert_eq!([&file["valid"], &file["optimality"]], [&json!(true), &json!("unconfirmed")]);
     let table = scratch.run("export in/false-optimal.json --format latex --time 0").exits(0).stdout;
-    assert!(table.contains("best found") && !table.contains("optimum"), "{table}");
+    assert!(table.contains("best found") && !table.contains("Offline optimum"), "{table}");
     scratch.run("export in/false-optimal.json --format latex").exits(1);
 
     scratch.write("loose/a.json", scratch.read("in/false-optimal.json"));

@@ -105,6 +105,12 @@ impl Scratch {
         shell.output().unwrap().into()
     }
 
+    /// Runs the Python checker.
+    pub fn second_checker(&self, path: &str) -> Outcome {
+        let script = checkout().join("scripts/check_certificate.py");
+        self.shell(&format!("python3 '{}' {path}", script.display()))
+    }
+
     #[track_caller]
     pub fn json(&self, arguments: &str) -> Value {
         serde_json::from_str(&self.run(&format!("{arguments} --json")).exits(0).stdout).unwrap()

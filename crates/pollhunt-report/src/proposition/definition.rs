@@ -1,9 +1,14 @@
-//! A formula policy in words and LaTeX, so that a proposition about it stands alone.
+//! A policy in words and LaTeX, so that a proposition about it stands alone.
 
 use pollhunt_sim::{Definition, Formulas, Policy, PolicySpec, Rational, VisitDefinition};
 
-use super::proposition::listed;
-use super::typeset::Typesetter;
+use super::built_in::{self, RUNS_IT, TIES};
+use super::words::listed;
+use crate::typeset::{Script, Typesetter};
+
+/// What a proof has a use of its own for. A parameter of such a name is shown as its value.
+const TAKEN: [&str; 10] = ["n", "i", "j", "l", "m", "g", "N", "P", "L", "epsilon"];
+const OWN_CODE: &str = "It is defined by the author's own program.";
 
 const OF_JOBS: [(&str, &str); 3] = [
     ("switch", "1 if the job needs a setup, and else 0"),
@@ -35,14 +40,25 @@ const OF_QUEUES: [(&str, &str); 13] = [
     ),
 ];
 
-/// `None` for a built-in policy.
-pub(super) fn in_words(policy: &PolicySpec, setter: Typesetter) -> Option<String> {
-    let (formulas, maths) =
-        (policy.formulas()?, |formula: &str| format!("${}$", setter.set(formula)));
+/// `None` stands for a policy written in Rust.
+pub(super) fn in_words(policy: Option<&PolicySpec>) -> String {
+    let words =
+        |policy: &PolicySpec| built_in::in_words(policy.kind()).or_else(|| of_formulas(policy));
+    policy.and_then(words).unwrap_or_else(|| OWN_CODE.to_owned())
+}
+
+fn of_formulas(policy: &PolicySpec) -> Option<String> {
+    let (formulas, setter) =
+        (policy.formulas()?, Typesetter { script: Script::Tex, epsilon: None });
+    let values = formulas.parameters().iter().map(|(name, default)| {
+        (name.as_str(), policy.number(name).unwrap_or_else(|| default.clone()))
+    });
+    let (clashing, named): (Vec<_>, Vec<_>) = values.partition(|(name, _)| TAKEN.contains(name));
+    let maths = |formula: &str| format!("${}$", setter.set_with(formula, &clashing));
     let (mut text, variables) = match &formulas {
         Formulas::Job(job) => (of_jobs(job, maths), &OF_JOBS[..]),
         Formulas::Visit(visits) => (of_visits(visits, maths), &OF_QUEUES[..]),
-        _ => ("It is defined by the author's own program.".to_owned(), &[][..]),
+        _ => (OWN_CODE.to_owned(), &[][..]),
     };
     let texts = formulas.texts();
     let words = || {
@@ -62,10 +78,8 @@ pub(super) fn in_words(policy: &PolicySpec, setter: Typesetter) -> Option<String
     if texts.iter().any(|(_, formula)| formula.contains(['<', '>', '='])) {
         text += " A comparison in square brackets is 1 if it holds, and else 0.";
     }
-    let value = |(name, default): (&String, &Rational)| {
-        format!("${} = {}$", setter.set(name), policy.number(name).as_ref().unwrap_or(default))
-    };
-    let values: Vec<String> = formulas.parameters().iter().map(value).collect();
+    let value = |(name, value): &(&str, Rational)| format!("${} = {value}$", setter.set(name));
+    let values: Vec<String> = named.iter().map(value).collect();
     if !values.is_empty() {
         text += &format!(" It has {}.", listed(&values));
     }
@@ -80,8 +94,8 @@ fn of_jobs(
         format!("its release or from time {}, whichever is later", maths(hold))
     });
     format!(
-        "A job with processing time $p$ and release $r$ is eligible from {hold}. \
-         Whenever the server is free, it takes the eligible job with the least {}.",
+        "A job is eligible from {hold}. Whenever the server is free, it takes the eligible job with \
+         the least {}, {RUNS_IT} {TIES}",
         maths(priority),
     )
 }
@@ -92,23 +106,24 @@ fn of_visits(visits: &VisitDefinition, maths: impl Fn(&str) -> String) -> String
     };
     let ready = clause(&visits.hold, ", once the clock has reached ", "").unwrap_or_default();
     let gate = clause(&visits.gate, " that were released by time ", "");
-    let order = clause(&visits.order, "least ", " first, for processing time $p$ and release $r$");
+    let order = clause(&visits.order, "least ", " first");
     let mut text = format!(
         "A queue is ready if it has a waiting job{ready}. The server visits the ready queue with the \
-         least {}; ties go to the lowest number. A visit serves the queue's jobs{}, {}.",
+         least {}, with ties to the lowest number, and idles while none is ready. It sets up if it \
+         must. A visit serves the queue's jobs{}, {}. {TIES}",
         maths(&visits.route),
         gate.unwrap_or(", arrivals included".to_owned()),
         order.unwrap_or("oldest first".to_owned()),
     );
     let ends = [
-        clause(&visits.limit, "it has served at least ", " jobs"),
+        clause(&visits.limit, "the number of jobs that it has served has reached ", ""),
         clause(&visits.deadline, "the clock has reached ", ""),
     ];
     let ends: Vec<String> = ends.into_iter().flatten().collect();
     if !ends.is_empty() {
-        text += &format!(" After a job it ends if {}.", ends.join(", or if "));
+        text += &format!(" After a job, a visit ends if {}.", ends.join(", or if "));
     }
-    let linger = clause(&visits.linger, " With nothing to serve, it goes on until time ", ".");
+    let linger = clause(&visits.linger, " With nothing to serve, a visit goes on until time ", ".");
     text += &linger.unwrap_or_default();
     if visits.gate.is_some() || visits.linger.is_some() || !ends.is_empty() {
         text += " A visit's rules are computed once, after its setup.";

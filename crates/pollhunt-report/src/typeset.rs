@@ -1,10 +1,13 @@
 //! Formulas as a paper prints them: `2*i/n^2 + n^2` becomes `2iε + n²`.
 
+use pollhunt_family::Family;
+use pollhunt_family::internal::{Entry, Formula, Group};
 use pollhunt_sim::Rational;
 use pollhunt_sim::internal::{Binary, Expression, Node, parse_formula};
 
 use crate::draw::tex;
 use crate::number::{raised, terminating};
+use crate::symbols::EntrySymbols;
 
 type Tree = Expression<String>;
 
@@ -13,7 +16,7 @@ const GREEK: &str =
     "alpha beta gamma delta epsilon eta theta kappa lambda mu nu rho sigma tau phi omega";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Script {
+pub(crate) enum Script {
     Unicode,
     /// For LaTeX's math mode, with no package.
     Tex,
@@ -32,14 +35,30 @@ enum Binding {
 struct Piece(String, Binding);
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Typesetter {
+pub(crate) struct Typesetter {
     pub script: Script,
     /// ε stands for 1/n to this power.
     pub epsilon: Option<u32>,
 }
 
-fn tree(text: &str) -> Tree {
-    parse_formula(text, &|name| Ok(name.to_owned())).expect("it was parsed when it was read")
+/// `None` if it is past the limits of a formula, as a computed one may be.
+fn tree(text: &str) -> Option<Tree> {
+    parse_formula(text, &|name| Ok(name.to_owned())).ok()
+}
+
+fn substitute(tree: &mut Tree, values: &[(&str, Rational)]) {
+    match &mut tree.node {
+        Node::Number(_) => {}
+        Node::Negate(operand) | Node::Abs(operand) => substitute(operand, values),
+        Node::Binary(_, operands) => operands.iter_mut().for_each(|each| substitute(each, values)),
+        Node::If(operands) => operands.iter_mut().for_each(|each| substitute(each, values)),
+        Node::Name(name) => {
+            if let Some((_, value)) = values.iter().find(|(known, _)| known == name) {
+                let size = Tree { node: Node::Number(value.abs()), offset: tree.offset };
+                tree.node = if value.is_negative() { Node::Negate(size.into()) } else { size.node };
+            }
+        }
+    }
 }
 
 fn small_whole(tree: &Tree) -> Option<u32> {
@@ -66,7 +85,7 @@ fn power_of_n(tree: &Tree) -> Option<(Option<&Tree>, u32)> {
 }
 
 /// The greatest power of 1/n of which each division by a power of n in `formulas` is a power.
-pub(super) fn epsilon_of(formulas: impl Iterator<Item = String>) -> Option<u32> {
+fn epsilon_of(formulas: impl Iterator<Item = String>) -> Option<u32> {
     fn collect(tree: &Tree, powers: &mut Vec<u32>) {
         if let Node::Binary(Binary::Divide, operands) = &tree.node {
             powers.extend(power_of_n(&operands[1]).map(|(_, power)| power));
@@ -74,14 +93,47 @@ pub(super) fn epsilon_of(formulas: impl Iterator<Item = String>) -> Option<u32> 
         tree.operands().iter().for_each(|operand| collect(operand, powers));
     }
     let mut powers = Vec::new();
-    formulas.for_each(|formula| collect(&tree(&formula), &mut powers));
+    formulas.filter_map(|formula| tree(&formula)).for_each(|tree| collect(&tree, &mut powers));
     (1..=*powers.iter().min()?).rfind(|unit| powers.iter().all(|power| power % unit == 0))
 }
 
 impl Typesetter {
-    /// `formula` must be one that has been read before.
+    /// With the ε that suits the family's numbers.
+    pub fn of(family: &Family, script: Script) -> Self {
+        Self { script, epsilon: epsilon_of(family.construction.formulas().map(Formula::to_string)) }
+    }
+
+    /// `formula` is one that has been read or computed.
     pub fn set(self, formula: impl ToString) -> String {
-        self.piece(&tree(&formula.to_string())).0
+        self.set_with(&formula.to_string(), &[])
+    }
+
+    /// The same, with `values` in place of some names.
+    pub fn set_with(self, formula: &str, values: &[(&str, Rational)]) -> String {
+        let Some(mut tree) = tree(formula) else {
+            return self.symbol("…", r"\mbox{(too long to print)}").to_owned();
+        };
+        substitute(&mut tree, values);
+        self.piece(&tree).0
+    }
+
+    /// The last value of i in a block.
+    pub fn last_repetition(self, repeat: &Formula) -> String {
+        match repeat.to_string().parse::<Rational>() {
+            Ok(number) => (number - Rational::ONE).to_string(),
+            Err(_) => format!("{} {} 1", self.set(repeat), self.symbol("−", "-")),
+        }
+    }
+
+    pub fn entry(self, group: &Group, entry: &Entry) -> EntrySymbols {
+        let repetitions = |repeat| format!("i = 0, …, {}", self.last_repetition(repeat));
+        EntrySymbols {
+            queue: entry.queue,
+            count: entry.count.as_ref().map_or("1".to_owned(), |count| self.set(count)),
+            size: self.set(&entry.processing),
+            release: self.set(&entry.release),
+            repeat: group.repeat.as_ref().map(repetitions),
+        }
     }
 
     /// What ε stands for, as in `ε = 1/n²`.

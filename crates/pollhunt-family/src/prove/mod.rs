@@ -1,0 +1,173 @@
+//! Runs a policy once with n as a symbol. That run is a proof of its cost for all large n.
+//!
+//! `judge` answers comparisons, `train` and `state` hold the jobs, and `periods` passes over what
+//! repeats. `jobs`, `visits`, `phases`, `srpt` and `ordered` make the decisions.
+
+mod cause;
+mod jobs;
+mod judge;
+mod optimum;
+mod ordered;
+mod periods;
+mod phases;
+mod srpt;
+mod state;
+mod stretch;
+mod train;
+mod visits;
+
+use pollhunt_sim::internal::Rulebook;
+use pollhunt_sim::{Benchmark, Error, PolicySpec, Rational};
+
+pub(crate) use self::judge::Known;
+use self::judge::{Judge, Outcome, Stop};
+pub use self::optimum::Grouping;
+pub use self::stretch::{Run, Stretch};
+use self::train::Trains;
+use crate::algebra::Quotient;
+use crate::family::Family;
+use crate::order::Order;
+
+/// The work allowed for one schedule. A unit is about one comparison.
+pub(crate) const WORK: usize = 1_000_000;
+
+/// Why there is no proof.
+#[derive(Debug, Clone)]
+pub(crate) enum Failure {
+    /// The cause, in the user's terms.
+    Unproved(String),
+    /// Every member that is known has this fault.
+    Invalid(Error, Known),
+}
+
+impl Failure {
+    fn new(stop: Stop, judge: &Judge) -> Self {
+        Self::Unproved(match stop {
+            Stop::Invalid(error) => return Self::Invalid(error, judge.known.clone()),
+            Stop::Unproved(cause) => cause,
+            Stop::Spent => "it has too many numbers, or too long ones".into(),
+            Stop::Unsure => "a block is served neither from its start nor from its end".into(),
+        })
+    }
+
+    fn of(self, subject: &str) -> Self {
+        match self {
+            Self::Unproved(cause) => Self::Unproved(format!("under {subject}, {cause}")),
+            Self::Invalid(error, known) => Self::Invalid(error.at(subject), known),
+        }
+    }
+}
+
+/// A schedule of every large member.
+#[derive(Debug, Clone)]
+pub struct Schedule {
+    /// Its completions, in order.
+    pub stretches: Vec<Stretch>,
+    /// Their sum.
+    pub cost: Quotient,
+    pub(crate) known: Known,
+}
+
+impl Schedule {
+    /// Its last completion.
+    pub fn end(&self) -> Quotient {
+        self.stretches.last().map(Stretch::end).unwrap_or_default()
+    }
+}
+
+/// A family whose large members have been shown to be instances of its class.
+pub(crate) struct Prover<'a> {
+    family: &'a Family,
+    trains: Trains,
+    pub known: Known,
+    work: usize,
+}
+
+impl<'a> Prover<'a> {
+    /// For all large n of the family's domain.
+    pub fn new(family: &'a Family, work: usize) -> Result<Self, Failure> {
+        Self::at(family, Quotient::symbol(0), work)
+    }
+
+    /// For one n, however large. Only the costs mean something then.
+    pub fn of_member(family: &'a Family, n: u64, work: usize) -> Result<Self, Failure> {
+        Self::at(family, Quotient::number(n), work)
+    }
+
+    fn at(family: &'a Family, n: Quotient, work: usize) -> Result<Self, Failure> {
+        let mut judge =
+            Judge::new(Known { from: Rational::ONE, step: family.domain.step.into() }, work);
+        let trains =
+            Trains::of(family, n, &mut judge).map_err(|stop| Failure::new(stop, &judge))?;
+        Ok(Self { family, trains, known: judge.known, work })
+    }
+
+    fn run(
+        &self,
+        trains: &Trains,
+        schedule: impl Fn(&Trains, &mut Judge) -> Outcome<Vec<Stretch>>,
+    ) -> Result<Schedule, Failure> {
+        let costed = |judge: &mut Judge| {
+            let stretches = match schedule(trains, judge) {
+                // Single batches can be served in any order.
+                Err(Stop::Unsure) => schedule(&trains.written_out(), judge)?,
+                stretches => stretches?,
+            };
+            let cost: Quotient = stretches.iter().map(Stretch::cost).sum();
+            judge.check_size(&cost)?;
+            // A ratio needs a cost that is positive, and a formula that has a value.
+            judge.is_less(&Quotient::default(), &cost)?;
+            Ok(Schedule { stretches, cost, known: judge.known.clone() })
+        };
+        let judge = &mut Judge::new(self.known.clone(), self.work);
+        costed(judge).map_err(|stop| Failure::new(stop, judge))
+    }
+
+    fn under(&self, policy: &PolicySpec) -> Result<Schedule, Failure> {
+        let Some(rules) = policy.rulebook() else {
+            let cause = "only a built-in or formula policy can be run with n as a symbol";
+            return Err(Failure::Unproved(cause.into()));
+        };
+        self.run(&self.trains, |trains, judge| match &rules {
+            Rulebook::Jobs(rules) => jobs::by_priority(rules, trains, judge),
+            Rulebook::Visits(rules) => visits::by_visits(rules, trains, judge),
+            Rulebook::Phases(rules) => phases::in_phases(rules, trains, judge),
+            Rulebook::AfterSrpt(rules) => {
+                jobs::by_priority(rules, &srpt::as_completed(trains, judge)?, judge)
+            }
+        })
+    }
+
+    pub fn online(&self) -> Result<Schedule, Failure> {
+        self.under(&self.family.policy)
+    }
+
+    /// The rival's or SRPT's, or against `opt` that of `order`.
+    pub fn offline(&self, order: &Order) -> Result<Schedule, Failure> {
+        let trains = &self.trains;
+        let (subject, schedule) = match (&self.family.rival, self.family.benchmark) {
+            (Some(rival), _) => ("the rival", self.under(rival)),
+            (_, Benchmark::Srpt) => ("srpt", self.run(trains, srpt::srpt)),
+            _ => (
+                "the offline order",
+                self.run(trains, |all, judge| ordered::in_order(order, all, judge)),
+            ),
+        };
+        schedule.map_err(|failure| failure.of(subject))
+    }
+
+    /// SRPT's schedule without the giants. `None` if Lemma M does not apply.
+    pub fn grouped(&self) -> Result<Option<(Schedule, Grouping)>, Failure> {
+        let Some((others, giants)) = optimum::without_giants(&self.trains) else { return Ok(None) };
+        let schedule = self.run(&others, srpt::srpt).map_err(|failure| failure.of("srpt"))?;
+        let grouping = optimum::grouping((&others, &giants), &schedule.cost, &schedule.end());
+        Ok(grouping.map(|grouping| (schedule, grouping)))
+    }
+
+    /// A preemptive schedule that costs no more than the optimum.
+    pub fn below_optimum(&self) -> Result<Schedule, Failure> {
+        self.run(&self.trains, |all, judge| {
+            srpt::srpt(&optimum::after_first_setup(all, judge)?, judge)
+        })
+    }
+}

@@ -1,0 +1,147 @@
+//! The proposition of a proved family, whose proof is the run with n as a symbol.
+
+use pollhunt_family::Family;
+use pollhunt_family::internal::{Domain, Grouping, Proof, Quotient};
+use pollhunt_sim::{Benchmark, Bound, Rational};
+
+use super::story::{Name, Story};
+use super::words::{exactly, is_long, listed, whole};
+use super::{Statement, built_in, construction};
+use crate::draw::tex;
+use crate::exhibit::letter_or_index;
+use crate::number::rounded_down;
+use crate::typeset::{Script, Typesetter};
+
+const STATUS: &str = "This proof was found and checked by machine, with pollhunt. It ran both \
+    schedules with $n$ as a symbol, in exact arithmetic: each decision is a comparison that holds for \
+    all these $n$, and each repetition follows by induction. The family's file lets anyone recheck it.";
+
+/// `family` may have its queues renumbered in a way that does not change the `proof`.
+pub(crate) fn of_family(family: &Family, proof: &Proof, limit: Bound) -> String {
+    let setter = Typesetter::of(family, Script::Tex);
+    let statement = Statement {
+        label: family.policy.label(),
+        policy: Some(&family.policy),
+        baseline: family.baseline(),
+        class: &family.class,
+        fewest_queues: family.fewest_queues(),
+        bound: limit,
+    };
+    let names = names(family);
+    let has_setups = !family.construction.setup.closed_form().is_some_and(|setup| setup.is_zero());
+    let story = Story { setter, names: &names, has_setups, is_preemptive: false };
+    let is_srpt = statement.baseline.benchmark() == Some(Benchmark::Srpt);
+    let preemptive = Story { is_preemptive: true, ..story };
+    let (online, offline) = (&proof.online, &proof.offline);
+    let offline = match &proof.grouping {
+        Some(grouping) => by_groups(grouping, proof, &preemptive),
+        None => (if is_srpt { &preemptive } else { &story }).told(
+            statement.offline_name(),
+            &offline.stretches,
+            &offline.cost,
+        ),
+    };
+    let paragraphs = [
+        format!(
+            "{}{}\n{}",
+            setting(family, proof.steady, setter),
+            statement.on_further_queues(),
+            construction::table(&family.construction, setter, &names)
+        ),
+        story.told("The policy", &online.stretches, &online.cost),
+        offline,
+        conclusion(&statement, proof, setter),
+    ];
+    statement.with_proof(&paragraphs, STATUS)
+}
+
+fn names(family: &Family) -> Vec<Name> {
+    let (entries, one) = (family.construction.entries(), Quotient::from(Rational::ONE));
+    let all = family.construction.entries().count();
+    let named = entries.enumerate().map(|(index, (group, entry))| Name {
+        letter: tex::escape(&letter_or_index(index, all)),
+        queue: entry.queue,
+        is_in_block: group.repeat.is_some(),
+        count: entry.count.as_ref().map_or(Some(one.clone()), |count| count.closed_form()),
+    });
+    named.collect()
+}
+
+fn setting(family: &Family, Domain { from, step }: Domain, setter: Typesetter) -> String {
+    let construction = &family.construction;
+    let n = match (from > step, step) {
+        (false, 1) => "a positive integer".to_owned(),
+        (false, _) => format!("a positive multiple of ${}$", whole(step)),
+        (true, 1) => format!("an integer of at least ${}$", whole(from)),
+        (true, _) => format!("a multiple of ${}$ that is at least ${}$", whole(step), whole(from)),
+    };
+    let mut settings: Vec<String> =
+        setter.epsilon_equation().map(|text| format!("${text}$")).into_iter().collect();
+    settings.push(format!("the setup time $\\tau = {}$", setter.set(&construction.setup)));
+    for (name, formula) in [("min", &construction.p_min), ("max", &construction.p_max)] {
+        let declared = |formula| format!("the declared $p_{{\\{name}}} = {}$", setter.set(formula));
+        settings.extend(formula.as_ref().map(declared));
+    }
+    let has_block = construction.groups.iter().any(|group| group.entries.len() > 1);
+    let listing =
+        if has_block { " The rows for one $i$ are listed before those for the next." } else { "" };
+    format!("Let $n$ be {n}. Take {}, and the jobs below.{listing}", listed(&settings))
+}
+
+/// For math mode: n to a power that is whole or a half.
+fn power(exponent: &Rational) -> String {
+    match exponent.to_integer() {
+        Some(0) => "1".to_owned(),
+        Some(1) => "n".to_owned(),
+        _ => format!("n^{{{exponent}}}"),
+    }
+}
+
+/// SRPT's schedule, and Lemma M with its proof.
+fn by_groups(grouping: &Grouping, proof: &Proof, story: &Story) -> String {
+    let giants: Vec<String> =
+        grouping.giants.iter().map(|entry| story.names[*entry].letter.clone()).collect();
+    let (aside, last) = match giants.is_empty() {
+        true => (String::new(), String::new()),
+        false => (
+            format!(", and leave out the jobs of {} for now", listed(&giants)),
+            format!(", also with {} served last", listed(&giants)),
+        ),
+    };
+    let orders = ["N", "P", "L", "\\tau"].iter().zip(grouping.degrees).map(|(name, degree)| {
+        let order = degree.map_or("0".to_owned(), |degree| format!("O({})", power(&degree.into())));
+        format!("${name} = {order}$")
+    });
+    let Proof { offline, .. } = proof;
+    format!(
+        "For an offline schedule, start from SRPT{aside}. {} {}\n\\par\\smallskip\n\
+         Let these $N$ jobs have processing times of at most $P$, and let SRPT end at time $L$. Cut \
+         its order of completion into groups of $g$. Serve the groups in that order, each queue by \
+         queue once all its jobs are released. SRPT has never done more than $P$ of work on unfinished \
+         jobs, so group $m$ now ends at most $(g + 1)P + mk\\tau$ later than under SRPT. To count each \
+         job as completed with its group adds at most $gL$. So this feasible schedule costs at most \
+         $gL + N(g + 1)P + N \\lceil N/g \\rceil k\\tau$ more than SRPT. Here {}. With \
+         $g = \\lceil {} \\rceil$ it costs at most ${} + O({})${last}.",
+        built_in::SRPT,
+        story.told("It", &offline.stretches, &offline.cost),
+        listed(&orders.collect::<Vec<_>>()),
+        power(&grouping.group),
+        story.setter.set(&offline.cost),
+        power(&grouping.excess),
+    )
+}
+
+fn conclusion(statement: &Statement, proof: &Proof, setter: Typesetter) -> String {
+    let course = match &statement.bound {
+        Bound::Infinite => format!("grows like ${}$", setter.set(proof.leading_ratio())),
+        Bound::Finite(limit) if is_long(limit) => {
+            format!("tends to ${} \\geq {{}}${}", exactly(limit), tex::escape(&rounded_down(limit)))
+        }
+        Bound::Finite(limit) => format!("tends to ${limit}$"),
+    };
+    let optimum = match statement.baseline.benchmark() {
+        Some(Benchmark::Opt) => "The optimum costs no more than this schedule. ",
+        _ => "",
+    };
+    format!("{optimum}As $n \\to \\infty$, the ratio of the two costs {course}.")
+}
