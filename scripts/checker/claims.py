@@ -18,6 +18,7 @@ from .proof.numbers import PROOF
 
 # A member with more batches or steps than these has its periods skipped, and is not simulated.
 SMALL = 1000
+LONG, MOST_LONG = 20_000, 4  # a few members are simulated up to this, where skipping fails
 SMALL_IF_LISTED = 100_000  # in `checked_at`
 LARGE = 10_000_000  # the most that are ever simulated
 MOST_LOWERED = 300  # members
@@ -72,6 +73,7 @@ class Members:
 
     def __init__(self, family: Family, sides: list[str]) -> None:
         self.family, self.sides, self.work = family, sides, WORK
+        self.long_ones_left = MOST_LONG
         self.checked = set(family.checked_at)
         self.too_large = LARGEST_N**10  # no member from here on is tried in the simulator
 
@@ -88,6 +90,10 @@ class Members:
                 self.too_large, work = min(n, self.too_large), min(self.work, WORK_PER_MEMBER)
                 costs = exact_costs(self.family, n, self.sides, work)
                 self.work -= work - PROOF.work
+            if len(costs) < len(self.sides) and self.long_ones_left:  # its period may be long
+                self.long_ones_left -= 1
+                with suppress(TooLong):
+                    costs = self.family.simulate(n, LONG, 2 * LONG)[0]
             compare(self.family, n, costs)
         if costs.keys() >= set(self.sides):
             self.checked.add(n)
@@ -129,7 +135,7 @@ class Members:
         samples += [beyond + step * j for j in range(1, residues)]
         samples += [10**9 * beyond + step * j for j in range(1, min(residues, 3))]
         ladder = takewhile(lambda n: n < up_to, (first * 4**j + step * j for j in count(1)))
-        self.work = WORK
+        self.work, self.long_ones_left = WORK, MOST_LONG
         for n in [*samples, *ladder]:
             if n not in self.checked:
                 with suppress(TooLong):

@@ -43,7 +43,8 @@ class Family:
         self.file = file = fields(
             file, "the family", "format kind policy class setup jobs", optional
         )
-        expect((file["format"], file["kind"]) == ("1", "family"), "not a family of format 1")
+        is_ours = file["format"] in ("1", "2") and file["kind"] == "family"
+        expect(is_ours, "not a family of format 1 or 2")
         self.rival = read_rival(file)
         self.policy = read_known_policy(file["policy"], file.get("definition"))
         self.limits = read_class(file["class"])

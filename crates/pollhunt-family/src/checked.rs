@@ -141,6 +141,12 @@ impl CheckedFamily {
         }
     }
 
+    /// Whether it says at least as much as `other`: by its limit, or else by its estimate.
+    #[doc(hidden)]
+    pub fn is_as_good_as(&self, other: &Self) -> bool {
+        (self.limit(), self.estimate) >= (other.limit(), other.estimate)
+    }
+
     /// The n of the members that were simulated.
     pub fn checked_at(&self) -> Vec<u64> {
         self.members.iter().map(|(n, _)| *n).collect()

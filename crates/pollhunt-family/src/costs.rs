@@ -65,10 +65,10 @@ impl Family {
     /// The costs of a member of any size. A large one is run by the prover, which passes over what
     /// repeats in it. [`Error::Limit`] if that does not reach its end either.
     pub(crate) fn costs_of_any(&self, n: u64) -> Result<Costs, Error> {
-        let too_large = match self.costs(n, SMALL) {
-            Err(error @ Error::Limit(_)) => error,
+        match self.costs(n, SMALL) {
+            Err(Error::Limit(_)) => {}
             costs => return costs,
-        };
+        }
         let costs = Prover::of_member(self, n, MEMBER_WORK).and_then(|prover| {
             let [online, offline] = [prover.online()?, prover.offline(&self.order)?]
                 .map(|schedule| schedule.cost.as_constant().unwrap_or_default());
@@ -77,7 +77,7 @@ impl Family {
         match costs {
             Ok(costs) if costs.offline.is_zero() => Err(self.baseline().has_no_ratio()),
             Err(Failure::Invalid(error, _)) => Err(error),
-            Err(Failure::Unproved(_)) => return Err(too_large),
+            Err(Failure::Unproved(_)) => return self.costs(n, 10 * SMALL),
             Ok(costs) => Ok(costs),
         }
         .map_err(|error| error.at(format!("at n = {n}")))

@@ -147,6 +147,26 @@ impl Construction {
 }
 
 impl Family {
+    /// One that states nothing of its costs.
+    #[doc(hidden)]
+    pub fn of(
+        policy: PolicySpec,
+        baseline: Baseline,
+        class: Class,
+        construction: Construction,
+    ) -> Self {
+        let (benchmark, rival) =
+            (baseline.benchmark().unwrap_or_default(), baseline.rival().cloned());
+        let (order, claims) = Default::default();
+        Self { policy, benchmark, rival, class, construction, order, domain: Domain::ALL, claims }
+    }
+
+    /// Whether neither its policy nor its rival is the user's own code.
+    #[doc(hidden)]
+    pub fn can_be_proved(&self) -> bool {
+        !self.rival.iter().chain([&self.policy]).any(PolicySpec::is_own_code)
+    }
+
     /// The same instances for another policy or benchmark, with nothing stated of their costs.
     pub fn against(self, policy: PolicySpec, benchmark: Benchmark) -> Result<Self, Error> {
         self.comparing(policy, benchmark.into())

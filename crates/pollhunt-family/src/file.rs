@@ -1,4 +1,4 @@
-//! The JSON of a family, format 1.
+//! The JSON of a family.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -15,7 +15,8 @@ use crate::family::{Claims, Construction, Domain, Entry, Family, Group, MOST_N, 
 use crate::formula::Formula;
 use crate::order::{Order, Round, Sorting, Step};
 
-const FORMAT: u32 = 1;
+/// Format 1 has no `offline_plus` and no repeated steps. A family that needs neither is written so.
+const FORMAT: u32 = 2;
 const KIND: &str = "family";
 /// The most entries, those in blocks included, and the most steps of an offline order.
 const MOST_ENTRIES: usize = 10_000;
@@ -27,7 +28,7 @@ const MOST_CHECKED: usize = 100;
 #[schemars(rename = "Family")]
 pub struct FamilyFile {
     /// The version of the file format.
-    #[schemars(extend("const" = FORMAT))]
+    #[schemars(range(min = 1, max = FORMAT))]
     format: u32,
     /// What tells a family from other files.
     #[schemars(extend("const" = KIND))]
@@ -432,9 +433,9 @@ impl Family {
             format: u32,
         }
         let Version { format } = serde_json::from_str(text)?;
-        if format != FORMAT {
+        if !(1..=FORMAT).contains(&format) {
             return invalid(format!(
-                "format: {format} is not a version that this release reads; it reads {FORMAT}"
+                "format: {format} is not a version that this release reads; it reads 1 to {FORMAT}"
             ));
         }
         let mut file: FamilyFile = serde_json::from_str(text)?;
@@ -481,8 +482,9 @@ impl Family {
         };
         let BaselineFile { benchmark, rival, rival_definition } =
             BaselineFile::of(&self.baseline());
+        let has_rounds = self.order.rounds.iter().any(|round| round.repeat.is_some());
         pretty(&FamilyFile {
-            format: FORMAT,
+            format: if claims.excess.is_some() || has_rounds { FORMAT } else { 1 },
             kind: KIND.to_owned(),
             policy: self.policy.to_string(),
             definition: self.policy.formulas(),

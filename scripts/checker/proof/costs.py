@@ -23,7 +23,10 @@ from .periods import Machine, Run, Trace, cost_of
 from .phases import phased_cost
 from .trains import Member, read_member
 
-WORK = 3_000_000  # for one cost; a unit takes a microsecond or two
+WORK = 3_000_000  # for one cost; a unit takes a few microseconds
+WORK_IF_STATED = (
+    12_000_000  # where the file states a limit, which pollhunt writes only from a proof
+)
 
 
 def finished(member: Member, machine: Callable[[Member], Machine]) -> tuple[Run, Trace]:
@@ -97,6 +100,7 @@ class Proved:
 
     start: int = 1
     modulus: int = 1
+    work: int = WORK
     costs: dict[str, Num] = field(default_factory=dict)
     by_lemma: bool = False  # then the offline cost is that of no member, but is right in the limit
     cause: str | None = None  # why a cost is missing
@@ -104,7 +108,7 @@ class Proved:
     @contextmanager
     def part(self) -> Iterator[None]:
         """A part of the proof, which may fail without harm to the others."""
-        PROOF.begin(self.modulus, WORK)
+        PROOF.begin(self.modulus, self.work)
         PROOF.start = self.start
         try:
             yield
@@ -125,7 +129,8 @@ class Proved:
 
 def prove(family: Family) -> Proved:
     """Raises Wrong if large members contradict the file."""
-    proved, member = Proved(modulus=family.multiple_of), None
+    work = WORK_IF_STATED if "limit" in family.file else WORK
+    proved, member = Proved(modulus=family.multiple_of, work=work), None
     with proved.part():
         member = read_member(family, N)
     if not member:

@@ -67,12 +67,6 @@ struct Subject<'a> {
     halt: &'a (dyn Fn() -> bool + Sync),
 }
 
-impl Subject<'_> {
-    fn has_own_code(&self) -> bool {
-        self.policy.is_own_code() || self.baseline.rival().is_some_and(PolicySpec::is_own_code)
-    }
-}
-
 /// Looks for a short family that is like the instance of `worst` and has a higher limit.
 ///
 /// The share `tolerance` of the limit may be given up for a shorter family. The result depends on
@@ -128,7 +122,7 @@ pub fn infer(worst: &Checked, tolerance: &Rational, halt: &(dyn Fn() -> bool + S
     let finalists = ranked(subject, higher).into_iter().take(FINALISTS).take_while(|_| !halt());
     let mut stated = finalists.filter_map(|trial| stated(subject, &trial));
     let family = match stated.next() {
-        Some(first) if first.limit().is_none() && !subject.has_own_code() => {
+        Some(first) if first.limit().is_none() && first.family().can_be_proved() => {
             stated.find(|family| family.limit().is_some()).or(Some(first))
         }
         first => first,
