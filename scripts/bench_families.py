@@ -1,4 +1,4 @@
-"""Times `certify` on the shipped families, and shows the families that blind searches state."""
+"""Times `certify` on the stored families, and shows the families that blind searches state."""
 
 import json
 import subprocess
@@ -6,9 +6,10 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 from typing import Any
 
-FAMILIES = Path(__file__).parents[1] / "configs/families"
+ROOT = Path(__file__).parents[1]
 SECONDS = 8
 CELLS = [  # a policy, k, gamma and theta
     ("exhaustive", "3", "2", "inf"),
@@ -35,9 +36,14 @@ def main() -> None:
     if len(sys.argv) != 3 or not sys.argv[2].isdigit():
         sys.exit("usage: bench_families.py BINARY SEEDS")
     binary, seeds = sys.argv[1], range(1, int(sys.argv[2]) + 1)
-    for path in sorted(FAMILIES.glob("*.json")):
-        result, _, seconds = run(binary, "certify", str(path))
-        print(f"{path.name}: limit {result['limit']} in {seconds:.2f} s")
+    times, proved = [], 0
+    for path in [*ROOT.glob("configs/families/*.json"), *ROOT.glob("results/**/family.json")]:
+        result, _, seconds = run(binary, "certify", str(path), "--time", "0s")
+        times.append(1000 * seconds)
+        proved += result["proved"]
+    print(
+        f"{proved} of {len(times)} proved: median {median(times):.0f} ms, most {max(times):.0f} ms"
+    )
     for policy, queues, gamma, theta in CELLS:
         cell = f"--policy {policy} --queues {queues} --gamma {gamma} --theta {theta}"
         print(cell)

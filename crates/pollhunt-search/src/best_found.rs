@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use pollhunt_family::CheckedFamily;
 use pollhunt_sim::{
     Baseline, Batch, Certificate, Checked, Class, Effort, Error, Instance, Policy, Rational, Run,
 };
@@ -48,11 +49,17 @@ pub struct CheckedOutcome {
     pub raw: Checked,
     /// As in [`Outcome`].
     pub limited_by: Vec<Limit>,
+    /// That of the best pattern.
+    pub family: Option<CheckedFamily>,
 }
 
 impl CheckedOutcome {
+    fn of(worst: Checked, raw: Checked) -> Self {
+        Self { worst, raw, limited_by: Vec::new(), family: None }
+    }
+
     pub(crate) fn into_outcome(self) -> Outcome {
-        let Self { worst, raw, limited_by } = self;
+        let Self { worst, raw, limited_by, .. } = self;
         Outcome { worst: worst.into_certificate(), raw: raw.into_certificate(), limited_by }
     }
 }
@@ -79,12 +86,20 @@ impl Finalist {
         instance: Instance,
         offline: &[Run],
     ) -> Result<Option<Self>, Error> {
+        Self::solved(problem, instance, Effort::default().work(RECORD_WORK).starting_from(offline))
+    }
+
+    /// The same, with this `effort` on the offline schedule.
+    pub fn solved<P: Policy>(
+        problem: &Problem<P>,
+        instance: Instance,
+        effort: Effort,
+    ) -> Result<Option<Self>, Error> {
         problem.class.admits(&instance)?;
         let (cost, offline) = match problem.baseline.rival() {
             // Its schedule follows from the instance, and may be long.
             Some(rival) => (exact::cost(&instance, rival)?, Vec::new()),
             None => {
-                let effort = Effort::default().work(RECORD_WORK).starting_from(offline);
                 let best = problem.baseline.schedule(&instance, &effort)?;
                 (best.cost, best.runs)
             }
@@ -240,6 +255,22 @@ impl BestFound {
         Ok(best_found)
     }
 
+    /// Returns whether `challenger` has the highest ratio so far.
+    pub fn offer<P>(
+        held: &mut Option<Self>,
+        problem: &Problem<P>,
+        challenger: Option<Finalist>,
+    ) -> bool {
+        let is_higher =
+            |new: &Finalist| held.as_ref().is_none_or(|held| new.ratio > held.raw.ratio);
+        let Some(challenger) = challenger.filter(is_higher).map(Self::alone) else { return false };
+        *held = Some(match held.take() {
+            Some(holder) => holder.against(problem, challenger),
+            None => challenger,
+        });
+        true
+    }
+
     fn against<P>(self, problem: &Problem<P>, challenger: Self) -> Self {
         let raw = if challenger.raw.ratio > self.raw.ratio { challenger.raw } else { self.raw };
         let (old, new) = (self.readable, challenger.readable);
@@ -252,11 +283,8 @@ impl BestFound {
     pub fn interim<P: Policy>(&self, problem: &Problem<P>) -> Result<CheckedOutcome, Error> {
         let effort = Effort::default().work(0);
         let (worst, raw) = self.certificates(problem, |_| effort.clone())?;
-        Ok(CheckedOutcome {
-            raw: raw.unwrap_or_else(|| worst.clone()),
-            worst,
-            limited_by: Vec::new(),
-        })
+        let raw = raw.unwrap_or_else(|| worst.clone());
+        Ok(CheckedOutcome::of(worst, raw))
     }
 
     /// Certificates after the full solver has tried to prove, or beat, the offline schedules.
@@ -273,7 +301,7 @@ impl BestFound {
             Some(raw) => (worst, raw),
             None => (worst.clone(), worst),
         };
-        Ok(CheckedOutcome { worst, raw, limited_by: Vec::new() })
+        Ok(CheckedOutcome::of(worst, raw))
     }
 
     /// Those of the readable instance, and of the raw one if it differs.

@@ -1,5 +1,5 @@
 //! An island: one walker that anneals episode after episode, a turn at a time. Now and then it
-//! spends a turn on growing the archive's candidates instead.
+//! spends a turn on growing the archive's candidates instead, or on the hunt for limits.
 
 use pollhunt_sim::{Error, Policy, Server};
 
@@ -8,6 +8,7 @@ use crate::archive::Archive;
 use crate::breed::{Interest, next_episode};
 use crate::candidate::{Candidate, Scored};
 use crate::climb::Climb;
+use crate::hunt::{Hunt, Ranked};
 use crate::moves::Tally;
 use crate::polish::polish;
 use crate::problem::Problem;
@@ -41,6 +42,9 @@ pub(crate) struct Round<'a> {
     /// The highest tier that the search can afford by now.
     pub top: Tier,
     pub interest: Interest,
+    pub hunt: &'a Hunt,
+    /// One turn in so many is the hunt's.
+    pub hunts_every: Option<u64>,
 }
 
 impl Round<'_> {
@@ -62,6 +66,8 @@ pub(crate) struct Report {
     pub migrants: Vec<Scored>,
     /// The turn's best, if it beats the score it was asked to beat.
     pub record: Option<Scored>,
+    /// A pattern that beats the leader of the hunt.
+    pub pattern: Option<Ranked>,
     pub tallies: Vec<Tally>,
 }
 
@@ -91,6 +97,13 @@ impl Island {
         number: u64,
         evaluations: u64,
     ) -> Result<(Self, Report), Error> {
+        // Even turns may be due for a climb.
+        if round.hunts_every.is_some_and(|every| number % every == 1) {
+            let mut island = self.clone();
+            let (pattern, evaluations, work) =
+                round.hunt.take_turn(problem, (round.length, evaluations), &mut island.random);
+            return Ok((island, Report { evaluations, work, pattern, ..Report::default() }));
+        }
         let mut turn = Turn {
             // A copy made on this thread shares no cache line with other islands.
             island: self.clone(),

@@ -27,6 +27,7 @@ mod exact;
 mod feed;
 mod fold;
 mod growth;
+mod hunt;
 mod island;
 mod limits;
 mod moves;

@@ -1,6 +1,6 @@
 //! What one search is about.
 
-use pollhunt_sim::{Baseline, Batch, Class, Error, Policy, Server};
+use pollhunt_sim::{Baseline, Batch, Class, Error, Policy, PolicySpec, Server};
 
 use crate::candidate::Candidate;
 use crate::evaluator::Evaluator;
@@ -31,6 +31,11 @@ impl<'a, P: Policy> Problem<'a, P> {
         self.has_formulas
             || self.policy.tick_parts(&setting) != Some(1)
             || self.baseline.rival().is_some_and(|rival| rival.tick_parts(&setting) != Some(1))
+    }
+
+    /// The policy as a file names it. `None` for one written in Rust.
+    pub fn named_policy(&self) -> Option<PolicySpec> {
+        PolicySpec::defined_as(&self.policy.name(), self.policy.formulas()).ok()
     }
 
     /// An evaluator that is spent after `evaluations` or `work`.

@@ -7,6 +7,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use pollhunt_family::CheckedFamily;
 use pollhunt_sim::{Baseline, Benchmark, Class, Error, Instance, Policy, Rational, Run};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -19,6 +20,7 @@ use crate::breed::Interest;
 use crate::candidate::Scored;
 use crate::exact;
 use crate::fold::nearest;
+use crate::hunt::{Catch, Hunt};
 use crate::island::{Island, Report, Round};
 use crate::limits::{Limit, limits_on};
 use crate::moves::{MOVES, Tally};
@@ -95,6 +97,7 @@ impl<'a, P: Policy> Search<'a, P> {
             migrants: Vec::new(),
             records: Vec::new(),
             best_found: None,
+            hunt: Hunt::default(),
             progress: Vec::new(),
             cut_turn: None,
         };
@@ -182,8 +185,10 @@ impl<'a, P: Policy> Search<'a, P> {
             _ if state.round < EARLY_ROUNDS => Interest::Slight,
             _ => Interest::Fair,
         };
+        let (archive, hunt) = (&state.archive, &state.hunt);
+        let hunts_every = hunt.every(problem, state.round, archive.members().first());
         let round =
-            Round { archive: &state.archive, to_beat: state.to_beat, length, top, interest };
+            Round { archive, to_beat: state.to_beat, length, top, interest, hunt, hunts_every };
         let number = |index: usize| state.round + (state.next_island + index) as u64;
         // The island is missing if the budget cut its turn short.
         let take_turn = |index: usize, island: &Island| -> Result<_, Error> {
@@ -225,6 +230,7 @@ impl<'a, P: Policy> Search<'a, P> {
         state.round_work += report.work;
         state.migrants.extend(report.migrants);
         add_record(&mut state.records, report.record);
+        state.hunt.offer(report.pattern);
         for (total, turn) in self.tallies.iter_mut().zip(report.tallies) {
             total.tried += turn.tried;
             total.improved += turn.improved;
@@ -240,28 +246,42 @@ impl<'a, P: Policy> Search<'a, P> {
             state.archive.offer(best.clone());
         }
         state.migrants.drain(..).for_each(|migrant| state.archive.offer(migrant));
+        state.hunt.end_round(state.round, state.to_beat);
         state.round += 1;
         state.next_island = 0;
     }
 
-    /// Between two rounds, recomputes the records in fractions. Returns `false` if it was halted.
+    /// Between two rounds, recomputes the records and the best pattern in fractions. Returns `false`
+    /// if it was halted.
     fn examine_records(&mut self, halt: Halt) -> Result<bool, Error> {
-        let state = &mut self.state;
+        let (state, problem) = (&mut self.state, &self.problem);
         // A long record takes so long to examine that it waits until the search has earned that.
         let is_due = |best: &Scored| {
             best.tier <= Tier(1)
                 || state.work - state.examined_at >= EXAMINATION * best.tier.most_work()
         };
-        if state.next_island > 0 || !state.records.last().is_some_and(is_due) {
+        let ratio = state.to_beat.max(ratio_of(&state.best_found));
+        let (has_records, has_pattern) =
+            (state.records.last().is_some_and(is_due), state.hunt.is_due(ratio, state.work));
+        if state.next_island > 0 || !(has_records || has_pattern) {
             return Ok(true);
         }
-        let best_found =
-            BestFound::after(state.best_found.clone(), &self.problem, &state.records, halt)?;
+        let records = if has_records { &state.records[..] } else { &[] };
+        let best_found = BestFound::after(state.best_found.clone(), problem, records, halt)?;
+        let catch = has_pattern.then(|| state.hunt.examine(problem, ratio, halt)).transpose()?;
         if halt() {
             return Ok(false);
         }
-        state.records.clear();
-        (state.best_found, state.examined_at) = (best_found, state.work);
+        if has_records {
+            state.records.clear();
+            state.examined_at = state.work;
+            state.hunt.is_ahead &= ratio_of(&best_found) == ratio_of(&state.best_found);
+        }
+        state.best_found = best_found;
+        if let Some(Catch { member, family }) = catch {
+            state.hunt.is_ahead |= BestFound::offer(&mut state.best_found, problem, member);
+            state.hunt.keep(family, state.work);
+        }
         if state.progress.len() == MOST_PROGRESS_POINTS {
             state.progress = state.progress.iter().copied().step_by(2).collect();
         }
@@ -296,14 +316,28 @@ impl<'a, P: Policy> Search<'a, P> {
             )
         };
         let halt = || stop.load(Ordering::Relaxed);
-        let best_found = self.latest_best_found(&halt)?;
+        let Latest { best_found, is_a_member, family } = self.latest(&halt)?;
         if best_found.is_none() && !halt() {
             exact::check_serves_one_job(&self.problem.class, self.problem.policy)?;
         }
         let best_found = best_found.filter(|_| !halt()).ok_or_else(none)?;
+        // A longer member comes nearer to its limit.
+        let limited_by = || if is_a_member { vec![Limit::MaxBatches] } else { self.limited_by() };
         let (outcome, limited_by) =
-            rayon::join(|| best_found.finish(&self.problem, stop), || self.limited_by());
-        Ok(CheckedOutcome { limited_by, ..outcome? })
+            rayon::join(|| best_found.finish(&self.problem, stop), limited_by);
+        Ok(CheckedOutcome { limited_by, family: family.or_else(|| self.family()), ..outcome? })
+    }
+
+    /// The family of the best pattern that has been examined.
+    #[doc(hidden)]
+    pub fn family(&self) -> Option<CheckedFamily> {
+        self.state.hunt.family(&self.problem)
+    }
+
+    /// About its limit, or 0 unless that is proved.
+    #[doc(hidden)]
+    pub fn limit(&self) -> f64 {
+        self.state.hunt.limit
     }
 
     /// The limits that the best candidate so far presses against.
@@ -316,11 +350,17 @@ impl<'a, P: Policy> Search<'a, P> {
         winner.map_or_else(Vec::new, |winner| limits_on(&self.problem, winner))
     }
 
-    /// The best found, with this round's records counted, and no further work on the offline side.
-    pub(crate) fn latest_best_found(&self, halt: Halt) -> Result<Option<BestFound>, Error> {
-        let mut records = self.state.records.clone();
-        add_record(&mut records, self.state.cut_turn.clone().and_then(|(_, record)| record));
-        BestFound::after(self.state.best_found.clone(), &self.problem, &records, halt)
+    /// The best found, with this round's turns counted, and no further work on the offline side.
+    pub(crate) fn latest(&self, halt: Halt) -> Result<Latest, Error> {
+        let (state, problem) = (&self.state, &self.problem);
+        let mut records = state.records.clone();
+        add_record(&mut records, state.cut_turn.clone().and_then(|(_, record)| record));
+        let mut best_found = BestFound::after(state.best_found.clone(), problem, &records, halt)?;
+        let is_ahead = state.hunt.is_ahead && ratio_of(&best_found) == ratio_of(&state.best_found);
+        let Catch { member, family } = state.hunt.examine(problem, ratio_of(&best_found), halt)?;
+        let is_a_member = BestFound::offer(&mut best_found, problem, member) || is_ahead;
+        let family = family.filter(|family| state.hunt.is_beaten_by(family));
+        Ok(Latest { best_found, is_a_member, family })
     }
 
     /// Certificates for [`Self::ratio`]. No later outcome is lower.
@@ -361,6 +401,7 @@ impl<'a, P: Policy> Search<'a, P> {
             .chain(state.islands.iter().flat_map(Island::candidates));
         let fits = state.islands.len() == self.problem.options.islands
             && state.next_island < state.islands.len()
+            && state.hunt.fits(&self.problem)
             && candidates.all(|candidate| self.problem.space.holds(candidate));
         drop(candidates);
         if !fits {
@@ -369,6 +410,19 @@ impl<'a, P: Policy> Search<'a, P> {
         self.state = state;
         Ok(())
     }
+}
+
+/// What a search has found, if it ends now.
+pub(crate) struct Latest {
+    pub best_found: Option<BestFound>,
+    /// Whether that is a pattern's member.
+    is_a_member: bool,
+    /// A better one than that which the hunt keeps.
+    family: Option<CheckedFamily>,
+}
+
+fn ratio_of(best_found: &Option<BestFound>) -> f64 {
+    best_found.as_ref().map_or(0.0, |best| best.raw.ratio.to_f64())
 }
 
 fn add_record(records: &mut Vec<Scored>, record: Option<Scored>) {

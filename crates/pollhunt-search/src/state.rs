@@ -3,6 +3,7 @@
 use crate::archive::Archive;
 use crate::best_found::BestFound;
 use crate::candidate::Scored;
+use crate::hunt::Hunt;
 use crate::island::Island;
 
 /// Everything that a search needs to go on. It does not grow with the length of the run.
@@ -27,6 +28,7 @@ pub(crate) struct State {
     pub migrants: Vec<Scored>,
     pub records: Vec<Scored>,
     pub best_found: Option<BestFound>,
+    pub hunt: Hunt,
     /// Evaluations made, and the ratio then.
     pub progress: Vec<(u64, f64)>,
     /// A turn that the budget cut short. A larger budget takes it again in full.

@@ -144,3 +144,27 @@ fn max_batches_ends_at_a_million() {
     assert!(options(Some(1_000_000)).validate().is_ok());
     assert!(matches!(options(Some(1_000_001)).validate(), Err(Error::Limit(_))));
 }
+
+#[test]
+fn a_pattern_is_found_above_the_plateau_of_one_job() {
+    let (priority, hold) = ("p + tau * switch".into(), Some("p".into()));
+    let definition = Definition { priority, hold, parameters: Default::default() };
+    let policy = PolicySpec::parse("sticky", &Definitions::from([("sticky".into(), definition)]));
+    let (policy, options) = (policy.unwrap(), options(Some(1_000)));
+    let start =
+        || Search::new(&policy, class("inf", "2"), Benchmark::Opt, options.clone()).unwrap();
+    let mut whole = start();
+    whole.run(150_000).unwrap();
+    let outcome = whole.outcome_unless(Default::default()).unwrap();
+    let (worst, limit) = (outcome.worst.certificate(), outcome.family.unwrap().limit().unwrap());
+    assert!(worst.ratio.to_f64() > 2.2 && worst.instance.jobs.len() <= 1_000, "{}", worst.ratio);
+    assert!(limit.finite().unwrap().to_f64() > 2.25, "{limit}");
+    assert_eq!(outcome.limited_by, [Limit::MaxBatches]);
+
+    // A pause within a turn of the hunt, and a checkpoint, change nothing.
+    let (mut paused, mut resumed) = (start(), start());
+    paused.run(70_123).unwrap();
+    resumed.restore(paused.snapshot()).unwrap();
+    resumed.run(150_000).unwrap();
+    assert!(resumed.snapshot() == whole.snapshot());
+}

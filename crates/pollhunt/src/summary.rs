@@ -62,7 +62,7 @@ pub fn table(summary: &Summary) -> Table {
         let remark = match cell {
             CellSummary { exceeds_known_upper: true, .. } => "ABOVE THE PROVED BOUND",
             CellSummary { finished: false, .. } => "unfinished",
-            CellSummary { needs_no_family: true, .. } => "no family is needed",
+            CellSummary { conclusion: Some(conclusion), advice: None, .. } => conclusion,
             CellSummary { advice, .. } => {
                 estimate.as_deref().or(advice.as_deref()).unwrap_or_default()
             }

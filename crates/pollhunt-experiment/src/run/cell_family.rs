@@ -1,7 +1,7 @@
-//! The last step of a cell: stating its worst case as a family.
+//! The last step of a cell: stating its worst case as a family, unless the search has found a better.
 
 use anyhow::Result;
-use pollhunt_family::{CheckedFamily, Inferred, infer};
+use pollhunt_family::{Inferred, infer};
 use pollhunt_sim::{Bound, Checked};
 
 use super::bookkeeper::Bookkeeper;
@@ -36,7 +36,7 @@ impl GridRun<'_> {
         let earlier = books.row(index).and_then(|row| row.family).map(|family| (*family).clone());
         let (search, family) = match (inferred, earlier) {
             (Inferred::Family(new), earlier)
-                if new.limit() >= earlier.as_ref().and_then(CheckedFamily::limit) =>
+                if earlier.as_ref().is_none_or(|earlier| new.is_as_good_as(earlier)) =>
             {
                 folder.write_family(&new)?;
                 (FamilySearch::Found, Some(*new))

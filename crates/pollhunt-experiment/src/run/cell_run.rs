@@ -1,9 +1,11 @@
 //! One cell from start or checkpoint to certificate. The clock decides only when to save and when
 //! to stop, never what the search does.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
+use pollhunt_family::CheckedFamily;
 use pollhunt_report::Finding;
 use pollhunt_search::internal::CheckedOutcome;
 use pollhunt_search::{Limit, Search};
@@ -41,6 +43,9 @@ struct CellRun<'a, 'grid> {
     /// What the certificates on disk prove.
     worst: Option<Finding>,
     raw: Option<Rational>,
+    family: Option<Arc<CheckedFamily>>,
+    /// The limit of the search's family when that was last published.
+    limit: f64,
 }
 
 fn keys(limits: &[Limit]) -> Vec<String> {
@@ -119,6 +124,8 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
             began: Instant::now(),
             worst,
             raw,
+            family: books.row(index).and_then(|row| row.family),
+            limit: 0.0,
         })
     }
 
@@ -136,6 +143,7 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
         if let Some(outcome) = outcome.filter(|_| !grid.should_stop()) {
             let outcome = outcome?;
             self.publish(&outcome)?;
+            self.publish_family(outcome.family)?;
             return self.write_status(State::Finished, spent, &outcome.limited_by);
         }
         self.publish_interim()?;
@@ -174,7 +182,8 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
             );
             let now = Instant::now();
             let has_news = now >= next_publish
-                && self.search.ratio() > self.worst.as_ref().map(Finding::ratio);
+                && (self.search.ratio() > self.worst.as_ref().map(Finding::ratio)
+                    || self.search.limit() > self.limit);
             if has_news {
                 self.publish_interim()?;
                 next_publish = now + PUBLISH_EVERY.max(5 * now.elapsed());
@@ -213,9 +222,27 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
         Ok(())
     }
 
+    /// Keeps the family that says the most, if that is more than the certificate does.
+    fn publish_family(&mut self, family: Option<CheckedFamily>) -> Result<()> {
+        let is_news = |family: &CheckedFamily| {
+            self.worst.as_ref().is_some_and(|worst| family.passes(worst.ratio()))
+                && self.family.as_ref().is_none_or(|held| family.is_as_good_as(held))
+        };
+        if let Some(family) = family.filter(is_news) {
+            self.folder.write_family(&family)?;
+            self.family = Some(Arc::new(family));
+        }
+        Ok(())
+    }
+
     /// Publishes the best that the search has found so far, if anything.
     fn publish_interim(&mut self) -> Result<()> {
-        self.search.interim_outcome()?.map_or(Ok(()), |outcome| self.publish(&outcome))
+        self.search.interim_outcome()?.map_or(Ok(()), |outcome| self.publish(&outcome))?;
+        if self.search.limit() > self.limit {
+            self.limit = self.search.limit();
+            self.publish_family(self.search.family())?;
+        }
+        Ok(())
     }
 
     /// A cell has a status once it has a certificate.
@@ -240,8 +267,11 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
             progress,
         };
         self.folder.write_status(&status)?;
-        let family = self.books.row(self.index).and_then(|row| row.family);
-        self.books.enter(self.index, Row::new(worst.clone(), family, &status))
+        let row = Row::new(worst.clone(), self.family.clone(), &status);
+        let is_overtaken = self.family.is_some() && row.family.is_none();
+        self.books.enter(self.index, row)?;
+        // Only now has the summary stopped naming it.
+        if is_overtaken && state == State::Finished { self.folder.remove_family() } else { Ok(()) }
     }
 
     /// The command that makes the same evaluations, and so the same certificate.

@@ -90,7 +90,7 @@ impl GridPage {
                 Some((_, detail)) => detail.clone(),
                 None => with_family(row.finding.clone(), &cell, row),
             };
-            finding.needs_no_family = summary.needs_no_family;
+            finding.conclusion = summary.conclusion;
             (finding.evaluations, finding.is_unfinished) = (row.evaluations, !row.finished);
             finding.known_lower = bound(summary.known_lower, summary.known_lower_source);
             finding.known_upper = bound(summary.known_upper, summary.known_upper_source);

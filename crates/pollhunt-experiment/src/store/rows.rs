@@ -212,6 +212,7 @@ impl<'a> Rows<'a> {
             certificate: cell.certificate_path(),
             finished: row.finished,
             below_known_lower: known_lower.as_ref().is_some_and(|lower| nearly_found < *lower),
+            needs_no_family: known_upper.as_ref() == Some(&found),
             exceeds_known_upper: known_upper.as_ref().is_some_and(|upper| found > *upper),
             known_lower,
             known_lower_source,
@@ -222,8 +223,15 @@ impl<'a> Rows<'a> {
             limit: row.family.as_ref().and_then(|family| family.limit()),
             growth: row.family.as_ref().and_then(|family| family.growth()),
             status: row.family.as_ref().map(|family| family.status()).unwrap_or_default(),
-            needs_no_family: row.family_search == Some(FamilySearch::NoneNeeded),
+            conclusion: None,
             advice: None,
+        };
+        summary.conclusion = match row.family_search {
+            _ if summary.needs_no_family => Some("no family is needed"),
+            Some(FamilySearch::Found) | None => None,
+            _ if row.finding.is_one_job => Some("nothing was found that beats one job"),
+            Some(FamilySearch::NoneNeeded) => Some("no higher ratio was found"),
+            Some(FamilySearch::NotFound) => None,
         };
         summary.advice = self.advice(&summary);
         summary
@@ -235,7 +243,7 @@ impl<'a> Rows<'a> {
             (true, _) if cell.known_lower == Some(Bound::Infinite) => "unbounded",
             (true, _) => "below the proved bound",
             (false, []) => return None,
-            (false, _) => "at a limit",
+            (false, _) => "still rising",
         };
         let keys = match &cell.limited_by[..] {
             [] => self.experiment.budget.key_spent(cell.evaluations).to_owned(),

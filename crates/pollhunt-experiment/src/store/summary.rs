@@ -131,8 +131,11 @@ pub struct CellSummary {
     /// What else is proved of it, or why nothing is.
     #[serde(flatten)]
     pub status: ProofStatus,
-    /// Whether no count, repeat, scale or gap of the worst instance was found to raise `ratio`.
+    /// Whether `ratio` equals `known_upper`, so that nothing can be higher.
     pub needs_no_family: bool,
+    /// What it means that there is no family, in words.
+    #[serde(skip)]
+    pub conclusion: Option<&'static str>,
     /// Why the true ratio is higher than a finished search found, and what to raise, in words.
     #[serde(skip)]
     pub advice: Option<String>,

@@ -21,8 +21,10 @@ pub struct Finding {
     pub(crate) family: Option<Limit>,
     /// What a proof for a few jobs adds, in words.
     pub(crate) exact: Option<String>,
-    /// Whether the search has found that no family would raise the ratio.
-    pub needs_no_family: bool,
+    /// Whether its instance has a single job.
+    pub is_one_job: bool,
+    /// What it means that it has no family.
+    pub conclusion: Option<&'static str>,
     /// The certificate's path relative to the page.
     pub path: String,
     /// How many instances the search has tried.
@@ -52,7 +54,9 @@ impl Finding {
     pub fn of(checked: &Checked, path: String) -> Self {
         let certificate = checked.certificate();
         let (class, ratio) = (certificate.class.clone(), certificate.ratio.clone());
-        Self::stated(certificate.policy_label(), class, &certificate.baseline(), ratio, path)
+        let stated =
+            Self::stated(certificate.policy_label(), class, &certificate.baseline(), ratio, path);
+        Self { is_one_job: certificate.instance.job_count() == 1, ..stated }
     }
 
     /// The same with a section of its own: the figure, the batches, the best ratio by evaluations
@@ -113,7 +117,8 @@ impl Finding {
             section: None,
             family: None,
             exact: None,
-            needs_no_family: false,
+            is_one_job: false,
+            conclusion: None,
             path,
             evaluations: 0,
             is_unfinished: false,

@@ -69,7 +69,9 @@ fn plot(title: String, parameter: &str, curves: &[Curve]) -> String {
     let mut series = Vec::new();
     let mut bounds: Vec<(Vec<&str>, Vec<_>)> = Vec::new();
     for (policy, cells) in curves {
-        let points = cells.iter().map(|(x, cell)| (places[x], cell.ratio.to_f64_down())).collect();
+        // A finite member's ratio depends on how long the search let it be.
+        let height = |cell: &Finding| cell.highest().finite().unwrap_or(&cell.ratio).to_f64_down();
+        let points = cells.iter().map(|(x, cell)| (places[x], height(cell))).collect();
         series.push(Series { name: (*policy).to_owned(), points, style: Style::Line });
         let upper = |(x, cell): (&Bound, &&Finding)| {
             Some((places[x], cell.known_upper.as_ref()?.value.finite()?.to_f64_up()))
@@ -93,7 +95,7 @@ fn plot(title: String, parameter: &str, curves: &[Curve]) -> String {
     let plot = Plot {
         title,
         x_label: format!("{parameter}{}", if is_stepped { " (not to scale)" } else { "" }),
-        y_label: "worst ratio found".to_owned(),
+        y_label: "worst ratio or proved limit".to_owned(),
         log_x: spans_magnitudes(points().map(|point| point.0)),
         log_y: spans_magnitudes(points().map(|point| point.1)),
         series,

@@ -18,15 +18,28 @@ pub struct Cell {
 
 /// A built-in or shipped policy, or one of the formulas that the benchmarks use.
 fn policy(name: &str) -> PolicySpec {
-    let job = |priority: &str| {
-        Definition { priority: priority.to_owned(), hold: None, parameters: Default::default() }
-            .into()
+    let held = |priority: &str, hold: Option<&str>| {
+        let (priority, hold) = (priority.to_owned(), hold.map(str::to_owned));
+        Definition { priority, hold, parameters: Default::default() }.into()
+    };
+    let job = |priority: &str| held(priority, None);
+    let by_rate = |setup: &str| {
+        let route = format!("min(shortest + {setup}, (work + {setup}) / waiting)");
+        let mut visits = VisitDefinition::new(&route);
+        visits.hold = Some("shortest + tau * switch".into());
+        (visits.order, visits.limit) = (Some("p".into()), Some("1".into()));
+        visits.into()
     };
     let formulas = match name {
         "by-release" => Some(job("r")),
         "slow-to-switch" => Some(job("switch * (3 - waiting)")),
         "shared-setup" => Some(job("p + tau * switch / waiting")),
         "by-distance" => Some(VisitDefinition::new("distance").into()),
+        "amortised" => Some(held("p + tau * switch / waiting", Some("p"))),
+        "reluctant" => Some(held("p + tau * switch / waiting", Some("max(p, 1.4 * tau)"))),
+        "sticky" => Some(held("p + tau * switch", Some("p"))),
+        "held-rate" => Some(by_rate("2/3 * tau * switch")),
+        "hopeful" => Some(by_rate("tau * switch")),
         _ => None,
     };
     PolicySpec::defined_as(name, formulas).unwrap()
@@ -62,7 +75,7 @@ impl Cell {
     pub fn goal(&self) -> Rational {
         let share = match self.set.as_str() {
             "rivals" => 1000,
-            set if set == "long" || set.starts_with("grid") => 990,
+            set if set == "long" || set.starts_with("plateau") || set.starts_with("grid") => 990,
             _ => 999,
         };
         &self.target * Rational::new(share, 1000)

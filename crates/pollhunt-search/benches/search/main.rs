@@ -5,6 +5,8 @@
 //! - `reach [SET] [SEEDS] [SECONDS] [MAX_BATCHES]`: the time to reach each cell's target, and what
 //!   each move earned.
 //! - `best [SET] [SEEDS] [SECONDS] [MAX_BATCHES]`: the ratios reached in the whole time.
+//! - `limits [SET] [SEEDS] [SECONDS]`: on one thread, the proved limit and the ratio after the whole
+//!   time, and when the ratio reached the target.
 //!
 //! `SET:TEXT` takes only the cells whose policy has that text. `any` is a value of `MAX_BATCHES`.
 
@@ -12,7 +14,7 @@ mod cells;
 mod rate;
 
 use std::collections::BTreeMap;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use cells::Cell;
 use pollhunt_search::internal::Tally;
@@ -79,6 +81,26 @@ fn best(cells: &[Cell], seeds: u64, time: Duration) {
     }
 }
 
+fn limits(cells: &[Cell], seeds: u64, time: Duration) {
+    println!("| policy | k | γ | θ | against | target | limit, ratio and seconds for each seed |");
+    println!("|---|---|---|---|---|---|---|");
+    for cell in cells {
+        let found = |seed| {
+            let (mut search, took) = cell.search(seed, time, Some(&cell.goal()));
+            let began = Instant::now();
+            while took + began.elapsed() < time {
+                search.advance(u64::MAX, &|| took + began.elapsed() >= time).unwrap();
+            }
+            let outcome = search.outcome_unless(Default::default()).unwrap();
+            let limit = outcome.family.and_then(|family| Some(family.limit()?.finite()?.to_f64()));
+            let ratio = outcome.worst.certificate().ratio.decimal_down(4);
+            format!("{:.4}, {ratio}, {:.1}", limit.unwrap_or(0.0), took.as_secs_f64())
+        };
+        let found: Vec<String> = (1..=seeds).map(found).collect();
+        println!("| {} | {} | {} |", cell.label(), cell.target.decimal_down(4), found.join("; "));
+    }
+}
+
 fn main() {
     let arguments: Vec<String> =
         std::env::args().skip(1).filter(|word| word != "--bench").collect();
@@ -102,6 +124,9 @@ fn main() {
     }
     if argument(0).is_none_or(|mode| mode == "reach") {
         pool(2).install(|| reach(&cells, seeds, time));
+    }
+    if argument(0) == Some("limits") {
+        pool(1).install(|| limits(&cells, seeds, time));
     }
     if argument(0) == Some("best") {
         pool(2).install(|| best(&cells, seeds, time));

@@ -33,7 +33,7 @@ impl LookupMeter {
     }
 
     #[inline(always)]
-    fn count(&mut self, lookups: u64) -> Result<(), Error> {
+    pub fn count(&mut self, lookups: u64) -> Result<(), Error> {
         self.lookups += lookups;
         // Nobody reads the message, and an empty one costs no allocation.
         if lookups > 0 && self.lookups > self.most {

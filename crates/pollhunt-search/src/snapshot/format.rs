@@ -28,14 +28,16 @@ pub struct Snapshot {
     pub(super) migrants: Vec<Scored>,
     pub(super) records: Vec<Scored>,
     pub(super) champion: Option<Champion>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(super) hunt: Hunt,
     pub(super) progress: Vec<(u64, f64)>,
     pub(super) cut_turn: Option<(u64, Option<Scored>)>,
 }
 
 impl Snapshot {
-    /// The version that is written. Every earlier one is read too: format 1 lacks exactly the
-    /// fields that have a default here.
-    pub const FORMAT: u32 = 2;
+    /// The version that is written. Every earlier one is read too: format 2 lacks `hunt`, and format 1
+    /// every field that has a default here.
+    pub const FORMAT: u32 = 3;
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -119,4 +121,61 @@ pub(super) struct Finalist {
     pub offline: Vec<Run>,
     #[serde(deserialize_with = "deserialize_result")]
     pub ratio: Rational,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Hunt {
+    pub leader: Option<Ranked>,
+    pub challenger: Option<Ranked>,
+    pub examined: (f64, u64),
+    pub family: Option<String>,
+    pub limit: f64,
+    pub is_ahead: bool,
+    pub rose: (f64, u64),
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Ranked {
+    pub score: f64,
+    pub pattern: Pattern,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Pattern {
+    pub setup: i64,
+    pub parts: Vec<Part>,
+    pub period: Recipe,
+    pub start: Start,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Part {
+    pub shape: Shape,
+    pub queue: usize,
+    pub size: i64,
+    pub count: u64,
+    pub weight: f64,
+    pub start: Start,
+    pub offset: Recipe,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Recipe {
+    pub setups: i64,
+    pub jobs: [i64; 6],
+    pub ticks: i64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Start {
+    pub part: usize,
+    pub share: f64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) enum Shape {
+    Crowd,
+    Stream,
+    Single,
+    Giant,
 }

@@ -9,6 +9,7 @@ use crate::anneal::Episode;
 use crate::archive::Archive;
 use crate::best_found::{BestFound, Finalist};
 use crate::candidate::{Block, Candidate, Entry, Pace, Scored};
+use crate::hunt::{Hunt, Part, Pattern, Ranked, Recipe, Shape, Start};
 use crate::island::Island;
 use crate::random::Random;
 use crate::state::State;
@@ -40,7 +41,7 @@ macro_rules! stored {
 stored!(State as Snapshot {
     round, next_island, evaluations, work, round_work, examined_at, to_beat, progress;
     islands as islands, archive as archive, migrants as migrants, records as records,
-    best_found as champion, cut_turn as cut_turn
+    best_found as champion, hunt as hunt, cut_turn as cut_turn
 });
 stored!(Island as Island { age; random as dice, episode as episode, walker as walker, best as best });
 stored!(Episode as Episode {
@@ -52,6 +53,34 @@ stored!(Entry as Entry { queue, release, processing, count, size_step; });
 stored!(Block as Block { first, entries, repeats; pace as pace });
 stored!(BestFound as Champion { ; readable as readable, raw as raw });
 stored!(Finalist as Finalist { instance, offline, ratio; });
+stored!(Hunt as Hunt {
+    examined, family, limit, is_ahead, rose; leader as leader, challenger as challenger
+});
+stored!(Ranked as Ranked { score; pattern as pattern });
+stored!(Pattern as Pattern { setup; parts as parts, period as period, start as start });
+stored!(Part as Part { queue, size, count, weight; shape as shape, start as start, offset as offset });
+stored!(Recipe as Recipe { setups, jobs, ticks; });
+stored!(Start as Start { part, share; });
+
+impl Stored for Shape {
+    type Format = format::Shape;
+    fn store(self) -> Self::Format {
+        match self {
+            Self::Crowd => format::Shape::Crowd,
+            Self::Stream => format::Shape::Stream,
+            Self::Single => format::Shape::Single,
+            Self::Giant => format::Shape::Giant,
+        }
+    }
+    fn load(stored: Self::Format) -> Self {
+        match stored {
+            format::Shape::Crowd => Self::Crowd,
+            format::Shape::Stream => Self::Stream,
+            format::Shape::Single => Self::Single,
+            format::Shape::Giant => Self::Giant,
+        }
+    }
+}
 
 impl Stored for Pace {
     type Format = format::Pace;

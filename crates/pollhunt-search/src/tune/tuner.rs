@@ -129,7 +129,7 @@ impl Tuner<'_> {
                 self.save()?;
             }
         }
-        let best_found = search.latest_best_found(halt)?;
+        let best_found = search.latest(halt)?.best_found;
         Ok((search.evaluations(), best_found.map(|best_found| best_found.readable)))
     }
 }

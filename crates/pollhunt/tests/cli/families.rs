@@ -195,6 +195,13 @@ fn an_attained_worst_case_needs_no_family() {
     assert_eq!(cell["needs_no_family"], true);
     assert!(scratch.cell_files("out", "family.json").is_empty());
     assert!(scratch.run(&search).exits(0).stdout.contains("no family is needed"));
+
+    // No upper bound is proved for this one, so a ratio that stands still shows nothing.
+    scratch.write("own.toml", "[policies.held]\npriority = \"p\"\nhold = \"p\"\n");
+    let search = "search --policies own.toml --policy held --queues 1 --gamma 1 --theta 0 \
+        --evaluations 20000 --out own";
+    assert_eq!(scratch.json(search)["cells"][0]["needs_no_family"], false);
+    assert!(scratch.run(search).exits(0).stdout.contains("nothing was found that beats one job"));
 }
 
 #[test]

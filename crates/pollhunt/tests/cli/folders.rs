@@ -3,7 +3,7 @@
 
 use std::os::unix::fs::symlink;
 
-use crate::common::{Outcome, Scratch, checkout, with_inputs};
+use crate::common::{Scratch, checkout, with_inputs};
 use serde_json::{Value, json};
 
 /// A folder `d` that holds one true certificate, and that certificate.

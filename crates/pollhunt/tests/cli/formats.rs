@@ -26,7 +26,7 @@ fn assert_resumes(scratch: &Scratch, evaluations: u64) {
     // One more evaluation leaves every island as the checkpoint had it.
     resume(evaluations + 1);
     let after = scratch.state("old/run");
-    for key in ["islands", "archive", "champion", "evaluations", "round"] {
+    for key in ["islands", "archive", "champion", "hunt", "evaluations", "round"] {
         assert_eq!(after[key], before[key], "{key}");
     }
     resume(20_000);
@@ -47,6 +47,14 @@ fn the_files_of_format_2_open_whole() {
     let state = scratch.state("old/run").to_string();
     assert!(state.contains("\"blocks\"") && state.contains("\"tier\""));
     assert_resumes(&scratch, 2_800);
+}
+
+#[test]
+fn a_checkpoint_of_format_3_opens_whole() {
+    let scratch = with_fixtures(3);
+    let before = scratch.state("old/run");
+    assert!(before["hunt"]["leader"]["pattern"]["parts"].is_array());
+    assert_resumes(&scratch, 9_000);
 }
 
 #[test]
@@ -123,9 +131,9 @@ fn the_families_of_format_1_open_whole() {
 }
 
 #[test]
-fn the_first_families_with_lemma_m_and_repeated_steps_open_whole() {
+fn the_families_of_format_2_open_whole() {
     let scratch = Scratch::new();
-    scratch.copy(&checkout().join("crates/pollhunt/tests/fixtures/proved-1"), "old");
+    scratch.copy(&checkout().join("crates/pollhunt/tests/fixtures/family-2"), "old");
     for (name, limit) in [("old/lemma.json", "136/41"), ("old/repeated-steps.json", "5/2")] {
         let text = scratch.read(name);
         assert_eq!(pollhunt_family::Family::from_json(&text).unwrap().to_json(), text);

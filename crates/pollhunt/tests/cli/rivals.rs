@@ -1,6 +1,6 @@
 //! One policy against another, through every command.
 
-use crate::common::{INSTANCE, Scratch, checkout, exact};
+use crate::common::{INSTANCE, Scratch, exact};
 use pollhunt_sim::Rational;
 use serde_json::{Value, json};
 

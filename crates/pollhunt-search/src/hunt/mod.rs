@@ -1,0 +1,199 @@
+//! The hunt for limits.
+//!
+//! One job already gives the ratio 2 to a policy that holds jobs back. A worse pattern scores below
+//! that until it has been repeated hundreds of times, so annealing on ratios drops it. Here a
+//! pattern is scored by its limit instead, and only the best is written out at length.
+
+mod episode;
+mod grouped;
+mod moves;
+mod pattern;
+mod plain;
+mod score;
+mod written;
+
+use pollhunt_family::{CheckedFamily, Family};
+use pollhunt_sim::{Bound, Error, Policy};
+
+use self::episode::Episodes;
+use self::moves::Bounds;
+use self::pattern::Layout;
+pub(crate) use self::pattern::{Part, Pattern, Recipe, Shape, Start};
+use self::score::Scorer;
+use crate::best_found::{Finalist, Halt, winner_effort};
+use crate::candidate::Scored;
+use crate::problem::Problem;
+use crate::random::Random;
+use crate::work::Tier;
+
+/// With fewer batches, the user has asked for short instances.
+const FEWEST_BATCHES: usize = 100;
+/// The rounds before this go to short instances alone.
+const FIRST_ROUND: u64 = 4;
+/// A ratio has risen, or a limit is news, if it gains this factor.
+const GAIN: f64 = 1.0005;
+/// The hunt gets most of the work while its leader is this many times the best candidate.
+const LEAD: f64 = 1.03;
+/// A turn begins episodes until it has done this much work for each evaluation of its length.
+const WORK_PER_EVALUATION: u64 = 60;
+/// Between two examinations of the leader, the search does this much work.
+const EXAMINATION: u64 = 20_000_000;
+/// If the leader cannot be proved, this share of its limit may go for simpler numbers.
+const FOR_A_PROOF: f64 = 0.004;
+
+/// A pattern, and what its limit seems to be.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Ranked {
+    pub score: f64,
+    pub pattern: Pattern,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Hunt {
+    /// The best when the round began, and the best of its turns so far if that is better.
+    pub leader: Option<Ranked>,
+    pub challenger: Option<Ranked>,
+    /// The leader's score and the search's work when it was last examined.
+    pub examined: (f64, u64),
+    /// The file of the family with the highest proved limit, or else of one that is not proved.
+    pub family: Option<String>,
+    pub limit: f64,
+    /// Whether the worst instance is a pattern's member.
+    pub is_ahead: bool,
+    /// The best candidate's score when it last rose, and the round then.
+    pub rose: (f64, u64),
+}
+
+/// What an examination makes of the leader.
+#[derive(Default)]
+pub(crate) struct Catch {
+    pub member: Option<Finalist>,
+    pub family: Option<CheckedFamily>,
+}
+
+impl Hunt {
+    pub fn fits<P>(&self, problem: &Problem<P>) -> bool {
+        let bounds = Bounds::of(&problem.class);
+        self.leader.iter().chain(&self.challenger).all(|ranked| bounds.hold(&ranked.pattern))
+    }
+
+    /// One turn in so many of this `round` is the hunt's. `best` is the best candidate.
+    pub fn every<P>(&self, problem: &Problem<P>, round: u64, best: Option<&Scored>) -> Option<u64> {
+        let ((score, tier), rose_at) = (best.map(|best| (best.score, best.tier))?, self.rose.1);
+        let is_stuck = tier <= Tier(1) && round > rose_at + rose_at / 4 + 1;
+        let leads = self.leader.as_ref().is_some_and(|leader| leader.score > LEAD * score);
+        let is_allowed = problem.space.max_batches >= FEWEST_BATCHES && round >= FIRST_ROUND;
+        is_allowed.then_some(if is_stuck || leads { 2 } else { 16 })
+    }
+
+    /// Some episodes, of at most `evaluations` in a turn of `length`. It returns any pattern that
+    /// beats the leader, the evaluations and the work.
+    pub fn take_turn<P: Policy>(
+        &self,
+        problem: &Problem<P>,
+        (length, evaluations): (u64, u64),
+        random: &mut Random,
+    ) -> (Option<Ranked>, u64, u64) {
+        let (bounds, scorer) = (Bounds::of(&problem.class), Scorer::new(problem, evaluations));
+        let (mut episodes, mut found) = (Episodes { bounds, scorer, length }, None);
+        while episodes.scorer.work < WORK_PER_EVALUATION * length && episodes.may_go_on() {
+            found = episodes.run(found.as_ref().or(self.leader.as_ref()), random).or(found);
+        }
+        (found, episodes.scorer.evaluations, episodes.scorer.work)
+    }
+
+    pub fn offer(&mut self, found: Option<Ranked>) {
+        let to_beat = self.challenger.as_ref().map_or(0.0, |best| best.score);
+        self.challenger = found.filter(|found| found.score > to_beat).or(self.challenger.take());
+    }
+
+    /// `ratio` is the score of the best candidate.
+    pub fn end_round(&mut self, round: u64, ratio: f64) {
+        self.leader = self.challenger.take().or(self.leader.take());
+        if ratio > GAIN * self.rose.0 {
+            self.rose = (ratio, round);
+        }
+    }
+
+    /// The best pattern, if it has not been examined and may beat `ratio`.
+    fn news(&self, ratio: f64) -> Option<&Ranked> {
+        let best = self.challenger.as_ref().or(self.leader.as_ref());
+        best.filter(|best| best.score > GAIN * self.examined.0 && best.score > GAIN * ratio)
+    }
+
+    /// Whether to examine the leader now, when the search has done so much `work`.
+    pub fn is_due(&self, ratio: f64, work: u64) -> bool {
+        self.news(ratio).is_some() && work - self.examined.1 >= EXAMINATION
+    }
+
+    /// Writes out any news, in fractions and as a family. Once `halt` holds, that is worth nothing.
+    pub fn examine<P: Policy>(
+        &self,
+        problem: &Problem<P>,
+        ratio: f64,
+        halt: Halt,
+    ) -> Result<Catch, Error> {
+        let Some(best) = self.news(ratio).filter(|_| !halt()) else { return Ok(Catch::default()) };
+        let (bounds, tolerance) = (Bounds::of(&problem.class), problem.options.simplify.to_f64());
+        let laid_out = |tolerance| {
+            plain::layout(
+                best.pattern.clone(),
+                tolerance,
+                &bounds,
+                &mut Scorer::new(problem, u64::MAX),
+            )
+        };
+        let Some(layout) = laid_out(tolerance) else { return Ok(Catch::default()) };
+        let member = || {
+            let solved = |instance| {
+                let effort = winner_effort(&instance).starting_from(&grouped::grouped(&instance));
+                Finalist::solved(problem, instance, effort)
+            };
+            match layout.longest_member(problem).map(solved) {
+                None | Some(Err(Error::Limit(_))) => Ok(None),
+                Some(finalist) => finalist,
+            }
+        };
+        let checked = |layout: &Layout| layout.family(problem)?.with_closed_forms(&[]).ok();
+        let family = || {
+            let first = checked(&layout).filter(|_| !halt())?;
+            if first.limit().is_some() || !first.family().can_be_proved() {
+                return Some(first);
+            }
+            let plainer = laid_out(FOR_A_PROOF).and_then(|layout| checked(&layout));
+            Some(plainer.filter(|plainer| plainer.limit().is_some()).unwrap_or(first))
+        };
+        let (member, family) = rayon::join(member, family);
+        Ok(Catch { member: member?, family })
+    }
+
+    /// Whether `family` is better than the one that is kept. One with a proof always beats one without.
+    pub fn is_beaten_by(&self, family: &CheckedFamily) -> bool {
+        limit_of(family) > self.limit || self.limit == 0.0
+    }
+
+    /// Notes that the leader has been examined, with this `family`.
+    pub fn keep(&mut self, family: Option<CheckedFamily>, work: u64) {
+        self.examined = (self.leader.as_ref().map_or(0.0, |leader| leader.score), work);
+        if let Some(family) = family.filter(|family| self.is_beaten_by(family)) {
+            (self.limit, self.family) = (limit_of(&family), Some(family.family().to_json()));
+        }
+    }
+
+    /// The family that is kept, rechecked.
+    pub fn family<P: Policy>(&self, problem: &Problem<P>) -> Option<CheckedFamily> {
+        let mut family = Family::from_json(self.family.as_ref()?).ok()?;
+        // A file holds no code of the user's own.
+        family.policy = problem.named_policy()?;
+        family.rival = problem.baseline.rival().cloned();
+        CheckedFamily::new(family).ok()
+    }
+}
+
+/// 0 if it is not proved.
+fn limit_of(family: &CheckedFamily) -> f64 {
+    family.limit().map_or(0.0, |limit| match limit {
+        Bound::Finite(limit) => limit.to_f64(),
+        Bound::Infinite => f64::MAX,
+    })
+}

@@ -1,0 +1,138 @@
+//! Scores a pattern by the limit of its ratio.
+//!
+//! Both costs are quadratic in n, so two members cancel their linear terms. By Lemma M, `srpt` has
+//! the leading term of `opt`, so no offline order is needed.
+
+use pollhunt_sim::internal::{Engine, Srpt, TICK_LIMIT, World};
+use pollhunt_sim::{Batch, Error, Policy, Server, Setting};
+
+use super::pattern::{Layout, Pattern, UNIT};
+use crate::feed::LookupMeter;
+use crate::problem::Problem;
+use crate::space::Space;
+use crate::work::{LOOKUPS_PER_DECISION, OVERHEAD};
+
+/// The decisions allowed for each job.
+const DECISIONS_PER_JOB: u64 = 8;
+
+struct Feed<'a> {
+    coming: &'a [Batch<i64>],
+    meter: LookupMeter,
+}
+
+impl World<i64> for Feed<'_> {
+    const HEEDS_INSTANTS: bool = false;
+
+    fn next_release(&self) -> Option<&i64> {
+        self.coming.first().map(|batch| &batch.release)
+    }
+
+    fn take(&mut self) -> Batch<i64> {
+        let batch = self.coming[0];
+        self.coming = &self.coming[1..];
+        batch
+    }
+
+    fn is_spent(&self) -> bool {
+        self.coming.is_empty()
+    }
+
+    fn on_decision(&mut self, lookups: u64) -> Result<(), Error> {
+        self.meter.count(lookups)
+    }
+}
+
+/// A server of any kind.
+type Play<'a> =
+    Box<dyn FnMut(&mut Engine<i64>, &Setting<i64>, &mut Feed) -> Result<i128, Error> + 'a>;
+
+fn play<'a>(mut server: impl Server<i64> + 'a) -> Play<'a> {
+    Box::new(move |engine, setting, feed| engine.run(setting, &mut server, feed))
+}
+
+pub(super) struct Scorer<'a> {
+    space: &'a Space,
+    /// The policy, and then any rival.
+    players: Vec<Play<'a>>,
+    engine: Engine<i64>,
+    srpt: Srpt<i64>,
+    layout: Layout,
+    batches: Vec<Batch<i64>>,
+    pub evaluations: u64,
+    pub work: u64,
+    pub most_evaluations: u64,
+}
+
+impl<'a> Scorer<'a> {
+    pub fn new<P: Policy>(problem: &'a Problem<P>, most_evaluations: u64) -> Self {
+        let rival = problem.baseline.rival().map(|rival| play(rival.server()));
+        Self {
+            space: &problem.space,
+            players: [play(problem.policy.server())].into_iter().chain(rival).collect(),
+            engine: Engine::new(0),
+            srpt: Srpt::default(),
+            layout: Layout::default(),
+            batches: Vec::new(),
+            evaluations: 0,
+            work: 0,
+            most_evaluations,
+        }
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.evaluations >= self.most_evaluations
+    }
+
+    /// The limit as members of about `jobs` and twice as many show it, or 0 if it is below `least`.
+    pub fn score(&mut self, pattern: &Pattern, jobs: f64, least: f64) -> f64 {
+        self.scaled(pattern, jobs, 1, least)
+    }
+
+    /// The same from the members `n` and `2n`, with the proportions of one that has `jobs`.
+    pub fn scaled(&mut self, pattern: &Pattern, jobs: f64, n: i64, least: f64) -> f64 {
+        if self.is_spent() {
+            return 0.0;
+        }
+        self.evaluations += 1;
+        let mut layout = std::mem::take(&mut self.layout);
+        let score = pattern.lay_out(jobs, &mut layout).and_then(|()| {
+            // The plain ratio caps what rounding could add.
+            let (online, offline) = self.costs(&layout, 2 * n)?;
+            let ratio = Some(online / offline).filter(|ratio| *ratio >= least)?;
+            let (half_online, half_offline) = self.costs(&layout, n)?;
+            let offline = Some(offline - 2.0 * half_offline).filter(|offline| *offline > 0.0)?;
+            Some(ratio.min((online - 2.0 * half_online) / offline))
+        });
+        self.layout = layout;
+        score.filter(|score| *score >= least).unwrap_or(0.0)
+    }
+
+    /// `None` if a policy fails on the member, or it is past the search's limits.
+    pub fn costs(&mut self, layout: &Layout, n: i64) -> Option<(f64, f64)> {
+        let Self { space, engine, batches, .. } = self;
+        layout.write(n, batches);
+        batches.sort_by_key(|batch| batch.release);
+        self.work += OVERHEAD + batches.len() as u64;
+        let largest = batches.iter().map(|batch| batch.processing).max()?;
+        if largest.max(batches.last()?.release) > TICK_LIMIT / 8 {
+            return None;
+        }
+        let mut setting = Setting::new(space.queues, layout.setup, UNIT, largest);
+        if !space.is_scale_free {
+            (setting.tick, setting.exact_tick) = (1.0 / UNIT as f64, (1, UNIT.into()));
+        }
+        let jobs: u64 = batches.iter().map(|batch| batch.count).sum();
+        engine.step_limit = space.most_decisions.min(DECISIONS_PER_JOB * jobs);
+        let mut costs = [0; 2];
+        for (cost, play) in costs.iter_mut().zip(&mut self.players) {
+            let mut feed = Feed { coming: batches, meter: LookupMeter::new(space.most_lookups) };
+            let outcome = play(engine, &setting, &mut feed);
+            self.work += engine.steps + feed.meter.lookups / LOOKUPS_PER_DECISION;
+            *cost = outcome.ok()?;
+        }
+        if self.players.len() == 1 {
+            costs[1] = self.srpt.cost(&*batches)?;
+        }
+        Some((costs[0] as f64, costs[1] as f64))
+    }
+}
