@@ -85,7 +85,7 @@ class Evidence:
     def __hash__(self) -> int:
         return hash(self._text)
 
-    def __reduce__(self) -> tuple[type, tuple[str, dict[str, Program]]]:
+    def __reduce__(self) -> tuple[Any, ...]:
         # Code often cannot be pickled, and results must cross between processes.
         return type(self), (self._text, {})
 
@@ -146,6 +146,7 @@ class Family(Evidence):
         self, text: str, programs: Mapping[str, Program], status: Mapping[str, Any]
     ) -> None:
         super().__init__(text, programs)
+        self._status = dict(status)
         #: Whether both costs are proved for every multiple of `multiple_of` from `from_n` on.
         self.proved: bool = status.get("proved", False)
         #: What the ratio of the costs tends to as n grows: `math.inf` if it is unbounded.
@@ -162,6 +163,9 @@ class Family(Evidence):
         #: Without a proof, where the members' ratios seem to be going. It is no bound.
         self.estimate: float | None = status.get("estimate_decimal")
         self.why_not_proved: str | None = status.get("why_not_proved")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Family, (self._text, {}, self._status), {"members": self.members}
 
     def instance(self, n: int) -> dict[str, Any]:
         """The member n, as `simulate` takes it."""

@@ -9,7 +9,7 @@ use crate::prove::{Failure, Grouping, Prover, Schedule};
 
 /// The batches and decisions of all the members below a proof's first that are checked one by one.
 const DIRECT_WORK: u64 = 200_000;
-/// To show that a limit is exact, where a file does not state it yet, `multiple_of` is raised to at most this.
+/// To show that a limit is exact, `multiple_of` is raised to at most this, unless a file states it.
 const MOST_STEP_FOR_EXACT: u64 = 100;
 
 /// The offline side of a proof.
@@ -90,7 +90,7 @@ impl Proof {
     ) -> Result<Self, Failure> {
         let mut known = online.known.and(&offline.known);
         if offline.cost.is_zero() {
-            return Err(Failure::Invalid(family.baseline().has_no_ratio(), known));
+            return Err(Failure::Invalid(family.baseline().has_no_ratio(), known.into()));
         }
         // The optimum is bounded only on the multiples that its own proof needs.
         let floor = optimum.filter(|optimum| optimum.is_met_by(&offline));
@@ -112,7 +112,7 @@ impl Proof {
                 )))
             }
             Ok(_) | Err(Error::Limit(_)) => Ok(proof),
-            Err(error) => Err(Failure::Invalid(error, known)),
+            Err(error) => Err(Failure::Invalid(error, known.into())),
         }
     }
 

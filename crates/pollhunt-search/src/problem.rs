@@ -1,6 +1,6 @@
 //! What one search is about.
 
-use pollhunt_sim::{Baseline, Batch, Class, Error, Policy, PolicySpec, Server};
+use pollhunt_sim::{Baseline, Batch, Class, Error, Formulas, Policy, PolicySpec, Server};
 
 use crate::candidate::Candidate;
 use crate::evaluator::Evaluator;
@@ -31,6 +31,12 @@ impl<'a, P: Policy> Problem<'a, P> {
         self.has_formulas
             || self.policy.tick_parts(&setting) != Some(1)
             || self.baseline.rival().is_some_and(|rival| rival.tick_parts(&setting) != Some(1))
+    }
+
+    /// Whether the policy or its rival is the user's own code, which may be a thousand times slower.
+    pub fn is_slow(&self) -> bool {
+        matches!(self.policy.formulas(), Some(Formulas::OwnCode(_)))
+            || self.baseline.rival().is_some_and(PolicySpec::is_own_code)
     }
 
     /// The policy as a file names it. `None` for one written in Rust.

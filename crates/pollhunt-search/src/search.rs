@@ -20,7 +20,7 @@ use crate::breed::Interest;
 use crate::candidate::Scored;
 use crate::exact;
 use crate::fold::nearest;
-use crate::hunt::{Catch, Hunt};
+use crate::hunt::{Catch, FIRST_ROUND, Hunt};
 use crate::island::{Island, Report, Round};
 use crate::limits::{Limit, limits_on};
 use crate::moves::{MOVES, Tally};
@@ -174,8 +174,9 @@ impl<'a, P: Policy> Search<'a, P> {
             return Ok(());
         }
         let Self { problem, state, .. } = self;
-        let (length, left) =
-            (turn_length(state.round, &state.archive), evaluations - state.evaluations);
+        let hunts_every = state.hunt.every(problem, state.round, state.archive.members().first());
+        let stage = hunts_every.map_or(state.round, |_| state.round.max(FIRST_ROUND));
+        let (length, left) = (turn_length(stage, &state.archive), evaluations - state.evaluations);
         let waiting = &state.islands[state.next_island..];
         let turns = (left / length).clamp(1, waiting.len() as u64) as usize;
         let top = Tier::of(state.work / AFFORDABLE).max(Tier(1));
@@ -186,7 +187,6 @@ impl<'a, P: Policy> Search<'a, P> {
             _ => Interest::Fair,
         };
         let (archive, hunt) = (&state.archive, &state.hunt);
-        let hunts_every = hunt.every(problem, state.round, archive.members().first());
         let round =
             Round { archive, to_beat: state.to_beat, length, top, interest, hunt, hunts_every };
         let number = |index: usize| state.round + (state.next_island + index) as u64;

@@ -111,8 +111,8 @@ impl<'a> CellFolder<'a> {
             .map(|held| held.into_certificate().ratio)
     }
 
-    /// The cell's family, if it has one whose limit or estimate is above `ratio`, after checking that it
-    /// is about this cell and holds.
+    /// The cell's family, if it has one whose limit or estimate is above `ratio`, after checking
+    /// that it is about this cell and holds.
     pub fn family_above(&self, ratio: &Rational) -> Result<Option<CheckedFamily>> {
         let path = self.folder.join(FAMILY);
         if !path.exists() {

@@ -96,7 +96,7 @@ impl Judge {
         self.ranges.len()
     }
 
-    /// Does `task` for all values of a new counter from 0 to `last` at once. That must not be negative.
+    /// Does `task` at once for all values of a new counter, from 0 to a `last` that is no less.
     pub fn for_all<T>(
         &mut self,
         last: Option<&Quotient>,

@@ -37,13 +37,13 @@ pub(crate) enum Failure {
     /// The cause, in the user's terms.
     Unproved(String),
     /// Every member that is known has this fault.
-    Invalid(Error, Known),
+    Invalid(Error, Box<Known>),
 }
 
 impl Failure {
     fn new(stop: Stop, judge: &Judge) -> Self {
         Self::Unproved(match stop {
-            Stop::Invalid(error) => return Self::Invalid(error, judge.known.clone()),
+            Stop::Invalid(error) => return Self::Invalid(error, judge.known.clone().into()),
             Stop::Unproved(cause) => cause,
             Stop::Spent => "it has too many numbers, or too long ones".into(),
             Stop::Unsure => "a block is served neither from its start nor from its end".into(),

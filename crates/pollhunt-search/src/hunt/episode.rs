@@ -24,8 +24,6 @@ const STAGES: [Stage; 3] = [
     Stage { jobs: 96.0, heat: 0.004, work: 60_000, entry: 0.9 },
     Stage { jobs: 384.0, heat: 0.001, work: 130_000, entry: 0.98 },
 ];
-/// The jobs of the members by which patterns are ranked.
-pub(super) const RANKING_JOBS: f64 = 1_500.0;
 /// The heat at the end of a stage, as a share of that at its start.
 const COOLING: f64 = 0.02;
 /// The least and the most work that goes into drawing a start.
@@ -53,13 +51,14 @@ impl Episodes<'_> {
             }
             None => (self.drawn(random), 0),
         };
-        for stage in STAGES.into_iter().skip(skipped) {
+        let longest = self.scorer.ranking_jobs;
+        for stage in STAGES.into_iter().skip(skipped).filter(|stage| stage.jobs < longest) {
             if best.score < stage.entry * to_beat {
                 return None;
             }
             best = self.annealed(best.pattern, stage, random);
         }
-        best.score = self.scorer.score(&best.pattern, RANKING_JOBS, to_beat);
+        best.score = self.scorer.score(&best.pattern, longest, to_beat);
         Some(best).filter(|best| best.score > to_beat)
     }
 

@@ -28,8 +28,8 @@ use crate::work::Tier;
 
 /// With fewer batches, the user has asked for short instances.
 const FEWEST_BATCHES: usize = 100;
-/// The rounds before this go to short instances alone.
-const FIRST_ROUND: u64 = 4;
+/// Earlier rounds go to short instances alone, and have turns that are too short for an episode.
+pub(crate) const FIRST_ROUND: u64 = 4;
 /// A ratio has risen, or a limit is news, if it gains this factor.
 const GAIN: f64 = 1.0005;
 /// The hunt gets most of the work while its leader is this many times the best candidate.
@@ -78,11 +78,19 @@ impl Hunt {
     }
 
     /// One turn in so many of this `round` is the hunt's. `best` is the best candidate.
-    pub fn every<P>(&self, problem: &Problem<P>, round: u64, best: Option<&Scored>) -> Option<u64> {
+    pub fn every<P: Policy>(
+        &self,
+        problem: &Problem<P>,
+        round: u64,
+        best: Option<&Scored>,
+    ) -> Option<u64> {
         let ((score, tier), rose_at) = (best.map(|best| (best.score, best.tier))?, self.rose.1);
-        let is_stuck = tier <= Tier(1) && round > rose_at + rose_at / 4 + 1;
+        // A slow search may have only a few rounds.
+        let is_slow = problem.is_slow();
+        let is_stuck = tier <= Tier(1) && (is_slow || round > rose_at + rose_at / 4 + 1);
         let leads = self.leader.as_ref().is_some_and(|leader| leader.score > LEAD * score);
-        let is_allowed = problem.space.max_batches >= FEWEST_BATCHES && round >= FIRST_ROUND;
+        let is_allowed =
+            problem.space.max_batches >= FEWEST_BATCHES && (is_slow || round >= FIRST_ROUND);
         is_allowed.then_some(if is_stuck || leads { 2 } else { 16 })
     }
 
@@ -167,7 +175,7 @@ impl Hunt {
         Ok(Catch { member: member?, family })
     }
 
-    /// Whether `family` is better than the one that is kept. One with a proof always beats one without.
+    /// Whether `family` is better than the one that is kept. A proved one beats any other.
     pub fn is_beaten_by(&self, family: &CheckedFamily) -> bool {
         limit_of(family) > self.limit || self.limit == 0.0
     }

@@ -1,6 +1,5 @@
 //! Makes a pattern as plain as it can be at nearly the same limit.
 
-use super::episode::RANKING_JOBS;
 use super::moves::{Bounds, rounded, ticks_of, to_a_tick};
 use super::pattern::{Layout, Pattern, Recipe, Start, UNIT};
 use super::score::Scorer;
@@ -78,17 +77,17 @@ pub(super) fn layout(
     bounds: &Bounds,
     scorer: &mut Scorer,
 ) -> Option<Layout> {
-    let keep = 1.0 - tolerance.max(NOISE);
-    let least = keep * scorer.score(&pattern, RANKING_JOBS, 0.0);
+    let (keep, long) = (1.0 - tolerance.max(NOISE), scorer.ranking_jobs);
+    let least = keep * scorer.score(&pattern, long, 0.0);
     while let Some(plain) = plainer(&pattern).into_iter().find(|other| {
         bounds.hold(other)
             && length(other) < length(&pattern)
-            && scorer.score(other, RANKING_JOBS, least) > 0.0
+            && scorer.score(other, long, least) > 0.0
     }) {
         pattern = plain;
     }
     let scores =
-        RESOLUTIONS.map(|jobs| scorer.scaled(&pattern, jobs, (RANKING_JOBS / jobs) as i64, 0.0));
+        RESOLUTIONS.map(|jobs| scorer.scaled(&pattern, jobs, (long / jobs).max(1.0) as i64, 0.0));
     let least = keep * scores.into_iter().fold(0.0, f64::max);
     let (jobs, _) = RESOLUTIONS.into_iter().zip(scores).find(|(_, score)| *score >= least)?;
     let mut layout = Layout::default();

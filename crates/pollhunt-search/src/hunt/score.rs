@@ -15,6 +15,9 @@ use crate::work::{LOOKUPS_PER_DECISION, OVERHEAD};
 /// The decisions allowed for each job.
 const DECISIONS_PER_JOB: u64 = 8;
 
+/// The jobs of the members by which patterns are ranked, and the same for a slow policy.
+const RANKING_JOBS: (f64, f64) = (1_500.0, 120.0);
+
 struct Feed<'a> {
     coming: &'a [Batch<i64>],
     meter: LookupMeter,
@@ -58,6 +61,7 @@ pub(super) struct Scorer<'a> {
     srpt: Srpt<i64>,
     layout: Layout,
     batches: Vec<Batch<i64>>,
+    pub ranking_jobs: f64,
     pub evaluations: u64,
     pub work: u64,
     pub most_evaluations: u64,
@@ -73,6 +77,7 @@ impl<'a> Scorer<'a> {
             srpt: Srpt::default(),
             layout: Layout::default(),
             batches: Vec::new(),
+            ranking_jobs: if problem.is_slow() { RANKING_JOBS.1 } else { RANKING_JOBS.0 },
             evaluations: 0,
             work: 0,
             most_evaluations,

@@ -14,6 +14,9 @@ const TICKS: i128 = 1_000_000_000;
 /// A member has at most this many jobs for each batch that is allowed.
 const JOBS_PER_BATCH: u64 = 3;
 
+/// The most batches for a slow policy.
+const MOST_IF_SLOW: u64 = 600;
+
 /// The units and the ticks of a time.
 fn split(time: i64) -> (Rational, i64) {
     let ticks = ticks_of(time);
@@ -93,6 +96,8 @@ impl Layout {
     /// The largest member within the search's limits. A large crowd is cut into several batches.
     pub fn longest_member<P: Policy>(&self, problem: &Problem<P>) -> Option<Instance> {
         let (space, mut batches) = (&problem.space, Vec::new());
+        let most =
+            if problem.is_slow() { MOST_IF_SLOW } else { u64::MAX }.min(space.max_batches as u64);
         let largest = i128::from(space.max_size / space.unit) * i128::from(UNIT);
         let mut fits = |n: &i64| {
             self.write(*n, &mut batches);
@@ -100,8 +105,8 @@ impl Layout {
                 |of: &dyn Fn(u64) -> u64| batches.iter().map(|batch| of(batch.count)).sum::<u64>();
             let is_small =
                 |row: &Row| row.size.per_n == 0 || i128::from(row.size.at(*n)) <= largest;
-            sum(&|count| count.div_ceil(space.max_count)) <= space.max_batches as u64
-                && sum(&|count| count) <= JOBS_PER_BATCH * space.max_batches as u64
+            sum(&|count| count.div_ceil(space.max_count)) <= most
+                && sum(&|count| count) <= JOBS_PER_BATCH * most
                 && self.rows.iter().all(is_small)
         };
         let doubled =
