@@ -30,6 +30,8 @@ mod formula;
 mod infer;
 mod member;
 mod order;
+#[doc(hidden)]
+pub mod pattern;
 mod proof;
 mod prove;
 mod recheck;

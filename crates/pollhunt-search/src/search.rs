@@ -7,7 +7,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use pollhunt_family::CheckedFamily;
+use pollhunt_family::{CheckedFamily, Family};
 use pollhunt_sim::{Baseline, Benchmark, Class, Error, Instance, Policy, Rational, Run};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -20,7 +20,7 @@ use crate::breed::Interest;
 use crate::candidate::Scored;
 use crate::exact;
 use crate::fold::nearest;
-use crate::hunt::{Catch, FIRST_ROUND, Hunt};
+use crate::hunt::{Catch, FIRST_ROUND, Hunt, proved};
 use crate::island::{Island, Report, Round};
 use crate::limits::{Limit, limits_on};
 use crate::moves::{MOVES, Tally};
@@ -124,6 +124,7 @@ impl<'a, P: Policy> Search<'a, P> {
         if let Some(scored) = self.nearest_to(&finalist) {
             self.state.archive.offer(scored);
         }
+        self.state.hunt.learn_from(&self.problem, &finalist);
         if self
             .state
             .best_found
@@ -133,6 +134,13 @@ impl<'a, P: Policy> Search<'a, P> {
             self.state.best_found = Some(BestFound::alone(finalist));
         }
         Ok(())
+    }
+
+    /// The search's family is never worse than this one is for the search's policy. To go on from its
+    /// shape, also give a member to [`Self::start_from`].
+    #[doc(hidden)]
+    pub fn keep_family(&mut self, family: &Family) {
+        self.state.hunt.keep_if_better(proved(&self.problem, family.construction.clone()));
     }
 
     /// The candidate nearest to an instance, unless that is too irregular for its length.

@@ -81,6 +81,18 @@ impl Member {
     }
 }
 
+/// The entries by the mean place of their jobs among `runs`.
+pub(crate) fn mean_places(runs: &[Run], entry_of: &[usize]) -> impl Iterator<Item = usize> + use<> {
+    let mut places = std::collections::BTreeMap::<usize, (f64, f64)>::new();
+    for (place, run) in runs.iter().enumerate() {
+        let (sum, jobs) = places.entry(entry_of[run.batch]).or_default();
+        (*sum, *jobs) = (*sum + place as f64 * run.count as f64, *jobs + run.count as f64);
+    }
+    let mut means: Vec<_> = places.into_iter().map(|(entry, (sum, jobs))| (sum / jobs, entry)).collect();
+    means.sort_by(|a, b| a.0.total_cmp(&b.0));
+    means.into_iter().map(|(_, entry)| entry)
+}
+
 impl Order {
     /// Each step once, whether or not it is repeated.
     pub(crate) fn steps(&self) -> impl Iterator<Item = &Step> {
@@ -89,15 +101,7 @@ impl Order {
 
     /// Entry after entry, by the mean place of their jobs among `runs`.
     pub(crate) fn like(runs: &[Run], entry_of: &[usize]) -> Self {
-        let mut places = std::collections::BTreeMap::<usize, (f64, f64)>::new();
-        for (place, run) in runs.iter().enumerate() {
-            let (sum, jobs) = places.entry(entry_of[run.batch]).or_default();
-            (*sum, *jobs) = (*sum + place as f64 * run.count as f64, *jobs + run.count as f64);
-        }
-        let mut means: Vec<_> =
-            places.into_iter().map(|(entry, (sum, jobs))| (sum / jobs, entry)).collect();
-        means.sort_by(|a, b| a.0.total_cmp(&b.0));
-        means.into_iter().map(|(_, entry)| Step::of(entry)).collect()
+        mean_places(runs, entry_of).map(Step::of).collect()
     }
 
     /// Pairs of a batch and a count, in the order of service.

@@ -69,7 +69,7 @@ pub(super) struct Judge {
     slack: Vec<(Quotient, Quotient)>,
     /// How many periods make whole all the slopes that were not. 0 if there has been none.
     pub periods_to_whole: Rational,
-    work_left: usize,
+    pub work_left: usize,
 }
 
 impl Judge {

@@ -66,6 +66,8 @@ pub struct Schedule {
     /// Their sum.
     pub cost: Quotient,
     pub(crate) known: Known,
+    /// What it took to find.
+    pub(crate) work: usize,
 }
 
 impl Schedule {
@@ -117,7 +119,7 @@ impl<'a> Prover<'a> {
             judge.check_size(&cost)?;
             // A ratio needs a cost that is positive, and a formula that has a value.
             judge.is_less(&Quotient::default(), &cost)?;
-            Ok(Schedule { stretches, cost, known: judge.known.clone() })
+            Ok(Schedule { stretches, cost, known: judge.known.clone(), work: self.work - judge.work_left })
         };
         let judge = &mut Judge::new(self.known.clone(), self.work);
         costed(judge).map_err(|stop| Failure::new(stop, judge))

@@ -1,8 +1,9 @@
 //! One attempt at a higher limit: anneal on short members, and lengthen only what is promising.
 
+use pollhunt_family::pattern::Pattern;
+
 use super::Ranked;
 use super::moves::Bounds;
-use super::pattern::Pattern;
 use super::score::Scorer;
 use crate::random::{Random, log_between};
 

@@ -5,22 +5,19 @@
 //! pattern is scored by its limit instead, and only the best is written out at length.
 
 mod episode;
-mod grouped;
+mod member;
 mod moves;
-mod pattern;
-mod plain;
 mod score;
-mod written;
 
+use pollhunt_family::internal::Construction;
+use pollhunt_family::pattern::Pattern;
 use pollhunt_family::{CheckedFamily, Family};
-use pollhunt_sim::{Bound, Error, Policy};
+use pollhunt_sim::{Bound, Error, Policy, Rational};
 
 use self::episode::Episodes;
 use self::moves::Bounds;
-use self::pattern::Layout;
-pub(crate) use self::pattern::{Part, Pattern, Recipe, Shape, Start};
 use self::score::Scorer;
-use crate::best_found::{Finalist, Halt, winner_effort};
+use crate::best_found::{Finalist, Halt};
 use crate::candidate::Scored;
 use crate::problem::Problem;
 use crate::random::Random;
@@ -39,7 +36,11 @@ const WORK_PER_EVALUATION: u64 = 60;
 /// Between two examinations of the leader, the search does this much work.
 const EXAMINATION: u64 = 20_000_000;
 /// If the leader cannot be proved, this share of its limit may go for simpler numbers.
-const FOR_A_PROOF: f64 = 0.004;
+const FOR_A_PROOF: f64 = 0.006;
+/// Scores differ by about this share from one rounding of the proportions to the next.
+const NOISE: f64 = 6e-4;
+/// The most jobs of a family's first member.
+const FINEST: f64 = 250.0;
 
 /// A pattern, and what its limit seems to be.
 #[derive(Debug, Clone, PartialEq)]
@@ -73,7 +74,7 @@ pub(crate) struct Catch {
 
 impl Hunt {
     pub fn fits<P>(&self, problem: &Problem<P>) -> bool {
-        let bounds = Bounds::of(&problem.class);
+        let bounds = Bounds::of(problem);
         self.leader.iter().chain(&self.challenger).all(|ranked| bounds.hold(&ranked.pattern))
     }
 
@@ -102,12 +103,26 @@ impl Hunt {
         (length, evaluations): (u64, u64),
         random: &mut Random,
     ) -> (Option<Ranked>, u64, u64) {
-        let (bounds, scorer) = (Bounds::of(&problem.class), Scorer::new(problem, evaluations));
+        let (bounds, scorer) = (Bounds::of(problem), Scorer::new(problem, evaluations));
         let (mut episodes, mut found) = (Episodes { bounds, scorer, length }, None);
         while episodes.scorer.work < WORK_PER_EVALUATION * length && episodes.may_go_on() {
             found = episodes.run(found.as_ref().or(self.leader.as_ref()), random).or(found);
         }
         (found, episodes.scorer.evaluations, episodes.scorer.work)
+    }
+
+    /// Takes up the best pattern that is like the instance of `finalist`, if it beats the leader.
+    pub fn learn_from<P: Policy>(&mut self, problem: &Problem<P>, finalist: &Finalist) {
+        let (bounds, mut scorer) = (Bounds::of(problem), Scorer::new(problem, u64::MAX));
+        let schedule = (&finalist.instance, &finalist.offline[..]);
+        let (guesses, _) = Pattern::like(schedule, (problem.policy, problem.baseline.rival()), &problem.class);
+        for pattern in guesses.into_iter().filter_map(|guess| bounds.adopt(guess)) {
+            let to_beat = self.leader.as_ref().map_or(0.0, |leader| leader.score);
+            let score = scorer.score(&pattern, scorer.ranking_jobs, to_beat);
+            if score > to_beat {
+                self.leader = Some(Ranked { score, pattern });
+            }
+        }
     }
 
     pub fn offer(&mut self, found: Option<Ranked>) {
@@ -142,33 +157,16 @@ impl Hunt {
         halt: Halt,
     ) -> Result<Catch, Error> {
         let Some(best) = self.news(ratio).filter(|_| !halt()) else { return Ok(Catch::default()) };
-        let (bounds, tolerance) = (Bounds::of(&problem.class), problem.options.simplify.to_f64());
-        let laid_out = |tolerance| {
-            plain::layout(
-                best.pattern.clone(),
-                tolerance,
-                &bounds,
-                &mut Scorer::new(problem, u64::MAX),
-            )
-        };
-        let Some(layout) = laid_out(tolerance) else { return Ok(Catch::default()) };
-        let member = || {
-            let solved = |instance| {
-                let effort = winner_effort(&instance).starting_from(&grouped::grouped(&instance));
-                Finalist::solved(problem, instance, effort)
-            };
-            match layout.longest_member(problem).map(solved) {
-                None | Some(Err(Error::Limit(_))) => Ok(None),
-                Some(finalist) => finalist,
-            }
-        };
-        let checked = |layout: &Layout| layout.family(problem)?.with_closed_forms(&[]).ok();
+        let tolerance = problem.options.simplify.to_f64().max(NOISE);
+        let Some(pattern) = plain(&best.pattern, problem, tolerance) else { return Ok(Catch::default()) };
+        let member = || member::longest(&pattern, problem);
+        let checked = |pattern: &Pattern| proved(problem, pattern.construction(&Rational::ONE)?);
         let family = || {
-            let first = checked(&layout).filter(|_| !halt())?;
+            let first = checked(&pattern).filter(|_| !halt())?;
             if first.limit().is_some() || !first.family().can_be_proved() {
                 return Some(first);
             }
-            let plainer = laid_out(FOR_A_PROOF).and_then(|layout| checked(&layout));
+            let plainer = plain(&best.pattern, problem, FOR_A_PROOF).as_ref().and_then(checked);
             Some(plainer.filter(|plainer| plainer.limit().is_some()).unwrap_or(first))
         };
         let (member, family) = rayon::join(member, family);
@@ -183,6 +181,10 @@ impl Hunt {
     /// Notes that the leader has been examined, with this `family`.
     pub fn keep(&mut self, family: Option<CheckedFamily>, work: u64) {
         self.examined = (self.leader.as_ref().map_or(0.0, |leader| leader.score), work);
+        self.keep_if_better(family);
+    }
+
+    pub fn keep_if_better(&mut self, family: Option<CheckedFamily>) {
         if let Some(family) = family.filter(|family| self.is_beaten_by(family)) {
             (self.limit, self.family) = (limit_of(&family), Some(family.family().to_json()));
         }
@@ -196,6 +198,24 @@ impl Hunt {
         family.rival = problem.baseline.rival().cloned();
         CheckedFamily::new(family).ok()
     }
+}
+
+/// The family with these formulas, proved if it can be. `None` if it leaves the class, or the policy
+/// is written in Rust.
+pub(crate) fn proved<P: Policy>(problem: &Problem<P>, construction: Construction) -> Option<CheckedFamily> {
+    let (policy, baseline) = (problem.named_policy()?, problem.baseline.clone());
+    Family::of(policy, baseline, problem.class.clone(), construction).with_closed_forms(&[]).ok()
+}
+
+/// A short form of `pattern` with whole weights, which gives up about the share `tolerance` of its limit.
+fn plain<P: Policy>(pattern: &Pattern, problem: &Problem<P>, tolerance: f64) -> Option<Pattern> {
+    let (bounds, mut scorer) = (Bounds::of(problem), Scorer::new(problem, u64::MAX));
+    let roundings = pattern.roundings(FINEST.min(scorer.ranking_jobs)).into_iter();
+    let scored = roundings.map(|whole| (scorer.score_whole(&whole, 0.0), whole));
+    let (score, best) = scored.filter(|(score, _)| *score > 0.0).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    // So few jobs cannot show whether ticks would add up.
+    let is_safe = |other: &Pattern| other.tick_power == pattern.tick_power && bounds.admit(other);
+    Some(best.plain(|other| is_safe(other) && scorer.score_whole(other, (1.0 - tolerance) * score) > 0.0))
 }
 
 /// 0 if it is not proved.

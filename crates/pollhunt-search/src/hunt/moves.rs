@@ -1,8 +1,11 @@
 //! Random patterns, and random changes to one.
 
-use pollhunt_sim::{Bound, Class, Rational};
+use pollhunt_family::pattern::{
+    Amount, GRAIN, MOST_PARTS, Part, Pattern, Recipe, Stream, UNIT, ticks_of, to_a_tick, units_of,
+};
+use pollhunt_sim::{Bound, Rational};
 
-use super::pattern::{GRAIN, MOST_PARTS, Part, Pattern, Recipe, Shape, Start, UNIT};
+use crate::problem::Problem;
 use crate::random::Random;
 
 /// A free number is a multiple of this. Simple numbers keep the periods of a proof short.
@@ -11,36 +14,40 @@ const STEP: i64 = UNIT / 120;
 const MOST_UNITS: i64 = 100;
 const WEIGHTS: (f64, f64) = (0.02, 200.0);
 const MOST_SHARE: f64 = 4.0;
-const MOST_COUNT: u64 = 12;
+/// Of a count or a repeat that does not grow.
+const MOST_COUNT: i64 = 200;
 /// Of the setups, the jobs or the ticks in a recipe or a size.
 const MOST_TERMS: i64 = 24;
-/// Queues past this add little to a pattern of so few parts.
-const MOST_QUEUES: usize = MOST_PARTS;
+/// No change gives a pattern more parts, or uses more queues.
+const FEW_PARTS: usize = 6;
 
-/// The patterns whose members lie in a class.
+/// What grows in a part.
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    /// Its count.
+    Crowd,
+    /// The number of its batches.
+    Stream,
+    /// Nothing.
+    Single,
+    /// Its size.
+    Giant,
+}
+
+/// The patterns whose members lie in a class, and have costs that are quadratic in n.
 pub(super) struct Bounds {
     queues: usize,
     setup: i64,
     size: i64,
     has_giants: bool,
+    p_min: Option<i64>,
 }
 
-/// The ticks by which a time lies off its nearest grain.
-pub(super) fn ticks_of(time: i64) -> i64 {
-    (time + GRAIN / 2).rem_euclid(GRAIN) - GRAIN / 2
-}
-
-/// `time` rounded to so many `parts` of a unit, with its ticks as they were.
-pub(super) fn rounded(time: i64, parts: i64) -> i64 {
-    let step = UNIT / parts;
-    (time + step / 2).div_euclid(step) * step + ticks_of(time)
-}
-
-/// The same, but still on its side of the round time, by a few ticks. A ratio often rises up to
-/// such a time, and falls at it.
-pub(super) fn to_a_tick(time: i64, parts: i64) -> i64 {
-    let round = rounded(time, parts);
-    round + ((time - round) / STEP).clamp(-3, 3)
+impl Shape {
+    fn give_to(self, part: &mut Part) {
+        (part.count.power, part.size.power) = (u8::from(self == Self::Crowd), u8::from(self == Self::Giant));
+        part.stream = (self == Self::Stream).then_some(part.stream.unwrap_or(0));
+    }
 }
 
 fn scaled(time: i64, random: &mut Random) -> i64 {
@@ -54,216 +61,232 @@ fn sign(random: &mut Random) -> i64 {
 }
 
 impl Bounds {
-    pub fn of(class: &Class) -> Self {
+    pub fn of<P>(Problem { class, space, .. }: &Problem<P>) -> Self {
         let ticks = |bound: &Bound| {
             let units = bound.finite().cloned().unwrap_or(MOST_UNITS.into()).min(MOST_UNITS.into());
-            (units * Rational::from(UNIT / GRAIN)).floor().to_integer().unwrap_or(0) as i64 * GRAIN
+            let ticks = (&units * Rational::from(UNIT / GRAIN)).floor().to_f64() as i64 * GRAIN;
+            if units_of(ticks) > units { ticks - GRAIN } else { ticks }
         };
         Self {
-            queues: class.queues.min(MOST_QUEUES),
+            queues: class.queues,
             setup: ticks(&class.theta),
             size: ticks(&class.gamma),
             has_giants: class.gamma == Bound::Infinite,
+            p_min: space.reads_bounds.then_some(UNIT),
         }
     }
 
-    /// Whether a pattern that was read from a file is one of these.
+    /// One with no part yet.
+    fn empty(&self, setup: i64) -> Pattern {
+        let (repeat, none) = (Amount { power: 1, ..Amount::fixed(1) }, Recipe::default());
+        let streams = vec![Stream { repeat, period: none, start: none }];
+        Pattern { setup: Amount::fixed(setup), parts: Vec::new(), streams, p_min: self.p_min, p_max: None, tick_power: 2 }
+    }
+
+    /// A pattern that was read from an instance as one of these, if it nearly is.
+    pub fn adopt(&self, Pattern { setup, mut parts, mut streams, .. }: Pattern) -> Option<Pattern> {
+        let empty = self.empty(0);
+        streams.extend(empty.streams);
+        for part in &mut parts {
+            part.drift = 0;
+            for amount in [&mut part.size, &mut part.count] {
+                amount.weight = amount.weight.clamp(WEIGHTS.0, WEIGHTS.1);
+            }
+        }
+        Some(Pattern { setup, parts, streams, ..empty }).filter(|pattern| self.hold(pattern))
+    }
+
+    /// Whether the sizes and the setup of a pattern lie in the class.
+    pub fn admit(&self, Pattern { setup, parts, p_min, .. }: &Pattern) -> bool {
+        let is_size = |size: &Amount| match size.power {
+            0 => (UNIT..=self.size).contains(&size.fixed) && ticks_of(size.fixed).abs() <= MOST_TERMS,
+            power => power == 1 && self.has_giants,
+        };
+        !setup.grows() && (0..=self.setup).contains(&setup.fixed) && *p_min == self.p_min
+            && parts.iter().all(|part| is_size(&part.size))
+    }
+
+    /// Whether a pattern is one of these, whatever file it came from.
     pub fn hold(&self, pattern: &Pattern) -> bool {
-        let Pattern { setup, parts, period, start } = pattern;
-        let is_time = |Recipe { setups, jobs, ticks }: &Recipe| {
-            jobs.iter().chain([setups]).all(|terms| (0..=MOST_TERMS).contains(terms))
-                && ticks.abs() <= MOST_TERMS * MOST_UNITS * UNIT
+        let Pattern { parts, streams, .. } = pattern;
+        let is_time = |Recipe { setups, jobs, shares, ticks }: &Recipe| {
+            (0.0..=MOST_TERMS as f64).contains(setups)
+                && jobs[..parts.len()].iter().all(|jobs| i64::from(*jobs).abs() <= MOST_TERMS)
+                && shares[..parts.len()].iter().all(|share| (0.0..=MOST_SHARE).contains(share))
+                && ticks.unsigned_abs() <= (MOST_TERMS * MOST_UNITS * UNIT) as u64
         };
-        let is_start =
-            |start: &Start| start.part < parts.len() && (0.0..=MOST_SHARE).contains(&start.share);
+        let is_weight = |amount: &Amount| !amount.grows() || (WEIGHTS.0..=WEIGHTS.1).contains(&amount.weight);
+        let is_count = |count: &Amount| is_weight(count) && (count.grows() || (1..=MOST_COUNT).contains(&count.fixed));
         let is_part = |part: &Part| {
+            let repeat = part.stream.map_or(Some(0), |stream| Some(streams.get(stream)?.repeat.power));
             (1..=self.queues).contains(&part.queue)
-                && (UNIT..=self.size).contains(&part.size)
-                && ticks_of(part.size).abs() <= MOST_TERMS
-                && (1..=MOST_COUNT).contains(&part.count)
-                && (WEIGHTS.0..=WEIGHTS.1).contains(&part.weight)
-                && (self.has_giants || part.shape != Shape::Giant)
-                && is_start(&part.start)
-                && is_time(&part.offset)
+                && repeat.is_some_and(|repeat| [repeat, part.count.power, part.size.power].map(u32::from).iter().sum::<u32>() <= 1)
+                && is_weight(&part.size)
+                && is_count(&part.count)
+                && part.drift == 0
+                && is_time(&part.release)
         };
-        (0..=self.setup).contains(setup)
-            && (1..=MOST_PARTS).contains(&parts.len())
+        let is_stream = |Stream { repeat, period, start }: &Stream| {
+            is_count(repeat) && is_time(start) && is_time(period) && period.shares == [0.0; MOST_PARTS]
+        };
+        (1..=MOST_PARTS).contains(&parts.len())
+            && !streams.is_empty()
+            && self.admit(pattern)
             && parts.iter().all(is_part)
-            && is_start(start)
-            && is_time(period)
+            && streams.iter().all(is_stream)
+    }
+
+    fn queue(&self, random: &mut Random) -> usize {
+        1 + random.below(self.queues.min(FEW_PARTS))
     }
 
     fn part(&self, shape: Shape, pattern: &Pattern, random: &mut Random) -> Part {
-        let span = (UNIT + pattern.setup) as f64;
+        let (setup, span) = (pattern.setup.fixed, (UNIT + pattern.setup.fixed) as f64);
         // A policy is mostly indifferent at equal sizes, and at sizes that are a setup apart.
         let size = match random.below(if shape == Shape::Stream { 12 } else { 7 }) {
             0 | 1 => UNIT + (random.share() * span) as i64 / STEP * STEP,
             2 => UNIT + 1,
-            3 => UNIT + pattern.setup + random.below(3) as i64 - 1,
+            3 => UNIT + setup + random.below(3) as i64 - 1,
             _ => UNIT,
         };
         let weight = match shape {
             Shape::Giant => random.log_uniform(1.0, 10.0 * span / UNIT as f64),
             _ => random.log_uniform(0.5, 8.0),
         };
-        Part {
-            shape,
-            queue: 1 + random.below(self.queues),
-            size: size.clamp(UNIT, self.size),
-            count: 1,
-            weight: weight.min(WEIGHTS.1),
-            start: Start::default(),
-            offset: Recipe::default(),
-        }
+        let mut part = Part::new(self.queue(random), size.clamp(UNIT, self.size));
+        [part.size.weight, part.count.weight] = [weight.min(WEIGHTS.1); 2];
+        shape.give_to(&mut part);
+        part
     }
 
     /// Some crowds and streams, and perhaps a giant.
     pub fn random(&self, random: &mut Random) -> Pattern {
         let is_lifted = self.setup == MOST_UNITS * UNIT;
         let setup = if is_lifted { UNIT << random.below(7) } else { self.setup };
-        let (period, start) = Default::default();
-        let mut pattern = Pattern { setup, parts: Vec::new(), period, start };
+        let mut pattern = self.empty(setup);
         let crowds = *random.pick(&[0, 1, 1, 1, 1, 1, 1, 2, 2]);
         let giants = usize::from(self.has_giants && random.percent(50));
         for (shape, count) in
-            [(Shape::Crowd, crowds), (Shape::Stream, 1 + random.below(2)), (Shape::Giant, giants)]
+            [(Shape::Crowd, crowds), (Shape::Giant, giants), (Shape::Stream, 1 + random.below(2))]
         {
             for _ in 0..count {
                 pattern.parts.push(self.part(shape, &pattern, random));
             }
         }
-        self.time_as_a_lap(&mut pattern, random);
+        self.time_as_a_lap(&mut pattern, 0, random);
         pattern
     }
 
-    /// Times the streams by a server that goes from each to the next, and perhaps serves a job of
-    /// another part on its way.
-    fn time_as_a_lap(&self, pattern: &mut Pattern, random: &mut Random) {
-        let streams = pattern.parts.iter().filter(|part| part.shape == Shape::Stream);
-        let mut at = streams.map(|part| part.queue).next_back().unwrap_or(0);
-        let delay = Recipe { setups: random.below(3) as i64, ..Recipe::default() };
+    /// Times a stream by a server that goes from each of its parts to the next, and perhaps serves a
+    /// job of a crowd on its way.
+    fn time_as_a_lap(&self, pattern: &mut Pattern, stream: usize, random: &mut Random) {
+        let last = pattern.parts.iter().rfind(|part| part.stream == Some(stream));
+        let (mut at, delay) = (last.map_or(0, |part| part.queue), random.below(3) as f64);
         let ticks = *random.pick(&[0, 0, 0, -1, 1]);
         let (mut lap, is_staggered) = (Recipe::default(), random.percent(70));
         for (index, part) in pattern.parts.iter_mut().enumerate() {
-            let jobs = match part.shape {
-                Shape::Stream => part.count as i64,
-                Shape::Crowd if random.percent(25) => 1,
-                _ => continue,
-            };
-            lap.setups += i64::from(std::mem::replace(&mut at, part.queue) != part.queue);
-            lap.jobs[index] = jobs;
-            if part.shape == Shape::Stream {
+            let is_own = part.stream == Some(stream);
+            if !(is_own || part.count.grows() && random.percent(25)) {
+                continue;
+            }
+            lap.setups += f64::from(std::mem::replace(&mut at, part.queue) != part.queue);
+            lap.jobs[index] = if is_own { part.count.fixed as i16 } else { 1 };
+            if is_own {
                 let so_far = if is_staggered { lap } else { Recipe::default() };
-                part.offset = Recipe { setups: so_far.setups + delay.setups, ticks, ..so_far };
+                part.release = Recipe { setups: so_far.setups + delay, ticks, ..so_far };
             }
         }
         if random.percent(25) {
-            lap.setups = random.below(self.queues + 1) as i64;
+            lap.setups = self.queue(random).saturating_sub(random.below(2)) as f64;
         }
-        pattern.period = lap;
+        pattern.streams[stream].period = lap;
     }
 
     /// Adds a small crowd or a single batch, if there is room.
     pub fn add_part(&self, pattern: &mut Pattern, random: &mut Random) {
-        let new =
-            self.part(*random.pick(&[Shape::Crowd, Shape::Crowd, Shape::Single]), pattern, random);
-        if pattern.parts.len() < MOST_PARTS {
-            pattern.parts.push(Part { weight: new.weight / 3.0, ..new });
-        }
+        let mut new = self.part(*random.pick(&[Shape::Crowd, Shape::Crowd, Shape::Single]), pattern, random);
+        new.count.weight /= 3.0;
+        pattern.parts.extend((pattern.parts.len() < FEW_PARTS).then_some(new));
     }
 
     /// It may leave the bounds.
     pub fn change(&self, pattern: &mut Pattern, random: &mut Random) {
-        let (count, setup) = (pattern.parts.len(), pattern.setup);
-        let (index, other) = (random.below(count), *random.pick(&pattern.parts));
+        let (count, setup) = (pattern.parts.len(), pattern.setup.fixed);
+        let (index, other) = (random.below(count), random.pick(&pattern.parts).size.fixed.min(self.size));
         let shapes = [Shape::Crowd, Shape::Stream, Shape::Stream, Shape::Single, Shape::Giant];
         let shape = *random.pick(&shapes[..4 + usize::from(self.has_giants)]);
         let part = &mut pattern.parts[index];
+        let own = part.stream.unwrap_or(0);
+        let stream = &mut pattern.streams[own];
         match random.below(23) {
             0..=4 => {
+                let size = part.size.fixed.min(self.size);
                 let size = match random.below(9) {
                     0 => *random.pick(&[UNIT, UNIT, self.size]),
-                    1 => other.size + random.below(3) as i64 - 1,
-                    2 => other.size + sign(random) * setup + random.below(3) as i64 - 1,
-                    3 => part.size + sign(random),
-                    4 => to_a_tick(part.size, *random.pick(&[1, 1, 2, 6])),
-                    _ => scaled(part.size, random),
+                    1 => other + random.below(3) as i64 - 1,
+                    2 => other + sign(random) * setup + random.below(3) as i64 - 1,
+                    3 => size + sign(random),
+                    4 => to_a_tick(size, *random.pick(&[1, 1, 2, 6])),
+                    _ => scaled(size, random),
                 };
-                part.size = size.clamp(UNIT, self.size);
+                part.size.fixed = size.clamp(UNIT, self.size);
             }
-            5..=7 => part.weight *= random.factor(),
-            8 => {
-                let factor = random.factor();
-                pattern.parts.iter_mut().for_each(|part| part.weight *= factor);
-            }
+            5..=8 => match part.stream {
+                Some(_) => stream.repeat.weight *= random.factor(),
+                None if part.size.grows() => part.size.weight *= random.factor(),
+                None => part.count.weight *= random.factor(),
+            },
             9 | 10 => {
-                let start =
-                    if part.shape == Shape::Stream { &mut pattern.start } else { &mut part.start };
-                *start = match random.below(5) {
-                    0 => Start::default(),
-                    1 | 2 => Start { part: random.below(count), share: 1.0 },
-                    _ => Start { share: start.share.max(0.05) * random.factor(), ..*start },
-                };
+                let shares = &mut if part.stream.is_some() { &mut stream.start } else { &mut part.release }.shares;
+                let last = shares.iter().rposition(|share| *share > 0.0).unwrap_or(0);
+                match random.below(5) {
+                    0 => *shares = Default::default(),
+                    1 | 2 => (*shares, shares[random.below(count)]) = (Default::default(), 1.0),
+                    _ => shares[last] = shares[last].max(0.05) * random.factor(),
+                }
             }
-            11 => part.queue = 1 + random.below(self.queues),
-            12 | 13 => nudge(&mut part.offset, count, random),
-            14 => nudge(&mut pattern.period, count, random),
-            15 => self.time_as_a_lap(pattern, random),
-            16 => {
-                let change = if part.count == 1 { 1 } else { sign(random) };
-                part.count = part.count.saturating_add_signed(change);
-                pattern.period.jobs[index] += change * i64::from(part.shape == Shape::Stream);
+            11 => part.queue = self.queue(random),
+            12 | 13 => nudge(&mut part.release, count, random),
+            14 => nudge(&mut stream.period, count, random),
+            15 => self.time_as_a_lap(pattern, own, random),
+            16 if !part.count.grows() => {
+                let change = if part.count.fixed == 1 { 1 } else { sign(random) };
+                part.count.fixed += change;
+                stream.period.jobs[index] += change as i16 * i16::from(part.stream.is_some());
             }
             17 => {
                 let setups = [self.setup, scaled(setup, random), setup + sign(random)];
-                pattern.setup = (*random.pick(&setups)).clamp(0, self.setup);
+                pattern.setup.fixed = (*random.pick(&setups)).clamp(0, self.setup);
             }
             18 if count > 1 => pattern.remove(index),
-            19 | 20 if count < MOST_PARTS => {
+            19 | 20 if count < FEW_PARTS => {
                 let mut new = self.part(shape, pattern, random);
+                let period = &mut pattern.streams[0].period;
                 if shape == Shape::Stream && random.percent(50) {
-                    (new.offset, pattern.period.jobs[count]) = (pattern.period, 1);
-                    pattern.period.setups += random.below(3) as i64;
+                    (new.release, period.jobs[count]) = (*period, 1);
+                    period.setups += random.below(3) as f64;
                 }
                 if shape != Shape::Stream && random.percent(30) {
-                    new.start = Start { part: index, share: 1.0 };
+                    new.release.shares[index] = 1.0;
                 }
                 pattern.parts.push(new);
             }
-            21 => {
-                pattern.parts.iter_mut().for_each(|part| part.size = to_a_tick(part.size, 1));
-            }
-            _ => part.shape = shape,
+            21 => pattern.parts.iter_mut().for_each(|part| part.size.fixed = to_a_tick(part.size.fixed, 1)),
+            _ => shape.give_to(part),
         }
     }
 }
 
 fn nudge(recipe: &mut Recipe, parts: usize, random: &mut Random) {
     match random.below(7) {
-        0 => recipe.setups = (recipe.setups + sign(random)).max(0),
+        0 => recipe.setups = (recipe.setups + sign(random) as f64).max(0.0),
         1 | 2 => {
             let jobs = &mut recipe.jobs[random.below(parts)];
-            *jobs = (*jobs + sign(random)).max(0);
+            *jobs = (*jobs + sign(random) as i16).max(0);
         }
         3 => recipe.ticks += sign(random),
         4 => recipe.ticks += sign(random) * STEP * random.log_uniform(1.0, 300.0) as i64,
         5 => recipe.ticks = 0,
-        _ => *recipe = Recipe::default(),
-    }
-}
-
-impl Pattern {
-    pub(super) fn remove(&mut self, index: usize) {
-        self.parts.remove(index);
-        let Self { parts, period, start, .. } = self;
-        let of_parts = parts.iter_mut().map(|part| (&mut part.offset, &mut part.start));
-        for (recipe, start) in of_parts.chain([(period, start)]) {
-            recipe.jobs[index] = 0;
-            recipe.jobs[index..].rotate_left(1);
-            if start.part == index {
-                *start = Start::default();
-            }
-            start.part -= usize::from(start.part > index);
-        }
+        _ => *recipe = Recipe { shares: recipe.shares, ..Recipe::default() },
     }
 }

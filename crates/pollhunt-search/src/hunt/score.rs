@@ -3,10 +3,10 @@
 //! Both costs are quadratic in n, so two members cancel their linear terms. By Lemma M, `srpt` has
 //! the leading term of `opt`, so no offline order is needed.
 
+use pollhunt_family::pattern::{Pattern, UNIT};
 use pollhunt_sim::internal::{Engine, Srpt, TICK_LIMIT, World};
 use pollhunt_sim::{Batch, Error, Policy, Server, Setting};
 
-use super::pattern::{Layout, Pattern, UNIT};
 use crate::feed::LookupMeter;
 use crate::problem::Problem;
 use crate::space::Space;
@@ -59,7 +59,6 @@ pub(super) struct Scorer<'a> {
     players: Vec<Play<'a>>,
     engine: Engine<i64>,
     srpt: Srpt<i64>,
-    layout: Layout,
     batches: Vec<Batch<i64>>,
     pub ranking_jobs: f64,
     pub evaluations: u64,
@@ -75,7 +74,6 @@ impl<'a> Scorer<'a> {
             players: [play(problem.policy.server())].into_iter().chain(rival).collect(),
             engine: Engine::new(0),
             srpt: Srpt::default(),
-            layout: Layout::default(),
             batches: Vec::new(),
             ranking_jobs: if problem.is_slow() { RANKING_JOBS.1 } else { RANKING_JOBS.0 },
             evaluations: 0,
@@ -90,39 +88,44 @@ impl<'a> Scorer<'a> {
 
     /// The limit as members of about `jobs` and twice as many show it, or 0 if it is below `least`.
     pub fn score(&mut self, pattern: &Pattern, jobs: f64, least: f64) -> f64 {
-        self.scaled(pattern, jobs, 1, least)
+        self.extrapolated(pattern, pattern.scale_for(jobs), 1, least)
     }
 
-    /// The same from the members `n` and `2n`, with the proportions of one that has `jobs`.
-    pub fn scaled(&mut self, pattern: &Pattern, jobs: f64, n: i64, least: f64) -> f64 {
+    /// The same for a pattern with whole weights, by members of the size that patterns are ranked at.
+    pub fn score_whole(&mut self, pattern: &Pattern, least: f64) -> f64 {
+        let jobs = Some(pattern.growing_jobs()).filter(|jobs| *jobs > 0.0);
+        let n = jobs.map_or(1.0, |jobs| self.ranking_jobs / jobs).max(1.0);
+        self.extrapolated(pattern, jobs.map(|_| 1.0), n as i64, least)
+    }
+
+    /// From the members `n` and `2n`. A pattern has no `scale` if no count grows.
+    fn extrapolated(&mut self, pattern: &Pattern, scale: Option<f64>, n: i64, least: f64) -> f64 {
         if self.is_spent() {
             return 0.0;
         }
         self.evaluations += 1;
-        let mut layout = std::mem::take(&mut self.layout);
-        let score = pattern.lay_out(jobs, &mut layout).and_then(|()| {
+        let score = scale.and_then(|scale| {
             // The plain ratio caps what rounding could add.
-            let (online, offline) = self.costs(&layout, 2 * n)?;
+            let (online, offline) = self.costs(pattern, scale, 2 * n)?;
             let ratio = Some(online / offline).filter(|ratio| *ratio >= least)?;
-            let (half_online, half_offline) = self.costs(&layout, n)?;
+            let (half_online, half_offline) = self.costs(pattern, scale, n)?;
             let offline = Some(offline - 2.0 * half_offline).filter(|offline| *offline > 0.0)?;
             Some(ratio.min((online - 2.0 * half_online) / offline))
         });
-        self.layout = layout;
         score.filter(|score| *score >= least).unwrap_or(0.0)
     }
 
     /// `None` if a policy fails on the member, or it is past the search's limits.
-    pub fn costs(&mut self, layout: &Layout, n: i64) -> Option<(f64, f64)> {
+    pub fn costs(&mut self, pattern: &Pattern, scale: f64, n: i64) -> Option<(f64, f64)> {
         let Self { space, engine, batches, .. } = self;
-        layout.write(n, batches);
+        let setup = pattern.write(scale, n, batches);
         batches.sort_by_key(|batch| batch.release);
         self.work += OVERHEAD + batches.len() as u64;
         let largest = batches.iter().map(|batch| batch.processing).max()?;
         if largest.max(batches.last()?.release) > TICK_LIMIT / 8 {
             return None;
         }
-        let mut setting = Setting::new(space.queues, layout.setup, UNIT, largest);
+        let mut setting = Setting::new(space.queues, setup, UNIT, largest);
         if !space.is_scale_free {
             (setting.tick, setting.exact_tick) = (1.0 / UNIT as f64, (1, UNIT.into()));
         }

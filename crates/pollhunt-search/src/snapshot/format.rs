@@ -142,40 +142,43 @@ pub(super) struct Ranked {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct Pattern {
-    pub setup: i64,
+    pub setup: Amount,
     pub parts: Vec<Part>,
-    pub period: Recipe,
-    pub start: Start,
+    pub streams: Vec<Stream>,
+    pub p_min: Option<i64>,
+    pub p_max: Option<Amount>,
+    pub tick_power: u8,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct Part {
-    pub shape: Shape,
     pub queue: usize,
-    pub size: i64,
-    pub count: u64,
-    pub weight: f64,
-    pub start: Start,
-    pub offset: Recipe,
+    pub size: Amount,
+    pub count: Amount,
+    pub release: Recipe,
+    pub stream: Option<usize>,
+    pub drift: i64,
+    pub rank: usize,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Stream {
+    pub repeat: Amount,
+    pub period: Recipe,
+    pub start: Recipe,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct Recipe {
-    pub setups: i64,
-    pub jobs: [i64; 6],
+    pub setups: f64,
+    pub jobs: [i16; 16],
+    pub shares: [f64; 16],
     pub ticks: i64,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct Start {
-    pub part: usize,
-    pub share: f64,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(super) enum Shape {
-    Crowd,
-    Stream,
-    Single,
-    Giant,
+pub(super) struct Amount {
+    pub fixed: i64,
+    pub weight: f64,
+    pub power: u8,
 }

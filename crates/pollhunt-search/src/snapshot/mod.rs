@@ -2,6 +2,7 @@
 
 mod format;
 
+use pollhunt_family::pattern::{Amount, Part, Pattern, Recipe, Stream};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 pub use self::format::Snapshot;
@@ -9,7 +10,7 @@ use crate::anneal::Episode;
 use crate::archive::Archive;
 use crate::best_found::{BestFound, Finalist};
 use crate::candidate::{Block, Candidate, Entry, Pace, Scored};
-use crate::hunt::{Hunt, Part, Pattern, Ranked, Recipe, Shape, Start};
+use crate::hunt::{Hunt, Ranked};
 use crate::island::Island;
 use crate::random::Random;
 use crate::state::State;
@@ -57,30 +58,13 @@ stored!(Hunt as Hunt {
     examined, family, limit, is_ahead, rose; leader as leader, challenger as challenger
 });
 stored!(Ranked as Ranked { score; pattern as pattern });
-stored!(Pattern as Pattern { setup; parts as parts, period as period, start as start });
-stored!(Part as Part { queue, size, count, weight; shape as shape, start as start, offset as offset });
-stored!(Recipe as Recipe { setups, jobs, ticks; });
-stored!(Start as Start { part, share; });
-
-impl Stored for Shape {
-    type Format = format::Shape;
-    fn store(self) -> Self::Format {
-        match self {
-            Self::Crowd => format::Shape::Crowd,
-            Self::Stream => format::Shape::Stream,
-            Self::Single => format::Shape::Single,
-            Self::Giant => format::Shape::Giant,
-        }
-    }
-    fn load(stored: Self::Format) -> Self {
-        match stored {
-            format::Shape::Crowd => Self::Crowd,
-            format::Shape::Stream => Self::Stream,
-            format::Shape::Single => Self::Single,
-            format::Shape::Giant => Self::Giant,
-        }
-    }
-}
+stored!(Pattern as Pattern {
+    p_min, tick_power; setup as setup, parts as parts, streams as streams, p_max as p_max
+});
+stored!(Part as Part { queue, stream, drift, rank; size as size, count as count, release as release });
+stored!(Stream as Stream { ; repeat as repeat, period as period, start as start });
+stored!(Recipe as Recipe { setups, jobs, shares, ticks; });
+stored!(Amount as Amount { fixed, weight, power; });
 
 impl Stored for Pace {
     type Format = format::Pace;

@@ -1,0 +1,105 @@
+//! Folds an instance into a few stretches: equal batches are merged, and repeats become blocks.
+
+use pollhunt_sim::{Batch, Instance, Rational};
+
+/// The most entries of a block that is looked for.
+const WIDEST: usize = 16;
+
+/// How far an instance is folded.
+#[derive(Debug, Clone, Copy)]
+pub struct Folding {
+    /// Of all stretches together.
+    pub most_entries: usize,
+    /// Of a merged batch.
+    pub most_count: u64,
+    /// Of a block.
+    pub fewest_repeats: usize,
+    /// Whether a block's releases and sizes must change by equal steps. If not, it only needs the same
+    /// queues and counts, and sizes that do not jump.
+    pub is_exact: bool,
+}
+
+/// Some entries, written out at least once.
+pub struct Stretch {
+    /// The number of its entries.
+    pub width: usize,
+    batches: Vec<Batch>,
+}
+
+impl Stretch {
+    /// How often it is written out.
+    pub fn repeats(&self) -> usize {
+        self.batches.len() / self.width
+    }
+
+    /// That of the entry at `place`.
+    pub fn batch(&self, place: usize, repetition: usize) -> &Batch {
+        &self.batches[repetition * self.width + place]
+    }
+
+    /// The median time between two repetitions. The first and the last are often out of step.
+    pub fn period(&self) -> Rational {
+        let step = |later| &self.batch(0, later).release - &self.batch(0, later - 1).release;
+        let mut steps: Vec<Rational> = (1..self.repeats()).map(step).collect();
+        steps.sort_unstable();
+        steps.get(steps.len() / 2).cloned().unwrap_or_default()
+    }
+}
+
+/// The stretches in order of release, and for each batch the number of its entry. `None` if there
+/// are too many entries.
+pub fn fold(instance: &Instance, folding: Folding) -> Option<(Vec<Stretch>, Vec<usize>)> {
+    let mut arrivals: Vec<usize> = (0..instance.jobs.len()).collect();
+    arrivals.sort_by_key(|index| &instance.jobs[*index].release);
+    let (mut merged, mut place_of) = (Vec::<Batch>::new(), vec![0; arrivals.len()]);
+    for index in arrivals {
+        let batch = &instance.jobs[index];
+        let takes_it = |last: &&mut Batch| {
+            Batch { count: last.count, ..batch.clone() } == **last && last.count + batch.count <= folding.most_count
+        };
+        match merged.last_mut().filter(takes_it) {
+            Some(last) => last.count += batch.count,
+            None => merged.push(batch.clone()),
+        }
+        place_of[index] = merged.len() - 1;
+    }
+    let (mut stretches, mut entry_at, mut entries) = (Vec::new(), Vec::new(), 0);
+    while !merged.is_empty() {
+        let (width, repeats) = longest_block(&merged, folding);
+        entry_at.extend((0..width * repeats).map(|place| entries + place % width));
+        entries += width;
+        if entries > folding.most_entries {
+            return None;
+        }
+        stretches.push(Stretch { width, batches: merged.drain(..width * repeats).collect() });
+    }
+    Some((stretches, place_of.into_iter().map(|place| entry_at[place]).collect()))
+}
+
+/// The width and the repeats of the block that covers most of the start of `batches`.
+fn longest_block(batches: &[Batch], folding: Folding) -> (usize, usize) {
+    let mut best = (1, 1);
+    for width in 1..=WIDEST.min(batches.len() / folding.fewest_repeats) {
+        let step = |index: usize| {
+            let (batch, earlier) = (&batches[index], &batches[index - width]);
+            (&batch.release - &earlier.release, &batch.processing - &earlier.processing)
+        };
+        let firsts: Vec<_> = (width..2 * width).map(step).collect();
+        let goes_on = |index: &usize| {
+            let (batch, earlier, (period, change)) = (&batches[*index], &batches[*index - width], step(*index));
+            (batch.queue, batch.count) == (earlier.queue, earlier.count)
+                && match folding.is_exact {
+                    true => period == firsts[0].0 && change == firsts[*index % width].1,
+                    false => Rational::from(3) * change.abs() <= earlier.processing,
+                }
+        };
+        let repeats = 1 + (width..batches.len()).take_while(goes_on).count() / width;
+        if repeats >= folding.fewest_repeats && width * repeats >= best.0 * best.1 + width {
+            best = (width, repeats);
+        }
+        if best.0 * best.1 + WIDEST > batches.len() && best.1 > 1 {
+            break;
+        }
+    }
+    best
+}

@@ -1,0 +1,179 @@
+//! Makes a pattern as short to read as it can be, at nearly the same limit.
+
+use pollhunt_sim::Rational;
+
+use super::{Amount, Pattern, Recipe, UNIT, rounded, ticks_of, to_a_tick};
+
+/// The parts of a unit that a time is rounded to, from the coarsest on.
+const PARTS: [i64; 6] = [1, 2, 4, 6, 12, 60];
+
+/// Times that are simpler than `time`, the simplest first.
+fn simpler(time: i64) -> impl Iterator<Item = i64> {
+    let ticks = ticks_of(time);
+    let round = PARTS.into_iter().flat_map(move |parts| [rounded(time, parts), to_a_tick(time, parts)]);
+    round.chain([0, ticks.signum(), ticks / 2].map(|fewer| time - ticks + fewer))
+}
+
+/// Shares that are simpler than `share`.
+fn fractions(share: f64) -> impl Iterator<Item = f64> {
+    let near = [1.0, 2.0, 3.0, 4.0, 6.0, 12.0].map(|parts: f64| (share * parts).round() / parts);
+    [0.0].into_iter().chain(near)
+}
+
+/// Recipes that differ from this one by a simpler term.
+fn plainer_than(recipe: Recipe, parts: usize) -> Vec<Recipe> {
+    let mut all = vec![Recipe::default(), Recipe { setups: 1.0, ..Recipe::default() }];
+    let mut offer = |change: &dyn Fn(&mut Recipe)| {
+        all.push(recipe);
+        all.last_mut().into_iter().for_each(change);
+    };
+    fractions(recipe.setups).for_each(|setups| offer(&|other| other.setups = setups));
+    [0, 1].into_iter().chain(simpler(recipe.ticks)).for_each(|ticks| offer(&|other| other.ticks = ticks));
+    for part in 0..parts {
+        offer(&|other| other.jobs[part] = 0);
+        fractions(recipe.shares[part]).for_each(|share| offer(&|other| other.shares[part] = share));
+    }
+    all.retain(|other| *other != recipe);
+    all.dedup();
+    all
+}
+
+impl Pattern {
+    /// Itself with whole weights, from the coarsest proportions to those of a first member with
+    /// `most_jobs`.
+    pub fn roundings(&self, most_jobs: f64) -> Vec<Self> {
+        let finer = |jobs: &f64| Some((jobs * 1.08).ceil().max(jobs * jobs / 120.0).min(2.0 * jobs + 1.0));
+        let jobs = std::iter::successors(Some(1.0), finer).take_while(|jobs| *jobs < most_jobs);
+        let rounded = |jobs: f64| {
+            let scale = self.scale_for(jobs).unwrap_or(1.0);
+            self.with(|whole| {
+                let growing = whole.amounts().into_iter().filter(|(amount, _)| amount.grows());
+                growing.for_each(|(amount, _)| amount.weight = amount.factor(scale) as f64);
+            })
+        };
+        let mut all: Vec<Self> = jobs.chain([most_jobs]).map(rounded).collect();
+        all.dedup();
+        all
+    }
+
+    /// Takes each simplification that shortens the family and `is_good`, until none does. The weights
+    /// must be whole.
+    pub fn plain(self, mut is_good: impl FnMut(&Self) -> bool) -> Self {
+        let mut length = self.length();
+        self.descend(Self::plainer, |other| {
+            let shorter = Some(other.length()).filter(|own| *own < length && is_good(other));
+            shorter.map(|shorter| length = shorter).is_some()
+        })
+    }
+
+    /// Moves to any of its `neighbours` that `is_better`, until none is.
+    pub(crate) fn descend(mut self, neighbours: fn(&Self) -> Vec<Self>, mut is_better: impl FnMut(&Self) -> bool) -> Self {
+        let mut place = 0;
+        loop {
+            let mut all = neighbours(&self);
+            // Going on from the last success gives every kind of change its turn.
+            let mut places = (place.min(all.len())..all.len()).chain(0..place.min(all.len()));
+            let is_new = |at: usize| all[at] != self && !all[at].parts.is_empty() && (at == 0 || all[at] != all[at - 1]);
+            let Some(better) = places.find(|at| is_new(*at) && is_better(&all[*at])) else { return self };
+            (place, self) = (better, all.swap_remove(better));
+        }
+    }
+
+    /// Its parts, the letters of its formulas, and then how high their digits and its queues are.
+    pub(crate) fn length(&self) -> (usize, usize, usize) {
+        let Some(construction) = self.construction(&Rational::ONE) else { return (usize::MAX, 0, 0) };
+        let text: String = construction.formulas().map(ToString::to_string).collect();
+        let queues = self.parts.iter().rev().enumerate().map(|(later, part)| (later + 1) * part.queue);
+        let digits = text.bytes().filter(u8::is_ascii_digit).map(usize::from);
+        let blocks = construction.groups.iter().filter(|group| group.repeat.is_some()).count();
+        (self.parts.len(), text.len() + blocks, digits.chain(queues).sum())
+    }
+
+    /// Its simplifications, those that drop most first.
+    pub(super) fn plainer(&self) -> Vec<Self> {
+        let mut all = self.with_fewer_parts();
+        let mut offer = |change: &dyn Fn(&mut Self)| all.push(self.with(change));
+        offer(&|other| other.parts.iter_mut().for_each(|part| part.release = Recipe::default()));
+        offer(&|other| {
+            other.recipes().for_each(|recipe| recipe.ticks -= ticks_of(recipe.ticks));
+            other.parts.iter_mut().for_each(|part| (part.size.fixed, part.drift) = (part.size.fixed - ticks_of(part.size.fixed), 0));
+        });
+        offer(&|other| other.p_max = None);
+        offer(&|other| other.p_min = None);
+        for parts in PARTS {
+            offer(&|other| other.parts.iter_mut().for_each(|part| part.size.fixed = to_a_tick(part.size.fixed, parts)));
+        }
+        for (index, recipe) in self.clone().recipes().enumerate() {
+            for plainer in plainer_than(*recipe, self.parts.len()) {
+                offer(&|other| other.recipes().nth(index).into_iter().for_each(|own| *own = plainer));
+            }
+        }
+        for (index, (amount, is_length)) in self.clone().amounts().into_iter().enumerate() {
+            let mut others = vec![Amount::fixed(if is_length { UNIT } else { 1 })];
+            if amount.grows() {
+                others.push(Amount { weight: 1.0, ..*amount });
+                others.push(Amount { power: (amount.power - 1).max(1), ..*amount });
+            } else if is_length {
+                others.extend(simpler(amount.fixed).filter(|time| *time >= UNIT / 2).map(Amount::fixed));
+            }
+            others.into_iter().for_each(|new| offer(&|other| *other.amounts()[index].0 = new));
+        }
+        for power in 1..=super::grow::MOST_POWER {
+            offer(&|other| other.divide_by_least(power));
+        }
+        (0..self.parts.len()).for_each(|index| offer(&|other| other.parts[index].drift = 0));
+        offer(&|other| other.tick_power = (other.tick_power - 1).max(1));
+        offer(&|other| {
+            let mut seen = Vec::new();
+            for part in &mut other.parts {
+                seen.extend(Some(part.queue).filter(|queue| !seen.contains(queue)));
+                part.queue = 1 + seen.iter().take_while(|queue| **queue != part.queue).count();
+            }
+        });
+        all.extend(self.roundings(self.growing_jobs()));
+        all
+    }
+
+    fn with_fewer_parts(&self) -> Vec<Self> {
+        let mut all: Vec<Self> = (0..self.streams.len()).map(|stream| self.unrolled(stream)).collect();
+        for (index, part) in self.parts.iter().enumerate().rev() {
+            // The server may have made a setup or two for it alone.
+            all.extend([0.0, 1.0, 2.0].map(|setups| {
+                self.with(|other| {
+                    let has_it = |recipe: &&mut Recipe| recipe.jobs[index] != 0 || recipe.shares[index] != 0.0;
+                    other.recipes().filter(has_it).for_each(|recipe| recipe.setups -= setups);
+                    other.remove(index);
+                })
+            }));
+            let kind = |own: &super::Part| (own.size.factor(1.0), own.size.power, own.count.power, own.stream);
+            for heir in (0..self.parts.len()).filter(|heir| *heir != index && kind(&self.parts[*heir]) == kind(part)) {
+                all.push(self.with(|other| {
+                    other.parts[heir].count.fixed += part.count.fixed;
+                    other.parts[heir].count.weight += part.count.weight;
+                    other.remove(index);
+                }));
+            }
+        }
+        all
+    }
+
+    /// With all jobs of each part of a stream in one batch.
+    pub(super) fn unrolled(&self, stream: usize) -> Self {
+        let super::Stream { repeat, start, .. } = self.streams[stream];
+        self.with(|other| {
+            for part in other.parts.iter_mut().filter(|part| part.stream == Some(stream)) {
+                let (jobs, power) = (part.count.factor(1.0).saturating_mul(repeat.factor(1.0)), part.count.power + repeat.power);
+                part.count = Amount { fixed: jobs, weight: jobs as f64, power };
+                (part.stream, part.drift, part.release) = (None, 0, start);
+            }
+        })
+    }
+
+    /// Brings the least weight of this power down to 1, and the others in proportion.
+    fn divide_by_least(&mut self, power: u8) {
+        let mut alike = self.amounts();
+        alike.retain(|(amount, _)| amount.power == power);
+        let least = alike.iter().map(|(amount, _)| amount.weight).fold(f64::MAX, f64::min);
+        alike.into_iter().for_each(|(amount, _)| amount.weight = amount.factor(1.0 / least) as f64);
+    }
+}

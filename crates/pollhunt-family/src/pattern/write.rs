@@ -1,0 +1,246 @@
+//! Works out the numbers of a pattern: in ticks for the search, and as polynomials for a family.
+
+use pollhunt_sim::{Batch, Instance, Rational};
+
+use super::{Amount, GRAIN, Part, Pattern, Recipe, UNIT, ticks_of, units_of};
+use crate::algebra::{Polynomial, Term};
+use crate::family::{Construction, Entry, Group};
+use crate::formula::Formula;
+use crate::order::{Order, Step};
+
+/// In an instance, a unit has this many ticks.
+const TICKS: i128 = 1_000_000_000;
+
+trait Number: Clone + PartialEq {
+    fn whole(value: i64) -> Self;
+    fn plus(&self, other: &Self) -> Self;
+    fn times(&self, other: &Self) -> Self;
+    /// 0 in place of a negative one.
+    fn or_zero(self) -> Self;
+}
+
+impl Number for i64 {
+    fn whole(value: i64) -> Self {
+        value
+    }
+    fn plus(&self, other: &Self) -> Self {
+        self.saturating_add(*other)
+    }
+    fn times(&self, other: &Self) -> Self {
+        self.saturating_mul(*other)
+    }
+    fn or_zero(self) -> Self {
+        self.max(0)
+    }
+}
+
+impl Number for Polynomial {
+    fn whole(value: i64) -> Self {
+        Self::constant(value)
+    }
+    fn plus(&self, other: &Self) -> Self {
+        self + other
+    }
+    fn times(&self, other: &Self) -> Self {
+        self * other
+    }
+    fn or_zero(self) -> Self {
+        if self.leading().is_some_and(|term| term.factor.is_negative()) { Self::default() } else { self }
+    }
+}
+
+struct Writer<'a, T, F> {
+    pattern: &'a Pattern,
+    /// On the weights.
+    scale: f64,
+    n: T,
+    /// What some ticks come to.
+    time: F,
+}
+
+/// A part's first batch, and what each period adds to its release and its size.
+struct Row<T> {
+    release: T,
+    size: T,
+    count: T,
+    period: T,
+    drift: T,
+}
+
+impl<T: Number, F: Fn(i64) -> T> Writer<'_, T, F> {
+    fn grown(&self, value: T, power: u8) -> T {
+        (0..power).fold(value, |value, _| value.times(&self.n))
+    }
+
+    fn count(&self, amount: &Amount) -> T {
+        self.grown(T::whole(amount.factor(self.scale)), amount.power)
+    }
+
+    /// A `share` of a length. One that is no simple fraction is rounded to whole units.
+    fn portion(&self, share: f64, length: &Amount) -> T {
+        let ticks = length.factor(self.scale).saturating_mul(if length.grows() { UNIT } else { 1 });
+        if share as i64 as f64 == share {
+            return self.grown((self.time)(ticks), length.power).times(&T::whole(share as i64));
+        }
+        let grains = share * (ticks / GRAIN) as f64;
+        let step = if (grains - grains.round()).abs() < 1e-4 { GRAIN } else { UNIT };
+        let steps = (grains / (step / GRAIN) as f64).round() as i64;
+        self.grown((self.time)(steps.saturating_mul(step)), length.power)
+    }
+
+    fn length(&self, amount: &Amount) -> T {
+        self.portion(1.0, amount)
+    }
+
+    /// A `share` of a part's span. It ends with a period or a job, so that all members are in step.
+    fn of_span(&self, share: f64, part: &Part) -> T {
+        let repeat = self.pattern.repeat_of(part);
+        let [periods, count] = [repeat, part.count].map(|amount| amount.factor(self.scale) as f64);
+        let period = self.period(part);
+        if period != T::whole(0) {
+            return self.grown(T::whole((share * periods).round() as i64), repeat.power).times(&period);
+        }
+        let jobs = share * periods * count;
+        let jobs = if part.size.grows() { jobs } else { jobs.round() };
+        self.grown(self.portion(jobs, &part.size), repeat.power + part.count.power)
+    }
+
+    fn sum(&self, recipe: &Recipe) -> T {
+        let mut sum = self.portion(recipe.setups, &self.pattern.setup).plus(&(self.time)(recipe.ticks));
+        for ((part, jobs), share) in self.pattern.parts.iter().zip(&recipe.jobs).zip(&recipe.shares) {
+            if *jobs != 0 {
+                sum = sum.plus(&self.portion((*jobs).into(), &part.size));
+            }
+            if *share != 0.0 {
+                sum = sum.plus(&self.of_span(*share, part));
+            }
+        }
+        sum
+    }
+
+    fn period(&self, part: &Part) -> T {
+        part.stream.map_or(T::whole(0), |stream| self.sum(&self.pattern.streams[stream].period).or_zero())
+    }
+
+    fn row(&self, part: &Part) -> Row<T> {
+        let start = part.stream.map_or(T::whole(0), |stream| self.sum(&self.pattern.streams[stream].start));
+        let fall = self.count(&self.pattern.repeat_of(part)).times(&(self.time)((-part.drift).max(0)));
+        Row {
+            release: start.plus(&self.sum(&part.release)).or_zero(),
+            size: self.length(&part.size).plus(&fall),
+            count: self.count(&part.count),
+            period: self.period(part),
+            drift: (self.time)(part.drift),
+        }
+    }
+}
+
+impl Pattern {
+    /// The items of the family's file, each with its repeat and its parts.
+    fn groups(&self) -> impl Iterator<Item = (Amount, impl Iterator<Item = &Part> + Clone)> {
+        self.parts.iter().enumerate().filter_map(|(first, part)| {
+            let is_beside = |other: &&Part| part.stream.is_some() && other.stream == part.stream;
+            let others = self.parts[first + 1..].iter().filter(is_beside);
+            let is_first = !self.parts[..first].iter().any(|other| is_beside(&other));
+            is_first.then(|| (self.repeat_of(part), std::iter::once(part).chain(others)))
+        })
+    }
+
+    /// Makes `batches` those of member `n` in ticks and in file order, with the weights multiplied by
+    /// `scale`. It returns the setup.
+    pub fn write(&self, scale: f64, n: i64, batches: &mut Vec<Batch<i64>>) -> i64 {
+        let writer = Writer { pattern: self, scale, n, time: |ticks| ticks };
+        batches.clear();
+        for (repeat, parts) in self.groups() {
+            let (first, mut steps) = (batches.len(), [(0, 0); super::MOST_PARTS]);
+            for (part, step) in parts.zip(&mut steps) {
+                let Row { release, size, count, period, drift } = writer.row(part);
+                batches.push(Batch { queue: part.queue, release, processing: size, count: count as u64 });
+                *step = (period, drift);
+            }
+            let steps = &steps[..batches.len() - first];
+            for _ in 1..writer.count(&repeat) {
+                for (period, drift) in steps {
+                    let mut batch = batches[batches.len() - steps.len()];
+                    batch.release = batch.release.saturating_add(*period);
+                    batch.processing = batch.processing.saturating_add(*drift);
+                    batches.push(batch);
+                }
+            }
+        }
+        writer.length(&self.setup)
+    }
+
+    /// Ticks add up along a stream, so each number is made exact before any sum is taken.
+    fn exact(&self, n: Polynomial, unit: &Rational, tick: Term) -> Writer<'_, Polynomial, impl Fn(i64) -> Polynomial> {
+        let time = move |time: i64| {
+            let ticks = tick.times(&Term::new(unit * Rational::from(ticks_of(time)), 0));
+            &Polynomial::constant(units_of(time) * unit) + &ticks.into()
+        };
+        Writer { pattern: self, scale: 1.0, n, time }
+    }
+
+    /// Member `n`, with a unit of 1 and a tiny tick.
+    pub fn instance(&self, queues: usize, n: i64) -> Instance {
+        let unit = &Rational::ONE;
+        let writer = self.exact(Polynomial::constant(n), unit, Term::new(Rational::new(1, TICKS), 0));
+        let whole = |number: &Polynomial| number.at(unit).to_f64() as u64;
+        let mut jobs = Vec::new();
+        for (repeat, parts) in self.groups() {
+            let rows: Vec<_> = parts.map(|part| (part.queue, writer.row(part))).collect();
+            for i in 0..whole(&writer.count(&repeat)) {
+                let later = |first: &Polynomial, step: &Polynomial| first.at(unit) + step.at(unit) * Rational::from(i);
+                jobs.extend(rows.iter().map(|(queue, row)| Batch {
+                    queue: *queue,
+                    release: later(&row.release, &row.period),
+                    processing: later(&row.size, &row.drift),
+                    count: whole(&row.count),
+                }));
+            }
+        }
+        let tight = Instance::new(queues, writer.length(&self.setup).at(unit), jobs);
+        Instance { p_min: self.p_min.map_or(tight.p_min.clone(), units_of), ..tight }
+    }
+
+    /// The formulas of the family, in which a unit has the length `unit`. `None` if one is too long.
+    pub fn construction(&self, unit: &Rational) -> Option<Construction> {
+        let writer = self.exact(Polynomial::symbol(0), unit, Term::new(1, -i32::from(self.tick_power)));
+        let formula = |number: Polynomial| Formula::new(&number.to_string(), true).ok();
+        let unless_once = |number: Polynomial| match number == Polynomial::constant(1) {
+            true => Some(None),
+            false => formula(number).map(Some),
+        };
+        let mut groups = Vec::new();
+        for (repeat, parts) in self.groups() {
+            let repeat = unless_once(writer.count(&repeat))?;
+            let i = if repeat.is_some() { Polynomial::symbol(1) } else { Polynomial::default() };
+            let entry = |part: &Part| {
+                let row = writer.row(part);
+                Some(Entry {
+                    queue: part.queue,
+                    release: formula(&row.release + &(&row.period * &i))?,
+                    processing: formula(&row.size + &(&row.drift * &i))?,
+                    count: unless_once(row.count)?,
+                })
+            };
+            let entries: Vec<Entry> = parts.map(entry).collect::<Option<_>>()?;
+            match repeat {
+                Some(_) => groups.push(Group { repeat, entries }),
+                None => groups.extend(entries.into_iter().map(|entry| Group { repeat: None, entries: vec![entry] })),
+            }
+        }
+        Some(Construction {
+            setup: formula(writer.length(&self.setup))?,
+            p_min: self.p_min.and_then(|ticks| formula((writer.time)(ticks))),
+            p_max: self.p_max.and_then(|size| formula(writer.length(&size))),
+            groups,
+        })
+    }
+
+    /// The entries of that family by their ranks.
+    pub(crate) fn order(&self) -> Order {
+        let mut entries: Vec<_> = self.groups().flat_map(|(_, parts)| parts).enumerate().collect();
+        entries.sort_by_key(|(_, part)| part.rank);
+        entries.into_iter().map(|(entry, _)| Step::of(entry)).collect()
+    }
+}

@@ -1,0 +1,77 @@
+//! A pattern's longest member that the search allows, with the offline schedule of Lemma M.
+
+use pollhunt_family::pattern::{Pattern, UNIT};
+use pollhunt_sim::internal::{order_cost, srpt_pieces};
+use pollhunt_sim::{Batch, Error, Instance, Policy, Rational, Run};
+
+use super::score::Scorer;
+use crate::best_found::{Finalist, winner_effort};
+use crate::problem::Problem;
+
+/// A member has at most this many jobs for each batch that is allowed.
+const JOBS_PER_BATCH: u64 = 3;
+/// The most batches for a slow policy.
+const MOST_IF_SLOW: u64 = 600;
+/// Sizes are told apart to one in so many parts of the smallest.
+const PARTS: i64 = 720_720;
+
+/// The weights must be whole. A large crowd is cut into several batches.
+pub(super) fn longest<P: Policy>(pattern: &Pattern, problem: &Problem<P>) -> Result<Option<Finalist>, Error> {
+    let Some(n) = largest_n(pattern, problem) else { return Ok(None) };
+    let (mut instance, most) = (pattern.instance(problem.space.queues, n), problem.space.max_count);
+    let cut = |batch: Batch| {
+        let firsts = (0..batch.count).step_by(most as usize);
+        firsts.map(move |first| Batch { count: most.min(batch.count - first), ..batch.clone() })
+    };
+    instance.jobs = instance.jobs.into_iter().flat_map(cut).collect();
+    let effort = winner_effort(&instance).starting_from(&grouped(&instance));
+    match Finalist::solved(problem, instance, effort) {
+        Err(Error::Limit(_)) => Ok(None),
+        finalist => finalist,
+    }
+}
+
+fn largest_n<P: Policy>(pattern: &Pattern, problem: &Problem<P>) -> Option<i64> {
+    let (space, mut batches) = (&problem.space, Vec::new());
+    let most = if problem.is_slow() { MOST_IF_SLOW } else { u64::MAX }.min(space.max_batches as u64);
+    let has_giant = pattern.parts.iter().any(|part| part.size.grows());
+    let largest = i128::from(space.max_size / space.unit) * i128::from(UNIT);
+    let mut fits = |n: &i64| {
+        pattern.write(1.0, *n, &mut batches);
+        let sum = |of: &dyn Fn(u64) -> u64| batches.iter().map(|batch| of(batch.count)).sum::<u64>();
+        sum(&|count| count.div_ceil(space.max_count)) <= most
+            && sum(&|count| count) <= JOBS_PER_BATCH * most
+            && (!has_giant || batches.iter().all(|batch| i128::from(batch.processing) <= largest))
+    };
+    let doubled = std::iter::successors(Some(1), |n| Some(2 * n)).take_while(&mut fits).last()?;
+    let near = (doubled..2 * doubled).step_by(1 + doubled as usize / 16).take_while(fits).last()?;
+    let mut scorer = Scorer::new(problem, 0);
+    let mut shorter = std::iter::successors(Some(near), |n| Some(2 * n / 3).filter(|n| *n > 0));
+    shorter.find(|n| scorer.costs(pattern, 1.0, *n).is_some())
+}
+
+/// SRPT's completions in groups of the best size, each served queue by queue. Only the order of
+/// the runs means something.
+fn grouped(instance: &Instance) -> Vec<Run> {
+    // Sizes that differ only to mislead the policy would make SRPT change queue far more often.
+    let (mut level, parts) = (instance.clone(), Rational::from(PARTS));
+    level
+        .jobs
+        .iter_mut()
+        .for_each(|job| job.processing = (&job.processing * &parts).nearest() / &parts);
+    let pieces = srpt_pieces(&level).into_iter().map(|(batch, _, _, count)| (batch, count));
+    let completed: Vec<(usize, u64)> = pieces.filter(|(_, count)| *count > 0).collect();
+    let in_groups = |size: usize| {
+        let (mut order, mut at) = (completed.clone(), 0);
+        for group in order.chunks_mut(size) {
+            let queue = |(batch, _): &(usize, u64)| instance.jobs[*batch].queue;
+            group.sort_by_key(|piece| (queue(piece) != at, queue(piece)));
+            at = group.last().map_or(at, queue);
+        }
+        (order_cost(&instance.setup, &instance.jobs, order.iter().copied(), |_, _, _| {}), order)
+    };
+    // The lemma's best size is near the root of the number of jobs.
+    let sizes = [1, 2, 4, 8, 16].map(|eighths| 1 + eighths * completed.len().isqrt() / 8);
+    let best = sizes.map(in_groups).into_iter().min().unwrap_or_default().1;
+    best.into_iter().map(|(batch, count)| Run { batch, start: Rational::ZERO, count }).collect()
+}
