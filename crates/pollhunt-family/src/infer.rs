@@ -4,15 +4,14 @@
 //! improved and shortened, with a brief proof to judge each change. The winner is then proved like any
 //! other family.
 
-use pollhunt_sim::{Bound, Checked, Policy, Rational};
+use pollhunt_sim::{Checked, Policy, Rational};
 use rayon::prelude::*;
 
 use crate::checked::CheckedFamily;
 use crate::closed_forms::Reach;
 use crate::family::Family;
 use crate::pattern::Pattern;
-use crate::proof::growth;
-use crate::prove::{Failure, Prover};
+use crate::prove::Failure;
 
 /// The prover's work on one schedule, on all guesses, and on each aim for each of the best.
 const TRIAL_WORK: usize = 8_000;
@@ -114,8 +113,8 @@ impl Judge<'_> {
     fn limit(&mut self, pattern: &Pattern) -> f64 {
         let is_spent = self.work_left == 0 || (self.halt)();
         let Some(family) = (!is_spent).then(|| self.family(pattern)).flatten() else { return 0.0 };
-        let (limit, work) = match family.can_be_proved().then(|| proved_limit(&family)) {
-            Some(Ok(proved)) => proved,
+        let (limit, work) = match family.can_be_proved().then(|| family.brief_proof(TRIAL_WORK)) {
+            Some(Ok((limit, work))) => (limit.finite().map_or(f64::INFINITY, Rational::to_f64), work),
             Some(Err(Failure::Invalid(..))) => (0.0, 0),
             Some(Err(Failure::Unproved(_))) => (0.0, TRIAL_WORK),
             None => {
@@ -158,19 +157,4 @@ impl Judge<'_> {
     fn shorten(mut self, pattern: Pattern, least: f64) -> Pattern {
         pattern.plain(|other| self.limit(other) >= least)
     }
-}
-
-/// The limit against SRPT where Lemma M applies, and else against the family's order. With it, the work.
-fn proved_limit(family: &Family) -> Result<(f64, usize), Failure> {
-    let prover = Prover::new(family, TRIAL_WORK)?;
-    let online = prover.online()?;
-    let grouped = family.follows_order().then(|| prover.grouped().ok().flatten()).flatten();
-    let offline = grouped.map_or_else(|| prover.offline(&family.order), |(schedule, _)| Ok(schedule))?;
-    let limit = online.known.and(&offline.known).domain().and(growth(&online.cost, &offline.cost));
-    let limit = match limit.map(|term| term.limit()) {
-        Some(Bound::Finite(limit)) => limit.to_f64(),
-        Some(Bound::Infinite) => f64::INFINITY,
-        None => 0.0,
-    };
-    Ok((limit, online.work + offline.work))
 }

@@ -1,11 +1,11 @@
 //! Both costs of a family for all large n, and what their ratio tends to.
 
-use pollhunt_sim::{Error, Rational};
+use pollhunt_sim::{Bound, Error, Rational};
 
 use crate::algebra::{Polynomial, Quotient, Term};
 use crate::costs::{Costs, SMALL};
 use crate::family::{Domain, Family, MOST_N};
-use crate::prove::{Failure, Grouping, Prover, Schedule};
+use crate::prove::{Failure, Grouping, Prover, Schedule, WORK};
 
 /// The batches and decisions of all the members below a proof's first that are checked one by one.
 const DIRECT_WORK: u64 = 200_000;
@@ -156,6 +156,23 @@ pub(crate) fn growth(online: &Quotient, offline: &Quotient) -> Option<Term> {
 }
 
 impl Family {
+    /// The limit against SRPT where Lemma M applies, and else against the order as it stands, and the work
+    /// done. It ranks families, and is not compared with the simulator.
+    pub(crate) fn brief_proof(&self, work: usize) -> Result<(Bound, usize), Failure> {
+        let prover = Prover::new(self, work)?;
+        let online = prover.online()?;
+        let grouped = self.follows_order().then(|| prover.grouped().ok().flatten()).flatten();
+        let offline = grouped.map_or_else(|| prover.offline(&self.order), |(schedule, _)| Ok(schedule))?;
+        let growth = online.known.and(&offline.known).domain().and(growth(&online.cost, &offline.cost));
+        Ok((growth.unwrap_or(Term::new(0, 0)).limit(), online.work + offline.work))
+    }
+
+    /// That limit, if a moment's work proves it.
+    #[doc(hidden)]
+    pub fn brief_limit(&self) -> Option<Bound> {
+        self.brief_proof(WORK / 25).ok().map(|(limit, _)| limit)
+    }
+
     /// The cause of a failure to prove, or the error for members that are not valid.
     pub(crate) fn cause_of(&self, failure: Failure) -> Result<String, Error> {
         let (error, known) = match failure {

@@ -18,6 +18,8 @@ use crate::work::{Tier, USUAL};
 
 /// An episode's best is polished if it is within this share of the best of all.
 const FINALIST: f64 = 0.97;
+/// The turns of every 16 that go to the hunt as its share rises. Those for climbs stay.
+const HUNTS_TURNS: [u64; 12] = [1, 9, 5, 13, 3, 11, 7, 15, 2, 10, 6, 14];
 /// Each step of a climb gets this part of its turn's work.
 const STEPS_IN_A_TURN: u64 = 6;
 
@@ -43,8 +45,8 @@ pub(crate) struct Round<'a> {
     pub top: Tier,
     pub interest: Interest,
     pub hunt: &'a Hunt,
-    /// One turn in so many is the hunt's.
-    pub hunts_every: Option<u64>,
+    /// Of every 16 turns, so many are the hunt's.
+    pub hunts_share: u64,
 }
 
 impl Round<'_> {
@@ -97,8 +99,7 @@ impl Island {
         number: u64,
         evaluations: u64,
     ) -> Result<(Self, Report), Error> {
-        // Even turns may be due for a climb.
-        if round.hunts_every.is_some_and(|every| number % every == 1) {
+        if HUNTS_TURNS[..round.hunts_share as usize].contains(&(number % 16)) {
             let mut island = self.clone();
             let (pattern, evaluations, work) =
                 round.hunt.take_turn(problem, (round.length, evaluations), &mut island.random);

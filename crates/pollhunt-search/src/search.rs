@@ -182,8 +182,8 @@ impl<'a, P: Policy> Search<'a, P> {
             return Ok(());
         }
         let Self { problem, state, .. } = self;
-        let hunts_every = state.hunt.every(problem, state.round, state.archive.members().first());
-        let stage = hunts_every.map_or(state.round, |_| state.round.max(FIRST_ROUND));
+        let hunts_share = state.hunt.share(problem, state.round, state.work, state.archive.members().first());
+        let stage = if hunts_share > 0 { state.round.max(FIRST_ROUND) } else { state.round };
         let (length, left) = (turn_length(stage, &state.archive), evaluations - state.evaluations);
         let waiting = &state.islands[state.next_island..];
         let turns = (left / length).clamp(1, waiting.len() as u64) as usize;
@@ -196,7 +196,7 @@ impl<'a, P: Policy> Search<'a, P> {
         };
         let (archive, hunt) = (&state.archive, &state.hunt);
         let round =
-            Round { archive, to_beat: state.to_beat, length, top, interest, hunt, hunts_every };
+            Round { archive, to_beat: state.to_beat, length, top, interest, hunt, hunts_share };
         let number = |index: usize| state.round + (state.next_island + index) as u64;
         // The island is missing if the budget cut its turn short.
         let take_turn = |index: usize, island: &Island| -> Result<_, Error> {
@@ -254,7 +254,7 @@ impl<'a, P: Policy> Search<'a, P> {
             state.archive.offer(best.clone());
         }
         state.migrants.drain(..).for_each(|migrant| state.archive.offer(migrant));
-        state.hunt.end_round(state.round, state.to_beat);
+        state.hunt.end_round(state.work, state.to_beat);
         state.round += 1;
         state.next_island = 0;
     }
@@ -280,6 +280,11 @@ impl<'a, P: Policy> Search<'a, P> {
         if halt() {
             return Ok(false);
         }
+        // The hunt may bring the shape of a long record nearer to its limit.
+        let is_a_lesson = records.last().is_some_and(|best| best.tier > Tier(0))
+            && ratio_of(&best_found) > ratio_of(&state.best_found)
+            && Hunt::is_allowed(problem);
+        let lesson = best_found.as_ref().filter(|_| is_a_lesson).map(|best| best.readable.clone());
         if has_records {
             state.records.clear();
             state.examined_at = state.work;
@@ -290,6 +295,7 @@ impl<'a, P: Policy> Search<'a, P> {
             state.hunt.is_ahead |= BestFound::offer(&mut state.best_found, problem, member);
             state.hunt.keep(family, state.work);
         }
+        lesson.iter().for_each(|finalist| state.hunt.learn_from(problem, finalist));
         if state.progress.len() == MOST_PROGRESS_POINTS {
             state.progress = state.progress.iter().copied().step_by(2).collect();
         }
@@ -333,7 +339,7 @@ impl<'a, P: Policy> Search<'a, P> {
         let limited_by = || if is_a_member { vec![Limit::MaxBatches] } else { self.limited_by() };
         let (outcome, limited_by) =
             rayon::join(|| best_found.finish(&self.problem, stop), limited_by);
-        Ok(CheckedOutcome { limited_by, family: family.or_else(|| self.family()), ..outcome? })
+        Ok(CheckedOutcome { limited_by, family, ..outcome? })
     }
 
     /// The family of the best pattern that has been examined.
@@ -368,6 +374,7 @@ impl<'a, P: Policy> Search<'a, P> {
         let Catch { member, family } = state.hunt.examine(problem, ratio_of(&best_found), halt)?;
         let is_a_member = BestFound::offer(&mut best_found, problem, member) || is_ahead;
         let family = family.filter(|family| state.hunt.is_beaten_by(family));
+        let family = family.or_else(|| self.family().filter(|_| !halt()));
         Ok(Latest { best_found, is_a_member, family })
     }
 
@@ -425,8 +432,8 @@ pub(crate) struct Latest {
     pub best_found: Option<BestFound>,
     /// Whether that is a pattern's member.
     is_a_member: bool,
-    /// A better one than that which the hunt keeps.
-    family: Option<CheckedFamily>,
+    /// That of the best pattern.
+    pub family: Option<CheckedFamily>,
 }
 
 fn ratio_of(best_found: &Option<BestFound>) -> f64 {

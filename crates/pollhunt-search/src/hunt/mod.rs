@@ -29,8 +29,10 @@ const FEWEST_BATCHES: usize = 100;
 pub(crate) const FIRST_ROUND: u64 = 4;
 /// A ratio has risen, or a limit is news, if it gains this factor.
 const GAIN: f64 = 1.0005;
-/// The hunt gets most of the work while its leader is this many times the best candidate.
+/// The hunt gets at least half of the turns while its leader is this many times the best candidate.
 const LEAD: f64 = 1.03;
+/// Its share rises once the work has grown by each of these factors since the best candidate last rose.
+const STALLS: [f64; 3] = [1.5, 2.5, 6.0];
 /// A turn begins episodes until it has done this much work for each evaluation of its length.
 const WORK_PER_EVALUATION: u64 = 60;
 /// Between two examinations of the leader, the search does this much work.
@@ -61,7 +63,7 @@ pub(crate) struct Hunt {
     pub limit: f64,
     /// Whether the worst instance is a pattern's member.
     pub is_ahead: bool,
-    /// The best candidate's score when it last rose, and the round then.
+    /// The best candidate's score when it last rose, and the search's work then.
     pub rose: (f64, u64),
 }
 
@@ -78,21 +80,23 @@ impl Hunt {
         self.leader.iter().chain(&self.challenger).all(|ranked| bounds.hold(&ranked.pattern))
     }
 
-    /// One turn in so many of this `round` is the hunt's. `best` is the best candidate.
-    pub fn every<P: Policy>(
-        &self,
-        problem: &Problem<P>,
-        round: u64,
-        best: Option<&Scored>,
-    ) -> Option<u64> {
-        let ((score, tier), rose_at) = (best.map(|best| (best.score, best.tier))?, self.rose.1);
+    /// Whether the user allows instances that are long enough to show a limit.
+    pub fn is_allowed<P>(problem: &Problem<P>) -> bool {
+        problem.space.max_batches >= FEWEST_BATCHES
+    }
+
+    /// Of every 16 turns in this `round`, so many are the hunt's. The search has done so much `work`, and
+    /// `best` is its best candidate.
+    pub fn share<P: Policy>(&self, problem: &Problem<P>, round: u64, work: u64, best: Option<&Scored>) -> u64 {
         // A slow search may have only a few rounds.
-        let is_slow = problem.is_slow();
-        let is_stuck = tier <= Tier(1) && (is_slow || round > rose_at + rose_at / 4 + 1);
-        let leads = self.leader.as_ref().is_some_and(|leader| leader.score > LEAD * score);
-        let is_allowed =
-            problem.space.max_batches >= FEWEST_BATCHES && (is_slow || round >= FIRST_ROUND);
-        is_allowed.then_some(if is_stuck || leads { 2 } else { 16 })
+        let (is_slow, Some(best)) = (problem.is_slow(), best) else { return 0 };
+        if !Self::is_allowed(problem) || !(is_slow || round >= FIRST_ROUND) {
+            return 0;
+        }
+        let leads = self.leader.as_ref().is_some_and(|leader| leader.score > LEAD * best.score);
+        let stalled = work as f64 / self.rose.1.max(1) as f64;
+        let steps = STALLS.iter().filter(|stall| stalled >= **stall && (leads || best.tier <= Tier(1)));
+        [1, 4, 8, 12][if is_slow { 3 } else { steps.count().max(if leads { 2 } else { 0 }) }]
     }
 
     /// Some episodes, of at most `evaluations` in a turn of `length`. It returns any pattern that
@@ -131,10 +135,10 @@ impl Hunt {
     }
 
     /// `ratio` is the score of the best candidate.
-    pub fn end_round(&mut self, round: u64, ratio: f64) {
+    pub fn end_round(&mut self, work: u64, ratio: f64) {
         self.leader = self.challenger.take().or(self.leader.take());
         if ratio > GAIN * self.rose.0 {
-            self.rose = (ratio, round);
+            self.rose = (ratio, work);
         }
     }
 

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use pollhunt_family::Family;
 use pollhunt_sim::internal::deserialize_result;
 use pollhunt_sim::{Error, Instance, Rational, Run};
 use serde::{Deserialize, Serialize};
@@ -14,6 +15,9 @@ use crate::snapshot::Snapshot;
 #[derive(Serialize, Deserialize)]
 pub struct TuningSnapshot {
     pool: Vec<Pooled>,
+    /// The file of each. Before format 3 there were none.
+    #[serde(default)]
+    families: Vec<String>,
     trials: Vec<Trial>,
     spent: u64,
     depth: u64,
@@ -43,6 +47,8 @@ struct Trial {
     evaluations: u64,
     /// Its ratio on each instance of the pool.
     faced: Vec<Exact>,
+    #[serde(default)]
+    limits: Vec<Exact>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -72,6 +78,7 @@ impl TuningSnapshot {
             values: stored(&trial.values),
             evaluations: trial.evaluations,
             faced: stored(&trial.faced),
+            limits: stored(&trial.limits),
         };
         let stage = match &state.stage {
             state::Stage::First(values) => Stage::First(stored(values)),
@@ -82,6 +89,7 @@ impl TuningSnapshot {
         };
         Self {
             pool: state.pool.iter().map(pooled).collect(),
+            families: state.families.iter().map(|family| family.to_json()).collect(),
             trials: state.trials.iter().map(trial).collect(),
             spent: state.spent,
             depth: state.depth,
@@ -102,7 +110,7 @@ impl TuningSnapshot {
             Ok(Arc::new(state::Pooled { instance, offline, offline_cost }))
         };
         let pool: Vec<_> = self.pool.into_iter().map(pooled).collect::<Result<_, Error>>()?;
-        let trial = |Trial { values, evaluations, faced }| {
+        let trial = |Trial { values, evaluations, faced, limits }| {
             let (values, faced) = (loaded(values), loaded(faced));
             let mut trial = state::Trial::new(values.clone(), tuning.policy_with(&values)?);
             for (ratio, pooled) in faced.iter().zip(&pool) {
@@ -110,9 +118,11 @@ impl TuningSnapshot {
                     (trial.ratio, trial.worst) = (ratio.clone(), Some(pooled.clone()));
                 }
             }
-            Ok(state::Trial { evaluations, faced, ..trial })
+            Ok(state::Trial { evaluations, faced, limits: loaded(limits), ..trial })
         };
         let trials = self.trials.into_iter().map(trial).collect::<Result<_, Error>>()?;
+        let families = self.families.iter().map(|file| Family::from_json(file).map(Arc::new));
+        let families = families.collect::<Result<_, Error>>()?;
         let stage = match self.stage {
             Stage::First(values) => state::Stage::First(loaded(values)),
             Stage::Sweep { axis, origin, answers } => {
@@ -121,7 +131,7 @@ impl TuningSnapshot {
             Stage::Leaders => state::Stage::Leaders,
         };
         Ok((
-            state::State { pool, trials, spent: self.spent, depth: self.depth, stage },
+            state::State { pool, families, trials, spent: self.spent, depth: self.depth, stage },
             self.search,
         ))
     }
@@ -133,7 +143,7 @@ impl TuningSnapshot {
             Stage::Leaders => true,
         };
         let trial_fits =
-            |trial: &Trial| trial.values.len() == keys && trial.faced.len() <= self.pool.len();
+            |trial: &Trial| trial.values.len() == keys && trial.faced.len() <= self.pool.len() && trial.limits.len() <= self.families.len();
         stage_fits
             && !self.trials.is_empty()
             && self.trials.iter().all(trial_fits)

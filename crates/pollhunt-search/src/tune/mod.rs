@@ -1,6 +1,6 @@
 //! The policy's side: the parameters whose worst case is smallest.
 //!
-//! Every bad instance found goes into a pool. Each value is tried on the whole pool, earlier
+//! Every bad instance or family found goes into a pool. Each value is tried on the whole pool, earlier
 //! values included, so a search that happens to be weak cannot flatter one.
 
 mod format;
@@ -10,6 +10,7 @@ mod tuner;
 
 use std::sync::Arc;
 
+use pollhunt_family::{CheckedFamily, Family};
 use pollhunt_sim::{Baseline, Checked, Class, Error, Policy, PolicySpec, Rational};
 
 pub use self::format::TuningSnapshot;
@@ -40,6 +41,8 @@ pub struct Tuned {
     pub trials: Vec<Trial>,
     /// The worst instance of the chosen setting.
     pub certificate: Checked,
+    /// Its family with the highest limit, if that is proved to be above the ratio.
+    pub family: Option<CheckedFamily>,
     /// Evaluations in all.
     pub evaluations: u64,
 }
@@ -135,6 +138,7 @@ impl Tuning<'_> {
         });
         State {
             pool: Vec::from_iter(pooled.map(Arc::new)),
+            families: Vec::new(),
             trials: Vec::new(),
             spent: 0,
             depth: FIRST_EVALUATIONS.min(self.evaluations / 40).max(1),
@@ -171,7 +175,7 @@ impl Tuning<'_> {
                 "no instance with a ratio was found; give the run a larger budget".into(),
             )
         };
-        let worst = leader.worst.ok_or_else(none)?;
+        let worst = leader.worst.clone().ok_or_else(none)?;
         let effort = winner_effort(&worst.instance).starting_from(&worst.offline);
         let found =
             certify(&leader.policy, self.baseline, self.class, worst.instance.clone(), &effort)?;
@@ -187,6 +191,11 @@ impl Tuning<'_> {
         if let Some(chosen) = trials.iter_mut().find(|trial| trial.values == leader.values) {
             chosen.ratio = certificate.certificate().ratio.clone();
         }
-        Ok(Tuned { trials, certificate, evaluations })
+        let highest = leader.limits.iter().zip(&state.families).max_by_key(|(limit, _)| *limit);
+        let family = highest.and_then(|(_, family)| {
+            Family::clone(family).comparing(leader.policy.clone(), self.baseline.clone()).ok()?.with_closed_forms(&[]).ok()
+        });
+        let family = family.filter(|family| family.limit().is_some() && family.passes(&certificate.certificate().ratio));
+        Ok(Tuned { trials, certificate, family, evaluations })
     }
 }

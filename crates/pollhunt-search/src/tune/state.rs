@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use pollhunt_family::Family;
 use pollhunt_sim::{Error, Instance, PolicySpec, Rational, Run};
 use rayon::prelude::*;
 
@@ -24,6 +25,8 @@ pub struct Trial {
     pub(super) worst: Option<Arc<Pooled>>,
     /// Its ratio on each instance of the pool, as far as it has faced them.
     pub(super) faced: Vec<Rational>,
+    /// The same for its limit on each family. It is 0 where none was proved.
+    pub(super) limits: Vec<Rational>,
 }
 
 /// A bad instance with its baseline's cost, which is the same for every policy.
@@ -49,6 +52,7 @@ pub(super) enum Stage {
 #[derive(Clone)]
 pub(super) struct State {
     pub pool: Vec<Arc<Pooled>>,
+    pub families: Vec<Arc<Family>>,
     pub trials: Vec<Trial>,
     pub spent: u64,
     /// Evaluations in each inner search.
@@ -65,11 +69,21 @@ impl Trial {
             evaluations: 0,
             worst: None,
             faced: Vec::new(),
+            limits: Vec::new(),
         }
     }
 
-    /// Runs its policy on the instances of `pool` that it has yet to face.
-    pub(super) fn face(&mut self, pool: &[Arc<Pooled>], halt: Halt) -> Result<(), Error> {
+    /// The higher of its ratio and its limits, which is what tuning minimises.
+    pub fn worst_case(&self) -> &Rational {
+        self.limits.iter().fold(&self.ratio, std::cmp::max)
+    }
+
+    /// Runs its policy on the instances and the families that it has yet to face.
+    pub(super) fn face(&mut self, pool: &[Arc<Pooled>], families: &[Arc<Family>], halt: Halt) -> Result<(), Error> {
+        for family in families[self.limits.len()..].iter().take_while(|_| !halt()) {
+            let limit = Family::clone(family).comparing(self.policy.clone(), family.baseline())?.brief_limit();
+            self.limits.push(limit.and_then(|limit| limit.finite().cloned()).unwrap_or_default());
+        }
         for pooled in pool[self.faced.len()..].iter().take_while(|_| !halt()) {
             let ratio = match crate::exact::cost(&pooled.instance, &self.policy) {
                 Ok(cost) => cost / &pooled.offline_cost,
@@ -87,9 +101,9 @@ impl Trial {
 }
 
 impl State {
-    /// Among the settings that have faced a search, the one with the least ratio.
+    /// Among the settings that have faced a search, the one with the least worst case.
     pub fn leader(&self) -> &Trial {
-        let rank = |trial: &&Trial| (trial.evaluations == 0, trial.ratio.clone());
+        let rank = |trial: &&Trial| (trial.evaluations == 0, trial.worst_case().clone());
         self.trials.iter().min_by_key(rank).expect("the first trial is made before any other step")
     }
 
@@ -101,12 +115,11 @@ impl State {
         Stage::Sweep { axis, origin: self.leader().values.clone(), answers: Vec::new() }
     }
 
-    /// Adds an instance, and tries every setting on it.
-    pub fn add(&mut self, pooled: Pooled, halt: Halt) -> Result<(), Error> {
-        self.pool.push(Arc::new(pooled));
-        self.trials.par_iter_mut().try_for_each(|trial| trial.face(&self.pool, halt))?;
+    /// Tries every setting on what has been added to the pool and the families.
+    pub fn face_all(&mut self, halt: Halt) -> Result<(), Error> {
+        self.trials.par_iter_mut().try_for_each(|trial| trial.face(&self.pool, &self.families, halt))?;
         let batches: usize = self.pool.iter().map(|pooled| pooled.instance.jobs.len()).sum();
-        if self.pool.len() > MOST_POOLED || batches > MOST_POOLED_BATCHES {
+        if !halt() && (self.pool.len() > MOST_POOLED || batches > MOST_POOLED_BATCHES) {
             self.thin_pool();
         }
         Ok(())

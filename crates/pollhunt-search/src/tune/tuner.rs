@@ -1,12 +1,16 @@
 //! Tries one setting: on the pool, and then by a search.
 
+use std::sync::Arc;
+
+use pollhunt_family::CheckedFamily;
 use pollhunt_sim::internal::online_cost;
-use pollhunt_sim::{Error, Rational};
+use pollhunt_sim::{Bound, Error, Rational};
 
 use super::format::{SearchUnderWay, TuningSnapshot};
 use super::state::{Pooled, State, Trial};
 use super::{Supervisor, Tuning};
 use crate::best_found::{Finalist, Halt};
+use crate::search::Latest;
 use crate::{Options, Search};
 
 /// How many of the pool's best start each inner search.
@@ -48,14 +52,14 @@ impl Tuner<'_> {
         }
         let trial = &self.state.trials[index];
         let is_beaten = trial.evaluations > 0
-            && trial.ratio > &self.state.leader().ratio * Rational::new(21, 20);
+            && *trial.worst_case() > self.state.leader().worst_case() * Rational::new(21, 20);
         if trial.evaluations < self.state.depth && !is_beaten {
             if !self.attack(index)? {
                 return Ok(None);
             }
             self.supervisor.progress(self.state.leader(), self.state.spent);
         }
-        Ok(Some(self.state.trials[index].ratio.to_f64()))
+        Ok(Some(self.state.trials[index].worst_case().to_f64()))
     }
 
     /// Returns whether it ran to its end. If not, the state is as before.
@@ -64,9 +68,9 @@ impl Tuner<'_> {
         let (supervisor, has_result) = (self.supervisor, self.state.has_result());
         let halt = &|| has_result && supervisor.should_stop();
         let mut next = self.state.clone();
-        next.trials[index].face(&next.pool, halt)?;
+        next.trials[index].face(&next.pool, &next.families, halt)?;
         let budget = next.depth.min(self.tuning.evaluations.saturating_sub(next.spent)).max(1);
-        let (made, found) = self.search(&next.trials[index], budget, halt)?;
+        let (made, found, family) = self.search(&next.trials[index], budget, halt)?;
         next.spent += made;
         let trial = &mut next.trials[index];
         // A search that was cut short does not qualify a new setting to be chosen.
@@ -75,11 +79,17 @@ impl Tuner<'_> {
         }
         if let Some(found) = found.filter(|found| found.ratio > trial.ratio && !halt()) {
             let offline_cost = online_cost(&found.instance, &trial.policy)?.0 / found.ratio;
-            next.add(
-                Pooled { instance: found.instance, offline: found.offline, offline_cost },
-                halt,
-            )?;
+            next.pool.push(Arc::new(Pooled { instance: found.instance, offline: found.offline, offline_cost }));
         }
+        if let Some(family) = family.filter(|_| !halt())
+            && let Some(Bound::Finite(limit)) = family.limit()
+            && limit > trial.worst_case() * Rational::new(1_001, 1_000)
+        {
+            // Its own proof may have been longer than those of other settings may be.
+            trial.limits.push(limit);
+            next.families.push(Arc::new(family.family().clone()));
+        }
+        next.face_all(halt)?;
         if halt() || made < budget {
             self.provisional = (!has_result).then_some(next);
             return Ok(false);
@@ -88,13 +98,13 @@ impl Tuner<'_> {
         Ok(true)
     }
 
-    /// The evaluations made against `trial`, and the worst instance found.
+    /// The evaluations made against `trial`, and the worst instance and family found.
     fn search(
         &mut self,
         trial: &Trial,
         budget: u64,
         halt: Halt,
-    ) -> Result<(u64, Option<Finalist>), Error> {
+    ) -> Result<(u64, Option<Finalist>, Option<CheckedFamily>), Error> {
         let Tuning { class, baseline, options, .. } = *self.tuning;
         let supervisor = self.supervisor;
         let options = Options {
@@ -110,7 +120,7 @@ impl Tuner<'_> {
             search.start_from(&pooled.instance, &pooled.offline)?;
         }
         if halt() {
-            return Ok((0, None));
+            return Ok((0, None, None));
         }
         if let Some(under_way) = &self.under_way {
             search.restore(under_way.state.clone())?;
@@ -129,7 +139,7 @@ impl Tuner<'_> {
                 self.save()?;
             }
         }
-        let best_found = search.latest(halt)?.best_found;
-        Ok((search.evaluations(), best_found.map(|best_found| best_found.readable)))
+        let Latest { best_found, family, .. } = search.latest(halt)?;
+        Ok((search.evaluations(), best_found.map(|best_found| best_found.readable), family))
     }
 }
