@@ -2,7 +2,7 @@
 
 use pollhunt_family::{CheckedFamily, ProofStatus};
 use pollhunt_proof::CheckedProof;
-use pollhunt_sim::{Baseline, Bound, Checked, Class, Rational};
+use pollhunt_sim::{Baseline, Bound, Checked, Class, Formulas, Policy, PolicySpec, Rational};
 
 use super::section::Section;
 use crate::{Exhibit, FamilyExhibit, KnownBound, family};
@@ -17,6 +17,8 @@ pub struct Finding {
     pub(crate) against: String,
     pub(crate) has_rival: bool,
     pub(crate) ratio: Rational,
+    /// The name and the formulas of its policy and its rival, where they have formulas.
+    pub(crate) definitions: Vec<(String, Formulas)>,
     pub(crate) section: Option<Section>,
     pub(crate) family: Option<Limit>,
     /// What a proof for a few jobs adds, in words.
@@ -56,7 +58,13 @@ impl Finding {
         let (class, ratio) = (certificate.class.clone(), certificate.ratio.clone());
         let stated =
             Self::stated(certificate.policy_label(), class, &certificate.baseline(), ratio, path);
-        Self { is_one_job: certificate.instance.job_count() == 1, ..stated }
+        let defined = |policy: PolicySpec| {
+            let formulas = policy.formulas().filter(|_| !policy.is_own_code())?;
+            Some((policy.label().split(':').next()?.to_owned(), formulas))
+        };
+        let policies = [certificate.policy_spec().ok(), certificate.baseline().rival().cloned()];
+        let definitions = policies.into_iter().flatten().filter_map(defined).collect();
+        Self { is_one_job: certificate.instance.job_count() == 1, definitions, ..stated }
     }
 
     /// The same with a section of its own: the figure, the batches, the best ratio by evaluations
@@ -114,6 +122,7 @@ impl Finding {
             against: baseline.to_string(),
             has_rival: baseline.rival().is_some(),
             ratio,
+            definitions: Vec::new(),
             section: None,
             family: None,
             exact: None,

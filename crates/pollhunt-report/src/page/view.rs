@@ -1,7 +1,7 @@
 //! The report as the strings that its template prints.
 
 use pollhunt_family::ProofStatus;
-use pollhunt_sim::{Bound, Rational};
+use pollhunt_sim::{Bound, Formulas, Rational};
 use serde::Serialize;
 
 use super::exact::ProofView;
@@ -32,6 +32,7 @@ pub(super) struct View<'a> {
     rejected: List<'a>,
     not_checked: List<'a>,
     rows: Vec<Row<'a>>,
+    definitions: Vec<&'a (String, Formulas)>,
     has_rivals: bool,
     matrices: Matrices<'a>,
     trends: Vec<Trend>,
@@ -96,7 +97,12 @@ impl<'a> View<'a> {
             first: &all[..all.len().min(MOST_LISTED)],
             count: all.len(),
         };
+        let mut definitions = Vec::new();
+        for definition in cells.iter().flat_map(|cell| &cell.definitions) {
+            definitions.extend(Some(definition).filter(|new| !definitions.contains(new)));
+        }
         Self {
+            definitions,
             title: &page.title,
             version: &page.version,
             style,

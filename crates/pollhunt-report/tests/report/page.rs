@@ -1,5 +1,5 @@
 use pollhunt_report::{Detail, Finding, KnownBound, Page, Report, ReportCell, html, shell_quote};
-use pollhunt_sim::{Benchmark, Bound, Checked, Class, Effort};
+use pollhunt_sim::{Benchmark, Bound, Certificate, Checked, Class, Definition, Effort, PolicySpec};
 
 use crate::cases::{AWKWARD, theorem_5};
 
@@ -41,6 +41,21 @@ fn advice_stands_by_its_cell_as_text() {
     let page = page.html();
     assert!(page.contains("</strong><br><small class=\"advice\">raise &lt;key&gt;"), "{page}");
     assert!(page.contains("In 1 of the cells") && page.contains("<li>&lt;i&gt;om</li>"), "{page}");
+}
+
+#[test]
+fn a_formula_policy_is_defined_once_and_as_text() {
+    let parameters = [("alpha".to_owned(), "2/3".parse().unwrap())].into();
+    let definition = Definition { priority: "if(p < 2, p, r)".into(), hold: Some("alpha * p".into()), parameters };
+    let (Certificate { class, instance, .. }, effort) = (theorem_5(), Effort::default());
+    let mut page = Page::new("", "");
+    for name in ["mine", "mine:alpha=1"] {
+        let policy = PolicySpec::defined_as(name, Some(definition.clone().into())).unwrap();
+        let certificate = Certificate::new(&policy, Benchmark::Opt, class.clone(), instance.clone(), &effort).unwrap();
+        page.findings.push(Finding::of(&Checked::fresh(certificate, &policy).unwrap(), "a.json".into()));
+    }
+    let defined = "<h3>mine</h3>\n<pre><code>priority = if(p &lt; 2, p, r)\nhold = alpha * p\nparameter alpha = 2/3\n";
+    assert_eq!(page.html().matches(defined).count(), 1, "{}", page.html());
 }
 
 #[test]
