@@ -78,18 +78,22 @@ pub fn infer(worst: &Checked, tolerance: &Rational, halt: &(dyn Fn() -> bool + S
     let (baseline, class) = (certificate.baseline(), &certificate.class);
     let schedule = (&certificate.instance, &certificate.offline.runs[..]);
     let (guesses, unit) = Pattern::like(schedule, (&policy, baseline.rival()), class);
-    let Some(any) = guesses.iter().find_map(|guess| guess.construction(&unit)) else { return Inferred::NotFound };
+    let Some(any) = guesses.iter().find_map(|guess| guess.construction(&unit)) else {
+        return Inferred::NotFound;
+    };
     let is_scale_free = baseline.rival().into_iter().chain([&policy]).all(Policy::is_scale_free);
     let unit = if is_scale_free { &Rational::ONE } else { &unit };
     let question = &Family::of(policy, baseline, class.clone(), any);
     let judge = |work_left| Judge { question, unit, work_left, halt };
 
     let (best, ratio) = (judge(GUESS_WORK).best_of(&guesses), certificate.ratio.to_f64());
-    let mut climbed: Vec<_> = best.into_par_iter().map(|guess| judge(2 * DESCENT_WORK).climb(guess)).collect();
+    let mut climbed: Vec<_> =
+        best.into_par_iter().map(|guess| judge(2 * DESCENT_WORK).climb(guess)).collect();
     let highest = climbed.iter().map(|(limit, _)| *limit).fold(0.0, f64::max);
     let least = (highest * (1.0 - tolerance.to_f64())).max(ratio.next_up());
     climbed.retain(|(limit, _)| *limit >= least);
-    let shortened = climbed.into_par_iter().map(|(_, pattern)| judge(DESCENT_WORK).shorten(pattern, least));
+    let shortened =
+        climbed.into_par_iter().map(|(_, pattern)| judge(DESCENT_WORK).shorten(pattern, least));
     let mut finalists: Vec<Pattern> = shortened.collect();
     finalists.sort_by_cached_key(Pattern::length);
     let stated = |pattern: &Pattern| {
@@ -114,12 +118,16 @@ impl Judge<'_> {
         let is_spent = self.work_left == 0 || (self.halt)();
         let Some(family) = (!is_spent).then(|| self.family(pattern)).flatten() else { return 0.0 };
         let (limit, work) = match family.can_be_proved().then(|| family.brief_proof(TRIAL_WORK)) {
-            Some(Ok((limit, work))) => (limit.finite().map_or(f64::INFINITY, Rational::to_f64), work),
+            Some(Ok((limit, work))) => {
+                (limit.finite().map_or(f64::INFINITY, Rational::to_f64), work)
+            }
             Some(Err(Failure::Invalid(..))) => (0.0, 0),
             Some(Err(Failure::Unproved(_))) => (0.0, TRIAL_WORK),
             None => {
-                let costs = [1 << 16, 256, 32, 4, 1].into_iter().find_map(|n| family.costs(n, MEMBER_WORK).ok());
-                costs.map_or((0.0, TRIAL_WORK), |costs| (costs.ratio().to_f64(), TRIAL_WORK / 4))
+                let costs = [1 << 16, 256, 32, 4, 1]
+                    .into_iter()
+                    .find_map(|n| family.costs(n, MEMBER_WORK).ok());
+                (costs.map_or(0.0, |costs| costs.ratio().to_f64()), TRIAL_WORK)
             }
         };
         self.work_left = self.work_left.saturating_sub(work + OVERHEAD);

@@ -162,8 +162,10 @@ impl Family {
         let prover = Prover::new(self, work)?;
         let online = prover.online()?;
         let grouped = self.follows_order().then(|| prover.grouped().ok().flatten()).flatten();
-        let offline = grouped.map_or_else(|| prover.offline(&self.order), |(schedule, _)| Ok(schedule))?;
-        let growth = online.known.and(&offline.known).domain().and(growth(&online.cost, &offline.cost));
+        let offline =
+            grouped.map_or_else(|| prover.offline(&self.order), |(schedule, _)| Ok(schedule))?;
+        let growth =
+            online.known.and(&offline.known).domain().and(growth(&online.cost, &offline.cost));
         Ok((growth.unwrap_or(Term::new(0, 0)).limit(), online.work + offline.work))
     }
 

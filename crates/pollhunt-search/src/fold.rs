@@ -20,9 +20,11 @@ pub(crate) fn nearest(
     let (magnitude, one_unit) = unit_of(space, instance);
     let per_unit = Rational::from(space.unit) / one_unit;
     let ticks = |time: &Rational| (time * &per_unit).ceil().to_f64();
-    let fewest_repeats = if instance.jobs.len() < FEWEST_BATCHES { usize::MAX } else { FEWEST_REPEATS };
+    let fewest_repeats =
+        if instance.jobs.len() < FEWEST_BATCHES { usize::MAX } else { FEWEST_REPEATS };
     let (most_entries, most_count) = (space.max_entries(), space.max_count);
-    let (stretches, entry_of) = fold(instance, Folding { most_entries, most_count, fewest_repeats, is_exact: true })?;
+    let (stretches, entry_of) =
+        fold(instance, Folding { most_entries, most_count, fewest_repeats, is_exact: true })?;
     let mut candidate = Candidate {
         setup: space.setup(ticks(&instance.setup)),
         p_max: space.size(ticks(&instance.p_max)).max(space.unit),

@@ -20,7 +20,7 @@ use crate::breed::Interest;
 use crate::candidate::Scored;
 use crate::exact;
 use crate::fold::nearest;
-use crate::hunt::{Catch, FIRST_ROUND, Hunt, proved};
+use crate::hunt::{Catch, Hunt, proved};
 use crate::island::{Island, Report, Round};
 use crate::limits::{Limit, limits_on};
 use crate::moves::{MOVES, Tally};
@@ -41,8 +41,10 @@ const EARLY_ROUNDS: u64 = 16;
 
 /// Evaluations in a turn. Early rounds are short, so that small budgets see migration too. They
 /// stay shorter for an intricate leader, which grows by many steps that islands must share.
-fn turn_length(round: u64, archive: &Archive) -> u64 {
+fn turn_length(round: u64, archive: &Archive, hunts_share: u64) -> u64 {
     match round {
+        // An episode of the hunt needs the room.
+        ..EARLY_ROUNDS if hunts_share >= 8 => 2_000,
         ..4 => 100,
         4..EARLY_ROUNDS => 1_000,
         EARLY_ROUNDS..80 if archive.has_intricate_leader() => 2_000,
@@ -182,9 +184,12 @@ impl<'a, P: Policy> Search<'a, P> {
             return Ok(());
         }
         let Self { problem, state, .. } = self;
-        let hunts_share = state.hunt.share(problem, state.round, state.work, state.archive.members().first());
-        let stage = if hunts_share > 0 { state.round.max(FIRST_ROUND) } else { state.round };
-        let (length, left) = (turn_length(stage, &state.archive), evaluations - state.evaluations);
+        let hunts_share =
+            state.hunt.share(problem, state.round, state.work, state.archive.members().first());
+        let (length, left) = (
+            turn_length(state.round, &state.archive, hunts_share),
+            evaluations - state.evaluations,
+        );
         let waiting = &state.islands[state.next_island..];
         let turns = (left / length).clamp(1, waiting.len() as u64) as usize;
         let top = Tier::of(state.work / AFFORDABLE).max(Tier(1));
@@ -269,8 +274,10 @@ impl<'a, P: Policy> Search<'a, P> {
                 || state.work - state.examined_at >= EXAMINATION * best.tier.most_work()
         };
         let ratio = state.to_beat.max(ratio_of(&state.best_found));
-        let (has_records, has_pattern) =
-            (state.records.last().is_some_and(is_due), state.hunt.is_due(ratio, state.work));
+        let (has_records, has_pattern) = (
+            state.records.last().is_some_and(is_due),
+            state.hunt.is_due(problem, ratio, state.work),
+        );
         if state.next_island > 0 || !(has_records || has_pattern) {
             return Ok(true);
         }

@@ -88,7 +88,8 @@ pub(crate) fn mean_places(runs: &[Run], entry_of: &[usize]) -> impl Iterator<Ite
         let (sum, jobs) = places.entry(entry_of[run.batch]).or_default();
         (*sum, *jobs) = (*sum + place as f64 * run.count as f64, *jobs + run.count as f64);
     }
-    let mut means: Vec<_> = places.into_iter().map(|(entry, (sum, jobs))| (sum / jobs, entry)).collect();
+    let mut means: Vec<_> =
+        places.into_iter().map(|(entry, (sum, jobs))| (sum / jobs, entry)).collect();
     means.sort_by(|a, b| a.0.total_cmp(&b.0));
     means.into_iter().map(|(_, entry)| entry)
 }

@@ -55,7 +55,8 @@ pub fn fold(instance: &Instance, folding: Folding) -> Option<(Vec<Stretch>, Vec<
     for index in arrivals {
         let batch = &instance.jobs[index];
         let takes_it = |last: &&mut Batch| {
-            Batch { count: last.count, ..batch.clone() } == **last && last.count + batch.count <= folding.most_count
+            Batch { count: last.count, ..batch.clone() } == **last
+                && last.count + batch.count <= folding.most_count
         };
         match merged.last_mut().filter(takes_it) {
             Some(last) => last.count += batch.count,
@@ -86,7 +87,8 @@ fn longest_block(batches: &[Batch], folding: Folding) -> (usize, usize) {
         };
         let firsts: Vec<_> = (width..2 * width).map(step).collect();
         let goes_on = |index: &usize| {
-            let (batch, earlier, (period, change)) = (&batches[*index], &batches[*index - width], step(*index));
+            let (batch, earlier, (period, change)) =
+                (&batches[*index], &batches[*index - width], step(*index));
             (batch.queue, batch.count) == (earlier.queue, earlier.count)
                 && match folding.is_exact {
                     true => period == firsts[0].0 && change == firsts[*index % width].1,

@@ -32,10 +32,15 @@ impl Pattern {
         let (mut all, mut copy) = (Vec::new(), self.clone());
         let counts = copy.amounts().into_iter().filter(|(_, is_length)| !is_length);
         let counts = cuts(counts.map(|(count, _)| count.weight));
-        let (sizes_grow, setup_grows) = (class.gamma == Bound::Infinite, class.theta == Bound::Infinite);
-        let sizes = self.parts.iter().map(|part| part.size).chain(self.p_max).filter(|_| sizes_grow);
-        let lengths = cuts(sizes.chain(setup_grows.then_some(self.setup)).map(|length| length.weight));
-        let growths = lengths.iter().flat_map(|cut| (1..=if cut.is_finite() { 3 } else { 1 }).map(move |power| (*cut, power)));
+        let (sizes_grow, setup_grows) =
+            (class.gamma == Bound::Infinite, class.theta == Bound::Infinite);
+        let sizes =
+            self.parts.iter().map(|part| part.size).chain(self.p_max).filter(|_| sizes_grow);
+        let lengths =
+            cuts(sizes.chain(setup_grows.then_some(self.setup)).map(|length| length.weight));
+        let growths = lengths.iter().flat_map(|cut| {
+            (1..=if cut.is_finite() { 3 } else { 1 }).map(move |power| (*cut, power))
+        });
         for (cut, power) in growths {
             for (place, linear) in counts.iter().enumerate() {
                 for square in counts[(place + 1).min(counts.len() - 1)..].iter().rev() {
@@ -43,7 +48,10 @@ impl Pattern {
                     for (amount, is_length) in grown.amounts() {
                         amount.power = match is_length {
                             true => power * u8::from(sizes_grow && amount.weight >= cut),
-                            false => u8::from(amount.weight >= *linear) + u8::from(amount.weight >= *square),
+                            false => {
+                                u8::from(amount.weight >= *linear)
+                                    + u8::from(amount.weight >= *square)
+                            }
                         };
                     }
                     grown.setup.power = power * u8::from(setup_grows && grown.setup.weight >= cut);
@@ -91,18 +99,23 @@ impl Pattern {
             let mut others = Vec::new();
             if amount.grows() {
                 let weights = NUDGES.iter().flat_map(|by| [amount.weight * by, amount.weight / by]);
-                others.extend(weights.map(|weight| Amount { weight: weight.round().max(1.0), ..*amount }));
+                others.extend(
+                    weights.map(|weight| Amount { weight: weight.round().max(1.0), ..*amount }),
+                );
                 others.push(Amount { power: (amount.power + 1).min(MOST_POWER), ..*amount });
             } else if is_length {
                 others.extend([UNIT, amount.fixed - 1, amount.fixed + 1].map(Amount::fixed));
             }
-            all.extend(others.into_iter().map(|new| self.with(|other| *other.amounts()[index].0 = new)));
+            all.extend(
+                others.into_iter().map(|new| self.with(|other| *other.amounts()[index].0 = new)),
+            );
         }
         for index in 0..self.clone().recipes().count() {
             for (setups, ticks) in [(0.0, 1), (1.0, 0), (-1.0, 0)] {
                 all.push(self.with(|other| {
                     for recipe in other.recipes().skip(index).take(1) {
-                        (recipe.setups, recipe.ticks) = (recipe.setups + setups, recipe.ticks + ticks);
+                        (recipe.setups, recipe.ticks) =
+                            (recipe.setups + setups, recipe.ticks + ticks);
                     }
                 }));
             }

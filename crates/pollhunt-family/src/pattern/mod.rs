@@ -159,7 +159,11 @@ impl Pattern {
         let of_part = |part: &Part| {
             let factors = [part.count, self.repeat_of(part)];
             let factor = |of: Amount| if of.grows() { of.weight } else { of.fixed as f64 };
-            if factors.iter().any(Amount::grows) { factors.map(factor).iter().product() } else { 0.0 }
+            if factors.iter().any(Amount::grows) {
+                factors.map(factor).iter().product()
+            } else {
+                0.0
+            }
         };
         self.parts.iter().map(of_part).sum()
     }
@@ -180,7 +184,9 @@ impl Pattern {
         let is_used = |stream: usize| parts.iter().any(|part| part.stream == Some(stream));
         let used = streams.iter_mut().enumerate().filter(|(stream, _)| is_used(*stream));
         let mut all: Vec<_> = used.map(|(_, stream)| (&mut stream.repeat, false)).collect();
-        all.extend(parts.iter_mut().flat_map(|part| [(&mut part.count, false), (&mut part.size, true)]));
+        all.extend(
+            parts.iter_mut().flat_map(|part| [(&mut part.count, false), (&mut part.size, true)]),
+        );
         all.extend(p_max.iter_mut().chain([setup]).map(|length| (length, true)));
         all
     }

@@ -10,7 +10,8 @@ const PARTS: [i64; 6] = [1, 2, 4, 6, 12, 60];
 /// Times that are simpler than `time`, the simplest first.
 fn simpler(time: i64) -> impl Iterator<Item = i64> {
     let ticks = ticks_of(time);
-    let round = PARTS.into_iter().flat_map(move |parts| [rounded(time, parts), to_a_tick(time, parts)]);
+    let round =
+        PARTS.into_iter().flat_map(move |parts| [rounded(time, parts), to_a_tick(time, parts)]);
     round.chain([0, ticks.signum(), ticks / 2].map(|fewer| time - ticks + fewer))
 }
 
@@ -28,7 +29,10 @@ fn plainer_than(recipe: Recipe, parts: usize) -> Vec<Recipe> {
         all.last_mut().into_iter().for_each(change);
     };
     fractions(recipe.setups).for_each(|setups| offer(&|other| other.setups = setups));
-    [0, 1].into_iter().chain(simpler(recipe.ticks)).for_each(|ticks| offer(&|other| other.ticks = ticks));
+    [0, 1]
+        .into_iter()
+        .chain(simpler(recipe.ticks))
+        .for_each(|ticks| offer(&|other| other.ticks = ticks));
     for part in 0..parts {
         offer(&|other| other.jobs[part] = 0);
         fractions(recipe.shares[part]).for_each(|share| offer(&|other| other.shares[part] = share));
@@ -42,7 +46,8 @@ impl Pattern {
     /// Itself with whole weights, from the coarsest proportions to those of a first member with
     /// `most_jobs`.
     pub fn roundings(&self, most_jobs: f64) -> Vec<Self> {
-        let finer = |jobs: &f64| Some((jobs * 1.08).ceil().max(jobs * jobs / 120.0).min(2.0 * jobs + 1.0));
+        let finer =
+            |jobs: &f64| Some((jobs * 1.08).ceil().max(jobs * jobs / 120.0).min(2.0 * jobs + 1.0));
         let jobs = std::iter::successors(Some(1.0), finer).take_while(|jobs| *jobs < most_jobs);
         let rounded = |jobs: f64| {
             let scale = self.scale_for(jobs).unwrap_or(1.0);
@@ -67,23 +72,34 @@ impl Pattern {
     }
 
     /// Moves to any of its `neighbours` that `is_better`, until none is.
-    pub(crate) fn descend(mut self, neighbours: fn(&Self) -> Vec<Self>, mut is_better: impl FnMut(&Self) -> bool) -> Self {
+    pub(crate) fn descend(
+        mut self,
+        neighbours: fn(&Self) -> Vec<Self>,
+        mut is_better: impl FnMut(&Self) -> bool,
+    ) -> Self {
         let mut place = 0;
         loop {
             let mut all = neighbours(&self);
             // Going on from the last success gives every kind of change its turn.
             let mut places = (place.min(all.len())..all.len()).chain(0..place.min(all.len()));
-            let is_new = |at: usize| all[at] != self && !all[at].parts.is_empty() && (at == 0 || all[at] != all[at - 1]);
-            let Some(better) = places.find(|at| is_new(*at) && is_better(&all[*at])) else { return self };
+            let is_new = |at: usize| {
+                all[at] != self && !all[at].parts.is_empty() && (at == 0 || all[at] != all[at - 1])
+            };
+            let Some(better) = places.find(|at| is_new(*at) && is_better(&all[*at])) else {
+                return self;
+            };
             (place, self) = (better, all.swap_remove(better));
         }
     }
 
     /// Its parts, the letters of its formulas, and then how high their digits and its queues are.
     pub(crate) fn length(&self) -> (usize, usize, usize) {
-        let Some(construction) = self.construction(&Rational::ONE) else { return (usize::MAX, 0, 0) };
+        let Some(construction) = self.construction(&Rational::ONE) else {
+            return (usize::MAX, 0, 0);
+        };
         let text: String = construction.formulas().map(ToString::to_string).collect();
-        let queues = self.parts.iter().rev().enumerate().map(|(later, part)| (later + 1) * part.queue);
+        let queues =
+            self.parts.iter().rev().enumerate().map(|(later, part)| (later + 1) * part.queue);
         let digits = text.bytes().filter(u8::is_ascii_digit).map(usize::from);
         let blocks = construction.groups.iter().filter(|group| group.repeat.is_some()).count();
         (self.parts.len(), text.len() + blocks, digits.chain(queues).sum())
@@ -96,16 +112,25 @@ impl Pattern {
         offer(&|other| other.parts.iter_mut().for_each(|part| part.release = Recipe::default()));
         offer(&|other| {
             other.recipes().for_each(|recipe| recipe.ticks -= ticks_of(recipe.ticks));
-            other.parts.iter_mut().for_each(|part| (part.size.fixed, part.drift) = (part.size.fixed - ticks_of(part.size.fixed), 0));
+            other.parts.iter_mut().for_each(|part| {
+                (part.size.fixed, part.drift) = (part.size.fixed - ticks_of(part.size.fixed), 0)
+            });
         });
         offer(&|other| other.p_max = None);
         offer(&|other| other.p_min = None);
         for parts in PARTS {
-            offer(&|other| other.parts.iter_mut().for_each(|part| part.size.fixed = to_a_tick(part.size.fixed, parts)));
+            offer(&|other| {
+                other
+                    .parts
+                    .iter_mut()
+                    .for_each(|part| part.size.fixed = to_a_tick(part.size.fixed, parts))
+            });
         }
         for (index, recipe) in self.clone().recipes().enumerate() {
             for plainer in plainer_than(*recipe, self.parts.len()) {
-                offer(&|other| other.recipes().nth(index).into_iter().for_each(|own| *own = plainer));
+                offer(&|other| {
+                    other.recipes().nth(index).into_iter().for_each(|own| *own = plainer)
+                });
             }
         }
         for (index, (amount, is_length)) in self.clone().amounts().into_iter().enumerate() {
@@ -114,7 +139,9 @@ impl Pattern {
                 others.push(Amount { weight: 1.0, ..*amount });
                 others.push(Amount { power: (amount.power - 1).max(1), ..*amount });
             } else if is_length {
-                others.extend(simpler(amount.fixed).filter(|time| *time >= UNIT / 2).map(Amount::fixed));
+                others.extend(
+                    simpler(amount.fixed).filter(|time| *time >= UNIT / 2).map(Amount::fixed),
+                );
             }
             others.into_iter().for_each(|new| offer(&|other| *other.amounts()[index].0 = new));
         }
@@ -135,18 +162,25 @@ impl Pattern {
     }
 
     fn with_fewer_parts(&self) -> Vec<Self> {
-        let mut all: Vec<Self> = (0..self.streams.len()).map(|stream| self.unrolled(stream)).collect();
+        let mut all: Vec<Self> =
+            (0..self.streams.len()).map(|stream| self.unrolled(stream)).collect();
         for (index, part) in self.parts.iter().enumerate().rev() {
             // The server may have made a setup or two for it alone.
             all.extend([0.0, 1.0, 2.0].map(|setups| {
                 self.with(|other| {
-                    let has_it = |recipe: &&mut Recipe| recipe.jobs[index] != 0 || recipe.shares[index] != 0.0;
+                    let has_it = |recipe: &&mut Recipe| {
+                        recipe.jobs[index] != 0 || recipe.shares[index] != 0.0
+                    };
                     other.recipes().filter(has_it).for_each(|recipe| recipe.setups -= setups);
                     other.remove(index);
                 })
             }));
-            let kind = |own: &super::Part| (own.size.factor(1.0), own.size.power, own.count.power, own.stream);
-            for heir in (0..self.parts.len()).filter(|heir| *heir != index && kind(&self.parts[*heir]) == kind(part)) {
+            let kind = |own: &super::Part| {
+                (own.size.factor(1.0), own.size.power, own.count.power, own.stream)
+            };
+            for heir in (0..self.parts.len())
+                .filter(|heir| *heir != index && kind(&self.parts[*heir]) == kind(part))
+            {
                 all.push(self.with(|other| {
                     other.parts[heir].count.fixed += part.count.fixed;
                     other.parts[heir].count.weight += part.count.weight;
@@ -162,7 +196,10 @@ impl Pattern {
         let super::Stream { repeat, start, .. } = self.streams[stream];
         self.with(|other| {
             for part in other.parts.iter_mut().filter(|part| part.stream == Some(stream)) {
-                let (jobs, power) = (part.count.factor(1.0).saturating_mul(repeat.factor(1.0)), part.count.power + repeat.power);
+                let (jobs, power) = (
+                    part.count.factor(1.0).saturating_mul(repeat.factor(1.0)),
+                    part.count.power + repeat.power,
+                );
                 part.count = Amount { fixed: jobs, weight: jobs as f64, power };
                 (part.stream, part.drift, part.release) = (None, 0, start);
             }

@@ -31,30 +31,47 @@ impl Pattern {
         let (mut traces, mut readings) = (None, Vec::new());
         // A few repeats may be chance.
         for fewest_repeats in [3, usize::MAX] {
-            let folding = Folding { most_entries: MOST_PARTS, most_count: u64::MAX, fewest_repeats, is_exact: false };
+            let folding = Folding {
+                most_entries: MOST_PARTS,
+                most_count: u64::MAX,
+                fewest_repeats,
+                is_exact: false,
+            };
             let Some((stretches, part_of)) = fold(instance, folding) else { continue };
             let traces: &Vec<_> = traces.get_or_insert_with(|| {
-                trace(instance, policy).into_iter().chain(rival.and_then(|rival| trace(instance, rival).ok())).collect()
+                trace(instance, policy)
+                    .into_iter()
+                    .chain(rival.and_then(|rival| trace(instance, rival).ok()))
+                    .collect()
             });
             for gaps in GAPS_IN_A_UNIT {
                 let (widest_gap, tick) = (&unit * Rational::new(1, gaps), Rational::ZERO);
                 let (unit, part_of, known) = (&unit, &part_of[..], Vec::new());
-                let mut reader = Reader { instance, unit, part_of, traces, widest_gap, tick, known };
+                let mut reader =
+                    Reader { instance, unit, part_of, traces, widest_gap, tick, known };
                 // The first pass finds the narrowest gap, which is the tick.
                 reader.read(&stretches, reads_bounds);
                 let mut pattern = reader.read(&stretches, reads_bounds);
-                mean_places(offline, part_of).enumerate().for_each(|(rank, part)| pattern.parts[part].rank = rank);
+                mean_places(offline, part_of)
+                    .enumerate()
+                    .for_each(|(rank, part)| pattern.parts[part].rank = rank);
                 readings.push(pattern);
             }
         }
         // A stream of one part is often a crowd that the limit on counts has cut up.
         let unrolled = readings.first().map(|first| {
-            let is_single = |stream: &usize| first.parts.iter().filter(|part| part.stream == Some(*stream)).count() == 1;
-            (0..first.streams.len()).filter(is_single).fold(first.clone(), |own, stream| own.unrolled(stream))
+            let is_single = |stream: &usize| {
+                first.parts.iter().filter(|part| part.stream == Some(*stream)).count() == 1
+            };
+            (0..first.streams.len())
+                .filter(is_single)
+                .fold(first.clone(), |own, stream| own.unrolled(stream))
         });
-        let grown: Vec<Self> = readings.iter().chain(&unrolled).flat_map(|own| own.grown(class)).collect();
+        let grown: Vec<Self> =
+            readings.iter().chain(&unrolled).flat_map(|own| own.grown(class)).collect();
         let mut all = Vec::new();
-        for pattern in grown.iter().map(Self::essence).collect::<Vec<_>>().into_iter().chain(grown) {
+        for pattern in grown.iter().map(Self::essence).collect::<Vec<_>>().into_iter().chain(grown)
+        {
             all.extend(Some(pattern).filter(|new| !new.parts.is_empty() && !all.contains(new)));
         }
         (all, unit)
@@ -118,17 +135,30 @@ impl Reader<'_> {
         let (repeats, period, first) = (stretch.repeats(), stretch.period(), pattern.parts.len());
         let release = |place: usize| {
             let own = &stretch.batch(place, 0).release;
-            let in_step = &stretch.batch(place, repeats / 2).release - period.times(repeats as u64 / 2);
-            if (&in_step - own).abs() <= period && !in_step.is_negative() { in_step } else { own.clone() }
+            let in_step =
+                &stretch.batch(place, repeats / 2).release - period.times(repeats as u64 / 2);
+            if (&in_step - own).abs() <= period && !in_step.is_negative() {
+                in_step
+            } else {
+                own.clone()
+            }
         };
-        let (start, stream) = (self.explain(&release(0)), (repeats > 1).then_some(pattern.streams.len()));
+        let (start, stream) =
+            (self.explain(&release(0)), (repeats > 1).then_some(pattern.streams.len()));
         let (mut lap, mut idle, mut known) = (Recipe::default(), period.clone(), Vec::new());
         for place in 0..stretch.width {
-            let [early, middle, late] = [0, repeats / 2, repeats - 1].map(|at| stretch.batch(place, at));
+            let [early, middle, late] =
+                [0, repeats / 2, repeats - 1].map(|at| stretch.batch(place, at));
             let drift = early.processing.cmp(&middle.processing);
-            let drift = if drift == middle.processing.cmp(&late.processing) { -(drift as i64) } else { 0 };
-            let size = if drift == 0 { &middle.processing } else { (&early.processing).min(&late.processing) };
-            let after = |reader: &mut Self, base| reader.by_scale(base, release(place) - release(0));
+            let drift =
+                if drift == middle.processing.cmp(&late.processing) { -(drift as i64) } else { 0 };
+            let size = if drift == 0 {
+                &middle.processing
+            } else {
+                (&early.processing).min(&late.processing)
+            };
+            let after =
+                |reader: &mut Self, base| reader.by_scale(base, release(place) - release(0));
             pattern.parts.push(Part {
                 size: self.length(size),
                 count: counted(early.count),
@@ -165,33 +195,42 @@ impl Reader<'_> {
 
     /// A time that lies just off a simple one gets ticks for the gap. With `may_vanish`, 0 is such a one.
     fn ticks(&mut self, time: &Rational, may_vanish: bool) -> i64 {
-        let on_grid = |parts: i32| (time / self.unit * Rational::from(parts)).nearest() / Rational::from(parts) * self.unit;
+        let on_grid = |parts: i32| {
+            (time / self.unit * Rational::from(parts)).nearest() / Rational::from(parts) * self.unit
+        };
         let is_within = |simple: &Rational, gap: Rational| (time - simple).abs() <= gap;
         let whole = Some(on_grid(1)).filter(|whole| match whole.is_zero() {
             true => may_vanish && is_within(whole, self.widest_gap.clone()),
             false => is_within(whole, &self.widest_gap / Rational::from(10)),
         });
-        let near = [on_grid(12), on_grid(10)].into_iter().find(|near| is_within(near, self.unit / Rational::from(400)));
+        let near = [on_grid(12), on_grid(10)]
+            .into_iter()
+            .find(|near| is_within(near, self.unit / Rational::from(400)));
         let simple = whole.or(near).unwrap_or_else(|| time.clone());
         let (gap, mut ticks) = (time - &simple, 0);
         if !gap.is_zero() {
-            self.tick = if self.tick.is_zero() { gap.abs() } else { gap.abs().min(self.tick.clone()) };
+            self.tick =
+                if self.tick.is_zero() { gap.abs() } else { gap.abs().min(self.tick.clone()) };
             ticks = (gap / &self.tick).to_f64().round().clamp(-MOST_TICKS, MOST_TICKS) as i64;
         }
-        let grains = (simple.abs() / self.unit * Rational::from(UNIT / GRAIN)).floor().to_f64().min(1e15) as i64;
+        let grains =
+            (simple.abs() / self.unit * Rational::from(UNIT / GRAIN)).floor().to_f64().min(1e15)
+                as i64;
         ticks + grains * if simple.is_negative() { -GRAIN } else { GRAIN }
     }
 
     fn whole_setups(&self, time: &Rational) -> Option<f64> {
         let setup = &self.instance.setup;
-        let setups = if setup.is_zero() { time.is_zero().then_some(Rational::ZERO)? } else { time / setup };
+        let setups =
+            if setup.is_zero() { time.is_zero().then_some(Rational::ZERO)? } else { time / setup };
         setups.to_integer().filter(|setups| *setups >= 0).map(|setups| setups as f64)
     }
 
     /// The recipe of a release that comes after those of all known parts.
     fn explain(&mut self, time: &Rational) -> Recipe {
         // Counting the setups through a long stream would say nothing.
-        let is_passed = |own: &Known| own.jobs_at_once.is_none() && (time - &own.release.0).times(2) > own.span;
+        let is_passed =
+            |own: &Known| own.jobs_at_once.is_none() && (time - &own.release.0).times(2) > own.span;
         if let Some(part) = self.known.iter().rposition(is_passed) {
             let (first, mut recipe) = self.known[part].release.clone();
             recipe.shares[part] += 1.0;
@@ -199,7 +238,8 @@ impl Reader<'_> {
         }
         // The release follows the policy's decision, unless the rival's is nearer.
         let stretches = self.traces.iter().map(|events| self.busy_until(events, time));
-        let Busy { start, end, setups, served } = stretches.max_by_key(|busy| busy.end.clone()).unwrap_or_default();
+        let Busy { start, end, setups, served } =
+            stretches.max_by_key(|busy| busy.end.clone()).unwrap_or_default();
         let origin = self.known.iter().find(|own| own.release.0 == start).map(|own| own.release.1);
         let mut recipe = origin.unwrap_or_else(|| self.by_scale(Recipe::default(), start));
         let mut rest = time - end;
@@ -228,7 +268,9 @@ impl Reader<'_> {
         for event in events {
             let (start, step, count) = match event {
                 Event::Setup { start, .. } => (start, setup, 1),
-                Event::Tour { start, end, .. } => (start, setup, (end - start).steps_within(setup, u64::MAX)),
+                Event::Tour { start, end, .. } => {
+                    (start, setup, (end - start).steps_within(setup, u64::MAX))
+                }
                 Event::Run(run) => (&run.start, &jobs[run.batch].processing, run.count),
                 _ => continue,
             };
@@ -258,7 +300,10 @@ impl Reader<'_> {
         }
         let large = self.unit.times(LARGE);
         let spans = self.known.iter().enumerate().map(|(part, own)| (&own.span, Some(part)));
-        let mut scales: Vec<_> = spans.chain([(&self.instance.setup, None)]).filter(|(time, _)| **time >= large).collect();
+        let mut scales: Vec<_> = spans
+            .chain([(&self.instance.setup, None)])
+            .filter(|(time, _)| **time >= large)
+            .collect();
         scales.sort_unstable();
         let mut take = |part: Option<usize>, share: &Rational| {
             *part.map_or(&mut recipe.setups, |part| &mut recipe.shares[part]) += share.to_f64();
@@ -271,17 +316,21 @@ impl Reader<'_> {
                 rest = remainder;
             }
         }
-        let nearest = scales.iter().find(|(time, _)| time.times(FEW) >= rest.abs()).or(scales.last());
+        let nearest =
+            scales.iter().find(|(time, _)| time.times(FEW) >= rest.abs()).or(scales.last());
         if let Some((time, part)) = nearest.filter(|_| rest.abs() >= large) {
             // A simple share and a small constant, as in (p − 1)/12, may be the exact law.
             let (share, slack) = (&rest / *time, self.unit.times(FEW) / *time);
-            let simple = Rational::simplest_between(&(share.abs() - &slack), &(share.abs() + &slack));
-            let is_telling = simple.denominator().pow(2) * slack.times(FEW) < Rational::ONE && !share.is_negative();
+            let simple =
+                Rational::simplest_between(&(share.abs() - &slack), &(share.abs() + &slack));
+            let is_telling = simple.denominator().pow(2) * slack.times(FEW) < Rational::ONE
+                && !share.is_negative();
             let share = if is_telling { simple } else { share };
             take(*part, &share);
             rest = rest - share * *time;
         }
-        recipe.ticks = recipe.ticks.saturating_add(self.ticks(&rest, true)).clamp(-(1 << 62), 1 << 62);
+        recipe.ticks =
+            recipe.ticks.saturating_add(self.ticks(&rest, true)).clamp(-(1 << 62), 1 << 62);
         recipe
     }
 }

@@ -45,7 +45,11 @@ impl Number for Polynomial {
         self * other
     }
     fn or_zero(self) -> Self {
-        if self.leading().is_some_and(|term| term.factor.is_negative()) { Self::default() } else { self }
+        if self.leading().is_some_and(|term| term.factor.is_negative()) {
+            Self::default()
+        } else {
+            self
+        }
     }
 }
 
@@ -98,7 +102,9 @@ impl<T: Number, F: Fn(i64) -> T> Writer<'_, T, F> {
         let [periods, count] = [repeat, part.count].map(|amount| amount.factor(self.scale) as f64);
         let period = self.period(part);
         if period != T::whole(0) {
-            return self.grown(T::whole((share * periods).round() as i64), repeat.power).times(&period);
+            return self
+                .grown(T::whole((share * periods).round() as i64), repeat.power)
+                .times(&period);
         }
         let jobs = share * periods * count;
         let jobs = if part.size.grows() { jobs } else { jobs.round() };
@@ -106,8 +112,10 @@ impl<T: Number, F: Fn(i64) -> T> Writer<'_, T, F> {
     }
 
     fn sum(&self, recipe: &Recipe) -> T {
-        let mut sum = self.portion(recipe.setups, &self.pattern.setup).plus(&(self.time)(recipe.ticks));
-        for ((part, jobs), share) in self.pattern.parts.iter().zip(&recipe.jobs).zip(&recipe.shares) {
+        let mut sum =
+            self.portion(recipe.setups, &self.pattern.setup).plus(&(self.time)(recipe.ticks));
+        for ((part, jobs), share) in self.pattern.parts.iter().zip(&recipe.jobs).zip(&recipe.shares)
+        {
             if *jobs != 0 {
                 sum = sum.plus(&self.portion((*jobs).into(), &part.size));
             }
@@ -119,12 +127,15 @@ impl<T: Number, F: Fn(i64) -> T> Writer<'_, T, F> {
     }
 
     fn period(&self, part: &Part) -> T {
-        part.stream.map_or(T::whole(0), |stream| self.sum(&self.pattern.streams[stream].period).or_zero())
+        part.stream
+            .map_or(T::whole(0), |stream| self.sum(&self.pattern.streams[stream].period).or_zero())
     }
 
     fn row(&self, part: &Part) -> Row<T> {
-        let start = part.stream.map_or(T::whole(0), |stream| self.sum(&self.pattern.streams[stream].start));
-        let fall = self.count(&self.pattern.repeat_of(part)).times(&(self.time)((-part.drift).max(0)));
+        let start =
+            part.stream.map_or(T::whole(0), |stream| self.sum(&self.pattern.streams[stream].start));
+        let fall =
+            self.count(&self.pattern.repeat_of(part)).times(&(self.time)((-part.drift).max(0)));
         Row {
             release: start.plus(&self.sum(&part.release)).or_zero(),
             size: self.length(&part.size).plus(&fall),
@@ -155,7 +166,12 @@ impl Pattern {
             let (first, mut steps) = (batches.len(), [(0, 0); super::MOST_PARTS]);
             for (part, step) in parts.zip(&mut steps) {
                 let Row { release, size, count, period, drift } = writer.row(part);
-                batches.push(Batch { queue: part.queue, release, processing: size, count: count as u64 });
+                batches.push(Batch {
+                    queue: part.queue,
+                    release,
+                    processing: size,
+                    count: count as u64,
+                });
                 *step = (period, drift);
             }
             let steps = &steps[..batches.len() - first];
@@ -172,7 +188,12 @@ impl Pattern {
     }
 
     /// Ticks add up along a stream, so each number is made exact before any sum is taken.
-    fn exact(&self, n: Polynomial, unit: &Rational, tick: Term) -> Writer<'_, Polynomial, impl Fn(i64) -> Polynomial> {
+    fn exact(
+        &self,
+        n: Polynomial,
+        unit: &Rational,
+        tick: Term,
+    ) -> Writer<'_, Polynomial, impl Fn(i64) -> Polynomial> {
         let time = move |time: i64| {
             let ticks = tick.times(&Term::new(unit * Rational::from(ticks_of(time)), 0));
             &Polynomial::constant(units_of(time) * unit) + &ticks.into()
@@ -183,13 +204,16 @@ impl Pattern {
     /// Member `n`, with a unit of 1 and a tiny tick.
     pub fn instance(&self, queues: usize, n: i64) -> Instance {
         let unit = &Rational::ONE;
-        let writer = self.exact(Polynomial::constant(n), unit, Term::new(Rational::new(1, TICKS), 0));
+        let writer =
+            self.exact(Polynomial::constant(n), unit, Term::new(Rational::new(1, TICKS), 0));
         let whole = |number: &Polynomial| number.at(unit).to_f64() as u64;
         let mut jobs = Vec::new();
         for (repeat, parts) in self.groups() {
             let rows: Vec<_> = parts.map(|part| (part.queue, writer.row(part))).collect();
             for i in 0..whole(&writer.count(&repeat)) {
-                let later = |first: &Polynomial, step: &Polynomial| first.at(unit) + step.at(unit) * Rational::from(i);
+                let later = |first: &Polynomial, step: &Polynomial| {
+                    first.at(unit) + step.at(unit) * Rational::from(i)
+                };
                 jobs.extend(rows.iter().map(|(queue, row)| Batch {
                     queue: *queue,
                     release: later(&row.release, &row.period),
@@ -204,7 +228,8 @@ impl Pattern {
 
     /// The formulas of the family, in which a unit has the length `unit`. `None` if one is too long.
     pub fn construction(&self, unit: &Rational) -> Option<Construction> {
-        let writer = self.exact(Polynomial::symbol(0), unit, Term::new(1, -i32::from(self.tick_power)));
+        let writer =
+            self.exact(Polynomial::symbol(0), unit, Term::new(1, -i32::from(self.tick_power)));
         let formula = |number: Polynomial| Formula::new(&number.to_string(), true).ok();
         let unless_once = |number: Polynomial| match number == Polynomial::constant(1) {
             true => Some(None),
@@ -226,7 +251,9 @@ impl Pattern {
             let entries: Vec<Entry> = parts.map(entry).collect::<Option<_>>()?;
             match repeat {
                 Some(_) => groups.push(Group { repeat, entries }),
-                None => groups.extend(entries.into_iter().map(|entry| Group { repeat: None, entries: vec![entry] })),
+                None => groups.extend(
+                    entries.into_iter().map(|entry| Group { repeat: None, entries: vec![entry] }),
+                ),
             }
         }
         Some(Construction {

@@ -119,7 +119,12 @@ impl<'a> Prover<'a> {
             judge.check_size(&cost)?;
             // A ratio needs a cost that is positive, and a formula that has a value.
             judge.is_less(&Quotient::default(), &cost)?;
-            Ok(Schedule { stretches, cost, known: judge.known.clone(), work: self.work - judge.work_left })
+            Ok(Schedule {
+                stretches,
+                cost,
+                known: judge.known.clone(),
+                work: self.work - judge.work_left,
+            })
         };
         let judge = &mut Judge::new(self.known.clone(), self.work);
         costed(judge).map_err(|stop| Failure::new(stop, judge))

@@ -46,13 +46,20 @@ fn advice_stands_by_its_cell_as_text() {
 #[test]
 fn a_formula_policy_is_defined_once_and_as_text() {
     let parameters = [("alpha".to_owned(), "2/3".parse().unwrap())].into();
-    let definition = Definition { priority: "if(p < 2, p, r)".into(), hold: Some("alpha * p".into()), parameters };
+    let definition = Definition {
+        priority: "if(p < 2, p, r)".into(),
+        hold: Some("alpha * p".into()),
+        parameters,
+    };
     let (Certificate { class, instance, .. }, effort) = (theorem_5(), Effort::default());
     let mut page = Page::new("", "");
     for name in ["mine", "mine:alpha=1"] {
         let policy = PolicySpec::defined_as(name, Some(definition.clone().into())).unwrap();
-        let certificate = Certificate::new(&policy, Benchmark::Opt, class.clone(), instance.clone(), &effort).unwrap();
-        page.findings.push(Finding::of(&Checked::fresh(certificate, &policy).unwrap(), "a.json".into()));
+        let certificate =
+            Certificate::new(&policy, Benchmark::Opt, class.clone(), instance.clone(), &effort)
+                .unwrap();
+        page.findings
+            .push(Finding::of(&Checked::fresh(certificate, &policy).unwrap(), "a.json".into()));
     }
     let defined = "<h3>mine</h3>\n<pre><code>priority = if(p &lt; 2, p, r)\nhold = alpha * p\nparameter alpha = 2/3\n";
     assert_eq!(page.html().matches(defined).count(), 1, "{}", page.html());

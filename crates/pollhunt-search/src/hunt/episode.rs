@@ -21,14 +21,16 @@ struct Stage {
 
 /// The first is brief, as many short episodes find more than a few long ones.
 const STAGES: [Stage; 3] = [
-    Stage { jobs: 28.0, heat: 0.03, work: 45_000, entry: 0.0 },
-    Stage { jobs: 96.0, heat: 0.004, work: 60_000, entry: 0.9 },
+    Stage { jobs: 48.0, heat: 0.02, work: 35_000, entry: 0.0 },
+    Stage { jobs: 96.0, heat: 0.004, work: 45_000, entry: 0.9 },
     Stage { jobs: 384.0, heat: 0.001, work: 130_000, entry: 0.98 },
 ];
 /// The heat at the end of a stage, as a share of that at its start.
 const COOLING: f64 = 0.02;
-/// The least and the most work that goes into drawing a start.
-const DRAWING: (f64, f64) = (2_000.0, 30_000.0);
+/// The least and the most work that goes into drawing a start. Annealing seldom finds the timing that a
+/// draw has missed, so many draws on tiny members pay.
+const DRAWING: (f64, f64) = (15_000.0, 120_000.0);
+const DRAWN_JOBS: f64 = 18.0;
 /// Of 100 episodes, so many start from the leader. Half of those give it another part.
 const FROM_LEADER: usize = 35;
 
@@ -68,14 +70,15 @@ impl Episodes<'_> {
         !self.scorer.is_spent() && self.scorer.evaluations + (STAGES.len() as u64) + 1 < self.length
     }
 
-    /// The best of some random patterns.
+    /// The best of some random patterns. A third of the turn's remaining evaluations stay for annealing.
     fn drawn(&mut self, random: &mut Random) -> Ranked {
         let mut best = Ranked { score: 0.0, pattern: self.bounds.random(random) };
         let work = random.log_uniform(DRAWING.0, DRAWING.1) as u64;
         let end = self.scorer.work + work;
-        while self.scorer.work < end && self.may_go_on() {
+        let last = (self.scorer.evaluations + 2 * self.length) / 3;
+        while self.scorer.work < end && self.scorer.evaluations < last && self.may_go_on() {
             let pattern = self.bounds.random(random);
-            let score = self.scorer.score(&pattern, STAGES[0].jobs, best.score);
+            let score = self.scorer.score(&pattern, DRAWN_JOBS, best.score);
             if score > best.score {
                 best = Ranked { score, pattern };
             }

@@ -16,7 +16,10 @@ const MOST_IF_SLOW: u64 = 600;
 const PARTS: i64 = 720_720;
 
 /// The weights must be whole. A large crowd is cut into several batches.
-pub(super) fn longest<P: Policy>(pattern: &Pattern, problem: &Problem<P>) -> Result<Option<Finalist>, Error> {
+pub(super) fn longest<P: Policy>(
+    pattern: &Pattern,
+    problem: &Problem<P>,
+) -> Result<Option<Finalist>, Error> {
     let Some(n) = largest_n(pattern, problem) else { return Ok(None) };
     let (mut instance, most) = (pattern.instance(problem.space.queues, n), problem.space.max_count);
     let cut = |batch: Batch| {
@@ -33,12 +36,14 @@ pub(super) fn longest<P: Policy>(pattern: &Pattern, problem: &Problem<P>) -> Res
 
 fn largest_n<P: Policy>(pattern: &Pattern, problem: &Problem<P>) -> Option<i64> {
     let (space, mut batches) = (&problem.space, Vec::new());
-    let most = if problem.is_slow() { MOST_IF_SLOW } else { u64::MAX }.min(space.max_batches as u64);
+    let most =
+        if problem.is_slow() { MOST_IF_SLOW } else { u64::MAX }.min(space.max_batches as u64);
     let has_giant = pattern.parts.iter().any(|part| part.size.grows());
     let largest = i128::from(space.max_size / space.unit) * i128::from(UNIT);
     let mut fits = |n: &i64| {
         pattern.write(1.0, *n, &mut batches);
-        let sum = |of: &dyn Fn(u64) -> u64| batches.iter().map(|batch| of(batch.count)).sum::<u64>();
+        let sum =
+            |of: &dyn Fn(u64) -> u64| batches.iter().map(|batch| of(batch.count)).sum::<u64>();
         sum(&|count| count.div_ceil(space.max_count)) <= most
             && sum(&|count| count) <= JOBS_PER_BATCH * most
             && (!has_giant || batches.iter().all(|batch| i128::from(batch.processing) <= largest))

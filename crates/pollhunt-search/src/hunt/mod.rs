@@ -26,7 +26,7 @@ use crate::work::Tier;
 /// With fewer batches, the user has asked for short instances.
 const FEWEST_BATCHES: usize = 100;
 /// Earlier rounds go to short instances alone, and have turns that are too short for an episode.
-pub(crate) const FIRST_ROUND: u64 = 4;
+const FIRST_ROUND: u64 = 4;
 /// A ratio has risen, or a limit is news, if it gains this factor.
 const GAIN: f64 = 1.0005;
 /// The hunt gets at least half of the turns while its leader is this many times the best candidate.
@@ -35,8 +35,8 @@ const LEAD: f64 = 1.03;
 const STALLS: [f64; 3] = [1.5, 2.5, 6.0];
 /// A turn begins episodes until it has done this much work for each evaluation of its length.
 const WORK_PER_EVALUATION: u64 = 60;
-/// Between two examinations of the leader, the search does this much work.
-const EXAMINATION: u64 = 20_000_000;
+/// Between two examinations of the leader, the search does this much work, and a slow one this much.
+const EXAMINATION: (u64, u64) = (16_000_000, 2_000_000);
 /// If the leader cannot be proved, this share of its limit may go for simpler numbers.
 const FOR_A_PROOF: f64 = 0.006;
 /// Scores differ by about this share from one rounding of the proportions to the next.
@@ -87,7 +87,13 @@ impl Hunt {
 
     /// Of every 16 turns in this `round`, so many are the hunt's. The search has done so much `work`, and
     /// `best` is its best candidate.
-    pub fn share<P: Policy>(&self, problem: &Problem<P>, round: u64, work: u64, best: Option<&Scored>) -> u64 {
+    pub fn share<P: Policy>(
+        &self,
+        problem: &Problem<P>,
+        round: u64,
+        work: u64,
+        best: Option<&Scored>,
+    ) -> u64 {
         // A slow search may have only a few rounds.
         let (is_slow, Some(best)) = (problem.is_slow(), best) else { return 0 };
         if !Self::is_allowed(problem) || !(is_slow || round >= FIRST_ROUND) {
@@ -95,8 +101,9 @@ impl Hunt {
         }
         let leads = self.leader.as_ref().is_some_and(|leader| leader.score > LEAD * best.score);
         let stalled = work as f64 / self.rose.1.max(1) as f64;
-        let steps = STALLS.iter().filter(|stall| stalled >= **stall && (leads || best.tier <= Tier(1)));
-        [1, 4, 8, 12][if is_slow { 3 } else { steps.count().max(if leads { 2 } else { 0 }) }]
+        let steps =
+            STALLS.iter().filter(|stall| stalled >= **stall && (leads || best.tier <= Tier(1)));
+        [1, 4, 8, 12][steps.count().max(if leads || is_slow { 2 } else { 0 })]
     }
 
     /// Some episodes, of at most `evaluations` in a turn of `length`. It returns any pattern that
@@ -119,7 +126,8 @@ impl Hunt {
     pub fn learn_from<P: Policy>(&mut self, problem: &Problem<P>, finalist: &Finalist) {
         let (bounds, mut scorer) = (Bounds::of(problem), Scorer::new(problem, u64::MAX));
         let schedule = (&finalist.instance, &finalist.offline[..]);
-        let (guesses, _) = Pattern::like(schedule, (problem.policy, problem.baseline.rival()), &problem.class);
+        let (guesses, _) =
+            Pattern::like(schedule, (problem.policy, problem.baseline.rival()), &problem.class);
         for pattern in guesses.into_iter().filter_map(|guess| bounds.adopt(guess)) {
             let to_beat = self.leader.as_ref().map_or(0.0, |leader| leader.score);
             let score = scorer.score(&pattern, scorer.ranking_jobs, to_beat);
@@ -149,8 +157,9 @@ impl Hunt {
     }
 
     /// Whether to examine the leader now, when the search has done so much `work`.
-    pub fn is_due(&self, ratio: f64, work: u64) -> bool {
-        self.news(ratio).is_some() && work - self.examined.1 >= EXAMINATION
+    pub fn is_due<P: Policy>(&self, problem: &Problem<P>, ratio: f64, work: u64) -> bool {
+        let wait = if problem.is_slow() { EXAMINATION.1 } else { EXAMINATION.0 };
+        self.news(ratio).is_some() && work - self.examined.1 >= wait
     }
 
     /// Writes out any news, in fractions and as a family. Once `halt` holds, that is worth nothing.
@@ -162,7 +171,9 @@ impl Hunt {
     ) -> Result<Catch, Error> {
         let Some(best) = self.news(ratio).filter(|_| !halt()) else { return Ok(Catch::default()) };
         let tolerance = problem.options.simplify.to_f64().max(NOISE);
-        let Some(pattern) = plain(&best.pattern, problem, tolerance) else { return Ok(Catch::default()) };
+        let Some(pattern) = plain(&best.pattern, problem, tolerance) else {
+            return Ok(Catch::default());
+        };
         let member = || member::longest(&pattern, problem);
         let checked = |pattern: &Pattern| proved(problem, pattern.construction(&Rational::ONE)?);
         let family = || {
@@ -206,7 +217,10 @@ impl Hunt {
 
 /// The family with these formulas, proved if it can be. `None` if it leaves the class, or the policy
 /// is written in Rust.
-pub(crate) fn proved<P: Policy>(problem: &Problem<P>, construction: Construction) -> Option<CheckedFamily> {
+pub(crate) fn proved<P: Policy>(
+    problem: &Problem<P>,
+    construction: Construction,
+) -> Option<CheckedFamily> {
     let (policy, baseline) = (problem.named_policy()?, problem.baseline.clone());
     Family::of(policy, baseline, problem.class.clone(), construction).with_closed_forms(&[]).ok()
 }
@@ -216,10 +230,13 @@ fn plain<P: Policy>(pattern: &Pattern, problem: &Problem<P>, tolerance: f64) -> 
     let (bounds, mut scorer) = (Bounds::of(problem), Scorer::new(problem, u64::MAX));
     let roundings = pattern.roundings(FINEST.min(scorer.ranking_jobs)).into_iter();
     let scored = roundings.map(|whole| (scorer.score_whole(&whole, 0.0), whole));
-    let (score, best) = scored.filter(|(score, _)| *score > 0.0).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let (score, best) =
+        scored.filter(|(score, _)| *score > 0.0).max_by(|a, b| a.0.total_cmp(&b.0))?;
     // So few jobs cannot show whether ticks would add up.
     let is_safe = |other: &Pattern| other.tick_power == pattern.tick_power && bounds.admit(other);
-    Some(best.plain(|other| is_safe(other) && scorer.score_whole(other, (1.0 - tolerance) * score) > 0.0))
+    Some(best.plain(|other| {
+        is_safe(other) && scorer.score_whole(other, (1.0 - tolerance) * score) > 0.0
+    }))
 }
 
 /// 0 if it is not proved.

@@ -45,7 +45,8 @@ pub(super) struct Bounds {
 
 impl Shape {
     fn give_to(self, part: &mut Part) {
-        (part.count.power, part.size.power) = (u8::from(self == Self::Crowd), u8::from(self == Self::Giant));
+        (part.count.power, part.size.power) =
+            (u8::from(self == Self::Crowd), u8::from(self == Self::Giant));
         part.stream = (self == Self::Stream).then_some(part.stream.unwrap_or(0));
     }
 }
@@ -80,7 +81,14 @@ impl Bounds {
     fn empty(&self, setup: i64) -> Pattern {
         let (repeat, none) = (Amount { power: 1, ..Amount::fixed(1) }, Recipe::default());
         let streams = vec![Stream { repeat, period: none, start: none }];
-        Pattern { setup: Amount::fixed(setup), parts: Vec::new(), streams, p_min: self.p_min, p_max: None, tick_power: 2 }
+        Pattern {
+            setup: Amount::fixed(setup),
+            parts: Vec::new(),
+            streams,
+            p_min: self.p_min,
+            p_max: None,
+            tick_power: 2,
+        }
     }
 
     /// A pattern that was read from an instance as one of these, if it nearly is.
@@ -99,10 +107,14 @@ impl Bounds {
     /// Whether the sizes and the setup of a pattern lie in the class.
     pub fn admit(&self, Pattern { setup, parts, p_min, .. }: &Pattern) -> bool {
         let is_size = |size: &Amount| match size.power {
-            0 => (UNIT..=self.size).contains(&size.fixed) && ticks_of(size.fixed).abs() <= MOST_TERMS,
+            0 => {
+                (UNIT..=self.size).contains(&size.fixed) && ticks_of(size.fixed).abs() <= MOST_TERMS
+            }
             power => power == 1 && self.has_giants,
         };
-        !setup.grows() && (0..=self.setup).contains(&setup.fixed) && *p_min == self.p_min
+        !setup.grows()
+            && (0..=self.setup).contains(&setup.fixed)
+            && *p_min == self.p_min
             && parts.iter().all(|part| is_size(&part.size))
     }
 
@@ -115,19 +127,29 @@ impl Bounds {
                 && shares[..parts.len()].iter().all(|share| (0.0..=MOST_SHARE).contains(share))
                 && ticks.unsigned_abs() <= (MOST_TERMS * MOST_UNITS * UNIT) as u64
         };
-        let is_weight = |amount: &Amount| !amount.grows() || (WEIGHTS.0..=WEIGHTS.1).contains(&amount.weight);
-        let is_count = |count: &Amount| is_weight(count) && (count.grows() || (1..=MOST_COUNT).contains(&count.fixed));
+        let is_weight =
+            |amount: &Amount| !amount.grows() || (WEIGHTS.0..=WEIGHTS.1).contains(&amount.weight);
+        let is_count = |count: &Amount| {
+            is_weight(count) && (count.grows() || (1..=MOST_COUNT).contains(&count.fixed))
+        };
         let is_part = |part: &Part| {
-            let repeat = part.stream.map_or(Some(0), |stream| Some(streams.get(stream)?.repeat.power));
+            let repeat =
+                part.stream.map_or(Some(0), |stream| Some(streams.get(stream)?.repeat.power));
             (1..=self.queues).contains(&part.queue)
-                && repeat.is_some_and(|repeat| [repeat, part.count.power, part.size.power].map(u32::from).iter().sum::<u32>() <= 1)
+                && repeat.is_some_and(|repeat| {
+                    [repeat, part.count.power, part.size.power].map(u32::from).iter().sum::<u32>()
+                        <= 1
+                })
                 && is_weight(&part.size)
                 && is_count(&part.count)
                 && part.drift == 0
                 && is_time(&part.release)
         };
         let is_stream = |Stream { repeat, period, start }: &Stream| {
-            is_count(repeat) && is_time(start) && is_time(period) && period.shares == [0.0; MOST_PARTS]
+            is_count(repeat)
+                && is_time(start)
+                && is_time(period)
+                && period.shares == [0.0; MOST_PARTS]
         };
         (1..=MOST_PARTS).contains(&parts.len())
             && !streams.is_empty()
@@ -204,7 +226,8 @@ impl Bounds {
 
     /// Adds a small crowd or a single batch, if there is room.
     pub fn add_part(&self, pattern: &mut Pattern, random: &mut Random) {
-        let mut new = self.part(*random.pick(&[Shape::Crowd, Shape::Crowd, Shape::Single]), pattern, random);
+        let mut new =
+            self.part(*random.pick(&[Shape::Crowd, Shape::Crowd, Shape::Single]), pattern, random);
         new.count.weight /= 3.0;
         pattern.parts.extend((pattern.parts.len() < FEW_PARTS).then_some(new));
     }
@@ -212,7 +235,8 @@ impl Bounds {
     /// It may leave the bounds.
     pub fn change(&self, pattern: &mut Pattern, random: &mut Random) {
         let (count, setup) = (pattern.parts.len(), pattern.setup.fixed);
-        let (index, other) = (random.below(count), random.pick(&pattern.parts).size.fixed.min(self.size));
+        let (index, other) =
+            (random.below(count), random.pick(&pattern.parts).size.fixed.min(self.size));
         let shapes = [Shape::Crowd, Shape::Stream, Shape::Stream, Shape::Single, Shape::Giant];
         let shape = *random.pick(&shapes[..4 + usize::from(self.has_giants)]);
         let part = &mut pattern.parts[index];
@@ -237,7 +261,9 @@ impl Bounds {
                 None => part.count.weight *= random.factor(),
             },
             9 | 10 => {
-                let shares = &mut if part.stream.is_some() { &mut stream.start } else { &mut part.release }.shares;
+                let shares =
+                    &mut if part.stream.is_some() { &mut stream.start } else { &mut part.release }
+                        .shares;
                 let last = shares.iter().rposition(|share| *share > 0.0).unwrap_or(0);
                 match random.below(5) {
                     0 => *shares = Default::default(),
@@ -271,7 +297,10 @@ impl Bounds {
                 }
                 pattern.parts.push(new);
             }
-            21 => pattern.parts.iter_mut().for_each(|part| part.size.fixed = to_a_tick(part.size.fixed, 1)),
+            21 => pattern
+                .parts
+                .iter_mut()
+                .for_each(|part| part.size.fixed = to_a_tick(part.size.fixed, 1)),
             _ => shape.give_to(part),
         }
     }

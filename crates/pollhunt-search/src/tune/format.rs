@@ -142,8 +142,11 @@ impl TuningSnapshot {
             Stage::Sweep { axis, origin, .. } => *axis < keys && origin.len() == keys,
             Stage::Leaders => true,
         };
-        let trial_fits =
-            |trial: &Trial| trial.values.len() == keys && trial.faced.len() <= self.pool.len() && trial.limits.len() <= self.families.len();
+        let trial_fits = |trial: &Trial| {
+            trial.values.len() == keys
+                && trial.faced.len() <= self.pool.len()
+                && trial.limits.len() <= self.families.len()
+        };
         stage_fits
             && !self.trials.is_empty()
             && self.trials.iter().all(trial_fits)

@@ -193,9 +193,15 @@ impl Tuning<'_> {
         }
         let highest = leader.limits.iter().zip(&state.families).max_by_key(|(limit, _)| *limit);
         let family = highest.and_then(|(_, family)| {
-            Family::clone(family).comparing(leader.policy.clone(), self.baseline.clone()).ok()?.with_closed_forms(&[]).ok()
+            Family::clone(family)
+                .comparing(leader.policy.clone(), self.baseline.clone())
+                .ok()?
+                .with_closed_forms(&[])
+                .ok()
         });
-        let family = family.filter(|family| family.limit().is_some() && family.passes(&certificate.certificate().ratio));
+        let family = family.filter(|family| {
+            family.limit().is_some() && family.passes(&certificate.certificate().ratio)
+        });
         Ok(Tuned { trials, certificate, family, evaluations })
     }
 }

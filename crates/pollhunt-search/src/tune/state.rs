@@ -79,9 +79,16 @@ impl Trial {
     }
 
     /// Runs its policy on the instances and the families that it has yet to face.
-    pub(super) fn face(&mut self, pool: &[Arc<Pooled>], families: &[Arc<Family>], halt: Halt) -> Result<(), Error> {
+    pub(super) fn face(
+        &mut self,
+        pool: &[Arc<Pooled>],
+        families: &[Arc<Family>],
+        halt: Halt,
+    ) -> Result<(), Error> {
         for family in families[self.limits.len()..].iter().take_while(|_| !halt()) {
-            let limit = Family::clone(family).comparing(self.policy.clone(), family.baseline())?.brief_limit();
+            let limit = Family::clone(family)
+                .comparing(self.policy.clone(), family.baseline())?
+                .brief_limit();
             self.limits.push(limit.and_then(|limit| limit.finite().cloned()).unwrap_or_default());
         }
         for pooled in pool[self.faced.len()..].iter().take_while(|_| !halt()) {
@@ -117,7 +124,9 @@ impl State {
 
     /// Tries every setting on what has been added to the pool and the families.
     pub fn face_all(&mut self, halt: Halt) -> Result<(), Error> {
-        self.trials.par_iter_mut().try_for_each(|trial| trial.face(&self.pool, &self.families, halt))?;
+        self.trials
+            .par_iter_mut()
+            .try_for_each(|trial| trial.face(&self.pool, &self.families, halt))?;
         let batches: usize = self.pool.iter().map(|pooled| pooled.instance.jobs.len()).sum();
         if !halt() && (self.pool.len() > MOST_POOLED || batches > MOST_POOLED_BATCHES) {
             self.thin_pool();

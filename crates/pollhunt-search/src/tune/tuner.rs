@@ -79,7 +79,11 @@ impl Tuner<'_> {
         }
         if let Some(found) = found.filter(|found| found.ratio > trial.ratio && !halt()) {
             let offline_cost = online_cost(&found.instance, &trial.policy)?.0 / found.ratio;
-            next.pool.push(Arc::new(Pooled { instance: found.instance, offline: found.offline, offline_cost }));
+            next.pool.push(Arc::new(Pooled {
+                instance: found.instance,
+                offline: found.offline,
+                offline_cost,
+            }));
         }
         if let Some(family) = family.filter(|_| !halt())
             && let Some(Bound::Finite(limit)) = family.limit()
