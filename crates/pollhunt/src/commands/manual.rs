@@ -1,4 +1,5 @@
-//! The commands that describe pollhunt to other tools: `completions`, `man` and `schema`.
+//! The commands that describe pollhunt to other tools: `completions`, `man`, `schema` and
+//! `licenses`.
 
 use anyhow::Result;
 use clap::CommandFactory;
@@ -25,6 +26,18 @@ impl Completions {
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut Cli::command(), "pollhunt", &mut script);
         console::output(|stdout| stdout.write_all(&script))?;
+        Ok(Exit::Done)
+    }
+}
+
+/// Print the licences of the libraries that are built into pollhunt
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pollhunt licenses > THIRD-PARTY-LICENSES")]
+pub struct Licenses {}
+
+impl Licenses {
+    pub fn run(self) -> Result<Exit> {
+        console::output(|stdout| stdout.write_all(include_bytes!("../../THIRD-PARTY-LICENSES")))?;
         Ok(Exit::Done)
     }
 }

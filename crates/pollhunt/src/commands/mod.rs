@@ -75,6 +75,7 @@ enum Command {
     Completions(manual::Completions),
     Man(manual::Man),
     Schema(manual::Schema),
+    Licenses(manual::Licenses),
 }
 
 impl Cli {
@@ -105,6 +106,7 @@ impl Cli {
             Command::Completions(args) => args.run(),
             Command::Man(args) => args.run(),
             Command::Schema(args) => args.run(),
+            Command::Licenses(args) => args.run(),
         }
     }
 }

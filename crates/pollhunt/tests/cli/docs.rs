@@ -63,3 +63,14 @@ fn every_config_runs() {
     scratch.shell(each).exits(0);
     assert_eq!(scratch.json("verify out --time 0.1")["valid"], true);
 }
+
+#[test]
+fn the_packages_have_their_licences_and_a_description_that_stands_alone() {
+    let licences = Scratch::new().run("licenses").exits(0).stdout;
+    for words in ["microlp", "encoding_rs", "pyo3", "Permission is hereby granted"] {
+        assert!(licences.contains(words), "{words}");
+    }
+    let description =
+        std::fs::read_to_string(checkout().join("crates/pollhunt/README.md")).unwrap();
+    assert!(description.split("](").skip(1).all(|target| target.starts_with("https://")));
+}
