@@ -7,7 +7,8 @@ It reruns the policy and any rival, and checks the class, both schedules, both c
 It does NOT recheck `offline.optimal`: any feasible offline schedule makes the ratio a lower bound.
 Of a family, it simulates members, proves both costs for all n where it can, and says for which n.
 Exit status: 0 all hold; 1 a check failed; 2 a file is unreadable or malformed. A strategy, or a
-certificate of the user's own code, is "not checked": that gives 2 only if it is named on its own.
+certificate of the user's own code, is "not checked": that gives 2 if it is named on its own, or if
+nothing in its folder is checked.
 
 The code is in the folder `checker`, beside this file.
 """

@@ -35,8 +35,8 @@ class Call:
     is_strict: bool = True
 
     def briefly(self) -> Any:
-        """Runs it on this thread, where a debugger sees the policy. No twin checks it."""
-        task = Task(has_twins=False)
+        """Runs it on this thread, where a debugger sees the policy. Nothing is replayed."""
+        task = Task(replays=False)
         try:
             outcome: str | BaseException = self._run(task, None)
         except Failure as failure:
@@ -94,7 +94,7 @@ class _Worker:
     """A task on a thread of its own, since only the main thread hears of a signal."""
 
     def __init__(self, work: Callable[[Task], str]) -> None:
-        self.task = Task(has_twins=True)
+        self.task = Task(replays=True)
         self.work = work
         self.outcome: str | BaseException = Error("the call was given up")
         # `Thread.join` cannot be trusted after an interrupt.

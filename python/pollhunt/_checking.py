@@ -11,7 +11,7 @@ from ._errors import InputError, warn
 from ._evidence import Certificate, Family, Input, source_of, text_in
 from ._folders import results_folder
 from ._inputs import LogOptions, PathLike, Source, as_list
-from ._numbers import Bound, Duration, fraction, optional_bound, rounded_down, text_of
+from ._numbers import Bound, Duration, duration_text, fraction, optional_bound, rounded_down
 from ._policies import Definitions, Policies, Policy
 from ._table import Table, Tabular, frame
 
@@ -46,7 +46,7 @@ class Verdict:
 class Verification(Tabular):
     """The verdicts of one call of `verify`. It is true if it is `valid`."""
 
-    #: Whether the command would exit with 0. A folder may still hold files that are not checked.
+    #: Whether the command would exit with 0. Some of a folder's files may still be unchecked.
     valid: bool
     files: tuple[Verdict, ...]
     #: How many files could not be judged, such as those of Python policies that were not given.
@@ -105,7 +105,7 @@ def _verify(
         return Verification(found["valid"], files, found["not_checked"], faults, table)
 
     def attempt(policies: Policies) -> Verification:
-        call = Call("verify", {"sources": sources, "time": text_of(time)}, policies)
+        call = Call("verify", {"sources": sources, "time": duration_text(time)}, policies)
         return call.watched(build, threads, progress)
 
     verification = attempt(known)
@@ -113,7 +113,7 @@ def _verify(
         # One policy stands for the file's whatever its name, which is what the empty name means.
         known.programs[""] = next(iter(known.programs.values()))
         verification = attempt(known)
-    if (unused := known.unused()) and not verification.faults:
+    if (unused := known.unused()) and verification.valid:
         raise InputError(
             f"`{unused[0]}` was not rerun, since no file is about a Python policy of that name. "
             "To compare it with a built-in or formula policy, use `simulate`"
@@ -169,7 +169,7 @@ def certify(
         "source": source_of(instance, "instance", known, log),
         "benchmark": benchmark,
         "members": as_list(n),
-        "time": None if time is None else text_of(time),
+        "time": None if time is None else duration_text(time),
     }
 
     def certificate(found: Any) -> Certificate:

@@ -1,7 +1,9 @@
 """Certificates and families that have been rechecked, and their figures."""
 
 import json
+import pickle
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -9,7 +11,9 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from ._calls import Call
-from ._inputs import PathLike, Source, instance_of
+from ._core import remark_on
+from ._errors import Error
+from ._inputs import PathLike, Source, instance_of, path_of
 from ._numbers import Bound, bound, fraction, optional_bound, shown, text_of
 from ._policies import Policies
 from ._programs import Program
@@ -21,6 +25,8 @@ class Evidence:
     def __init__(self, text: str, programs: Mapping[str, Program]) -> None:
         self._text = text
         self._programs = dict(programs)
+        #: The figure, if it was drawn before the code was left behind.
+        self._figure: str | None = None
 
     @cached_property
     def _file(self) -> dict[str, Any]:
@@ -62,15 +68,22 @@ class Evidence:
         definitions = (self._file.get(key) or {} for key in ("definition", "rival_definition"))
         return any("own_code" in definition for definition in definitions)
 
+    @property
+    def remark(self) -> str | None:
+        """What must be said beside its ratio, as that random routing has one seed."""
+        return remark_on([self.policy, *filter(None, [self.rival])])
+
     def to_json(self) -> str:
         """The text of its file, as the command writes it."""
         return self._text
 
     def save(self, path: PathLike) -> None:
         """Writes its file."""
-        Path(path).write_bytes(self._text.encode())
+        path_of(path).write_bytes(self._text.encode())
 
     def _export(self, form: str, n: int | None, title: bool) -> str:
+        if self._figure and (form, n, title) == ("svg", None, True):
+            return self._figure
         source = Source(type(self).__name__.lower(), text=self._text)
         arguments = {"source": source, "format": form, "n": n, "has_title": title}
         call = Call("export", arguments, Policies(programs=self._programs))
@@ -85,9 +98,26 @@ class Evidence:
     def __hash__(self) -> int:
         return hash(self._text)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        # Code often cannot be pickled, and results must cross between processes.
-        return type(self), (self._text, {})
+    def __getstate__(self) -> dict[str, Any]:
+        # A result must cross to another process even if its code, such as a lambda, cannot.
+        figure, pickled = self._figure, {}
+        if self.is_own_code:
+            with suppress(Error):
+                figure = self._repr_svg_()
+            for name, program in self._programs.items():
+                with suppress(Exception):
+                    pickled[name] = pickle.dumps(program)
+        return vars(self) | {"_programs": pickled, "_figure": figure}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _programs={})
+        for name, pickled in state["_programs"].items():
+            with suppress(Exception):
+                self._programs[name] = pickle.loads(pickled)
+
+    def _described(self, result: str) -> str:
+        remark = f"; {self.remark}" if self.remark else ""
+        return f"<{type(self).__name__} of {self.policy!r}: {result}{remark}>"
 
     def __deepcopy__(self, memo: object) -> "Evidence":
         return self
@@ -133,7 +163,7 @@ class Certificate(Evidence):
         return self._export("proposition", None, title=True)
 
     def __repr__(self) -> str:
-        return f"<Certificate of {self.policy!r}: ratio {shown(self.ratio)}>"
+        return self._described(f"ratio {shown(self.ratio)}")
 
 
 class Family(Evidence):
@@ -146,7 +176,6 @@ class Family(Evidence):
         self, text: str, programs: Mapping[str, Program], status: Mapping[str, Any]
     ) -> None:
         super().__init__(text, programs)
-        self._status = dict(status)
         #: Whether both costs are proved for every multiple of `multiple_of` from `from_n` on.
         self.proved: bool = status.get("proved", False)
         #: What the ratio of the costs tends to as n grows: `math.inf` if it is unbounded.
@@ -163,9 +192,6 @@ class Family(Evidence):
         #: Without a proof, where the members' ratios seem to be going. It is no bound.
         self.estimate: float | None = status.get("estimate_decimal")
         self.why_not_proved: str | None = status.get("why_not_proved")
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Family, (self._text, {}, self._status), {"members": self.members}
 
     def instance(self, n: int) -> dict[str, Any]:
         """The member n, as `simulate` takes it."""
@@ -185,7 +211,7 @@ class Family(Evidence):
 
     def __repr__(self) -> str:
         limit = "not proved" if self.limit is None else f"limit {shown(self.limit)}"
-        return f"<Family of {self.policy!r}: {limit}>"
+        return self._described(limit)
 
 
 #: A dict, a path, the text of a JSON file, or a certificate or family.

@@ -39,7 +39,7 @@ class Source:
 
     @classmethod
     def of_path(cls, path: PathLike) -> "Source":
-        return cls(printable(path), Path(path))
+        return cls(printable(path), path_of(path))
 
     @classmethod
     def of(cls, value: object, name: str) -> "Source":
@@ -51,6 +51,11 @@ class Source:
         if isinstance(value, str | os.PathLike):
             return cls.of_path(value)
         raise TypeError(f"{name} must be a dict or a path, and not {type(value).__name__}")
+
+
+def path_of(path: PathLike) -> Path:
+    """No shell has expanded a `~` in it."""
+    return Path(os.path.expanduser(path))
 
 
 def printable(path: PathLike) -> str:
@@ -75,6 +80,8 @@ def json_of(value: object, name: str) -> str:
 def _plain(value: Any, place: str) -> object:
     if value is None or isinstance(value, bool | str):
         return value
+    if isinstance(value, tuple) and hasattr(value, "_asdict"):
+        value = value._asdict()
     if isinstance(value, Mapping):
         return {str(key): _plain(item, f"{place}.{key}") for key, item in value.items()}
     if is_number(value):

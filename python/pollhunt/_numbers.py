@@ -33,13 +33,27 @@ def optional_bound(text: str | None) -> Bound | None:
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+    is_real = isinstance(value, numbers.Real | Decimal)
+    return is_real and not isinstance(value, bool) and not _has_unit(value)
+
+
+def _has_unit(value: object) -> bool:
+    """NumPy counts its `timedelta64` among the integers."""
+    return isinstance(value, timedelta) or type(value).__name__ == "timedelta64"
+
+
+def duration_text(value: Any) -> str:
+    """A budget of time, as it would be typed for the command."""
+    if not _has_unit(value):
+        return text_of(value)
+    second = timedelta(seconds=1) if isinstance(value, timedelta) else type(value)(1, "s")
+    return f"{value / second:f}"
 
 
 def text_of(value: object) -> str:
     """An argument as it would be typed for the command, which judges it."""
-    if isinstance(value, timedelta):
-        return f"{value.total_seconds():f}"
+    if _has_unit(value):
+        raise TypeError(f"{value!r} has a unit of its own; give a number in the instance's unit")
     if is_number(value) and value == math.inf:
         return "inf"
     if is_number(value) and isinstance(value, numbers.Rational):

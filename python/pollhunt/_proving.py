@@ -8,7 +8,7 @@ from ._calls import Call
 from ._evidence import Certificate, text_in
 from ._folders import results_folder
 from ._inputs import PathLike
-from ._numbers import Bound, Duration, Number, bound, rounded_down, text_of
+from ._numbers import Bound, Duration, Number, bound, duration_text, rounded_down, text_of
 from ._policies import Definitions, Policies, Policy
 from ._table import Table, Tabular, frame
 
@@ -36,6 +36,8 @@ class Proved(Tabular):
     rows: tuple[ProvedRow, ...]
     #: The folder with `proof.json`, if the run was saved.
     folder: Path | None
+    #: What must be said beside the ratios, as that random routing has one seed.
+    remark: str | None
     _table: Table
 
     def to_pandas(self) -> "DataFrame":
@@ -43,6 +45,9 @@ class Proved(Tabular):
         types = {"jobs": "int64", "proved": "bool", "ratio": "float64", "attained": "bool"}
         rows = ([row.jobs, row.proved, rounded_down(row.ratio), row.attained] for row in self.rows)
         return frame(types, rows)
+
+    def __repr__(self) -> str:
+        return "\n".join(filter(None, [super().__repr__(), self.remark]))
 
 
 def prove(
@@ -72,7 +77,7 @@ def prove(
         "theta": text_of(theta),
         "benchmark": benchmark,
         "jobs": jobs,
-        "time": None if time is None else text_of(time),
+        "time": None if time is None else duration_text(time),
     }
 
     def row(found: Any) -> ProvedRow:
@@ -82,7 +87,8 @@ def prove(
 
     def build(found: Any) -> Proved:
         saved = None if out is None else folder
-        return Proved(tuple(map(row, found["rows"])), saved, Table(**found["table"]))
+        rows = tuple(map(row, found["rows"]))
+        return Proved(rows, saved, found["remark"], Table(**found["table"]))
 
     with results_folder(out) as folder:
         call = Call("prove", arguments | {"out": folder}, known, is_strict=False)

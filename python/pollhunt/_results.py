@@ -7,7 +7,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ._evidence import Certificate, Family, text_in
-from ._numbers import Bound, bound, fraction, nearest, optional_bound, rounded_down, rounded_up
+from ._numbers import (
+    Bound,
+    bound,
+    fraction,
+    nearest,
+    optional_bound,
+    rounded_down,
+    rounded_up,
+    text_of,
+)
 from ._programs import Program
 from ._table import Table, Tabular, frame
 
@@ -27,7 +36,8 @@ CELL_COLUMNS = {
     "known_upper": "float64",
     "evaluations": "int64",
     "finished": "bool",
-    "exact_ratio": "object",
+    "exact_ratio": "string",
+    "remark": "string",
 }
 
 
@@ -59,6 +69,8 @@ class Cell:
     evaluations: int
     #: Whether the budget is spent.
     finished: bool
+    #: What must be said beside the ratio, as that random routing has one seed.
+    remark: str | None
 
     @classmethod
     def _read(cls, row: Mapping[str, Any], folder: Path, code: Mapping[str, Program]) -> "Cell":
@@ -79,6 +91,7 @@ class Cell:
             limited_by=tuple(row["limited_by"]),
             evaluations=row["evaluations"],
             finished=row["finished"],
+            remark=row["remark"],
         )
 
     def _matches_evidence(self) -> bool:
@@ -89,8 +102,8 @@ class Cell:
     def _columns(self) -> list[object]:
         names = [self.policy, self.queues, nearest(self.gamma), nearest(self.theta)]
         lower = map(rounded_down, (self.ratio, self.limit, self.known_lower))
-        rest = [rounded_up(self.known_upper), self.evaluations, self.finished, self.ratio]
-        return [*names, self.benchmark, self.rival, *lower, *rest]
+        rest = [rounded_up(self.known_upper), self.evaluations, self.finished]
+        return [*names, self.benchmark, self.rival, *lower, *rest, text_of(self.ratio), self.remark]
 
 
 @dataclass(frozen=True, repr=False)
@@ -113,7 +126,7 @@ class Results(Tabular):
         return len(self.cells)
 
     def to_pandas(self) -> "DataFrame":
-        """A row for each cell. Lower bounds are rounded down, and `exact_ratio` is the fraction."""
+        """A row for each cell. Lower bounds are rounded down, and `exact_ratio` is as "7/3"."""
         return frame(CELL_COLUMNS, (cell._columns() for cell in self.cells))
 
 

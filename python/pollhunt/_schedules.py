@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 from ._calls import Call
 from ._evidence import Input, source_of
 from ._inputs import LogOptions
-from ._numbers import Duration, fraction, nearest, text_of
+from ._numbers import Duration, duration_text, fraction, nearest
 from ._policies import Definitions, Policies, Policy
 from ._table import frame
 
@@ -109,5 +109,5 @@ def solve(
 
     source = source_of(instance, "instance", Policies(), log)
     arguments = {"source": source, "benchmark": benchmark, "megabytes": memory}
-    call = Call("solve", arguments | {"time": text_of(time)}, Policies())
+    call = Call("solve", arguments | {"time": duration_text(time)}, Policies())
     return call.watched(build, threads, progress)

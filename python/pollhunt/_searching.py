@@ -1,6 +1,6 @@
 """Searching a grid, tuning a policy, and reading what earlier runs found."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
@@ -9,8 +9,8 @@ from ._calls import Call
 from ._errors import FolderError
 from ._evidence import Certificate, Input, source_of, text_in
 from ._folders import results_folder
-from ._inputs import PathLike, Source, as_list, is_list
-from ._numbers import Duration, Number, fraction, text_of
+from ._inputs import PathLike, Source, as_list, is_list, path_of
+from ._numbers import Duration, Number, duration_text, fraction, text_of
 from ._policies import Definitions, Policies, Policy
 from ._results import Cell, Results, Trial, Tuned
 from ._table import Table
@@ -134,7 +134,7 @@ def open_results(
     It writes nothing, so the search may still be running, here or on a cluster. If the folder is
     about Python policies, pass them as `policy`.
     """
-    known, path = Policies.to_rerun(policy, policies), Path(folder)
+    known, path = Policies.to_rerun(policy, policies), path_of(folder)
     for _ in range(READINGS):
         results = Call("open", {"folder": path}, known).watched(
             lambda found: _results(found, path, known, is_saved=True), threads, progress=False
@@ -158,7 +158,7 @@ def merge(
 
     If the folders are about Python policies, pass them as `policy`.
     """
-    known, paths = Policies.to_rerun(policy, policies), list(map(Path, as_list(folders)))
+    known, paths = Policies.to_rerun(policy, policies), list(map(path_of, as_list(folders)))
     with results_folder(out) as folder:
         return Call("merge", {"folders": paths, "out": folder}, known).watched(
             lambda found: _results(found, folder, known, is_saved=out is not None),
@@ -168,8 +168,10 @@ def merge(
 
 
 def _grid(config: PathLike | None, keys: Keys, known: Policies) -> dict[str, object]:
+    writers: dict[str, Callable[[Any], str]] = dict.fromkeys(["policy", "rival"], known.add)
+    writers |= dict.fromkeys(["time", "checkpoint_every"], duration_text)
     texts = {
-        key: list(map(known.add if key in ("policy", "rival") else text_of, as_list(value)))
+        key: list(map(writers.get(key, text_of), as_list(value)))
         for key, value in keys.items()
         if value is not None
     }

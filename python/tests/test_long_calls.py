@@ -1,4 +1,5 @@
 import _thread
+import multiprocessing
 import re
 import signal
 import subprocess
@@ -8,7 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
-from support import CELL, fcfs, instance
+from support import CELL, QUICK, fcfs, instance
 
 import pollhunt
 from pollhunt import _progress
@@ -88,3 +89,39 @@ def test_the_installed_command_stops_on_a_signal():
         search.send_signal(signal.SIGINT)
         assert "gated" in search.communicate(timeout=60)[0]
     assert search.returncode == 130
+
+
+def test_sigterm_saves_the_progress_and_then_ends_the_process():
+    code = f"import pollhunt; pollhunt.search(policy='gated', time='5m', out='out', **{CELL})"
+    with subprocess.Popen([sys.executable, "-c", code]) as search:
+        wait_for(has_a_result)
+        search.terminate()
+    assert search.returncode == -signal.SIGTERM and any(Path().glob("out/*/checkpoint"))
+    pollhunt.search(policy="fcfs", **QUICK)
+    assert signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+
+
+def test_ctrl_c_is_heard_in_a_simulation_that_would_take_hours():
+    crowd = instance(*((1, 0, 1 + size) for size in range(100_000)))
+
+    def is_simulating():
+        return sys._current_frames()[threading.main_thread().ident].f_code.co_name == "_run"
+
+    interrupt_when(is_simulating)
+    with pytest.raises(KeyboardInterrupt):
+        pollhunt.simulate(crowd, {"priority": "p * (waiting - 3)"})
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_forked_child_does_not_keep_the_folder_locked():
+    pools = []
+
+    def forking(view):
+        if not pools and Path("out/run.json").exists():
+            pools.append(multiprocessing.get_context("fork").Pool(1))
+        return fcfs(view)
+
+    pollhunt.search(policy=forking, out="out", **QUICK)
+    with pools[0]:
+        (cell,) = pollhunt.search(policy=forking, out="out", **QUICK | {"evaluations": 3000})
+    assert cell.evaluations == 3000

@@ -1,6 +1,8 @@
+import copy
 import itertools
 import json
 import random
+import shutil
 import subprocess
 import sys
 import traceback
@@ -77,8 +79,10 @@ def test_a_certificate_of_own_code_is_valid_only_with_that_code():
     unchecked = pollhunt.verify(certificate)
     assert not unchecked and unchecked.files[0].result == "not checked"
     assert pollhunt.verify("out", policy=newest).not_checked == 0
+    assert not pollhunt.verify("out").valid
+    pollhunt.certify(ONE_JOB, "om").save("out/other.json")
     with pytest.warns(pollhunt.PollhuntWarning, match="not checked"):
-        assert pollhunt.verify("out").not_checked > 0
+        assert pollhunt.verify("out").valid
 
     certificate.save("own.json")
     assert "own python code" in command("verify", "own.json", status=2).stderr
@@ -95,8 +99,8 @@ def test_both_checkers_pass_over_own_code_but_not_its_false_ratio(keys):
 
     (cell,) = pollhunt.search(out="out", **keys, **QUICK).cells
     passed_over = second_checker("out")
-    assert passed_over.returncode == 0 and "not checked" in passed_over.stdout
-    assert "not checked" in command("verify", "out").stdout
+    assert passed_over.returncode == 2 and "not checked" in passed_over.stdout
+    assert "not checked" in command("verify", "out", status=2).stdout
     raised = json.loads(cell.certificate.to_json()) | {"ratio": "9", "ratio_decimal": 9}
     Path("raised.json").write_text(json.dumps(raised))
     assert second_checker("raised.json").returncode == 1
@@ -131,7 +135,98 @@ def test_a_folder_refuses_another_version_of_its_policy():
     pollhunt.search(policy=holding(1), out="out", **QUICK)
     pollhunt.search(policy=holding(1), out="out", **QUICK | {"evaluations": 3000})
     with pytest.raises(pollhunt.FolderError, match="policy"):
-        pollhunt.search(policy=holding(2), out="out", **QUICK)
+        pollhunt.search(policy=holding(2), out="out", **QUICK | {"evaluations": 3000})
+
+
+def files_in(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize("kind", ["search", "tune", "certify"])
+def test_a_folder_refuses_a_policy_once_what_it_reads_has_changed(kind):
+    settings = {"pick": -1}
+
+    def picking(view, alpha=0):
+        return Serve(view.waiting[settings["pick"]]) if view.waiting else Wait()
+
+    run = {
+        "search": partial(pollhunt.search, **QUICK),
+        "tune": partial(pollhunt.tune, vary={"alpha": (0, 1)}, **QUICK),
+        "certify": partial(pollhunt.certify, instance((1, 0, 1), (1, 0, 2))),
+    }[kind]
+    run(policy=picking, out="out")
+    run(policy=picking, out="out")
+    saved, settings["pick"] = files_in("out"), 0
+    with pytest.raises(pollhunt.FolderError, match="has changed"):
+        run(policy=picking, out="out")
+    assert files_in("out") == saved
+
+
+def test_a_change_that_leaves_the_worst_case_as_it_is_refuses_the_folder_too():
+    settings = {"pick": -1}
+
+    def holding(view):
+        start = 100 * view.p_min
+        if not view.waiting or view.now < start:
+            return Wait(start if view.waiting else None)
+        return Serve(view.waiting[settings["pick"]])
+
+    keys = QUICK | {"gamma": 1, "theta": 0, "policy": holding, "out": "out"}
+    (cell,) = pollhunt.search(**keys).cells
+    settings["pick"] = 0
+    assert pollhunt.verify("out", policy=holding).valid and cell.ratio == 101
+    with pytest.raises(pollhunt.FolderError, match="something that it reads"):
+        pollhunt.search(**keys)
+
+
+def test_a_policy_that_remembers_other_instances_is_refused():
+    largest = [0]
+
+    def learning(view):
+        if not view.waiting:
+            return Wait()
+        largest[0] = max(largest[0], *(batch.processing / view.p_min for batch in view.waiting))
+        start = 3 * largest[0] * view.p_min
+        return Serve(view.waiting[0]) if view.now >= start else Wait(until=start)
+
+    for evaluations in (5, 10**9):
+        largest[0] = 0
+        with pytest.raises(pollhunt.PolicyError, match="remember no other instance"):
+            pollhunt.search(policy=learning, **QUICK | {"evaluations": evaluations})
+
+
+def test_a_float_default_is_the_fraction_that_the_certificate_states():
+    def held(view, alpha=0.1):
+        return delayed(view, alpha)
+
+    certificate = pollhunt.certify(instance((1, 0, 3)), held)
+    assert json.loads(certificate.to_json())["definition"]["parameters"] == {"alpha": "1/10"}
+    assert certificate.online_cost == Fraction(43, 10)
+
+
+def test_a_view_can_be_copied():
+    def planning(view):
+        own = copy.deepcopy(view)
+        view.waiting.clear()
+        return fcfs(copy.copy(own))
+
+    assert pollhunt.simulate(instance((1, 0, 5), (2, 1, 3), (1, 4, 2)), planning).cost == 29
+
+
+def test_the_checksum_is_the_same_in_every_python():
+    def checksum(policy):
+        return json.loads(pollhunt.certify(ONE_JOB, policy).to_json())["definition"]["checksum"]
+
+    sums = [checksum(policy) for policy in (newest, Gated, lambda view: fcfs(view))]
+    assert sums == ["2f0e72f0146566da", "1f466c08a2c497d1", "e3b0c44298fc1c14"]
+
+
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="annotations are lazy from 3.14 on")
+def test_an_annotation_may_name_what_is_not_imported():
+    def annotated(view: Unknown):  # noqa: F821
+        return fcfs(view)
+
+    assert pollhunt.simulate(ONE_JOB, annotated).cost == 2
 
 
 def test_an_exception_has_its_traceback_and_an_instance_that_causes_it():
@@ -208,6 +303,11 @@ def test_the_first_files_of_own_code_still_open():
     (cell,) = pollhunt.open_results(folder, policy=newest).cells
     assert cell.limit is None and cell.family.estimate > cell.ratio > 1
     assert pollhunt.verify(folder, policy=newest).not_checked == 0
+    shutil.copytree(folder, "out")
+    with pytest.raises(pollhunt.FolderError, match="no longer reproduces"):
+        pollhunt.search(policy="newest", policies={"newest": fcfs}, out="out", **QUICK)
+    (resumed,) = pollhunt.search(policy=newest, out="out", **QUICK | {"evaluations": 3000}).cells
+    assert resumed.evaluations == 3000 and resumed.ratio >= cell.ratio
 
 
 def test_a_policy_that_scans_a_long_queue_gets_its_family_for_little_work():

@@ -144,7 +144,10 @@ def own_code(_: Server | None = None) -> None:
 
 
 def subject(file: dict[str, Any]) -> str:
-    """Names the policies that the file itself defines, and any rival."""
+    """Names the policies that the file itself defines, any rival, and a fixed seed."""
     policy = f" for the formula policy {file['policy']!a}" if "definition" in file else ""
     kind = "formula policy" if "rival_definition" in file else "policy"
-    return policy + (f" against the {kind} {file['rival']!a}" if "rival" in file else "")
+    rival = f" against the {kind} {file['rival']!a}" if "rival" in file else ""
+    is_drawn = re.search(r"routing\s*=\s*random", f"{file['policy']} {file.get('rival')}")
+    seed = " (random routing is the deterministic policy of one seed)" if is_drawn else ""
+    return policy + rival + seed

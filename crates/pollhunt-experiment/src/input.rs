@@ -4,6 +4,7 @@ use anyhow::{Context, Result, bail, ensure};
 use pollhunt_family::Family;
 use pollhunt_logs::internal::{Unit, foreign_format, read_csv_and_unit, with_plain_spaces};
 use pollhunt_logs::{Format, Log, Options};
+use pollhunt_sim::internal::unknown;
 use pollhunt_sim::{Certificate, Instance, NamedFormulas};
 
 use crate::verify::JsonKind;
@@ -63,14 +64,16 @@ impl From<Input> for InputOrFamily {
 }
 
 impl InputOrFamily {
-    /// Reads `text`, which messages call `name`. The ending of that is a hint of its format.
+    /// Reads `text`, which messages call `name`. The ending of that is a hint of its format. A
+    /// family may name a policy that is among `known`.
     pub fn parse(
         name: &str,
         text: &str,
         options: &Options,
+        known: &NamedFormulas,
         observer: &dyn Observer,
     ) -> Result<Self> {
-        parse(name, text, options, observer).with_context(|| name.to_owned())
+        parse(name, text, options, known, observer).with_context(|| name.to_owned())
     }
 
     /// Fails for a family.
@@ -102,6 +105,7 @@ fn parse(
     name: &str,
     text: &str,
     options: &Options,
+    known: &NamedFormulas,
     observer: &dyn Observer,
 ) -> Result<InputOrFamily> {
     ensure!(!text.trim_start().is_empty(), "the file is empty");
@@ -110,7 +114,7 @@ fn parse(
             // The spaces are changed only where they stop it from being JSON.
             let is_pasted = !text.is_ascii() && JsonKind::of(text).is_err();
             let plain = is_pasted.then(|| with_plain_spaces(text));
-            let input = parse_json(plain.as_deref().unwrap_or(text), options);
+            let input = parse_json(plain.as_deref().unwrap_or(text), options, known);
             return input.map_err(|error| foreign_format(text).map_or(error, Into::into));
         }
         Format::Csv => read_csv_and_unit(text, options)?,
@@ -121,7 +125,7 @@ fn parse(
     Ok(Input::Log(log, unit).into())
 }
 
-fn parse_json(text: &str, options: &Options) -> Result<InputOrFamily> {
+fn parse_json(text: &str, options: &Options, known: &NamedFormulas) -> Result<InputOrFamily> {
     ensure!(
         *options == Options::default(),
         "--setup, --queue-by, --first and the column flags are for CSV and SWF logs, and this is JSON"
@@ -141,7 +145,10 @@ fn parse_json(text: &str, options: &Options) -> Result<InputOrFamily> {
         Ok(JsonKind::Proof) => {
             bail!("this is a proof; the certificates beside it hold its instances")
         }
-        Ok(JsonKind::Family) => return Ok(InputOrFamily::Family(Family::from_json(text)?.into())),
+        Ok(JsonKind::Family) => {
+            return Ok(InputOrFamily::Family(Family::from_json_with(text, known)?.into()));
+        }
+        Ok(JsonKind::Later(kind)) => bail!("kind: {}", unknown("kind", &kind, ["family"])),
         Err(broken) if ["instance", "class"].iter().any(has_key) => return Err(broken.into()),
         _ => return Err(error.into()),
     }

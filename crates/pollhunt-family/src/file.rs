@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use pollhunt_sim::internal::{BaselineFile, Count, deserialize_count, json_text, pretty};
-use pollhunt_sim::{Benchmark, Bound, Class, Error, Formulas, Policy, PolicySpec};
+use pollhunt_sim::internal::{
+    BaselineFile, ByKeys, Count, by_keys, deserialize_count, each_by_keys, json_text, pretty,
+};
+use pollhunt_sim::{Benchmark, Bound, Class, Error, Formulas, NamedFormulas, Policy, PolicySpec};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Deserializer, Serialize};
@@ -48,6 +50,7 @@ pub struct FamilyFile {
     #[serde(skip_serializing_if = "Option::is_none")]
     rival_definition: Option<Formulas>,
     /// The class that every member lies in.
+    #[serde(deserialize_with = "by_keys")]
     class: Class,
     /// The time it takes to change queue.
     setup: Text,
@@ -58,6 +61,7 @@ pub struct FamilyFile {
     #[serde(skip_serializing_if = "Option::is_none")]
     p_max: Option<Text>,
     /// Entries and blocks, in the order that breaks ties between equal releases.
+    #[serde(deserialize_with = "each_by_keys")]
     jobs: Vec<Item>,
     /// The offline schedule. Entries are numbered from 0, and those left over follow in file order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -110,8 +114,13 @@ struct Item {
     #[serde(skip_serializing_if = "Option::is_none")]
     repeat: Option<Text>,
     /// The block's entries.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "block")]
     jobs: Option<Vec<Item>>,
+}
+
+fn block<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Vec<Item>>, D::Error> {
+    let entries = Option::<Vec<ByKeys<Item>>>::deserialize(deserializer)?;
+    Ok(entries.map(|entries| entries.into_iter().map(|ByKeys(entry)| entry).collect()))
 }
 
 /// A step, or steps that are repeated.
@@ -427,6 +436,11 @@ impl Family {
     /// Reads a family and checks its form. [`CheckedFamily`](crate::CheckedFamily) checks what it
     /// states.
     pub fn from_json(text: &str) -> Result<Self, Error> {
+        Self::from_json_with(text, &NamedFormulas::new())
+    }
+
+    /// As [`Self::from_json`]. A policy or rival that the file does not define may be among `known`.
+    pub fn from_json_with(text: &str, known: &NamedFormulas) -> Result<Self, Error> {
         #[derive(Deserialize)]
         #[serde(expecting = "a family")]
         struct Version {
@@ -443,9 +457,12 @@ impl Family {
             return invalid(format!("kind: a family has the kind `{KIND}`"));
         }
         file.class.validate().map_err(|error| error.at("class"))?;
-        let policy = PolicySpec::defined_as(&file.policy, file.definition.take());
+        let named = |text: &str| known.get(PolicySpec::family_in(text)).cloned();
+        let definition = file.definition.take().or_else(|| named(&file.policy));
+        let policy = PolicySpec::defined_as(&file.policy, definition);
         let policy = policy.map_err(|error| error.at("policy"))?;
-        let (rival, rival_definition) = (file.rival.take(), file.rival_definition.take());
+        let rival = file.rival.take();
+        let rival_definition = file.rival_definition.take().or_else(|| named(rival.as_deref()?));
         let baseline =
             BaselineFile { benchmark: file.benchmark, rival, rival_definition }.read()?;
         let rival = baseline.rival().cloned();

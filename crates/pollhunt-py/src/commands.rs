@@ -1,8 +1,9 @@
 //! What Python may ask for. Each request comes as a dict, and is answered in JSON.
 
+use std::cell::{Cell, OnceCell};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 use pollhunt::views::{Table, proof_table, summary_table, tuning_table, verdict_table};
@@ -11,7 +12,8 @@ use pollhunt_experiment::internal::{
     parse_duration,
 };
 use pollhunt_experiment::{Config, Experiment, Merged, Observer, SearchOptions, Vary};
-use pollhunt_sim::{Certificate, Class, PolicySpec, Schedule, Solution, simulate, solve};
+use pollhunt_sim::internal::simulate_watched;
+use pollhunt_sim::{Certificate, Class, Error, PolicySpec, Schedule, Solution, solve};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use serde_json::{Value, json};
@@ -21,6 +23,7 @@ use crate::task::Means;
 
 /// As long as `export` gives a claim of optimality by default.
 const RECHECK_TIME: Duration = Duration::from_secs(10);
+const LISTEN_EVERY: Duration = Duration::from_millis(50);
 
 pub trait Request: Send + Sync {
     fn carry_out(&self, means: &mut Means) -> Result<Value>;
@@ -50,7 +53,7 @@ fn table(table: &Table) -> Value {
 
 impl Means<'_> {
     fn read(&self, source: &Source) -> Result<InputOrFamily> {
-        let mut input = source.read(self.task)?;
+        let mut input = source.read(&self.formulas, self.task)?;
         input.supply(&self.formulas).with_context(|| source.name.clone())?;
         Ok(input)
     }
@@ -75,7 +78,19 @@ impl Request for Simulate {
         let formulas = known_formulas(rival.into_iter().chain(&own), &means.formulas);
         let policy = PolicySpec::parse_with(&self.policy, &formulas)?;
         policy.misleading_name().iter().for_each(|warning| means.task.warning(warning));
-        let Schedule { cost, runs, setups, .. } = simulate(input.instance(), &policy)
+        // It runs on the caller's thread, where Python handles a signal only when it is asked to.
+        let (last, raised) = (Cell::new(Instant::now()), OnceCell::new());
+        let listen = || {
+            if last.get().elapsed() < LISTEN_EVERY {
+                return Ok(());
+            }
+            last.set(Instant::now());
+            Python::attach(|py| py.check_signals())
+                .map_err(|error| Error::Invalid(raised.get_or_init(|| error).to_string()))
+        };
+        let outcome = simulate_watched(input.instance(), &policy, &listen);
+        raised.into_inner().map_or(Ok(()), Err)?;
+        let Schedule { cost, runs, setups, .. } = outcome
             .inspect_err(|_| means.blame(input.instance()))
             .with_context(|| format!("{}: running {policy}", self.source.name))?;
         Ok(json!({"policy": policy.to_string(), "cost": cost, "setups": setups, "runs": runs}))
@@ -185,7 +200,9 @@ impl Request for Prove {
         let mut request = pollhunt_experiment::Prove::new(policy, class, benchmark, self.jobs);
         request.time = self.time.as_deref().map(parse_duration).transpose().context("time")?;
         let proved = means.runner.prove(&request, &self.out)?;
-        Ok(json!({"rows": proved.rows, "table": table(&proof_table(&proved))}))
+        Ok(
+            json!({"rows": proved.rows, "remark": proved.remark, "table": table(&proof_table(&proved))}),
+        )
     }
 }
 
@@ -236,10 +253,8 @@ impl Request for Verify {
             (parse_duration(&self.time).context("time")?, Verification::default());
         for source in &self.sources {
             match &source.path {
-                Some(path) => found.add(runner.verify(path, time)?, path.is_dir()),
-                None => {
-                    found.add(vec![runner.verify_text(&source.name, &source.text, time)], false)
-                }
+                Some(path) => found.add(runner.verify(path, time)?),
+                None => found.add(vec![runner.verify_text(&source.name, &source.text, time)]),
             }
         }
         let faults: Vec<_> = found.faults.iter().map(|(_, message)| message).collect();

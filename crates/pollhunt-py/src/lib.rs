@@ -40,6 +40,12 @@ mod _core {
         policies.chain([Benchmark::Opt, Benchmark::Srpt].map(|name| name.to_string())).collect()
     }
 
+    /// What must be said beside a ratio of the policies with these names.
+    #[pyfunction]
+    fn remark_on(names: Vec<String>) -> Option<String> {
+        pollhunt_sim::internal::remark_on(names)
+    }
+
     /// The keys of a config.
     #[pyfunction]
     fn config_keys() -> Vec<&'static str> {

@@ -84,6 +84,12 @@ pub fn exact(moment: &Moment, (up, down): Tick) -> Rational {
     }
 }
 
+impl Clone for LazyTime {
+    fn clone(&self) -> Self {
+        Self::new(self.moment.clone())
+    }
+}
+
 impl LazyTime {
     pub fn new(moment: Moment) -> Self {
         Self { moment, fraction: OnceLock::new() }

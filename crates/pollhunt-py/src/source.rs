@@ -8,6 +8,7 @@ use anyhow::{Context, Result, bail};
 use pollhunt_experiment::Observer;
 use pollhunt_experiment::internal::{InputOrFamily, read_text};
 use pollhunt_logs::Options;
+use pollhunt_sim::NamedFormulas;
 use pollhunt_sim::internal::unknown;
 use pyo3::prelude::*;
 
@@ -41,9 +42,9 @@ impl Source {
         })
     }
 
-    pub fn read(&self, observer: &dyn Observer) -> Result<InputOrFamily> {
+    pub fn read(&self, known: &NamedFormulas, observer: &dyn Observer) -> Result<InputOrFamily> {
         let options = self.log_options()?;
-        InputOrFamily::parse(&self.name, &self.text(observer)?, &options, observer)
+        InputOrFamily::parse(&self.name, &self.text(observer)?, &options, known, observer)
     }
 
     fn log_options(&self) -> Result<Options> {

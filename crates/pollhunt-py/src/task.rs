@@ -80,10 +80,10 @@ impl Means<'_> {
 
 #[pymethods]
 impl Task {
-    /// With `has_twins`, Python policies are checked for being deterministic.
+    /// With `replays`, Python policies are checked for being deterministic.
     #[new]
-    fn new(has_twins: bool) -> Self {
-        Self { watch: Arc::new(Watch::new(has_twins)), news: Mutex::default() }
+    fn new(replays: bool) -> Self {
+        Self { watch: Arc::new(Watch::new(replays)), news: Mutex::default() }
     }
 
     /// Carries out a request on so many threads, with 0 on all cores, or with `None` on this thread.
@@ -103,13 +103,20 @@ impl Task {
             let runner = runner.with_code(formulas.clone());
             let mut means = Means { task: self, runner, formulas, instance: None };
             let outcome = py.detach(|| {
-                self.on_threads(threads, || Ok(request.carry_out(&mut means)?.to_string()))
+                self.on_threads(threads, || {
+                    let answer = request.carry_out(&mut means)?;
+                    self.watch.replay_all()?;
+                    Ok(answer.to_string())
+                })
             });
             instance = means.instance;
             outcome
         });
         outcome.map_err(|error| {
-            let error = Error::from(error);
+            let error = match error.downcast::<PyErr>() {
+                Ok(raised) => return raised,
+                Err(error) => Error::from(error),
+            };
             let kind = match error {
                 Error::Io(_) => "file",
                 Error::FolderInUse(_) | Error::FolderTaken(_) => "folder",

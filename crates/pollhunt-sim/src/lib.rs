@@ -18,6 +18,7 @@
 // The floors, from the lowest. Each imports only from those before it, which a test checks.
 pub mod limits;
 
+mod by_keys;
 mod error;
 mod heap;
 mod json;
@@ -50,9 +51,10 @@ pub use solver::{Effort, Solution, solve};
 /// What the other pollhunt crates need. Not part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::by_keys::{ByKeys, by_keys, each_by_keys};
     pub use crate::certificate::BaselineFile;
     pub use crate::engine::{
-        Engine, World, online_cost, online_cost_within, simulate_without_runs,
+        Engine, World, online_cost, online_cost_within, simulate_watched, simulate_without_runs,
     };
     pub use crate::error::{excerpt, unknown};
     pub use crate::formula::{
@@ -70,6 +72,6 @@ pub mod internal {
     pub use crate::policy::penalised::Penalised;
     pub use crate::policy::polling::{Order, Polling, Routing, Service, draw_below};
     pub use crate::policy::rulebook::{JobRules, PhaseRules, Plan, Rulebook, Tour, VisitRules};
-    pub use crate::policy::{CATALOGUE, Kind, Rules, SHIPPED, Shipped, visible};
+    pub use crate::policy::{CATALOGUE, Kind, Rules, SHIPPED, Shipped, remark_on, visible};
     pub use crate::solver::Standing;
 }

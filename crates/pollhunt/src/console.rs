@@ -86,3 +86,8 @@ pub fn warning(message: impl Display) {
 pub fn error(message: impl Display) {
     tell("error", 31, message);
 }
+
+/// A paragraph with the `remark` on a result, or nothing.
+pub fn remark(remark: Option<&str>) -> String {
+    remark.map(|remark| wrapped(&format!("{remark}."))).unwrap_or_default()
+}

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use pollhunt_experiment::internal::{Input, InputOrFamily};
 use pollhunt_logs::Decimal;
-use pollhunt_sim::Rational;
+use pollhunt_sim::{NamedFormulas, Rational};
 
 use crate::files;
 use crate::progress::Terminal;
@@ -47,10 +47,11 @@ impl InputArgs {
     }
 
     pub fn read(&self) -> Result<Input> {
-        self.read_or_family()?.into_input(&self.name())
+        self.read_or_family(&NamedFormulas::new())?.into_input(&self.name())
     }
 
-    pub fn read_or_family(&self) -> Result<InputOrFamily> {
+    /// A family may name a policy that is among `known`.
+    pub fn read_or_family(&self, known: &NamedFormulas) -> Result<InputOrFamily> {
         let options = pollhunt_logs::Options {
             setup: self.setup.clone(),
             queue_by: self.queue_by.clone(),
@@ -61,6 +62,6 @@ impl InputArgs {
             decimal: self.decimal,
         };
         let text = files::read_text(&self.file)?;
-        InputOrFamily::parse(&self.name(), &text, &options, &Terminal::default())
+        InputOrFamily::parse(&self.name(), &text, &options, known, &Terminal::default())
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use pollhunt_sim::internal::remark_on;
 use pollhunt_sim::{Baseline, Benchmark, Certificate, Class, NamedFormulas, PolicySpec};
 use pollhunt_theory::{Known, known_bounds_against};
 
@@ -29,7 +30,21 @@ pub(crate) fn stable_hash(text: &str) -> u64 {
     text.bytes().fold(0xCBF2_9CE4_8422_2325, mix)
 }
 
-impl Cell<'_> {
+impl<'a> Cell<'a> {
+    pub(crate) fn of(
+        policy: &'a PolicySpec,
+        class: &Class,
+        benchmark: Benchmark,
+        rival: Option<&'a PolicySpec>,
+    ) -> Self {
+        Self { policy, class: class.clone(), benchmark, rival }
+    }
+
+    /// What must be said beside its ratio, lest that be misread.
+    pub(crate) fn remark(&self) -> Option<String> {
+        remark_on([self.policy].into_iter().chain(self.rival))
+    }
+
     /// The rival if there is one, and else the benchmark.
     pub fn baseline(&self) -> Baseline {
         Baseline::of(self.benchmark, self.rival)

@@ -111,7 +111,7 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
             search.restore(state).with_context(|| folder.path().display().to_string())?;
             spent_before = spent;
         }
-        let (worst, raw) = (books.row(index).map(|row| row.finding), folder.ratio(RAW));
+        let (worst, raw) = (books.row(index).map(|row| row.finding), folder.ratio(RAW)?);
         Ok(Self {
             grid,
             books,

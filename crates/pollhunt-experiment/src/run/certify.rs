@@ -4,19 +4,20 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::time::Duration;
 
-use anyhow::anyhow;
+use anyhow::{anyhow, ensure};
 use pollhunt_family::internal::USUAL_MEMBERS;
 use pollhunt_family::{CheckedFamily, Family, ProofStatus};
 use pollhunt_sim::{
     Baseline, Benchmark, Bound, Certificate, Checked, Class, Effort, Instance, Policy, PolicySpec,
-    Rational,
+    Rational, Run,
 };
 use rayon::prelude::*;
 use serde::Serialize;
 
 use super::runner::Runner;
-use crate::Error;
-use crate::store::{FAMILY, Folder, Manifest};
+use crate::store::answers::{another_question, held_certificate, held_family};
+use crate::store::{FAMILY, Folder, Manifest, check_reproduced};
+use crate::{Cell, Error};
 
 const CERTIFICATE: &str = "certificate.json";
 /// The solver mostly proves the optimum of a member with no more batches at once.
@@ -42,6 +43,8 @@ pub struct Certified {
     pub rival: Option<String>,
     /// The class that the certificate names.
     pub class: Class,
+    /// What must be said beside the ratio, as that random routing has one seed.
+    pub remark: Option<String>,
 }
 
 /// The certificate of one member of a family.
@@ -75,10 +78,9 @@ pub struct CertifiedFamily {
 }
 
 impl Certified {
-    fn write(checked: &Checked, folder: &Folder, name: String) -> anyhow::Result<Self> {
+    fn of(checked: &Checked, question: &Cell, name: String) -> Self {
         let certificate = checked.certificate();
-        folder.write(&name, certificate.to_json())?;
-        Ok(Self {
+        Self {
             ratio: certificate.ratio.clone(),
             ratio_decimal: certificate.ratio.to_f64_down(),
             certificate: name,
@@ -87,7 +89,8 @@ impl Certified {
             optimal: certificate.offline.optimal,
             rival: certificate.rival.as_ref().map(Policy::name),
             class: certificate.class.clone(),
-        })
+            remark: question.remark(),
+        }
     }
 }
 
@@ -107,6 +110,7 @@ fn smallest_class(instance: &Instance) -> Class {
 impl Runner<'_> {
     /// Certifies exactly this instance, in the smallest class that holds it, as `pollhunt certify`
     /// does. The solver has `time` to find the best offline schedule, and ends early on a stop.
+    /// It goes on from any certificate in `out`, which only a better one replaces.
     pub fn certify(
         &self,
         instance: &Instance,
@@ -127,25 +131,41 @@ impl Runner<'_> {
         time: Duration,
         out: impl AsRef<Path>,
     ) -> Result<Certified, Error> {
+        self.certify_from(instance, &[], (policy, baseline), time, out.as_ref())
+    }
+
+    /// The solver starts from the `known` offline schedule, or else from that in `out`.
+    pub(super) fn certify_from(
+        &self,
+        instance: &Instance,
+        known: &[Run],
+        (policy, baseline): (&PolicySpec, &Baseline),
+        time: Duration,
+        out: &Path,
+    ) -> Result<Certified, Error> {
         instance.validate()?;
         policy.check_queues(instance.queues)?;
-        let (class, effort) = (smallest_class(instance), self.effort(time));
-        let certificate = Certificate::against(policy, baseline, class, instance.clone(), &effort)?;
-        let against = match baseline.rival() {
-            Some(rival) => serde_json::json!([rival.canonical(), rival.formulas()]),
-            None => serde_json::json!(certificate.benchmark),
+        let (class, benchmark) =
+            (smallest_class(instance), baseline.benchmark().unwrap_or_default());
+        let question = Cell::of(policy, &class, benchmark, baseline.rival());
+        let held = || {
+            ensure!(!out.join(FAMILY).exists(), another_question(&out.join(FAMILY)));
+            held_certificate(&out.join(CERTIFICATE), &question, |held| held == instance)
         };
-        let subject = (instance, policy.canonical(), policy.formulas(), against);
-        let folder = self.claim_for(
-            out.as_ref(),
-            &serde_json::to_string(&subject).map_err(anyhow::Error::from)?,
-        )?;
-        let checked = Checked::fresh(certificate, policy)?;
-        Ok(Certified::write(&checked, &folder, CERTIFICATE.to_owned())?)
+        let earlier = held()?.map(|held| held.into_certificate().offline.runs);
+        let start = earlier.as_deref().filter(|_| known.is_empty()).unwrap_or(known);
+        let effort = self.effort(time).starting_from(start);
+        let certificate = Certificate::against(policy, baseline, class, instance.clone(), &effort)?;
+        let found = Checked::fresh(certificate, policy)?;
+        let folder = self.claim_for(out, &question)?;
+        // Another run may have ended meanwhile.
+        let kept = folder.keep(CERTIFICATE, found, held()?, self.observer)?;
+        Ok(Certified::of(&kept, &question, CERTIFICATE.to_owned()))
     }
 
     /// Certifies the `members` of a family, or three small ones if that is empty, and proves its
-    /// limit if it can. The solver has `time` for each member. Nothing is written if one fails.
+    /// limit if it can. The solver has `time` for each member. Nothing is written if one fails, and
+    /// nothing in `out` is replaced by a weaker result.
     ///
     /// ```
     /// use pollhunt_experiment::Runner;
@@ -169,10 +189,12 @@ impl Runner<'_> {
         time: Duration,
         out: impl AsRef<Path>,
     ) -> Result<CertifiedFamily, Error> {
+        let out = out.as_ref();
+        let question =
+            Cell::of(&family.policy, &family.class, family.benchmark, family.rival.as_ref());
         let mut chosen = valid_members(family, members)?;
-        let checked = family.clone().with_closed_forms(&chosen)?;
-        self.compare_with_stated(family, &checked);
-        let stated = checked.family();
+        let found = family.clone().with_closed_forms(&chosen)?;
+        let stated = found.family();
         // Members that the proof covers are the more telling, unless they are too large.
         let first = stated.domain.next(1);
         let is_short = stated.member_within(first, MOST_USUAL_BATCHES).is_ok();
@@ -183,15 +205,26 @@ impl Runner<'_> {
         let certificates: Vec<_> = chosen.par_iter().map(certify).collect();
         let certificates = certificates.into_iter().collect::<Result<Vec<_>, _>>()?;
 
-        let folder = self.claim_for(out.as_ref(), &family.identity())?;
-        folder.write(FAMILY, stated.to_json())?;
-        let write = |(&n, certificate): (&u64, &Checked)| {
-            self.compare_with_order(&checked, n, certificate);
-            let certified = Certified::write(certificate, &folder, format!("n-{n}.json"))?;
-            Ok(CertifiedMember { n, certified })
+        let folder = self.claim_for(out, &question)?;
+        if out.join(CERTIFICATE).exists() {
+            return Err(another_question(&out.join(CERTIFICATE)));
+        }
+        let held = held_family(&out.join(FAMILY), family)?;
+        let checked = folder.keep(FAMILY, found, held, self.observer)?;
+        self.compare_with_stated(family, &checked);
+        let keep = |(n, found): (u64, Checked)| {
+            let (name, instance) = (format!("n-{n}.json"), &found.certificate().instance);
+            let held = held_certificate(&out.join(&name), &question, |held| held == instance)?;
+            let kept = folder.keep(&name, found, held, self.observer)?;
+            self.compare_with_order(&checked, n, &kept);
+            Ok(CertifiedMember { n, certified: Certified::of(&kept, &question, name) })
         };
         Ok(CertifiedFamily {
-            members: chosen.iter().zip(&certificates).map(write).collect::<anyhow::Result<_>>()?,
+            members: chosen
+                .into_iter()
+                .zip(certificates)
+                .map(keep)
+                .collect::<anyhow::Result<_>>()?,
             status: checked.status(),
             limit: checked.limit(),
             growth: checked.growth(),
@@ -204,10 +237,9 @@ impl Runner<'_> {
         Effort::default().time(time).stop_on(self.stop.clone())
     }
 
-    /// A folder holds the certificates of one `subject`, so that none is overwritten by another's.
-    fn claim_for(&self, out: &Path, subject: &str) -> anyhow::Result<Folder> {
-        let checksum = format!("that with checksum {:08x}", crc32fast::hash(subject.as_bytes()));
-        Folder::claim(out, &Manifest::new("certify", [("input", checksum)]), self.observer)
+    fn claim_for(&self, out: &Path, question: &Cell) -> anyhow::Result<Folder> {
+        let is_reproduced = || check_reproduced(out, &question.own_code());
+        Folder::claim_if(out, &Manifest::new("certify", []), self.observer, is_reproduced)
     }
 
     fn compare_with_stated(&self, given: &Family, found: &CheckedFamily) {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use pollhunt_family::Family;
-use pollhunt_sim::{Baseline, Benchmark, Certificate, NamedFormulas, PolicySpec};
+use pollhunt_sim::{Baseline, Benchmark, Certificate, Formulas, NamedFormulas, Policy, PolicySpec};
 
 use super::{Certified, CertifiedFamily, Runner};
 use crate::Error;
@@ -53,14 +53,21 @@ impl Certify<'_> {
             certificate.map_or(Benchmark::Opt.into(), Certificate::baseline),
         )?;
         let time = self.time.unwrap_or(INSTANCE_TIME);
-        self.named(runner.certify_against(input.instance(), &policy, &baseline, time, self.out))
+        let known = certificate.map_or(&[][..], |certificate| &certificate.offline.runs);
+        self.named(runner.certify_from(
+            input.instance(),
+            known,
+            (&policy, &baseline),
+            time,
+            self.out,
+        ))
     }
 
     /// Certifies some members of `family`, and proves its limit if it can.
     pub fn family(&self, runner: &Runner, mut family: Family) -> Result<CertifiedFamily> {
         let (policy, baseline) =
             self.subject(runner, Some(family.policy.clone()), family.baseline())?;
-        if self.policy.is_some() || self.benchmark.is_some() || self.rival.is_some() {
+        if !policy.is_same_as(&family.policy) || baseline != family.baseline() {
             family = family.comparing(policy, baseline).with_context(|| self.name.to_owned())?;
         }
         let time = self.time.unwrap_or(MEMBER_TIME);
@@ -76,19 +83,36 @@ impl Certify<'_> {
         let formulas = known_formulas(baseline.rival().into_iter().chain(&own), self.formulas);
         let policy = match (self.policy, own) {
             (Some(text), _) => PolicySpec::parse_with(text, &formulas).context("--policy")?,
-            (None, Some(own)) => own,
+            (None, Some(own)) => self.as_given(runner, own)?,
             (None, None) => bail!("{}: say which policy to run on it, with --policy", self.name),
         };
         let baseline = match (self.rival, self.benchmark) {
             (Some(_), Some(_)) => bail!("with a rival, leave `benchmark` out"),
             (Some(text), _) => PolicySpec::parse_with(text, &formulas).context("--rival")?.into(),
-            (None, benchmark) => benchmark.map_or(baseline, Baseline::from),
+            (None, Some(benchmark)) => benchmark.into(),
+            (None, None) => match baseline.rival() {
+                Some(rival) => self.as_given(runner, rival.clone())?.into(),
+                None => baseline,
+            },
         };
         for each in [&policy].into_iter().chain(baseline.rival()) {
             each.check_is_supplied().with_context(|| self.name.to_owned())?;
             each.misleading_name().iter().for_each(|warning| runner.observer.warning(warning));
         }
         Ok((policy, baseline))
+    }
+
+    /// A policy of the file. A definition that is given wins over the file's own.
+    fn as_given(&self, runner: &Runner, own: PolicySpec) -> Result<PolicySpec> {
+        let given = self.formulas.get(own.family());
+        // Given code is already supplied, and runs with the parameters that the file states.
+        let is_supplied = own.is_own_code() && matches!(given, Some(Formulas::OwnCode(_)));
+        if is_supplied || given.is_none_or(|given| Some(given) == own.formulas().as_ref()) {
+            return Ok(own);
+        }
+        let (name, label) = (self.name, own.label());
+        runner.observer.note(&format!("{name}: {label} is as --policies defines it, not as here"));
+        PolicySpec::parse_with(&own.to_string(), self.formulas).context("--policies")
     }
 
     /// A fault of the folder has its own path, and any other is the input's.

@@ -9,7 +9,7 @@ use rayon::ThreadPoolBuilder;
 use super::bookkeeper::Bookkeeper;
 use super::grid_run::GridRun;
 use super::progress::Stage;
-use crate::store::Rows;
+use crate::store::{CellFolder, FAMILY, Rows, WORST};
 
 impl<'a> GridRun<'a> {
     /// How many cells run at once. A cell with a time budget has all the threads it can use, so
@@ -31,10 +31,12 @@ impl<'a> GridRun<'a> {
             return Ok(rows);
         }
         rows.reopen_unspent();
-        rows.rejected
-            .values()
-            .chain(rows.rejected_families.values())
-            .for_each(|why| observer.warning(&format!("{why}; it will be written anew")));
+        for (name, rejected) in [(WORST, &rows.rejected), (FAMILY, &rows.rejected_families)] {
+            for (index, why) in rejected {
+                let cell = self.experiment.cell(*index);
+                CellFolder::new(self.folder, &cell, observer).set_aside(name, why)?;
+            }
+        }
         let cells = self.shard.cells(self.experiment.cell_count());
         let kind = |index| self.experiment.policy_of(index);
         let stage = Stage::of_kinds(observer, cells.clone().map(kind));

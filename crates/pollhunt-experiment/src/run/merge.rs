@@ -1,6 +1,5 @@
 //! Joins the results of several runs of one experiment.
 
-use std::cmp::Reverse;
 use std::path::Path;
 
 use anyhow::{Context, bail};
@@ -10,6 +9,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::runner::Runner;
+use crate::store::answers::Answer;
 use crate::store::{
     CellFolder, FamilySearch, Folder, GridPage, Manifest, RAW, Row, Rows, START, SUMMARY, Status,
     WORST,
@@ -117,9 +117,7 @@ impl Runner<'_> {
             {
                 match source.read(name, recheck_effort) {
                     Ok(Some(found))
-                        if best.as_ref().is_none_or(|(best, _)| {
-                            found.certificate().ratio > best.certificate().ratio
-                        }) =>
+                        if best.as_ref().is_none_or(|(best, _)| !best.may_replace(&found)) =>
                     {
                         best = Some((found, source))
                     }
@@ -136,8 +134,9 @@ impl Runner<'_> {
             let found = CellFolder::new(folder, cell, self.observer).family_above(&ratio);
             found.map_err(|error| rejected.push(format!("{error:#}"))).ok()?
         });
-        // Of equal limits the first is kept, as of equal ratios.
-        let family = families.min_by_key(|family| Reverse(family.limit()));
+        // Of equally good families the first is kept, as of certificates.
+        let family =
+            families.reduce(|best, next| if best.may_replace(&next) { best } else { next });
         let mut status = Status { ratio, running: false, ..source.status().unwrap_or_default() };
         target.offer(RAW, raw.as_ref().map_or(&worst, |(raw, _)| raw), None)?;
         target.offer(WORST, &worst, None)?;

@@ -8,6 +8,7 @@ use pollhunt_sim::internal::{deserialize_result, pretty};
 use pollhunt_sim::{Certificate, Checked, Effort, Instance, Rational};
 use serde::{Deserialize, Serialize};
 
+use super::answers::set_aside;
 use super::{FAMILY, WORST};
 use crate::{Cell, Observer, files};
 
@@ -101,14 +102,18 @@ impl<'a> CellFolder<'a> {
         self.read(name, |_| Effort::default().work(0))
     }
 
-    /// The ratio of the certificate called `name`, if it is there and holds.
-    pub fn ratio(&self, name: &str) -> Option<Rational> {
-        self.read_quickly(name)
-            .inspect_err(|error| {
-                self.observer.warning(&format!("{error:#}; it will be written anew"))
-            })
-            .ok()?
-            .map(|held| held.into_certificate().ratio)
+    /// The ratio of the certificate called `name`, if it is there. One that fails is set aside.
+    pub fn ratio(&self, name: &str) -> Result<Option<Rational>> {
+        match self.read_quickly(name) {
+            Ok(held) => Ok(held.map(|held| held.into_certificate().ratio)),
+            Err(why) => self.set_aside(name, &format!("{why:#}")).map(|()| None),
+        }
+    }
+
+    /// Moves away the file called `name`, which failed its recheck, and says `why`.
+    pub fn set_aside(&self, name: &str, why: &str) -> Result<()> {
+        self.observer.warning(&format!("{why}; it will be written anew"));
+        set_aside(&self.folder.join(name), self.observer)
     }
 
     /// The cell's family, if it has one whose limit or estimate is above `ratio`, after checking

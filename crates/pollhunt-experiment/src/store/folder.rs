@@ -9,8 +9,9 @@ use anyhow::{Context, Result, bail, ensure};
 use pollhunt_sim::internal::pretty;
 use serde::{Deserialize, Serialize};
 
+use super::own_code::{behaviour, check_reproduced};
 use super::{CONFIG, WORST};
-use crate::{Config, Error, Experiment, Observer, VERSION, files};
+use crate::{Cell, Config, Error, Experiment, Observer, VERSION, files};
 
 const MANIFEST: &str = "run.json";
 const LOCK: &str = ".lock";
@@ -38,12 +39,16 @@ pub struct Manifest {
     pub version: String,
     /// What must stay the same for a command to go on in this folder, beyond its config.
     pub fixed: BTreeMap<String, String>,
+    /// By the name of a cell's folder, the checksum of what the user's own code does there.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    behaviour: BTreeMap<String, String>,
 }
 
 impl Manifest {
     pub fn new(command: &str, fixed: impl IntoIterator<Item = (&'static str, String)>) -> Self {
         let fixed = fixed.into_iter().map(|(key, value)| (key.to_owned(), value)).collect();
-        Self { format: FORMAT, command: command.into(), version: VERSION.into(), fixed }
+        let behaviour = BTreeMap::new();
+        Self { format: FORMAT, command: command.into(), version: VERSION.into(), fixed, behaviour }
     }
 
     pub fn read(folder: &Path) -> Result<Option<Self>> {
@@ -51,8 +56,8 @@ impl Manifest {
         if !path.exists() {
             return Ok(None);
         }
-        let manifest: Self =
-            serde_json::from_str(&files::read_text(&path, &())?).with_context(|| {
+        let mut manifest: Self = serde_json::from_str(&files::read_text(&path, &())?)
+            .with_context(|| {
                 format!("{} is damaged, or was not written by pollhunt", path.display())
             })?;
         let format = manifest.format;
@@ -61,12 +66,26 @@ impl Manifest {
             "{}: format {format} needs a later release of pollhunt",
             path.display()
         );
+        // Its files state the question. The first releases put a checksum of that here too.
+        if manifest.command == "certify" {
+            manifest.fixed.clear();
+        }
         Ok(Some(manifest))
     }
 
     /// Whether the folder holds a config and a folder for each of its cells.
     pub fn has_grid(&self) -> bool {
         matches!(self.command.as_str(), "search" | "merge")
+    }
+
+    fn check_same_behaviour(&self, earlier: &Self) -> Result<()> {
+        let has_changed = |(cell, before): &(_, _)| self.behaviour.get(*cell) != Some(*before);
+        match earlier.behaviour.iter().find(has_changed) {
+            Some((cell, _)) => {
+                bail!("the policy of {cell} has changed, or something that it reads")
+            }
+            None => Ok(()),
+        }
     }
 
     fn check_continues(&self, earlier: &Self) -> Result<()> {
@@ -110,7 +129,14 @@ pub fn keep_old_default(
 /// The operating system drops the lock with the process, so a kill leaves none behind.
 pub struct Folder {
     path: PathBuf,
-    _lock: File,
+    lock: File,
+}
+
+/// A child that was forked meanwhile shares the open file, so closing it would not be enough.
+impl Drop for Folder {
+    fn drop(&mut self) {
+        let _ = self.lock.unlock();
+    }
 }
 
 impl Folder {
@@ -129,7 +155,7 @@ impl Folder {
         let has_grid =
             |path: &Path| Manifest::read(path).ok().flatten().is_some_and(|m| m.has_grid());
         if has_grid(path) || path.join(WORST).exists() && has_grid(&path.join("..")) {
-            return Ok(Self { path: path.to_owned(), _lock: lock(path, observer)? });
+            return Ok(Self { path: path.to_owned(), lock: lock(path, observer)? });
         }
         Self::claim(path, manifest, observer)
     }
@@ -144,9 +170,20 @@ impl Folder {
         observer: &dyn Observer,
     ) -> Result<Self> {
         let config = path.join(CONFIG);
-        let folder = Self::claim_if(path, manifest, observer, || {
-            if config.exists() { may_follow(experiment, &saved_experiment(path)?) } else { Ok(()) }
-        })?;
+        let entry =
+            |cell: Cell| behaviour(&cell, &experiment.options).map(|sum| (cell.folder_name(), sum));
+        let behaviour = experiment.cells().filter_map(entry).collect();
+        let folder =
+            Self::claim_if(path, &Manifest { behaviour, ..manifest.clone() }, observer, || {
+                if config.exists() {
+                    may_follow(experiment, &saved_experiment(path)?)?;
+                }
+                check_reproduced(path, &experiment.formulas)?;
+                let mut own = experiment.cells().filter(|cell| !cell.own_code().is_empty());
+                own.try_for_each(|cell| {
+                    check_reproduced(&path.join(cell.folder_name()), &cell.own_code())
+                })
+            })?;
         folder.write(CONFIG, experiment.to_toml())?;
         Ok(folder)
     }
@@ -159,6 +196,10 @@ impl Folder {
         may_continue: impl FnOnce() -> Result<()>,
     ) -> Result<Self> {
         let shown = path.display();
+        ensure!(
+            !path.starts_with("~") || path.exists(),
+            "{shown} would make a folder called `~`; write out the path of the home folder"
+        );
         files::create_folder(path)?;
         if Manifest::read(path)?.is_none() {
             let is_leftover = |name: &str| {
@@ -178,21 +219,20 @@ impl Folder {
                 )));
             }
         }
-        let lock = lock(path, observer)?;
+        let folder = Self { path: path.to_owned(), lock: lock(path, observer)? };
         let mut manifest = manifest.clone();
         if let Some(earlier) = Manifest::read(path)? {
             // A folder keeps the meaning that it was made with.
             manifest.format = earlier.format;
-            manifest.check_continues(&earlier).and_then(|()| may_continue()).with_context(
-                || {
-                    Error::FolderTaken(format!(
-                        "{shown} holds another experiment, so choose another folder"
-                    ))
-                },
-            )?;
+            let goes_on = manifest.check_continues(&earlier).and_then(|()| may_continue());
+            goes_on.and_then(|()| manifest.check_same_behaviour(&earlier)).with_context(|| {
+                Error::FolderTaken(format!(
+                    "{shown} holds another experiment, so choose another folder"
+                ))
+            })?;
         }
         files::write(&path.join(MANIFEST), pretty(&manifest))?;
-        Ok(Self { path: path.to_owned(), _lock: lock })
+        Ok(folder)
     }
 
     pub fn path(&self) -> &Path {

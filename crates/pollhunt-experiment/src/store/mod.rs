@@ -1,8 +1,10 @@
 //! The results folder and the files in it.
 
+pub mod answers;
 mod cell_folder;
 pub mod checkpoint;
 mod folder;
+mod own_code;
 mod page;
 mod proofs;
 mod rows;
@@ -10,6 +12,7 @@ mod summary;
 
 pub use cell_folder::{CellFolder, FamilySearch, Status, time_now};
 pub use folder::{Folder, Manifest, is_in_use, keep_old_default, saved_experiment};
+pub use own_code::check_reproduced;
 pub use page::{GridPage, Reported, write_loose};
 pub use rows::{Row, Rows};
 pub use summary::{CellSummary, Summary};

@@ -223,6 +223,7 @@ impl<'a> Rows<'a> {
             limit: row.family.as_ref().and_then(|family| family.limit()),
             growth: row.family.as_ref().and_then(|family| family.growth()),
             status: row.family.as_ref().map(|family| family.status()).unwrap_or_default(),
+            remark: cell.remark(),
             conclusion: None,
             advice: None,
         };

@@ -5,7 +5,7 @@ use pollhunt_sim::{Benchmark, Bound, Rational};
 use serde::Serialize;
 
 /// The fields that `summary.csv` has.
-pub(super) const COLUMNS: [&str; 23] = [
+pub(super) const COLUMNS: [&str; 24] = [
     "policy",
     "queues",
     "gamma",
@@ -29,6 +29,7 @@ pub(super) const COLUMNS: [&str; 23] = [
     "limit_decimal",
     "growth",
     "rival",
+    "remark",
 ];
 
 /// A cell with its bounds as decimals too, or `inf`, which JSON has no number for.
@@ -133,6 +134,8 @@ pub struct CellSummary {
     pub status: ProofStatus,
     /// Whether `ratio` equals `known_upper`, so that nothing can be higher.
     pub needs_no_family: bool,
+    /// What must be said beside the ratio, as that random routing has one seed.
+    pub remark: Option<String>,
     /// What it means that there is no family, in words.
     #[serde(skip)]
     pub conclusion: Option<&'static str>,

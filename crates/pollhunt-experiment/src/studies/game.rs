@@ -13,6 +13,7 @@ use pollhunt_sim::{Benchmark, Class, Rational};
 use serde::{Deserialize, Serialize};
 
 use crate::run::{Stage, Tracker};
+use crate::store::answers::set_aside;
 use crate::store::checkpoint::{self, Body};
 use crate::store::{Folder, Manifest, STRATEGY};
 use crate::{Error, Runner, files};
@@ -99,9 +100,8 @@ impl Runner<'_> {
             held.class == game.class && held.benchmark == game.benchmark && held.verify().is_ok()
         };
         let held = held.filter(fits);
-        if held.is_none() && path.exists() {
-            self.observer
-                .warning(&format!("{} does not hold; it will be written anew", path.display()));
+        if held.is_none() {
+            set_aside(path, self.observer)?;
         }
         // The progress counts only together with the strategy that it led to.
         let saved = checkpoint::load(folder, self.observer)?.filter(|_| held.is_some());

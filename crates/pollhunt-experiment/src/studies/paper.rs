@@ -5,13 +5,14 @@ use std::path::Path;
 use anyhow::Result;
 use pollhunt_report::{Plot, Series, Style};
 use pollhunt_search::{Options, Search};
-use pollhunt_sim::{Benchmark, Certificate, Class, PolicySpec, Rational};
+use pollhunt_sim::{Benchmark, Certificate, Checked, Class, PolicySpec, Rational};
 use pollhunt_theory::{Claim, reproduce};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::store::answers::held_certificate;
 use crate::store::{Folder, Manifest};
-use crate::{Error, Runner, csv};
+use crate::{Cell, Error, Observer, Runner, csv};
 
 /// The length of each search that tries to refute an upper bound.
 const ATTACK_EVALUATIONS: u64 = 400_000;
@@ -55,7 +56,7 @@ impl Runner<'_> {
     pub fn paper(&self, out: impl AsRef<Path>) -> Result<Reproduction, Error> {
         let folder = Folder::claim(out.as_ref(), &Manifest::new("paper", []), self.observer)?;
         let claims = reproduce(&attack)?;
-        claims.par_iter().try_for_each(|claim| write(&folder, claim))?;
+        claims.par_iter().try_for_each(|claim| write(&folder, claim, self.observer))?;
         let claims: Vec<_> = claims.into_iter().map(checked).collect();
         folder.write("claims.csv", csv::of_records(&COLUMNS, &claims)?)?;
         Ok(Reproduction { claims })
@@ -74,9 +75,13 @@ fn attack(
     Ok(search.outcome()?.worst)
 }
 
-fn write(folder: &Folder, claim: &Claim) -> Result<()> {
+fn write(folder: &Folder, claim: &Claim, observer: &dyn Observer) -> Result<()> {
     for (stem, certificate) in &claim.certificates {
-        folder.write(format!("{}/{stem}.json", claim.slug), certificate.to_json())?;
+        // Another release's search may have left a worse instance.
+        let (name, policy) = (format!("{}/{stem}.json", claim.slug), certificate.policy_spec()?);
+        let question = Cell::of(&policy, &certificate.class, certificate.benchmark, None);
+        let held = held_certificate(&folder.path().join(&name), &question, |_| true)?;
+        folder.keep(&name, Checked::fresh(certificate.clone(), &policy)?, held, observer)?;
     }
     if claim.curves.is_empty() {
         return Ok(());

@@ -5,16 +5,16 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use pollhunt_proof::{Problem, Proof, Watcher, prove};
+use pollhunt_proof::{MOST_JOBS, Problem, Proof, Watcher, prove};
 use pollhunt_search::{Options, Search};
-use pollhunt_sim::{
-    Batch, Benchmark, Bound, Certificate, Checked, Class, Instance, PolicySpec, Rational,
-};
+use pollhunt_sim::internal::remark_on;
+use pollhunt_sim::{Batch, Benchmark, Bound, Checked, Class, Instance, PolicySpec, Rational};
 use serde::Serialize;
 
 use crate::run::{Stage, Tracker};
+use crate::store::answers::{another_question, held_certificate};
 use crate::store::{Folder, Manifest, PROOF};
-use crate::{Error, Runner, files};
+use crate::{Cell, Error, Runner, files};
 
 /// A policy that is out of reach nearly always shows it with two jobs, in far less time.
 const TRIAL_TIME: Duration = Duration::from_millis(300);
@@ -23,6 +23,8 @@ const FEWEST_JOBS_TO_SEARCH: usize = 6;
 const EVALUATIONS: u64 = 200_000;
 /// Once the time is up, a row still gets a moment of search for its lower bound.
 const LATE_EVALUATIONS: u64 = 20_000;
+/// An evaluation may take time for every queue, and a few jobs can use only a few of them.
+const MOST_SEARCHED_QUEUES: usize = 2 * MOST_JOBS;
 
 /// A request for the supremum of a policy's ratio over the instances with 1, 2, … jobs.
 #[derive(Debug, Clone)]
@@ -55,6 +57,8 @@ pub struct Proved {
     pub rows: Vec<ProvedRow>,
     /// The proof's path within the results folder, if any row is proved.
     pub proof: Option<String>,
+    /// What must be said beside the ratios, as that random routing has one seed.
+    pub remark: Option<String>,
 }
 
 /// The worst case among the instances with one number of jobs.
@@ -130,11 +134,14 @@ impl Runner<'_> {
         let manifest = Manifest::new("prove", []);
         let folder = Folder::claim_or_share(out.as_ref(), &manifest, self.observer)?;
         let mut proof = self.proof_in(&folder, problem)?;
+        // A run that proved nothing has left only its certificates to tell its question by.
+        (1..=MOST_JOBS).try_for_each(|jobs| held_in(&folder, &proof.problem, jobs).map(drop))?;
         let mut rows = Vec::new();
         while rows.len() < jobs {
             rows.push(self.next_row(&mut proof, &rows, &folder, &watch)?);
         }
-        Ok(Proved { rows, proof: (!proof.rows.is_empty()).then(|| PROOF.into()) })
+        let remark = remark_on([&proof.problem.policy]);
+        Ok(Proved { rows, proof: (!proof.rows.is_empty()).then(|| PROOF.into()), remark })
     }
 
     fn proof_in(&self, folder: &Folder, problem: Problem) -> Result<Proof> {
@@ -147,12 +154,7 @@ impl Runner<'_> {
             Proof::from_json(&files::read_text(&path, self.observer)?).with_context(|| {
                 format!("{shown} is damaged, so remove it or choose another folder")
             })?;
-        ensure!(
-            proof.problem.is_same_as(&problem),
-            Error::FolderTaken(format!(
-                "{shown} is about another policy, class or benchmark, so choose another folder"
-            ))
-        );
+        ensure!(proof.problem.is_same_as(&problem), another_question(&path));
         proof.verify_what_is_written().map_err(|why| {
             anyhow!("{shown} does not hold, so remove it or choose another folder: {why}")
         })?;
@@ -174,7 +176,7 @@ impl Runner<'_> {
         watch: &Watch,
     ) -> Result<ProvedRow> {
         let (jobs, problem) = (earlier.len() + 1, proof.problem.clone());
-        let name = format!("jobs-{jobs}.json");
+        let name = certificate_name(jobs);
         let (checked, regions) = match proof.rows.get(jobs - 1) {
             Some(row) => (row.certificate(&problem)?, 0),
             None => {
@@ -203,10 +205,8 @@ impl Runner<'_> {
             }
         };
         let row = proof.rows.get(jobs - 1);
-        let kept = row.is_none().then(|| held_in(&folder.path().join(&name), &problem, jobs));
-        let found = checked.into_certificate();
-        let certificate = kept.flatten().filter(|kept| kept.ratio > found.ratio).unwrap_or(found);
-        folder.write(&name, certificate.to_json())?;
+        let held = held_in(folder, &problem, jobs)?;
+        let certificate = folder.keep(&name, checked, held, self.observer)?.into_certificate();
         let ratio = row.map_or(Bound::Finite(certificate.ratio), |row| row.ratio.clone());
         Ok(ProvedRow {
             jobs,
@@ -235,20 +235,22 @@ fn expected_regions(earlier: &[ProvedRow]) -> u64 {
 fn searched(problem: &Problem, jobs: usize, evaluations: u64) -> Option<Instance> {
     let mut options = Options::default();
     (options.max_batches, options.max_count) = (jobs, 1);
-    let class = problem.class.clone();
+    let queues = problem.class.queues;
+    let class = Class { queues: queues.min(MOST_SEARCHED_QUEUES), ..problem.class.clone() };
     let mut search = Search::new(&problem.policy, class, problem.benchmark, options).ok()?;
     search.run(evaluations).ok()?;
     let mut instance = search.outcome().ok()?.worst.instance;
     let last = instance.jobs.iter().max_by_key(|job| &job.release)?;
     instance.jobs.resize(jobs, Batch { count: 1, ..last.clone() });
-    Some(instance)
+    Some(Instance { queues, ..instance })
 }
 
-/// The certificate of an earlier attempt that ran out of time, if it holds.
-fn held_in(path: &Path, problem: &Problem, jobs: usize) -> Option<Certificate> {
-    let held = Certificate::from_json(&files::read_text(path, &()).ok()?).ok()?;
-    let fits = held.policy_spec().ok()?.is_same_as(&problem.policy)
-        && (&held.class, held.baseline()) == (&problem.class, problem.benchmark.into())
-        && held.instance.jobs.iter().map(|job| u128::from(job.count)).sum::<u128>() == jobs as u128;
-    Checked::fresh(fits.then_some(held)?, &problem.policy).ok().map(Checked::into_certificate)
+fn certificate_name(jobs: usize) -> String {
+    format!("jobs-{jobs}.json")
+}
+
+fn held_in(folder: &Folder, problem: &Problem, jobs: usize) -> Result<Option<Checked>> {
+    let question = Cell::of(&problem.policy, &problem.class, problem.benchmark, None);
+    let path = folder.path().join(certificate_name(jobs));
+    held_certificate(&path, &question, |instance| instance.job_count() == jobs as u64)
 }

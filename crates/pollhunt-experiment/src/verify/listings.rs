@@ -1,50 +1,96 @@
-//! The files that list results, each of which must have its evidence.
+//! The files that list results, each of which must match its evidence.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use pollhunt_sim::internal::deserialize_result;
+use pollhunt_sim::internal::{deserialize_result, excerpt};
 use pollhunt_sim::{Bound, Rational};
-use serde::Deserialize;
+use serde_json::Value;
 
 use super::FileVerdict;
 use crate::files;
 use crate::store::{GAP_TABLE, SUMMARY, TUNED};
 
+/// The keys that say what a result is about.
+const SUBJECT: [&str; 6] = ["policy", "rival", "queues", "gamma", "theta", "benchmark"];
+/// A spreadsheet that saves a decimal again may round it up by this share.
+const ROUNDING: f64 = 1e-9;
+
+/// The cells of a row, or the values of an object, by their keys.
+type Record = BTreeMap<String, String>;
+
 /// What a listing states, and the file that is to prove it.
 pub struct Listed {
     /// Empty, or as in `line 2: `.
     pub place: String,
-    pub claim: Claim,
     pub evidence: PathBuf,
+    subject: Vec<(&'static str, String)>,
+    is_limit: bool,
+    value: Bound,
+    /// The same as a decimal, for reading.
+    decimal: Option<f64>,
 }
 
-pub enum Claim {
-    Ratio(Rational),
-    Limit(Bound),
-}
-
-impl Claim {
-    /// What is stated and what the file has, if a valid file does not bear the claim out.
-    pub fn fault(&self, verdict: &FileVerdict) -> Option<(String, String)> {
-        match (self, &verdict.ratio, verdict.limit.as_ref().or(verdict.stated_limit.as_ref())) {
-            (Self::Ratio(ratio), Some(proved), _) if proved < ratio => {
-                Some((ratio.to_string(), format!("proves only {proved}")))
+impl Listed {
+    /// What `record` states under `key`, with its evidence under `source`.
+    fn new(record: &Record, [key, source]: [&str; 2], folder: &Path, place: &str) -> Result<Self> {
+        let text =
+            |key: &str| record.get(key).with_context(|| format!("{place}`{key}` is missing"));
+        let value = match text(key)?.parse() {
+            Ok(Bound::Infinite) => Bound::Infinite,
+            _ => {
+                let quoted = serde_json::to_string(text(key)?)?;
+                let value = deserialize_result(&mut serde_json::Deserializer::from_str(&quoted));
+                Bound::Finite(value.with_context(|| format!("{place}{key}"))?)
             }
-            (Self::Limit(stated), _, limit) if limit < Some(stated) => {
-                let has = limit.map_or("has none".into(), |limit| format!("has only {limit}"));
-                Some((format!("the limit {stated}"), has))
-            }
-            _ => None,
-        }
+        };
+        let decimal = record.get(&format!("{key}_decimal")).filter(|text| !text.is_empty());
+        let decimal = decimal.map(|text| text.replace(',', ".").parse()).transpose();
+        let stated = |key| Some((key, record.get(key)?.trim().to_owned()));
+        Ok(Self {
+            place: place.to_owned(),
+            evidence: folder.join(text(source)?),
+            subject: SUBJECT.into_iter().filter_map(stated).collect(),
+            is_limit: key == "limit",
+            value,
+            decimal: decimal.with_context(|| format!("{place}{key}_decimal"))?,
+        })
     }
-}
 
-#[derive(Deserialize)]
-struct Tuned {
-    #[serde(deserialize_with = "deserialize_result")]
-    ratio: Rational,
-    certificate: String,
+    /// What is stated and what the file has, if a file with no fault does not bear it out.
+    pub fn fault(&self, verdict: &FileVerdict) -> Option<(String, String)> {
+        let what = if self.is_limit { "the limit " } else { "" };
+        let stated = format!("{what}{}", self.value);
+        let Some(subject) = &verdict.subject else {
+            return Some((stated, "is no certificate, family or strategy".into()));
+        };
+        let shown = |text: &str| {
+            if text.is_empty() { "none".into() } else { format!("`{}`", excerpt(text)) }
+        };
+        for (key, listed) in &self.subject {
+            if let Some(own) = subject.differs(key, listed) {
+                return Some((
+                    format!("the {key} {}", shown(listed)),
+                    format!("has {}", shown(&own)),
+                ));
+            }
+        }
+        let has = match (self.is_limit, verdict.ratio.as_ref().or(subject.ratio.as_ref())) {
+            (true, _) => verdict.limit.clone().or(subject.limit.clone()),
+            // The members of a family that is not checked have no known ratio.
+            (false, None) if !verdict.valid => return None,
+            (false, ratio) => ratio.cloned().map(Bound::Finite),
+        };
+        let Some(has) = has else { return Some((stated, "has none".into())) };
+        let most = has.finite().map_or(f64::INFINITY, Rational::to_f64) * (1.0 + ROUNDING);
+        let stated = match self.decimal {
+            _ if self.value > has => stated,
+            Some(decimal) if decimal > most || decimal.is_nan() => format!("{what}{decimal}"),
+            _ => return None,
+        };
+        Some((stated, format!("has only {has}")))
+    }
 }
 
 /// What the file at `path` lists. Most files list nothing.
@@ -55,74 +101,65 @@ pub fn listed_in(path: &Path) -> Result<Vec<Listed>> {
         files::read_text(path, &())
     };
     let listed = match path.file_name().and_then(|name| name.to_str()) {
-        Some(SUMMARY) => rows(&text()?, folder, ["policy", "ratio", "certificate"], |_| true),
-        Some(GAP_TABLE) => {
-            rows(&text()?, folder, ["lower_kind", "lower", "lower_source"], |kind| {
-                kind == "certified"
-            })
-        }
+        Some(SUMMARY) => summary(&text()?, folder),
+        Some(GAP_TABLE) => gap(&text()?, folder),
         Some(TUNED) => tuned(&text()?, folder),
         _ => return Ok(Vec::new()),
     };
     listed.with_context(|| path.display().to_string())
 }
 
+fn summary(text: &str, folder: &Path) -> Result<Vec<Listed>> {
+    let mut listed = Vec::new();
+    for (place, row) in rows(text, ["policy", "ratio", "certificate"])? {
+        if row.get("limit").is_some_and(|limit| !limit.is_empty()) {
+            listed.push(Listed::new(&row, ["limit", "family"], folder, &place)?);
+        }
+        listed.push(Listed::new(&row, ["ratio", "certificate"], folder, &place)?);
+    }
+    Ok(listed)
+}
+
+fn gap(text: &str, folder: &Path) -> Result<Vec<Listed>> {
+    let rows = rows(text, ["lower_kind", "lower", "lower_source"])?.into_iter();
+    let listed = |(place, mut row): (String, Record)| {
+        // The bound is for every policy, so no certificate of one proves it.
+        row.insert("policy".into(), String::new());
+        Listed::new(&row, ["lower", "lower_source"], folder, &place)
+    };
+    rows.filter(|(_, row)| row["lower_kind"] == "certified").map(listed).collect()
+}
+
 fn tuned(text: &str, folder: &Path) -> Result<Vec<Listed>> {
     if !text.contains("\"certificate\"") {
         return Ok(Vec::new());
     }
-    let Tuned { ratio, certificate } = serde_json::from_str(text)?;
-    Ok(vec![Listed {
-        place: String::new(),
-        claim: Claim::Ratio(ratio),
-        evidence: folder.join(certificate),
-    }])
+    let object: BTreeMap<String, Value> = serde_json::from_str(text)?;
+    let plain = |(key, value)| match value {
+        Value::String(text) => (key, text),
+        other => (key, other.to_string()),
+    };
+    let record = object.into_iter().map(plain).collect();
+    Ok(vec![Listed::new(&record, ["ratio", "certificate"], folder, "")?])
 }
 
-/// The rows whose first column `counts`. A table with fewer than two of the columns is not ours.
-fn rows(
-    text: &str,
-    folder: &Path,
-    columns: [&str; 3],
-    counts: fn(&str) -> bool,
-) -> Result<Vec<Listed>> {
+/// Each row with its place. A table with fewer than two of the `columns` is not ours.
+fn rows(text: &str, columns: [&str; 3]) -> Result<Vec<(String, Record)>> {
     // A spreadsheet may have saved it again.
     let first_line = text.lines().next().unwrap_or_default();
     let separator = first_line.bytes().find(|byte| b",;\t".contains(byte)).unwrap_or(b',');
     let mut reader = csv::ReaderBuilder::new().delimiter(separator).from_reader(text.as_bytes());
-    let headings = reader.headers()?;
-    let found = columns.map(|name| headings.iter().position(|heading| heading == name));
-    let [Some(kind), Some(ratio), Some(evidence)] = found else {
-        match found.iter().position(Option::is_none) {
-            Some(missing) if found.iter().flatten().count() == 2 => {
-                bail!("the column `{}` is missing", columns[missing])
-            }
-            _ => return Ok(Vec::new()),
-        }
-    };
-    let families =
-        ["limit", "family"].map(|name| headings.iter().position(|heading| heading == name));
-    let mut listed = Vec::new();
-    for row in reader.records() {
-        let row = row?;
-        if counts(&row[kind]) {
-            let place = format!("line {}: ", row.position().map_or(0, csv::Position::line));
-            let quoted = serde_json::to_string(&row[ratio])?;
-            let ratio = deserialize_result(&mut serde_json::Deserializer::from_str(&quoted));
-            let ratio = ratio.with_context(|| format!("{place}{}", columns[1]))?;
-            if let [Some(limit), Some(family)] =
-                families.map(|column| column.map(|column| &row[column]))
-                && !limit.is_empty()
-            {
-                let claim = Claim::Limit(limit.parse().with_context(|| format!("{place}limit"))?);
-                listed.push(Listed { place: place.clone(), claim, evidence: folder.join(family) });
-            }
-            listed.push(Listed {
-                place,
-                claim: Claim::Ratio(ratio),
-                evidence: folder.join(&row[evidence]),
-            });
-        }
+    let headings = reader.headers()?.clone();
+    let is_missing = |name: &&str| !headings.iter().any(|heading| heading == *name);
+    match columns.into_iter().filter(is_missing).collect::<Vec<_>>()[..] {
+        [] => {}
+        [missing] => bail!("the column `{missing}` is missing"),
+        _ => return Ok(Vec::new()),
     }
-    Ok(listed)
+    let placed = |row: csv::Result<csv::StringRecord>| {
+        let row = row?;
+        let place = format!("line {}: ", row.position().map_or(0, csv::Position::line));
+        Ok((place, row.deserialize(Some(&headings))?))
+    };
+    reader.records().map(placed).collect()
 }

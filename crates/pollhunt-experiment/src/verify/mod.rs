@@ -4,6 +4,7 @@ mod evidence;
 mod json_kind;
 mod listings;
 mod proof;
+mod subject;
 mod verdict;
 mod verification;
 mod walk;
@@ -15,12 +16,14 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use pollhunt_family::{CheckedFamily, Family};
+use pollhunt_sim::internal::remark_on;
 use pollhunt_sim::{Certificate, Checked, Effort, Optimality, Policy, PolicySpec, Unchecked};
 use rayon::prelude::*;
 
 pub use self::evidence::Evidence;
 pub use self::json_kind::JsonKind;
 use self::listings::{Listed, listed_in};
+use self::subject::Subject;
 pub use self::verdict::{FileVerdict, Verdict};
 pub use self::verification::Verification;
 pub use self::walk::Contents;
@@ -31,7 +34,7 @@ impl Runner<'_> {
     /// does. Each claim that an offline schedule is optimal gets at most `time`.
     ///
     /// A `summary.csv`, `gap.csv` or `tuned.json` has a verdict only if it is malformed, names a
-    /// missing file, or states more than that file proves.
+    /// missing file or one about something else, or states more than that file proves.
     pub fn verify(
         &self,
         path: impl AsRef<Path>,
@@ -73,7 +76,7 @@ impl Runner<'_> {
             .iter()
             .filter_map(|(path, verdict)| Some((fs::canonicalize(path).ok()?, verdict)))
             .collect();
-        let fault = |Listed { place, claim, evidence }: &Listed| {
+        let fault = |listed @ Listed { place, evidence, .. }: &Listed| {
             let shown = evidence.display();
             let known = fs::canonicalize(evidence)
                 .ok()
@@ -88,10 +91,10 @@ impl Runner<'_> {
                 None => {
                     Some(format!("{place}{shown} is missing, or is no certificate or strategy"))
                 }
-                Some(verdict) if verdict.valid => claim
+                Some(verdict) if verdict.result <= Verdict::NotChecked => listed
                     .fault(&verdict)
                     .map(|(stated, has)| format!("{place}{stated} is stated, but {shown} {has}")),
-                Some(late) if late.result > Verdict::NotChecked && !json.contains(evidence) => {
+                Some(late) if !json.contains(evidence) => {
                     Some(format!("{place}{shown} does not hold: {}", late.reason))
                 }
                 Some(_) => None,
@@ -115,7 +118,8 @@ impl Runner<'_> {
 
     fn judge(&self, name: &str, evidence: Result<Evidence>, time: Duration) -> FileVerdict {
         let supplied = |evidence: Evidence| evidence.supplied(&self.code).context(name.to_owned());
-        match evidence.and_then(supplied) {
+        let subject = evidence.as_ref().ok().and_then(Subject::of);
+        let verdict = match evidence.and_then(supplied) {
             Err(error) => FileVerdict::new(name, Verdict::Unreadable, error),
             Ok(Evidence::Unknown(why)) => FileVerdict::new(name, Verdict::NotChecked, why),
             Ok(Evidence::Certificate(certificate)) => {
@@ -133,7 +137,8 @@ impl Runner<'_> {
                     }
                 }
             },
-        }
+        };
+        FileVerdict { subject, ..verdict }
     }
 
     fn warn_of(&self, name: &str, policies: [Option<&PolicySpec>; 2]) {
@@ -158,7 +163,7 @@ impl Runner<'_> {
         FileVerdict {
             ratio: checked.best_member().map(|(_, ratio)| ratio.clone()),
             limit: checked.limit(),
-            stated_limit: checked.family().stated_limit().cloned(),
+            remark: remark_on([policy].into_iter().chain(rival)),
             status: Some(checked.status()),
             rival: rival.as_ref().map(PolicySpec::label),
             formula: policy.formulas().map(|_| policy.label()),
@@ -195,6 +200,11 @@ impl Runner<'_> {
             ratio: Some(certificate.ratio.clone()),
             formula: certificate.formulas().map(|_| certificate.policy_label()),
             rival: certificate.rival.as_ref().map(PolicySpec::label),
+            remark: remark_on(
+                [certificate.policy.clone()]
+                    .into_iter()
+                    .chain(certificate.rival.as_ref().map(Policy::name)),
+            ),
             optimality: Some(checked.optimality()),
             ..FileVerdict::new(name, Verdict::Valid, reason)
         }

@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 
 use pollhunt_proof::{Failure, Proof, Watcher};
+use pollhunt_sim::internal::remark_on;
 use pollhunt_sim::{Bound, Policy};
 
 use super::{FileVerdict, Verdict};
@@ -44,6 +45,7 @@ impl Runner<'_> {
                     format!("a proof: the worst case for up to {jobs} job{plural} is {highest}");
                 FileVerdict {
                     ratio: highest.finite().cloned(),
+                    remark: remark_on([policy]),
                     formula: policy.formulas().map(|_| policy.label()),
                     ..FileVerdict::new(name, Verdict::Valid, reason)
                 }

@@ -6,6 +6,8 @@ use pollhunt_family::ProofStatus;
 use pollhunt_sim::{Bound, Optimality, Rational};
 use serde::{Serialize, Serializer};
 
+use super::subject::Subject;
+
 /// How a file fared, from best to worst.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -55,15 +57,17 @@ pub struct FileVerdict {
     /// What else is proved of a valid family, or why nothing is.
     #[serde(flatten)]
     pub status: Option<ProofStatus>,
-    /// The limit that its file states, which a listing may repeat.
+    /// What a listing may repeat of it.
     #[serde(skip)]
-    pub(super) stated_limit: Option<Bound>,
+    pub(super) subject: Option<Subject>,
     /// How it fared.
     pub result: Verdict,
     /// The policy of a valid certificate as it is safe to show, if the file itself defines it.
     pub formula: Option<String>,
     /// The rival of a valid certificate or family, as it is safe to show.
     pub rival: Option<String>,
+    /// What must be said beside its ratio, as that random routing has one seed.
+    pub remark: Option<String>,
     /// What is known of a valid certificate's offline cost.
     #[serde(serialize_with = "optimality_in_words")]
     pub optimality: Option<Optimality>,
@@ -78,10 +82,11 @@ impl FileVerdict {
             ratio: None,
             limit: None,
             status: None,
-            stated_limit: None,
+            subject: None,
             result,
             formula: None,
             rival: None,
+            remark: None,
             optimality: None,
         }
     }

@@ -11,7 +11,8 @@ pub struct Verification {
     pub valid: bool,
     /// Every verdict.
     pub files: Vec<FileVerdict>,
-    /// How many are [`Verdict::NotChecked`]. That is a fault only in a file named on its own.
+    /// How many are [`Verdict::NotChecked`]. That is a fault only in a file named on its own, or in
+    /// a folder with no other.
     pub not_checked: usize,
     /// Each fault, in words.
     #[serde(skip)]
@@ -26,12 +27,13 @@ impl Default for Verification {
 
 impl Verification {
     /// Adds the verdict of a file, or those of a folder.
-    pub fn add(&mut self, verdicts: Vec<FileVerdict>, is_folder: bool) {
+    pub fn add(&mut self, verdicts: Vec<FileVerdict>) {
+        let has_checked = verdicts.iter().any(|verdict| verdict.result != Verdict::NotChecked);
         for FileVerdict { path, result, reason, .. } in &verdicts {
             self.not_checked += usize::from(*result == Verdict::NotChecked);
             let message = match result {
                 Verdict::Valid => continue,
-                Verdict::NotChecked if is_folder => continue,
+                Verdict::NotChecked if has_checked => continue,
                 Verdict::NotChecked => format!("{path}: not checked: {reason}"),
                 Verdict::Invalid => format!("{path}: {reason}"),
                 Verdict::Unreadable => reason.clone(),

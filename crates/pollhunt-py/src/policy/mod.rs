@@ -3,6 +3,7 @@
 mod actions;
 mod player;
 mod program;
+mod replay;
 mod view;
 
 pub use actions::{Serve, Setup, Wait};

@@ -8,18 +8,16 @@ use pyo3::prelude::*;
 use pyo3::types::PyList;
 
 use super::actions::{Serve, Setup, Wait};
-use super::program::{Fault, Program};
+use super::program::{Fault, Starter, Watch};
 use super::view::{Arrival, Batch, Told, View};
 use crate::numbers::{LazyTime, exact};
 
 pub struct PythonPlayer<'a, 'py> {
-    program: &'a Program,
+    starter: &'a Starter,
+    watch: &'a Watch,
     py: Python<'py>,
     told: Arc<Told>,
     decide: Option<Bound<'py, PyAny>>,
-    /// A second copy of the policy, which is asked the same and must answer the same.
-    twin: Option<Bound<'py, PyAny>>,
-    has_twin: bool,
     arrivals: Vec<Arc<Arrival>>,
     /// In order of id.
     waiting: Vec<Bound<'py, Batch>>,
@@ -37,18 +35,17 @@ fn shown(value: &Bound<PyAny>) -> String {
 
 impl<'a, 'py> PythonPlayer<'a, 'py> {
     pub fn new(
-        program: &'a Program,
+        starter: &'a Starter,
+        watch: &'a Watch,
         py: Python<'py>,
         setting: &Setting<Moment>,
-        has_twin: bool,
     ) -> Self {
         Self {
-            program,
+            starter,
+            watch,
             py,
             told: Arc::new(Told::of(setting)),
             decide: None,
-            twin: None,
-            has_twin,
             arrivals: Vec::new(),
             waiting: Vec::new(),
             serving: 0,
@@ -68,13 +65,24 @@ impl<'a, 'py> PythonPlayer<'a, 'py> {
         }
     }
 
+    /// The failure of a policy whose last answer is not the one that it gave here before.
+    pub fn contradicted(&mut self) -> Error {
+        let what = format!(
+            "answered {}, and something else when it was shown the same instance before. A policy \
+             must be deterministic, and remember no other instance: to keep state or a seeded \
+             generator, write it as a class, and pass the class itself",
+            self.answer.as_ref().map(shown).unwrap_or_default()
+        );
+        self.fail(&what, None, true)
+    }
+
     fn fail(&mut self, what: &str, exception: Option<PyErr>, is_fatal: bool) -> Error {
         self.has_failed = true;
-        let (name, now) = (&self.program.name, exact(&self.now, self.told.tick));
+        let (name, now) = (&self.starter.name, exact(&self.now, self.told.tick));
         let message = format!("at time {}, `{name}` {what}", excerpt(&now.to_string()));
         let exception = exception.map(|error| error.into_value(self.py));
         let fault = Fault { message: message.clone(), exception, seen: self.seen(), is_fatal };
-        self.program.watch.record(self.py, fault);
+        self.watch.record(self.py, fault);
         Error::Policy(message)
     }
 
@@ -109,10 +117,10 @@ impl<'a, 'py> PythonPlayer<'a, 'py> {
         Ok(())
     }
 
-    fn ask(&mut self, at: Option<usize>, is_twin: bool) -> PyResult<Bound<'py, PyAny>> {
-        let decide = match if is_twin { &mut self.twin } else { &mut self.decide } {
+    fn ask(&mut self, at: Option<usize>) -> PyResult<Bound<'py, PyAny>> {
+        let decide = match &mut self.decide {
             Some(decide) => decide,
-            unmade => unmade.insert(self.program.start.bind(self.py).call0()?),
+            unmade => unmade.insert(self.starter.start.bind(self.py).call0()?),
         };
         let waiting = PyList::new(self.py, &self.waiting)?.unbind();
         let now = LazyTime::new(self.now.clone());
@@ -160,24 +168,12 @@ impl Player for PythonPlayer<'_, '_> {
 
     fn decide(&mut self, now: Moment, at: Option<usize>, served: u64) -> Result<Answer, Error> {
         self.now = now;
-        self.program.watch.check_may_go_on().inspect_err(|_| self.has_failed = true)?;
+        self.watch.check_may_go_on().inspect_err(|_| self.has_failed = true)?;
         if served > 0 {
             self.take_off(served).map_err(|error| self.raised(error))?;
         }
-        let given = self.ask(at, false).map_err(|error| self.raised(error))?;
+        let given = self.ask(at).map_err(|error| self.raised(error))?;
         let answer = self.read(&given)?;
-        if self.has_twin {
-            let again = self.ask(at, true).map_err(|error| self.raised(error))?;
-            if self.read(&again)? != answer {
-                let what = format!(
-                    "answered {} and then {} to the same input. A policy must be deterministic: \
-                     to keep state or a seeded generator, write it as a class, and pass the class itself",
-                    shown(&given),
-                    shown(&again)
-                );
-                return Err(self.fail(&what, None, true));
-            }
-        }
         if let Answer::Serve { batch, .. } = answer {
             self.serving = batch;
         }

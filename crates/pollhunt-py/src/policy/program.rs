@@ -11,10 +11,13 @@ use pyo3::exceptions::{PyBaseException, PyException};
 use pyo3::prelude::*;
 
 use super::player::PythonPlayer;
+use super::replay::{Recorder, Recording};
 
-/// A twin checks the first simulations of a policy, and then one in so many.
-const TWINNED_AT_FIRST: u64 = 200;
-const TWINNED_LATER: u64 = 64;
+/// The first simulations of a policy are replayed at once, and then one in so many.
+const REPLAYED_AT_FIRST: u64 = 200;
+const REPLAYED_LATER: u64 = 64;
+/// So many of the first are also replayed later on, and when the call ends.
+const KEPT: usize = 100;
 
 /// The failure that a search reports is followed by its tries at a smaller instance.
 const FAULTS_KEPT: usize = 256;
@@ -36,14 +39,40 @@ pub struct Watch {
     pub stop: Arc<AtomicBool>,
     /// Once this is set, no policy is asked again.
     pub is_over: AtomicBool,
-    pub has_twins: bool,
+    replays: bool,
+    /// By the policy's name, its first simulations in this call.
+    early: Mutex<BTreeMap<String, Vec<Arc<Recording>>>>,
     /// The latest, oldest first.
     faults: Mutex<VecDeque<Fault>>,
 }
 
 impl Watch {
-    pub fn new(has_twins: bool) -> Self {
-        Self { has_twins, ..Self::default() }
+    pub fn new(replays: bool) -> Self {
+        Self { replays, ..Self::default() }
+    }
+
+    fn early(&self) -> MutexGuard<'_, BTreeMap<String, Vec<Arc<Recording>>>> {
+        self.early.lock().expect("no holder panics")
+    }
+
+    /// Keeps `recording` if it is among its policy's first. Otherwise it replays one of those, by
+    /// `turn`, so that a long run fails soon after the policy has changed.
+    fn keep_or_replay(&self, py: Python, recording: Recording, turn: u64) -> Result<(), Error> {
+        let due = match self.early().entry(recording.starter.name.clone()).or_default() {
+            early if early.len() < KEPT => {
+                early.push(Arc::new(recording.shortened()));
+                return Ok(());
+            }
+            early => early[turn as usize % KEPT].clone(),
+        };
+        due.replay(py, self)
+    }
+
+    /// Fails unless every policy still answers as it did at first.
+    pub fn replay_all(&self) -> Result<(), Error> {
+        let early = std::mem::take(&mut *self.early());
+        let mut due = early.values().flatten().filter(|_| !self.is_over.load(Relaxed));
+        due.try_for_each(|recording| attached(|py| recording.replay(py, self)))
     }
 
     pub fn record(&self, py: Python, mut fault: Fault) {
@@ -87,13 +116,18 @@ impl Watch {
     }
 }
 
+/// What makes a policy afresh.
+pub struct Starter {
+    pub name: String,
+    /// It returns the function that decides on one instance.
+    pub start: Py<PyAny>,
+}
+
 /// A `pollhunt._policies.Program`, with its parameters set.
 pub struct Program {
-    pub(super) name: String,
     source: Py<PyAny>,
-    /// It returns the function that decides on one instance.
-    pub(super) start: Py<PyAny>,
-    pub(super) watch: Arc<Watch>,
+    starter: Arc<Starter>,
+    watch: Arc<Watch>,
     simulations: AtomicU64,
 }
 
@@ -102,7 +136,7 @@ impl RefUnwindSafe for Program {}
 
 impl std::fmt::Debug for Program {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str(&self.name)
+        f.write_str(&self.starter.name)
     }
 }
 
@@ -111,10 +145,10 @@ impl Program {
         let texts: BTreeMap<String, String> = source.getattr("defaults")?.extract()?;
         let parameters = texts.into_iter().map(|(key, text)| Ok((key, text.parse()?)));
         let parameters = parameters.collect::<Result<_, Error>>()?;
+        let name = source.getattr("name")?.extract()?;
         let program = Self {
-            name: source.getattr("name")?.extract()?,
             source: source.clone().unbind(),
-            start: source.py().None(),
+            starter: Arc::new(Starter { name, start: source.py().None() }),
             watch: watch.clone(),
             simulations: AtomicU64::new(0),
         };
@@ -139,10 +173,10 @@ impl Code for Program {
             parameters.iter().map(|(key, value)| (key, value.to_string())).collect();
         attached(|py| {
             let start = self.source.call_method1(py, "starter", (texts,));
+            let start = start.map_err(|error| Error::Invalid(error.value(py).to_string()))?;
             let program: Arc<dyn Code> = Arc::new(Self {
-                name: self.name.clone(),
                 source: self.source.clone_ref(py),
-                start: start.map_err(|error| Error::Invalid(error.value(py).to_string()))?,
+                starter: Arc::new(Starter { name: self.starter.name.clone(), start }),
                 watch: self.watch.clone(),
                 simulations: AtomicU64::new(0),
             });
@@ -156,10 +190,17 @@ impl Code for Program {
         simulation: &mut dyn FnMut(&mut dyn Player) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let number = self.simulations.fetch_add(1, Relaxed);
-        let is_due = number < TWINNED_AT_FIRST || number.is_multiple_of(TWINNED_LATER);
+        let is_due = number < REPLAYED_AT_FIRST || number.is_multiple_of(REPLAYED_LATER);
         attached(|py| {
-            let mut player = PythonPlayer::new(self, py, setting, self.watch.has_twins && is_due);
-            simulation(&mut player).map_err(|error| player.explain(error))
+            let mut player = PythonPlayer::new(&self.starter, &self.watch, py, setting);
+            if !(self.watch.replays && is_due) {
+                return simulation(&mut player).map_err(|error| player.explain(error));
+            }
+            let mut recording = Recording::new(self.starter.clone(), setting);
+            let outcome = simulation(&mut Recorder(&mut player, &mut recording));
+            outcome.map_err(|error| player.explain(error))?;
+            recording.replay(py, &self.watch)?;
+            self.watch.keep_or_replay(py, recording, number / REPLAYED_LATER)
         })
     }
 }

@@ -78,6 +78,14 @@ impl Batch {
         Arc::ptr_eq(&self.arrival, &other.arrival)
     }
 
+    fn __copy__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    fn __deepcopy__(this: Py<Self>, _memo: &Bound<PyAny>) -> Py<Self> {
+        this
+    }
+
     fn __hash__(&self) -> usize {
         self.arrival.id
     }
@@ -135,6 +143,15 @@ impl View {
     #[getter]
     fn queues(&self) -> usize {
         self.told.queues
+    }
+
+    fn __copy__(&self, py: Python) -> Self {
+        let (told, waiting) = (self.told.clone(), self.waiting.clone_ref(py));
+        Self { told, now: self.now.clone(), at: self.at, waiting }
+    }
+
+    fn __deepcopy__(&self, py: Python, _memo: &Bound<PyAny>) -> PyResult<Self> {
+        Ok(Self { waiting: PyList::new(py, self.waiting.bind(py))?.unbind(), ..self.__copy__(py) })
     }
 
     fn __repr__(&self, py: Python) -> PyResult<String> {

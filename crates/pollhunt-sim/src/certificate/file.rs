@@ -7,6 +7,7 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{BaselineFile, Certificate, Offline, Online, by_kind};
+use crate::by_keys::by_keys;
 use crate::formula::Formulas;
 use crate::model::{Benchmark, Class, Instance};
 use crate::number::{Rational, deserialize_result};
@@ -33,12 +34,16 @@ struct File<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     rival_definition: Option<Formulas>,
     /// The class that the instance lies in.
+    #[serde(deserialize_with = "by_keys")]
     class: Cow<'a, Class>,
     /// The input.
+    #[serde(deserialize_with = "by_keys")]
     instance: Cow<'a, Instance>,
     /// What the policy does on it.
+    #[serde(deserialize_with = "by_keys")]
     online: Cow<'a, Online>,
     /// What the benchmark or the rival does on it.
+    #[serde(deserialize_with = "by_keys")]
     offline: Cow<'a, Offline>,
     /// The online cost over the offline cost.
     #[serde(deserialize_with = "deserialize_result")]

@@ -11,6 +11,7 @@ pub use self::verify::{Optimality, Rejection};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::by_keys::each_by_keys;
 use crate::engine::{Policy, simulate};
 use crate::error::Error;
 use crate::formula::{Definition, Formulas, NamedFormulas, OwnCode, VisitDefinition};
@@ -78,6 +79,7 @@ pub struct Online {
     #[serde(deserialize_with = "deserialize_result")]
     pub cost: Rational,
     /// The schedule.
+    #[serde(deserialize_with = "each_by_keys")]
     pub runs: Vec<Run>,
 }
 
@@ -93,7 +95,7 @@ pub struct Offline {
     #[serde(default)]
     pub optimal: bool,
     /// The schedule. Left out against `srpt`, which preempts.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "each_by_keys")]
     pub runs: Vec<Run>,
 }
 

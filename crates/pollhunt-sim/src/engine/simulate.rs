@@ -27,18 +27,34 @@ pub struct Schedule {
 
 /// Runs `policy` on `instance`. The result is exact: ticks are used only where they lose nothing.
 pub fn simulate(instance: &Instance, policy: &impl Policy) -> Result<Schedule, Error> {
-    schedule(instance, policy, Keep::Runs)
+    schedule(instance, policy, Keep::Runs, None)
 }
+
+/// As [`simulate`], but it calls `watch` after each decision, and ends with any error of that.
+pub fn simulate_watched(
+    instance: &Instance,
+    policy: &impl Policy,
+    watch: Watch,
+) -> Result<Schedule, Error> {
+    schedule(instance, policy, Keep::Runs, Some(watch))
+}
+
+type Watch<'a> = &'a dyn Fn() -> Result<(), Error>;
 
 /// As [`simulate`], with `runs` left empty.
 pub fn simulate_without_runs(instance: &Instance, policy: &impl Policy) -> Result<Schedule, Error> {
-    schedule(instance, policy, Keep::Nothing)
+    schedule(instance, policy, Keep::Nothing, None)
 }
 
-fn schedule(instance: &Instance, policy: &impl Policy, keep: Keep) -> Result<Schedule, Error> {
+fn schedule(
+    instance: &Instance,
+    policy: &impl Policy,
+    keep: Keep,
+    watch: Option<Watch>,
+) -> Result<Schedule, Error> {
     instance.validate()?;
     if let Some(ticked) = exact_ticks(instance, policy) {
-        match play(&ticked.setting, &ticked.jobs, policy, keep) {
+        match play(&ticked.setting, &ticked.jobs, policy, keep, watch) {
             Err(Error::Overflow) => {}
             outcome => {
                 let (cost, log) = outcome?;
@@ -46,7 +62,8 @@ fn schedule(instance: &Instance, policy: &impl Policy, keep: Keep) -> Result<Sch
             }
         }
     }
-    simulate_on_fractions(instance, policy, keep)
+    let (cost, log) = play_on_fractions(instance, policy, keep, watch)?;
+    Ok(log.schedule(instance, cost, |time| time))
 }
 
 /// As [`simulate`], but never on ticks. The instance must be valid.
@@ -55,7 +72,7 @@ pub(crate) fn simulate_on_fractions(
     policy: &impl Policy,
     keep: Keep,
 ) -> Result<Schedule, Error> {
-    let (cost, log) = play_on_fractions(instance, policy, keep)?;
+    let (cost, log) = play_on_fractions(instance, policy, keep, None)?;
     Ok(log.schedule(instance, cost, |time| time))
 }
 
@@ -70,7 +87,7 @@ pub fn online_cost_within(
     policy: &impl Policy,
     steps: u64,
 ) -> Result<(Rational, u64), Error> {
-    let room = Room { steps: steps.min(STEP_LIMIT), runs_kept: 0 };
+    let room = Room { steps: steps.min(STEP_LIMIT), runs_kept: 0, watch: None };
     if let Some(ticked) = exact_ticks(instance, policy) {
         match play_within(&ticked.setting, &ticked.jobs, policy, Keep::Nothing, room) {
             Err(Error::Overflow) => {}
@@ -85,7 +102,7 @@ pub fn online_cost_within(
 /// Every setup and run of `policy` on `instance`, in time order.
 pub fn trace(instance: &Instance, policy: &impl Policy) -> Result<Vec<Event>, Error> {
     instance.validate()?;
-    let (_, log) = play_on_fractions(instance, policy, Keep::Setups)?;
+    let (_, log) = play_on_fractions(instance, policy, Keep::Setups, None)?;
     let mut moves = log.moves.into_iter().peekable();
     let mut events = Vec::new();
     for (index, (batch, start, count)) in log.runs.into_iter().enumerate() {
@@ -119,9 +136,10 @@ pub(crate) enum Keep {
 
 /// Past its steps a simulation fails, and past its runs it keeps none.
 #[derive(Clone, Copy)]
-struct Room {
+struct Room<'a> {
     steps: u64,
     runs_kept: usize,
+    watch: Option<Watch<'a>>,
 }
 
 struct Move<T> {
@@ -157,7 +175,7 @@ impl<T> Log<T> {
 }
 
 /// A fixed list of jobs, and the log of what the server did with them.
-struct Replay<T> {
+struct Replay<'a, T> {
     file_index: Vec<usize>,
     arrivals: std::vec::IntoIter<Batch<T>>,
     keep: Keep,
@@ -167,17 +185,19 @@ struct Replay<T> {
     run_count: usize,
     /// The batch and end of the last run, unless a setup has followed it.
     open_run: Option<(usize, T)>,
+    watch: Option<Watch<'a>>,
 }
 
 fn play_on_fractions(
     instance: &Instance,
     policy: &impl Policy,
     keep: Keep,
+    watch: Option<Watch>,
 ) -> Result<(Rational, Log<Rational>), Error> {
     let (setting, jobs) = (instance.setting(), &instance.jobs);
-    let room = Room { steps: STEP_LIMIT, runs_kept: RUNS_KEPT_ON_TRUST + 4 * jobs.len() };
+    let room = Room { steps: STEP_LIMIT, runs_kept: RUNS_KEPT_ON_TRUST + 4 * jobs.len(), watch };
     let first = play_within(&setting, jobs, policy, keep, room)?;
-    if first.1.is_whole { Ok(first) } else { play(&setting, jobs, policy, keep) }
+    if first.1.is_whole { Ok(first) } else { play(&setting, jobs, policy, keep, watch) }
 }
 
 fn play<T: Time + Ord>(
@@ -185,8 +205,15 @@ fn play<T: Time + Ord>(
     jobs: &[Batch<T>],
     policy: &impl Policy,
     keep: Keep,
+    watch: Option<Watch>,
 ) -> Result<(T::Cost, Log<T>), Error> {
-    play_within(setting, jobs, policy, keep, Room { steps: STEP_LIMIT, runs_kept: usize::MAX })
+    play_within(
+        setting,
+        jobs,
+        policy,
+        keep,
+        Room { steps: STEP_LIMIT, runs_kept: usize::MAX, watch },
+    )
 }
 
 fn play_within<T: Time + Ord>(
@@ -194,7 +221,7 @@ fn play_within<T: Time + Ord>(
     jobs: &[Batch<T>],
     policy: &impl Policy,
     keep: Keep,
-    Room { steps, runs_kept: most_kept }: Room,
+    Room { steps, runs_kept: most_kept, watch }: Room,
 ) -> Result<(T::Cost, Log<T>), Error> {
     let file_index = arrival_order(jobs);
     let arrivals: Vec<_> = file_index.iter().map(|index| jobs[*index].clone()).collect();
@@ -208,13 +235,13 @@ fn play_within<T: Time + Ord>(
     };
     let arrivals = arrivals.into_iter();
     let mut replay =
-        Replay { file_index, arrivals, keep, most_kept, log, run_count: 0, open_run: None };
+        Replay { file_index, arrivals, keep, most_kept, log, run_count: 0, open_run: None, watch };
     let mut engine = Engine::new(steps);
     let cost = engine.run(setting, &mut policy.server(), &mut replay)?;
     Ok((cost, Log { steps: engine.steps, ..replay.log }))
 }
 
-impl<T: Time> Replay<T> {
+impl<T: Time> Replay<'_, T> {
     fn log_move(&mut self, start: &T, tour_end: Option<&T>, queue: usize) {
         self.open_run = None;
         if self.keep == Keep::Setups {
@@ -224,7 +251,7 @@ impl<T: Time> Replay<T> {
     }
 }
 
-impl<T: Time> World<T> for Replay<T> {
+impl<T: Time> World<T> for Replay<'_, T> {
     fn next_release(&self) -> Option<&T> {
         self.arrivals.as_slice().first().map(|batch| &batch.release)
     }
@@ -242,7 +269,7 @@ impl<T: Time> World<T> for Replay<T> {
         if is_due && runs_left() > (limits::RUNS - self.run_count) as u64 {
             return Err(too_many_runs());
         }
-        Ok(())
+        self.watch.map_or(Ok(()), |watch| watch())
     }
 
     fn on_setup(&mut self, start: &T, queue: usize) {

@@ -20,7 +20,7 @@ pub struct OwnCode {
     /// The language of the code.
     #[serde(rename = "own_code")]
     pub language: String,
-    /// It changes with the code, so that one results folder never mixes two versions.
+    /// That of the source which made the file. Only a rerun shows whether some code is the policy.
     pub checksum: String,
     /// Named constants with their defaults. A policy's keys override them.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
@@ -42,11 +42,10 @@ impl OwnCode {
     }
 }
 
-/// A definition equals itself as it is read back from a file.
+/// The checksum plays no part, since a policy is known by what it does.
 impl PartialEq for OwnCode {
     fn eq(&self, other: &Self) -> bool {
-        (&self.language, &self.checksum, &self.parameters)
-            == (&other.language, &other.checksum, &other.parameters)
+        (&self.language, &self.parameters) == (&other.language, &other.parameters)
     }
 }
 

@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::Setting;
+use crate::by_keys::ByKeys;
 use crate::error::Error;
 use crate::limits;
 use crate::number::{Count, Rational, deserialize_count};
@@ -83,7 +84,9 @@ fn deserialize_jobs<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Ba
         ) -> Result<Vec<Batch>, A::Error> {
             let mut jobs = Vec::new();
             let place = |index, error| serde::de::Error::custom(format!("jobs[{index}]: {error}"));
-            while let Some(job) = list.next_element().map_err(|error| place(jobs.len(), error))? {
+            while let Some(ByKeys(job)) =
+                list.next_element().map_err(|error| place(jobs.len(), error))?
+            {
                 if jobs.len() == limits::BATCHES {
                     return Err(serde::de::Error::custom(too_many_batches()));
                 }

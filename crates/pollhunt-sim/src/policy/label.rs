@@ -2,7 +2,8 @@
 
 use unicode_security::skeleton;
 
-use super::catalogue::{CATALOGUE, is_reserved};
+use super::catalogue::{CATALOGUE, Kind, is_reserved};
+use super::polling::Routing;
 use super::spec::PolicySpec;
 use crate::formula::Formulas;
 
@@ -46,12 +47,34 @@ fn lookalike(family: &str) -> Option<&'static str> {
     CATALOGUE.iter().map(|entry| entry.name).find(|name| *name != family && outline(name) == seen)
 }
 
+/// The seed of the built-in policy written `text`, if it draws its queues.
+fn seed_of(text: &str) -> Option<u64> {
+    match text.parse::<PolicySpec>().ok()?.kind() {
+        Kind::Polling(polling) if polling.routing == Routing::Random => Some(polling.seed),
+        _ => None,
+    }
+}
+
+/// What must be said beside a ratio of the policies with these names, lest it be misread.
+pub fn remark_on(names: impl IntoIterator<Item = impl ToString>) -> Option<String> {
+    let seeds = names.into_iter().filter_map(|name| seed_of(&name.to_string()));
+    let seeds: Vec<String> = seeds.map(|seed| format!("seed {seed}")).collect();
+    (!seeds.is_empty()).then(|| {
+        format!(
+            "`routing=random` is here the deterministic policy of {}, so the ratio is no bound for \
+             the randomised policy",
+            seeds.join(", and of ")
+        )
+    })
+}
+
 /// How tables and figures name the policy written `text`.
 pub(crate) fn label(text: &str, definition: Option<&Formulas>) -> String {
     let family = PolicySpec::family_in(text);
     let is_built_in = CATALOGUE.iter().any(|entry| entry.name == family);
     if is_reserved(family) || is_built_in && definition.is_none() {
-        return visible(text);
+        let seed = seed_of(text).map(|seed| format!(" (deterministic: seed {seed} only)"));
+        return visible(text) + &seed.unwrap_or_default();
     }
     let is_lookalike = is_built_in || lookalike(family).is_some();
     let shown = escaped(text, |c| is_invisible(c) || (is_lookalike && !c.is_ascii()));
@@ -65,7 +88,7 @@ pub(crate) fn label(text: &str, definition: Option<&Formulas>) -> String {
 impl PolicySpec {
     /// Its name as tables and figures show it. If the name has an invisible character, or looks
     /// like that of a built-in policy, the odd characters are escaped and `(formula)` follows.
-    /// The user's own code is always followed by `(own code)`.
+    /// The user's own code is always followed by `(own code)`, and random routing by its seed.
     pub fn label(&self) -> String {
         label(&self.to_string(), self.definition())
     }

@@ -38,7 +38,7 @@ mod waits;
 
 pub use catalogue::{CATALOGUE, Kind};
 pub(crate) use label::label;
-pub use label::visible;
+pub use label::{remark_on, visible};
 pub use shipped::{SHIPPED, Shipped};
 pub use spec::PolicySpec;
 pub use visit::Rules;

@@ -87,7 +87,9 @@ impl PolicySpec {
         &self.family
     }
 
-    pub(crate) fn family_in(text: &str) -> &str {
+    /// The name in `text` without its keys.
+    #[doc(hidden)]
+    pub fn family_in(text: &str) -> &str {
         text.split(':').next().unwrap_or_default().trim()
     }
 

@@ -3,8 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const FLOORS: [&str; 11] = [
+const FLOORS: [&str; 12] = [
     "limits",
+    "by_keys",
     "error",
     "heap",
     "json",
@@ -35,7 +36,7 @@ fn no_floor_imports_from_one_above_it() {
         let text = fs::read_to_string(&path).unwrap();
         for line in text.lines().filter(|line| !line.trim_start().starts_with("//")) {
             for rest in line.split("crate::").skip(1) {
-                let name = rest.split(|c: char| !c.is_alphanumeric()).next().unwrap();
+                let name = rest.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap();
                 assert!(floor(name).is_some_and(|other| other <= own), "{path:?}: {line}");
                 imports += 1;
             }

@@ -9,12 +9,12 @@ use pollhunt_experiment::{Certified, CertifiedFamily, Runner};
 use pollhunt_sim::Benchmark;
 
 use super::Format;
-use crate::Exit;
 use crate::files::read_config;
 use crate::input::InputArgs;
 use crate::progress::Terminal;
 use crate::signals::Stop;
 use crate::table::{Overflow, Table, short_exact};
+use crate::{Exit, console};
 
 /// Certify the ratio of your own instance, or prove the limit of a family of instances
 ///
@@ -29,7 +29,7 @@ use crate::table::{Overflow, Table, short_exact};
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// The results folder: new, empty, or holding an earlier run on this input
+    /// The results folder: new, empty, or holding an earlier run on this input, whose better results stay
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     /// The policy, as name[:key=value,…] [default: the file's]
@@ -56,7 +56,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
-        let (input, given) = (self.input.read_or_family()?, read_config(self.policies.as_deref())?);
+        let given = read_config(self.policies.as_deref())?;
+        let input = self.input.read_or_family(given.formulas())?;
         let certify = Certify {
             name: &self.input.name(),
             policy: self.policy.as_deref(),
@@ -67,20 +68,21 @@ impl Args {
             time: self.time,
             out: &self.out,
         };
-        let terminal = Terminal::default();
-        let runner = Runner::new().observed_by(&terminal);
+        let (terminal, stop) = (Terminal::default(), Stop::on_signals()?);
+        let runner = Runner::new().observed_by(&terminal).stop_on(stop.flag());
         match input {
             InputOrFamily::Input(input) => {
-                let stop = Stop::on_signals()?;
-                let certified = certify.instance(&runner.stop_on(stop.flag()), &input)?;
-                self.format.print(&certified, instance_text)?;
-                Ok(stop.exit())
+                self.format.print(&certify.instance(&runner, &input)?, instance_text)?;
             }
             InputOrFamily::Family(family) => {
-                self.format.print(&certify.family(&runner, *family)?, family_text)?;
-                Ok(Exit::Done)
+                self.format.print(&certify.family(&runner, *family)?, |found| {
+                    let remark =
+                        found.members.first().and_then(|first| first.certified.remark.as_deref());
+                    family_text(found) + &console::remark(remark)
+                })?;
             }
         }
+        Ok(stop.exit())
     }
 }
 
@@ -88,8 +90,9 @@ fn instance_text(certified: &Certified) -> String {
     let class = &certified.class;
     let (k, gamma, theta) = (class.queues, &class.gamma, &class.theta);
     let table = certificates("", [(String::new(), certified)]);
+    let remark = console::remark(certified.remark.as_deref());
     format!(
-        "{table}\nThe smallest class that holds it has k = {k}, gamma = {gamma} and theta = {theta}.\n"
+        "{table}\nThe smallest class that holds it has k = {k}, gamma = {gamma} and theta = {theta}.\n{remark}"
     )
 }
 

@@ -73,7 +73,7 @@ impl Args {
             time: self.time,
             observer: &Terminal::default(),
         };
-        let text = match export.of(self.input.read_or_family()?) {
+        let text = match export.of(self.input.read_or_family(&Default::default())?) {
             Err(error) if error.is::<Refuted>() => {
                 console::error(format_args!("{error:#}"));
                 return Ok(Exit::CheckFailed);

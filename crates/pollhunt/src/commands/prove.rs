@@ -9,10 +9,10 @@ use pollhunt_experiment::{Prove, Proved, ProvedRow};
 use pollhunt_sim::{Bound, PolicySpec};
 
 use super::{Format, run_until_signal};
-use crate::Exit;
 use crate::files::read_config;
 use crate::flags::ClassArgs;
 use crate::table::{Overflow, Table};
+use crate::{Exit, console};
 
 /// Prove a policy's exact worst-case ratio over all instances with a few jobs
 ///
@@ -85,5 +85,5 @@ fn text(proved: &Proved) -> String {
             if jobs == 1 { "" } else { "s" }
         ),
     };
-    format!("{}\n{conclusion}\n", table(proved))
+    format!("{}\n{conclusion}\n{}", table(proved), console::remark(proved.remark.as_deref()))
 }

@@ -16,7 +16,8 @@ use crate::{Exit, console, files};
 /// Recheck certificates and other result files, by recomputing everything that they claim
 ///
 /// Exit status 1 means that a claim is false, and 2 that a file is malformed. A file that cannot be
-/// judged, such as one about your own Rust or Python code, is "not checked". Named on its own, it gives 2.
+/// judged, such as one about your own Rust or Python code, is "not checked". That gives 2 if it is
+/// named on its own, or if nothing in its folder is checked.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pollhunt verify out")]
 pub struct Args {
@@ -44,7 +45,7 @@ impl Args {
             } else {
                 runner.verify(path, self.time)?
             };
-            found.add(verdicts, path.is_dir());
+            found.add(verdicts);
         }
         self.format.print(&found, text)?;
         found.faults.iter().for_each(|(_, message)| console::error(message));
@@ -60,7 +61,8 @@ impl Args {
 pub fn table(files: &[FileVerdict]) -> Table {
     let mut table = Table::of_names(&["file", "result", ">ratio", "offline", ""])
         .overflow("", Overflow::Below(""));
-    for FileVerdict { path, result, ratio, reason, formula, rival, optimality, .. } in files {
+    for FileVerdict { path, result, ratio, reason, formula, rival, remark, optimality, .. } in files
+    {
         let is_fault = *result > Verdict::NotChecked;
         let word = if is_fault { result.to_string().to_uppercase() } else { result.to_string() };
         let ratio = ratio.as_ref().map(|ratio| ratio.decimal_down(4)).unwrap_or_default();
@@ -73,7 +75,7 @@ pub fn table(files: &[FileVerdict]) -> Table {
         };
         let formula = formula.as_ref().map(|name| format!("for the policy {name}"));
         let rival = rival.as_ref().map(|name| format!("against the policy {name}"));
-        let remarks = [formula, rival, needs_reason.then(|| reason.clone())];
+        let remarks = [formula, rival, needs_reason.then(|| reason.clone()), remark.clone()];
         let remarks: Vec<_> = remarks.into_iter().flatten().collect();
         table.row(&[path, &word, &ratio, &offline, &remarks.join("; ")]);
     }

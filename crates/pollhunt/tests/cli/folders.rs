@@ -119,3 +119,71 @@ fn a_listing_needs_its_evidence() {
         assert_both(folder().0.write(format!("d/{name}"), text), status, words);
     }
 }
+
+#[test]
+fn a_folder_in_which_nothing_is_checked_is_not_valid() {
+    let scratch = with_inputs();
+    assert_both(scratch.write("d/worst.json", scratch.read("in/own-code.json")), 2, "not checked");
+    let shown = scratch.run("verify d --json").exits(2).stdout;
+    assert_eq!(serde_json::from_str::<Value>(&shown).unwrap()["valid"], false);
+}
+
+#[test]
+fn a_listing_must_be_about_what_its_evidence_is() {
+    let scratch = Scratch::new();
+    scratch.json("search --policy gated:order=spt,linger=false --queues 2 --gamma 2 --theta 4 --evaluations 20000 --out d");
+    let summary = scratch.read("d/summary.csv").replace("spt,linger", "spt;linger");
+    let (headings, row) = summary.trim_end().split_once('\n').unwrap();
+    let with = |key: &str, value: &str| {
+        let cell = |(heading, cell)| if heading == key { value } else { cell };
+        let row: Vec<_> = headings.split(',').zip(row.split(',')).map(cell).collect();
+        scratch.write("d/summary.csv", format!("{headings}\n{}\n", row.join(",").replace(';', ",")))
+    };
+    for (key, value) in
+        [("policy", "\"gated:linger=false; order=spt\""), ("gamma", "2.0"), ("ratio_decimal", "1")]
+    {
+        assert_both(with(key, value), 0, "valid");
+    }
+    for (key, value) in [
+        ("policy", "gated"),
+        ("queues", "3"),
+        ("gamma", "1"),
+        ("theta", "inf"),
+        ("benchmark", "srpt"),
+        ("rival", "fcfs"),
+        ("ratio_decimal", "9.5"),
+        ("limit_decimal", "inf"),
+    ] {
+        assert_both(with(key, value), 1, "is stated");
+    }
+}
+
+#[test]
+fn other_listings_and_unchecked_evidence_are_matched_too() {
+    let gap = |row: &str| format!("theta,benchmark,lower,lower_kind,lower_source\n{row}\n");
+    let tuned = |policy: &str, decimal: f64| {
+        json!({"policy": policy, "ratio": "3/2", "ratio_decimal": decimal, "certificate": "true.json"}).to_string()
+    };
+    for (name, text, status) in [
+        ("tuned.json", tuned("om", 1.5), 0),
+        ("tuned.json", tuned("mom", 1.5), 1),
+        ("tuned.json", tuned("om", 1.5001), 1),
+        ("gap.csv", gap("inf,opt,1,certified,s.json"), 0),
+        ("gap.csv", gap("0,opt,1,certified,s.json"), 1),
+        ("gap.csv", gap("inf,srpt,1,certified,s.json"), 1),
+        ("gap.csv", gap("1,opt,1,certified,true.json"), 1),
+        ("summary.csv", "policy,ratio,certificate\ndawdle,100,own.json\n".into(), 0),
+        ("summary.csv", "policy,ratio,certificate\ndawdle,101,own.json\n".into(), 1),
+        ("summary.csv", "policy,ratio,certificate\nom,100,own.json\n".into(), 1),
+    ] {
+        let (scratch, _) = folder();
+        scratch
+            .write("d/s.json", strategy().to_string())
+            .write("d/own.json", scratch.read("in/own-code.json"));
+        assert_both(
+            scratch.write(format!("d/{name}"), text),
+            status,
+            ["true.json", "is stated"][status as usize],
+        );
+    }
+}

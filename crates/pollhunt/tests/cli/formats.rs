@@ -159,7 +159,7 @@ fn the_first_files_with_visit_policies_and_rivals_open_whole() {
 fn the_first_files_of_a_python_policy_open_whole_and_are_not_checked() {
     let scratch = Scratch::new();
     scratch.copy(&checkout().join("crates/pollhunt/tests/fixtures/own-code-1"), "old");
-    assert_eq!(scratch.json("verify old")["not_checked"], 3);
+    assert!(scratch.run("verify old").exits(2).stdout.contains("0 of 3 valid, 3 not checked"));
     let [certificate, family] =
         ["worst.json", "family.json"].map(|name| scratch.read(scratch.cell_file("old", name)));
     assert_eq!(pollhunt_sim::Certificate::from_json(&certificate).unwrap().to_json(), certificate);

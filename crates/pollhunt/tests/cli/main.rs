@@ -1,5 +1,6 @@
 //! The command as users run it. One binary builds once, and keeps every core busy to the end.
 
+mod certify;
 mod cluster;
 mod commands;
 #[path = "../common/mod.rs"]
@@ -14,6 +15,7 @@ mod job_logs;
 mod library;
 mod long_runs;
 mod prove;
+mod reruns;
 mod rivals;
 mod search;
 mod studies;

@@ -145,3 +145,13 @@ fn the_proofs_of_format_1_open_whole() {
     let more = scratch.json(&format!("prove {CELL} --jobs 3 --out old/run"));
     assert_eq!(column(&more, "regions"), json!([0, 0, 216]));
 }
+
+#[test]
+fn a_row_that_is_out_of_time_gets_its_lower_bound_on_any_number_of_queues() {
+    let scratch = Scratch::new();
+    let prove = "prove --policy exhaustive --queues 10000 --gamma 2 --theta 1 --jobs 4 --time 0s";
+    let rows = scratch.json(&format!("{prove} --out out"))["rows"].take();
+    assert!(crate::common::exact(&rows[3]["ratio"]) >= "3/2".parse().unwrap());
+    assert_eq!(scratch.read_json("out/jobs-4.json")["instance"]["queues"], 10_000);
+    scratch.run("verify out").exits(0);
+}

@@ -84,7 +84,7 @@ fn a_grid_skips_a_policy_against_itself_and_draws_a_heat_map() {
         (7, 2)
     );
     assert!(page.contains("a&lt;b&gt;") && !page.contains("a<b>"));
-    assert!(scratch.read("out/summary.csv").lines().nth(2).unwrap().ends_with(",gated"));
+    assert!(scratch.read("out/summary.csv").lines().nth(2).unwrap().ends_with(",gated,"));
 
     // Shards, a resumed run and a cell's own command all make the same certificates.
     scratch.run("search matrix.toml --shard 0/2 --evaluations 900 --out a").exits(0);
