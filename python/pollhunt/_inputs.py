@@ -24,6 +24,7 @@ class LogOptions(TypedDict, total=False):
     processing_column: str
     count_column: str
     decimal: str
+    unit: str
 
 
 @dataclass(frozen=True)

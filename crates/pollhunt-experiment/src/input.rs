@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use pollhunt_family::Family;
-use pollhunt_logs::internal::{Unit, foreign_format, read_csv_and_unit, with_plain_spaces};
-use pollhunt_logs::{Format, Log, Options};
+use pollhunt_logs::internal::{foreign_format, read_csv_and_unit, with_plain_spaces};
+use pollhunt_logs::{Format, Log, Options, Unit};
 use pollhunt_sim::internal::unknown;
 use pollhunt_sim::{Certificate, Instance, NamedFormulas};
 
@@ -128,7 +128,7 @@ fn parse(
 fn parse_json(text: &str, options: &Options, known: &NamedFormulas) -> Result<InputOrFamily> {
     ensure!(
         *options == Options::default(),
-        "--setup, --queue-by, --first and the column flags are for CSV and SWF logs, and this is JSON"
+        "--setup, --queue-by, --first, --unit and the column flags are for CSV and SWF logs, and this is JSON"
     );
     // An instance may be huge, so it is not parsed a second time just to learn its kind.
     let has_key = |key: &&str| text.contains(&format!("\"{key}\""));

@@ -85,10 +85,11 @@ fn duration_in_words(cell: &str) -> Option<Rational> {
     Some(Rational::new(duration.as_nanos(), NANOSECONDS))
 }
 
-/// `[days-]hours:minutes:seconds`, as Slurm and spreadsheets write it.
+/// `[days-]hours:minutes:seconds`, as Slurm and spreadsheets write it. Slurm leaves out the hours
+/// of a short CPU time, whose decimals then show that it ends in seconds.
 fn clock_duration(cell: &str) -> Option<Rational> {
-    let (hours, rest) = cell.split_once(':')?;
-    let (minutes, seconds) = rest.split_once(':')?;
+    let (rest, seconds) = cell.rsplit_once(':')?;
+    let (hours, minutes) = rest.split_once(':').or(seconds.contains('.').then_some(("0", rest)))?;
     let (days, hours) = hours.split_once('-').unwrap_or(("0", hours));
     let (seconds, decimals) = seconds.split_once(['.', ',']).unwrap_or((seconds, "0"));
     let whole = |text: &str| text.parse::<u32>().ok().filter(|_| all_digits(text)).map(u64::from);

@@ -33,6 +33,7 @@ pub use log::Log;
 pub use options::{Decimal, Options};
 pub use swf::read_swf;
 pub use table::{csv_text, read_csv, write_csv};
+pub use unit::Unit;
 
 /// What the `pollhunt` command needs beyond the above.
 #[doc(hidden)]
@@ -40,5 +41,4 @@ pub mod internal {
     pub use crate::decode::with_plain_spaces;
     pub use crate::foreign::foreign_format;
     pub use crate::table::read_csv_and_unit;
-    pub use crate::unit::Unit;
 }

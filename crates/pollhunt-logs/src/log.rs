@@ -1,5 +1,7 @@
 //! A log that has been read, and the rows gathered on the way to it.
 
+use std::ops::Range;
+
 use pollhunt_sim::{Batch, Instance, Rational, limits};
 
 use crate::error::{counted, listed};
@@ -7,6 +9,13 @@ use crate::{Error, Options};
 
 /// How many line numbers a warning shows.
 const LINES_SHOWN: usize = 5;
+
+/// A spreadsheet's numbers for the days of the years 2000 to 2099.
+pub(crate) const DAY_NUMBERS: Range<i32> = 36_526..73_051;
+/// A time in 1985, before the first logs. As a time since a log began, it would be 16 years.
+pub(crate) const UNIX_TIMES_FROM: i32 = 500_000_000;
+/// As a Unix time in seconds, this is in the year 5138.
+pub(crate) const FINER_TIMES_FROM: u64 = 100_000_000_000;
 
 /// A job log as an instance.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -39,12 +48,16 @@ pub(crate) fn setup(options: &Options, in_file: Option<Rational>) -> Result<Rati
     }
 }
 
+/// Costs count from time 0, so Unix times would push every ratio to 1. Returns the note.
+pub(crate) fn count_from(start: &Rational, jobs: &mut [Batch]) -> String {
+    jobs.iter_mut().for_each(|job| job.release = &job.release - start);
+    format!("the releases are Unix times, and count from the first submission, at {start}")
+}
+
 /// A warning if the releases lie close together, and far from time 0.
 pub(crate) fn late_start(jobs: &[Batch], advice: &str) -> Option<String> {
-    /// A spreadsheet's day number for the year 2000.
-    const SUSPECT_FROM: i32 = 36_526;
     let releases = || jobs.iter().map(|job| &job.release);
-    let earliest = releases().min().filter(|earliest| **earliest >= SUSPECT_FROM.into())?;
+    let earliest = releases().min().filter(|earliest| **earliest >= DAY_NUMBERS.start.into())?;
     ((releases().max()? - earliest) * Rational::from(10) < *earliest).then(|| {
         let start = earliest.floor();
         format!(

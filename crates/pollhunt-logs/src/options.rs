@@ -4,8 +4,8 @@ use std::str::FromStr;
 
 use pollhunt_sim::Rational;
 
-use crate::Error;
 use crate::error::quoted;
+use crate::{Error, Unit};
 
 /// How to read a log. Messages name each field by its flag.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -24,6 +24,8 @@ pub struct Options {
     pub count_column: Option<String>,
     /// `--decimal`: the decimal mark. By default the file's own numbers decide.
     pub decimal: Option<Decimal>,
+    /// `--unit`: the unit of releases and sizes that are bare numbers, in a column that names none.
+    pub unit: Option<Unit>,
 }
 
 /// The mark before a number's decimals. The other mark may group thousands.

@@ -1,7 +1,11 @@
 //! Units of time, and the names of columns that end in one.
 
+use std::str::FromStr;
+
 use pollhunt_sim::Rational;
 
+use crate::Error;
+use crate::error::quoted;
 use crate::options::name_key;
 
 /// A unit of time.
@@ -44,6 +48,17 @@ impl Unit {
     /// Its length in seconds.
     pub fn seconds(self) -> Rational {
         Rational::new(self.nanoseconds.into(), SECOND.into())
+    }
+}
+
+impl FromStr for Unit {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Self::named(text).ok_or_else(|| {
+            let known = UNITS.map(Self::name).join(", ");
+            Error(format!("{} is no unit of time; write one of {known}", quoted(text)))
+        })
     }
 }
 

@@ -12,7 +12,7 @@ use pollhunt_sim::NamedFormulas;
 use pollhunt_sim::internal::unknown;
 use pyo3::prelude::*;
 
-const LOG_OPTIONS: [&str; 7] = [
+const LOG_OPTIONS: [&str; 8] = [
     "setup",
     "queue_by",
     "first",
@@ -20,6 +20,7 @@ const LOG_OPTIONS: [&str; 7] = [
     "processing_column",
     "count_column",
     "decimal",
+    "unit",
 ];
 
 /// A `pollhunt._inputs.Source`.
@@ -59,6 +60,7 @@ impl Source {
                 "processing_column" => options.processing_column = Some(text.clone()),
                 "count_column" => options.count_column = Some(text.clone()),
                 "decimal" => options.decimal = Some(text.parse().with_context(place)?),
+                "unit" => options.unit = Some(text.parse().with_context(place)?),
                 _ => bail!(unknown("argument", key, LOG_OPTIONS)),
             }
         }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use pollhunt_experiment::internal::{Input, InputOrFamily};
-use pollhunt_logs::Decimal;
+use pollhunt_logs::{Decimal, Unit};
 use pollhunt_sim::{NamedFormulas, Rational};
 
 use crate::files;
@@ -35,6 +35,9 @@ pub struct InputArgs {
     /// The decimal mark, where a number such as 1,234 is ambiguous
     #[arg(long, value_name = "point|comma", help_heading = "Job logs")]
     decimal: Option<Decimal>,
+    /// The unit of releases or sizes that are bare numbers, such as minutes
+    #[arg(long, value_name = "UNIT", help_heading = "Job logs")]
+    unit: Option<Unit>,
 }
 
 impl InputArgs {
@@ -60,6 +63,7 @@ impl InputArgs {
             processing_column: self.processing_column.clone(),
             count_column: self.count_column.clone(),
             decimal: self.decimal,
+            unit: self.unit,
         };
         let text = files::read_text(&self.file)?;
         InputOrFamily::parse(&self.name(), &text, &options, known, &Terminal::default())

@@ -13,15 +13,10 @@ use self::record::{
 };
 use crate::error::quoted;
 use crate::foreign::foreign_format;
-use crate::log::{self, Rows, Tally};
+use crate::log::{self, FINER_TIMES_FROM, Rows, Tally, UNIX_TIMES_FROM};
 use crate::options::name_key;
 use crate::queues::Labels;
 use crate::{Decimal, Error, Log, Options};
-
-/// A time in 1985, before the first logs. As a time since a log began, it would be 16 years.
-const UNIX_TIMES_FROM: i32 = 500_000_000;
-/// As a Unix time in seconds, this is in the year 5138.
-const FINER_TIMES_FROM: u64 = 100_000_000_000;
 
 /// Reads a log in the Standard Workload Format.
 pub fn read_swf(text: &str, options: &Options) -> Result<Log, Error> {
@@ -31,6 +26,9 @@ pub fn read_swf(text: &str, options: &Options) -> Result<Log, Error> {
 fn read(text: &str, options: &Options) -> Result<Log, Error> {
     if options.count_column.is_some() {
         return Err(Error("--count-column is for CSV; a row of an SWF log is one job".into()));
+    }
+    if options.unit.is_some() {
+        return Err(Error("--unit is for CSV; an SWF log counts in seconds".into()));
     }
     let release = field("--release-column", &options.release_column)?.unwrap_or(SUBMIT_TIME);
     let size = field("--processing-column", &options.processing_column)?.unwrap_or(RUN_TIME);
@@ -82,7 +80,8 @@ fn read(text: &str, options: &Options) -> Result<Log, Error> {
     let later_parts = later_parts.describe("with a later part of a job that has no summary row");
     notes.extend(later_parts.map(|rows| format!("joined {rows} to the job's first part")));
     if let Some(start) = first_unix_time {
-        count_from(&start, &mut jobs, &mut notes, &mut warnings);
+        check_unix_times(&start, &jobs)?;
+        notes.push(log::count_from(&start, &mut jobs));
     }
     warnings.extend(log::late_start(&jobs, "subtract the earliest to count from there"));
     let numbering = labels.as_names();
@@ -91,28 +90,20 @@ fn read(text: &str, options: &Options) -> Result<Log, Error> {
     Log { instance, queue_names: numbering.names, notes, warnings }.validated()
 }
 
-/// The format counts from the start of the log, but some logs have Unix times.
-fn count_from(
-    start: &Rational,
-    jobs: &mut [Batch],
-    notes: &mut Vec<String>,
-    warnings: &mut Vec<String>,
-) {
-    if let Some(early) = jobs.iter().find(|job| job.release < *start) {
-        warnings.push(format!(
-            "some releases look like Unix times, such as {start}, and others do not, such as {}; \
-             all are left as they are",
-            early.release
-        ));
-        return;
-    }
-    jobs.iter_mut().for_each(|job| job.release = &job.release - start);
-    notes.push(format!(
-        "the releases are Unix times, and count from the first submission, at {start}"
-    ));
-    if *start >= FINER_TIMES_FROM.into() {
-        warnings.push("the releases are too large for seconds, but are read as seconds".into());
-    }
+/// The format counts from the start of the log, but some logs have Unix times, from `start` on.
+fn check_unix_times(start: &Rational, jobs: &[Batch]) -> Result<(), Error> {
+    let cause = match jobs.iter().find(|job| job.release < *start) {
+        Some(Batch { release, .. }) => format!(
+            "some releases are Unix times, such as {start}, and others are not, such as {release}; \
+             write -1 for one that is unknown"
+        ),
+        None if *start >= FINER_TIMES_FROM.into() => format!(
+            "the releases start at {start}, which is too late for a Unix time in seconds; \
+             write them in seconds, as the format asks"
+        ),
+        None => return Ok(()),
+    };
+    Err(Error(cause))
 }
 
 /// The field that a flag gives by name, or by number from 1.

@@ -3,9 +3,11 @@
 use std::cell::OnceCell;
 use std::collections::HashSet;
 
+use super::cells::Cells;
 use super::header::Header;
 use super::missing::is_unknown;
 use super::split::{Row, Splitter};
+use crate::Error;
 use crate::options::name_key;
 
 /// The steps that Slurm makes for a job, beside the numbered ones.
@@ -47,22 +49,37 @@ impl<'a> BatchSystem<'a> {
     }
 
     /// A step is a part of a job, whose own row already has its time.
-    pub fn is_step(&self, row: &Row) -> bool {
-        let id = self.id.map(|column| (column, row.cell(column)));
-        match id.map(|(column, id)| (column, id, id.split_once('.'))) {
-            Some((column, _, Some((job, step)))) => {
-                let ids = self.ids.get_or_init(|| self.survey(column));
-                let is_slurm = self.has_slurm_names || ids.has_named_step;
-                (is_slurm && ids.without_dot.contains(job))
-                    || (NAMED_STEPS.contains(&step) && !ids.without_dot.is_empty())
+    pub fn is_step(&self, row: &Row) -> Result<bool, Error> {
+        let Some(column) = self.id else {
+            let is_named = |column| NAMED_STEPS[..2].contains(&row.cell(column));
+            if self.has_slurm_names && self.name.is_some_and(is_named) {
+                let cause = "this is a job step, and only the column `JobID` tells all steps from \
+                             jobs; add it to `sacct -o`";
+                return Err(Error::on_line(row.line, cause));
             }
-            // `sacct` cuts a long cell and ends it with a plus.
-            Some((_, id, None)) if !id.ends_with('+') => false,
-            _ => {
-                let is_named = |column| NAMED_STEPS[..2].contains(&row.cell(column));
-                self.has_slurm_names && self.name.is_some_and(is_named)
-            }
-        }
+            return Ok(false);
+        };
+        Ok(row.cell(column).split_once('.').is_some_and(|(job, step)| {
+            let ids = self.ids.get_or_init(|| self.survey(column));
+            let is_slurm = self.has_slurm_names || ids.has_named_step;
+            (is_slurm && ids.without_dot.contains(job))
+                || (NAMED_STEPS.contains(&step) && !ids.without_dot.is_empty())
+        }))
+    }
+
+    /// `sacct` cuts a cell to its column's width, and ends it with a plus. A cut id may be a step's,
+    /// and a cut name may be that of several queues.
+    pub fn check_is_whole(&self, row: &Row, header: &Header, cells: &Cells) -> Result<(), Error> {
+        let queue = header.queue.filter(|_| self.body.has_fixed_widths());
+        let mut columns = self.id.filter(|_| self.has_slurm_names).into_iter().chain(queue);
+        columns.find(|column| row.cell(*column).ends_with('+')).map_or(Ok(()), |column| {
+            let cause = format!(
+                "was cut to the column's width; use `sacct -P`, which cuts nothing, or widen the \
+                 column, as in `-o {}%40`",
+                name_key(header.row.cell(column))
+            );
+            Err(cells.refuse(row, column, cause))
+        })
     }
 
     /// Of a row whose size is zero.

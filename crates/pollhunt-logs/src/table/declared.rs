@@ -93,7 +93,10 @@ impl Declared {
         notes: &mut Vec<String>,
     ) -> Self {
         let constant = |keys: &[&str], wanted: bool| Constant {
-            scale: header.extra(keys).filter(|_| wanted).map(|(at, unit)| Scale::new(at, unit)),
+            scale: header
+                .extra(keys)
+                .filter(|_| wanted)
+                .map(|(at, unit)| Scale::new(at, unit, None)),
             first: None,
         };
         let mut setup = constant(&["setup", "setuptime", "tau"], true);
@@ -121,18 +124,23 @@ impl Declared {
             .flat_map(|one| &mut one.scale)
     }
 
-    /// Turns its times into the unit of the jobs. If they have none, they take that of the setup.
-    pub fn align(&mut self, jobs_unit: Option<Unit>, notes: &mut Vec<String>) -> Option<Unit> {
-        let setup_unit = self.setup.scale.as_ref().and_then(Scale::unit);
-        if let (None, Some(unit)) = (jobs_unit, setup_unit) {
-            let unit = unit.name();
-            notes.push(format!("only the setup names a unit, so all times are taken as {unit}"));
+    /// Turns its times into the `unit` of the jobs, which must be known if the setup has one.
+    pub fn align(
+        &mut self,
+        unit: Option<Unit>,
+        sizes: &Scale,
+        header: &Header,
+    ) -> Result<(), Error> {
+        if let Some(setup) = &self.setup.scale
+            && setup.unit().is_some()
+            && unit.is_none()
+        {
+            return Err(sizes.lacks_unit(setup, header));
         }
-        let unit = jobs_unit.or(setup_unit);
         for constant in [&mut self.setup, &mut self.p_min, &mut self.p_max] {
             constant.convert_to(unit);
         }
-        unit
+        Ok(())
     }
 
     pub fn read(&mut self, row: &Row, label: usize, cells: &Cells) -> Result<(), Error> {

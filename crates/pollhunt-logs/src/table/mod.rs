@@ -42,7 +42,7 @@ pub fn read_csv_and_unit(text: &str, options: &Options) -> Result<(Log, Option<U
         Header::find(text, options).map_err(|error| foreign_format(text).unwrap_or(error))?;
     let mut reader = Reader::new(&header, &body, options)?;
     reader.read_rows(body.clone())?;
-    reader.finish(options, body.has_fixed_widths())
+    reader.finish(options)
 }
 
 struct Reader<'a> {
@@ -60,7 +60,6 @@ struct Reader<'a> {
     batch_system: BatchSystem<'a>,
     short_rows: Tally,
     steps: Tally,
-    running: Tally,
     notes: Vec<String>,
 }
 
@@ -70,21 +69,24 @@ impl<'a> Reader<'a> {
         let numbered = header
             .queue
             .is_some_and(|queue| header.has_key(queue, "queue") || header.has_key(queue, "q"));
+        // Slurm defines these in seconds.
+        let is_raw =
+            ["elapsedraw", "cputimeraw"].iter().any(|key| header.has_key(header.processing, key));
+        let size_unit = if is_raw { Some(Unit::SECONDS) } else { options.unit };
         Ok(Self {
             header,
             cells: Cells::new(header, body.clone(), options.decimal),
             rows: Rows::new(options)?,
             labels: Labels::default(),
             numbered,
-            releases: Scale::new(header.release, header.suffix(header.release)),
-            sizes: Scale::new(header.processing, header.suffix(header.processing)),
+            releases: Scale::new(header.release, header.suffix(header.release), options.unit),
+            sizes: Scale::new(header.processing, header.suffix(header.processing), size_unit),
             declared: Declared::new(header, options, numbered, &mut notes),
             widths: Widths::new(header, body.clone()),
             summaries: Summaries::new(header, body.clone()),
             batch_system: BatchSystem::new(header, body.clone()),
             short_rows: Tally::default(),
             steps: Tally::default(),
-            running: Tally::default(),
             notes,
         })
     }
@@ -111,7 +113,7 @@ impl<'a> Reader<'a> {
 
     fn read_cells(&mut self, row: &Row) -> Result<(), Error> {
         self.widths.check(row)?;
-        if self.batch_system.is_step(row) {
+        if self.batch_system.is_step(row)? {
             self.steps.add(row.line);
         } else if let Some(reason) = shape::reason_to_skip(row, self.header) {
             self.rows.skip(row.line, reason);
@@ -128,11 +130,13 @@ impl<'a> Reader<'a> {
             self.rows.skip(row.line, "of jobs that never ran");
             return Ok(());
         }
+        if self.batch_system.is_running(row) {
+            self.rows.skip(row.line, "of jobs that were still running, whose size is not known");
+            return Ok(());
+        }
+        self.batch_system.check_is_whole(row, header, cells)?;
         if row.cells.len() < self.widths.named {
             self.short_rows.add(row.line);
-        }
-        if self.batch_system.is_running(row) {
-            self.running.add(row.line);
         }
         let release = self.releases.admit(cells.release(row)?, row, cells)?;
         let processing = self.sizes.admit(size?, row, cells)?;
@@ -146,16 +150,16 @@ impl<'a> Reader<'a> {
         self.rows.push(row.line, Batch { queue, release, processing, count })
     }
 
-    fn finish(
-        mut self,
-        options: &Options,
-        may_cut_names: bool,
-    ) -> Result<(Log, Option<Unit>), Error> {
+    fn finish(mut self, options: &Options) -> Result<(Log, Option<Unit>), Error> {
         let (mut jobs, mut warnings) = self.rows.finish()?;
         let steps = self.steps.describe("of job steps, whose time is in their job's own row");
         self.notes.extend(steps.map(|rows| format!("skipped {rows}")));
-        let unit = scale::align(&mut jobs, &self.releases, &self.sizes, &mut self.notes);
-        let unit = self.declared.align(unit, &mut self.notes);
+        let (header, scales) = (self.header, (&self.releases, &self.sizes));
+        let unit = scale::align(&mut jobs, scales, header, &mut self.notes)?;
+        self.declared.align(unit, &self.sizes, header)?;
+        if !self.declared.is_export() || unit.is_some() {
+            self.notes.extend(scale::count_from_earliest(&mut jobs, scales, unit, header)?);
+        }
         let numbering = self.labels.as_numbers().filter(|_| self.numbered);
         let numbering = numbering.unwrap_or_else(|| self.labels.as_names());
         numbering.apply(&mut jobs);
@@ -166,15 +170,23 @@ impl<'a> Reader<'a> {
         warnings.extend(self.cells.warning.take());
         warnings.extend(self.summaries.warnings());
         warnings.extend(numbering.doubt());
-        warnings.extend(doubtful_name(&numbering.names, may_cut_names));
+        warnings.extend(doubtful_name(&numbering.names));
         let short_rows = self.short_rows.describe("with fewer cells than the header");
-        let running =
-            self.running.describe("of jobs that were still running, with the time so far");
-        warnings
-            .extend([short_rows, running].into_iter().flatten().map(|rows| format!("read {rows}")));
+        warnings.extend(short_rows.map(|rows| format!("read {rows}")));
         if !self.declared.is_export() {
             let advice = "if they are dates, write them in ISO 8601 or subtract the earliest";
-            warnings.extend(log::late_start(&jobs, advice));
+            let late_start = log::late_start(&jobs, advice);
+            if late_start.is_some()
+                && unit.is_none()
+                && jobs[0].release < log::DAY_NUMBERS.end.into()
+            {
+                return Err(Error(format!(
+                    "column {} may hold a spreadsheet's numbers for dates; save it as dates in ISO \
+                     8601, or else name the unit of all times with --unit",
+                    header.name(header.release)
+                )));
+            }
+            warnings.extend(late_start);
             let name = self.header.queue.map(|column| self.header.name(column));
             warnings.extend(name.and_then(|name| numbering.thin_spread(jobs.len(), &name)));
         }
@@ -183,20 +195,9 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn doubtful_name(names: &[String], may_be_cut: bool) -> Option<String> {
-    names.iter().find_map(|name| {
-        let doubt = match name {
-            _ if is_unknown(name) => {
-                "is read as a queue's name; empty the cell if there is no queue"
-            }
-            _ if may_be_cut && name.ends_with('+') => {
-                "was cut to the column's width, so it may stand for several queues; \
-                 `sacct -P` cuts nothing"
-            }
-            _ => return None,
-        };
-        Some(format!("{} {doubt}", quoted(name)))
-    })
+fn doubtful_name(names: &[String]) -> Option<String> {
+    let name = quoted(names.iter().find(|name| is_unknown(name))?);
+    Some(format!("{name} is read as a queue's name; empty the cell if there is no queue"))
 }
 
 fn column_notes(header: &Header) -> Vec<String> {

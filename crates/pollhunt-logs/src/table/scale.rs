@@ -8,6 +8,7 @@ use super::split::Row;
 use crate::Error;
 use crate::clock::Notation;
 use crate::error::quoted;
+use crate::log::{FINER_TIMES_FROM, UNIX_TIMES_FROM, count_from};
 use crate::unit::Unit;
 
 /// How a column of times is written.
@@ -15,13 +16,15 @@ pub(super) struct Scale {
     pub column: usize,
     /// What the header, or the row below it, gives as the unit.
     stated: String,
+    /// The unit of bare numbers if none is stated.
+    otherwise: Option<Unit>,
     /// The notation, and the line that first had it.
     first: Option<(Notation, usize)>,
 }
 
 impl Scale {
-    pub fn new(column: usize, stated: &str) -> Self {
-        Self { column, stated: stated.to_owned(), first: None }
+    pub fn new(column: usize, stated: &str, otherwise: Option<Unit>) -> Self {
+        Self { column, stated: stated.to_owned(), otherwise, first: None }
     }
 
     /// Takes the unit from a row of units.
@@ -56,7 +59,7 @@ impl Scale {
 
     pub fn unit(&self) -> Option<Unit> {
         if self.notation() == Notation::Number {
-            Unit::named(&self.stated)
+            Unit::named(&self.stated).or(self.otherwise)
         } else {
             Some(Unit::SECONDS)
         }
@@ -73,23 +76,27 @@ impl Scale {
             format!("column {name}: {stated} is no known unit of time, so {taken}")
         })
     }
+
+    /// The refusal of its bare numbers, beside the `other` column, which has a unit.
+    pub fn lacks_unit(&self, other: &Self, header: &Header) -> Error {
+        let (bare, other) = (header.name(self.column), header.name(other.column));
+        Error(format!(
+            "column {bare} has numbers in no known unit, so they are ambiguous beside the times in \
+             column {other}; name their unit, as in --unit minutes"
+        ))
+    }
 }
 
-/// Counts timestamps from the earliest, turns differing units into seconds, and returns the unit.
+/// Turns differing units into seconds, and returns the unit.
 pub(super) fn align(
     jobs: &mut [Batch],
-    releases: &Scale,
-    sizes: &Scale,
+    (releases, sizes): (&Scale, &Scale),
+    header: &Header,
     notes: &mut Vec<String>,
-) -> Option<Unit> {
-    if matches!(releases.notation(), Notation::LocalTime | Notation::ZonedTime) {
-        let earliest = jobs.iter().map(|job| &job.release).min().cloned().unwrap_or_default();
-        for job in jobs.iter_mut() {
-            job.release = &job.release - &earliest;
-        }
-        notes.push("the releases are timestamps, and count in seconds from the earliest".into());
-    }
+) -> Result<Option<Unit>, Error> {
     match (releases.unit(), sizes.unit()) {
+        (Some(_), None) => Err(sizes.lacks_unit(releases, header)),
+        (None, Some(_)) => Err(releases.lacks_unit(sizes, header)),
         (Some(release_unit), Some(size_unit)) if release_unit != size_unit => {
             let (release_unit, size_unit) = (release_unit.seconds(), size_unit.seconds());
             for job in jobs {
@@ -101,15 +108,31 @@ pub(super) fn align(
                  and a setup time with no unit is taken as seconds"
                     .into(),
             );
-            Some(Unit::SECONDS)
+            Ok(Some(Unit::SECONDS))
         }
-        (Some(unit), None) | (None, Some(unit)) if unit != Unit::SECONDS => {
-            notes.push(
-                "only one of the releases and sizes names a unit, so both are taken to have it"
-                    .into(),
-            );
-            Some(unit)
-        }
-        (release_unit, size_unit) => release_unit.or(size_unit),
+        (unit, _) => Ok(unit),
     }
+}
+
+/// Counts timestamps and Unix times from the earliest, and returns a note if it does. The jobs are
+/// in `unit`.
+pub(super) fn count_from_earliest(
+    jobs: &mut [Batch],
+    (releases, sizes): (&Scale, &Scale),
+    unit: Option<Unit>,
+    header: &Header,
+) -> Result<Option<String>, Error> {
+    let earliest = jobs.iter().map(|job| &job.release).min().cloned().unwrap_or_default();
+    if matches!(releases.notation(), Notation::LocalTime | Notation::ZonedTime) {
+        count_from(&earliest, jobs);
+        return Ok(Some(
+            "the releases are timestamps, and count in seconds from the earliest".into(),
+        ));
+    }
+    if unit.is_none() && earliest >= FINER_TIMES_FROM.into() {
+        return Err(sizes.lacks_unit(releases, header));
+    }
+    let is_unix_time =
+        &earliest * unit.unwrap_or(Unit::SECONDS).seconds() >= UNIX_TIMES_FROM.into();
+    Ok(is_unix_time.then(|| count_from(&earliest, jobs)))
 }

@@ -88,6 +88,8 @@ impl<'a> Widths<'a> {
         let needed = header.release.max(header.processing).max(header.queue.unwrap_or(0));
         let cause = if width <= needed {
             format!("so column {} is missing; complete the row or remove it", header.name(needed))
+        } else if width > expected && self.body.is_from_sacct() {
+            "so a name holds `|`; leave its column, such as JobName, out of `sacct -o`".into()
         } else if width > expected && self.is_shifted(row) {
             "so a cell may hold the separator, as 1,234 or 0,5 does; put that cell in quotes".into()
         } else {

@@ -38,11 +38,13 @@ pub(super) struct Splitter<'a> {
     /// A space stands for any run of spaces.
     pub separator: u8,
     ruler: Option<Rc<Ruler>>,
+    /// Whether the header has names that only `sacct` writes.
+    has_sacct_names: bool,
 }
 
 impl<'a> Splitter<'a> {
     pub fn new(text: &'a str, line: usize, separator: u8) -> Self {
-        Self { rest: text, line, separator, ruler: None }
+        Self { rest: text, line, separator, ruler: None, has_sacct_names: false }
     }
 
     /// Reads the first row as a header. Between spaces, a line of dashes below it fixes the widths.
@@ -52,11 +54,19 @@ impl<'a> Splitter<'a> {
             let ruler = lines.next().zip(lines.next());
             self.ruler = ruler.and_then(|(names, dashes)| Ruler::below(names, dashes)).map(Rc::new);
         }
+        let is_quoted = self.rest.starts_with('"');
         self.next_even_if_blank(row)?;
+        self.has_sacct_names =
+            !is_quoted && row.filled().any(|name| ["JobID", "JobIDRaw", "JobName"].contains(&name));
         if self.has_fixed_widths() {
             self.next_even_if_blank(&mut Row::default())?;
         }
         Ok(())
+    }
+
+    /// Whether it is the output of `sacct -P`, which never quotes a cell.
+    pub fn is_from_sacct(&self) -> bool {
+        self.has_sacct_names && self.separator == b'|'
     }
 
     pub fn has_fixed_widths(&self) -> bool {
@@ -109,7 +119,7 @@ impl<'a> Splitter<'a> {
     fn cell(&mut self) -> Result<Cow<'a, str>, Error> {
         let is_padding = |byte| byte == b' ' || (byte == b'\t' && self.separator != b'\t');
         self.rest = &self.rest[self.rest.bytes().take_while(|byte| is_padding(*byte)).count()..];
-        match self.rest.strip_prefix('"') {
+        match self.rest.strip_prefix('"').filter(|_| !self.is_from_sacct()) {
             None => Ok(self.bare().into()),
             Some(inside) => self.in_quotes(inside),
         }
@@ -138,7 +148,8 @@ impl<'a> Splitter<'a> {
         }
         self.line += inside[..end].bytes().filter(|byte| *byte == b'\n').count();
         self.rest = &inside[end + 1..];
-        if !self.bare().is_empty() {
+        // With any separator, a job of `sacct` is one line.
+        if !self.bare().is_empty() || (self.has_sacct_names && self.line > line) {
             return Err(stray());
         }
         let cell = trimmed(&inside[..end]);

@@ -43,3 +43,7 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     packer.write_all(bytes).unwrap();
     packer.finish().unwrap()
 }
+
+pub fn in_unit(unit: &str) -> Options {
+    Options { unit: Some(unit.parse().unwrap()), ..options() }
+}

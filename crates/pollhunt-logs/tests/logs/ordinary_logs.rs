@@ -1,6 +1,6 @@
 //! What batch systems, spreadsheets and data frames put in a log beside its jobs.
 
-use crate::common::{assert_refused, jobs, options, read, read_with};
+use crate::common::{assert_refused, in_unit, jobs, options, read, read_with};
 use pollhunt_logs::Options;
 
 #[track_caller]
@@ -22,7 +22,8 @@ fn steps_are_no_jobs() {
         assert_eq!((jobs(&log).as_str(), log.warnings.len()), ("1 0 5", 0), "{job}");
         assert!(log.notes.concat().contains("skipped 2 rows of job steps"));
     }
-    assert_eq!(jobs(&read("JobName|Submit|ElapsedRaw\nfit|0|5\nbatch|1|5\nextern|1|5")), "1 0 5");
+    let no_ids = "JobName|Submit|Elapsed\nfit|0|5\nbatch|1|5\nsolver|1|5";
+    assert_refused(read_with(no_ids, &options()), &["line 3", "`JobID`"]);
     for ids in [["1.0", "2.0"], ["7.srv", "8.srv"], ["1", "1.1"]] {
         let file = format!("job_id,arrival,size\n{},0,1\n{},0,2", ids[0], ids[1]);
         assert_eq!(jobs(&read(file)), "1 0 1, 1 0 2");
@@ -39,12 +40,14 @@ fn jobs_that_never_ran_are_skipped_and_instant_ones_kept() {
         ("start_time", "", "3"),
     ] {
         let file = format!(
-            "Submit|Elapsed|{column}\n0|00:00:00|{never}\n1|00:00:00|{ran}\n2|00:00:09|{never}"
+            "Submit (s)|Elapsed|{column}\n0|00:00:00|{never}\n1|00:00:00|{ran}\n2|00:00:09|{never}"
         );
         assert_eq!(jobs(&read(&file)), "1 1 0, 1 2 9");
         assert_warns(&file, "1 row of jobs that never ran (line 2)");
     }
-    assert_warns("Submit|Elapsed|State\n0|5|RUNNING", "still running");
+    let running = "Submit|Elapsed|State\n0|5|RUNNING\n1|2|COMPLETED";
+    assert_eq!(jobs(&read(running)), "1 1 2");
+    assert_warns(running, "1 row of jobs that were still running");
 }
 
 #[test]
@@ -53,10 +56,19 @@ fn a_line_of_dashes_fixes_the_widths() {
                 --------- ------- ------ ------- ---------- \n\
                 two words     cpu      0       1 CANCELLED+ \n\
                 \x20             gpu      2       3\n\
-                \x20   café longna+      4       5  COMPLETED \n\
+                \x20   café longest      4       5  COMPLETED \n\
                 \x20    café     cpu      6       7  COMPLETED \n";
     assert_eq!(jobs(&read(file)), "1 0 1, 2 2 3, 3 4 5, 1 6 7");
-    assert_warns(file, "`longna+` was cut");
+    let cut = file.replace("longest", "longna+");
+    assert_refused(read_with(cut, &options()), &["line 5", "`longna+` was cut", "queue%40"]);
+}
+
+#[test]
+fn a_quote_in_a_jobs_name_swallows_no_row() {
+    let file = "JobID|JobName|Submit|Elapsed\n1|\"a|0|5\n2|b|1|5\n3|c\"|2|5";
+    assert_eq!(jobs(&read(file)), "1 0 5, 1 1 5, 1 2 5");
+    assert_refused(read_with(file.replace('|', ";"), &options()), &["line 2", "quote"]);
+    assert_eq!(jobs(&read("JobID,JobName,Submit,Elapsed\n1,\"a,b\",0,5")), "1 0 5");
 }
 
 #[test]
@@ -121,11 +133,7 @@ fn units_are_read_however_they_are_spelt() {
         let log = read(format!("arrival_sec,{name}\n1,2"));
         assert_eq!((jobs(&log).as_str(), log.warnings.len()), ("1 1 7200", 0), "{name}");
     }
-    assert_warns(
-        "arrival,Duration (shifts)\n2025-01-06,2",
-        "`(shifts)` is no known unit of time, so its numbers are taken as seconds",
-    );
-    assert_warns("arrival,duration\n[s],[ticks]\n0,2", "`[ticks]` is no known unit");
+    assert_warns("arrival,duration\n[ticks],[ticks]\n0,2", "`[ticks]` is no known unit");
     assert!(read("arrival (UTC),duration (h:mm:ss)\n2025-01-06,0:00:02").warnings.is_empty());
     assert_eq!(jobs(&read("r,p,p_min\n0,2,1")), "1 0 2");
 }
@@ -169,11 +177,12 @@ fn durations_are_read_as_programs_print_them() {
         ("\"3 days, 0:00:00.25\"", "1036801/4"),
         ("P1DT2H0M0S", "93600"),
         ("1h 30m", "5400"),
+        ("12:34.5", "1509/2"),
         ("1.5 Hours", "5400"),
         ("600000000000 nanoseconds", "600"),
     ] {
         assert_eq!(
-            jobs(&read(format!("r,p\n0,{duration}\n0,0:00:01"))),
+            jobs(&read_with(format!("r,p\n0,{duration}\n0,0:00:01"), &in_unit("s")).unwrap()),
             format!("1 0 {seconds}, 1 0 1")
         );
     }

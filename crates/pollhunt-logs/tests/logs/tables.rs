@@ -1,6 +1,6 @@
 //! CSV as people save it.
 
-use crate::common::{assert_refused, jobs, options, read, read_with};
+use crate::common::{assert_refused, in_unit, jobs, options, read, read_with};
 use pollhunt_logs::{Decimal, Options};
 
 #[test]
@@ -46,12 +46,41 @@ fn a_mark_before_three_digits_needs_other_cells_or_the_flag() {
 
 #[test]
 fn timestamps_count_in_seconds_from_the_earliest() {
-    let zoned = "arrival,size\n2024-03-01T01:00:00.25+01:00,1\n2024-02-28 23:59:00 UTC,1\n";
+    let zoned = "arrival,size (s)\n2024-03-01T01:00:00.25+01:00,1\n2024-02-28 23:59:00 UTC,1\n";
     assert_eq!(jobs(&read(zoned)), "1 345841/4 1, 1 0 1");
     let local = "Submit|Elapsed\n2024-03-01|1-00:00:01\n2024/03/01 9:30|00:02:03.5\n";
     assert_eq!(jobs(&read(local)), "1 0 86401, 1 34200 247/2");
-    let epoch = read("release,size\n1700000000,1\n1700000900,1\n");
-    assert!(epoch.warnings[0].contains("start at 1700000000"));
+}
+
+#[test]
+fn unix_times_count_from_the_earliest_and_other_numbers_stay() {
+    for (file, expected) in [
+        ("r,p\n1700000900,1\n1700000000,1", "1 900 1, 1 0 1"),
+        ("r (ms),p (s)\n1700000000500,1\n1700000000000,1", "1 1/2 1, 1 0 1"),
+        ("r (us),p (us)\n600000000,1", "1 600000000 1"),
+        ("queue,r,p,queues\n1,1700000000,1,1", "1 1700000000 1"),
+    ] {
+        assert_eq!(jobs(&read(file)), expected, "{file}");
+    }
+}
+
+#[test]
+fn bare_numbers_beside_times_with_a_unit_need_the_flag() {
+    for (file, bare, in_minutes) in [
+        ("r,p\n2024-03-01,2", "`p`", "1 0 120"),
+        ("r,p (shifts)\n2024-03-01,2", "`p (shifts)`", "1 0 120"),
+        ("r,p\n3,0:00:05", "`r`", "1 180 5"),
+        ("r (min),p\n3,5", "`p`", "1 3 5"),
+        ("r,p\n1700000000000,5", "`p`", "1 0 5"),
+    ] {
+        assert_refused(read_with(file, &options()), &[&format!("column {bare} has"), "--unit"]);
+        assert_eq!(jobs(&read_with(file, &in_unit("min")).unwrap()), in_minutes, "{file}");
+    }
+    assert_refused(read_with("r,p,setup (min)\n0,1,2", &Options::default()), &["--unit"]);
+    let days = "r,p\n45691.25,30\n45691.5,45";
+    assert_refused(read_with(days, &options()), &["column `r`", "ISO 8601", "--unit"]);
+    assert_eq!(jobs(&read_with(days, &in_unit("s")).unwrap()), "1 182765/4 30, 1 91383/2 45");
+    assert_eq!(jobs(&read("Submit|ElapsedRaw\n2024-03-01|5")), "1 0 5");
 }
 
 #[test]

@@ -77,9 +77,9 @@ fn unix_times_count_from_the_first_submission_and_other_times_stay() {
         assert!(from(start).notes.concat().contains(&format!("first submission, at {start}")));
     }
     assert_eq!(jobs(&from(100_000_000)), "1 100000009 1, 1 100000004 2");
-    assert!(from(1_700_000_000_000).warnings.concat().contains("too large for seconds"));
-    let mixed = read(row(1, 0, 1, 1) + &row(2, 1_700_000_000, 1, 1));
-    assert!(jobs(&mixed).ends_with("1700000000 1") && mixed.warnings[0].contains("others do not"));
+    assert_refused(read_with(row(1, 1_700_000_000_000, 1, 1), &options()), &["in seconds"]);
+    let mixed = row(1, 0, 1, 1) + &row(2, 1_700_000_000, 1, 1);
+    assert_refused(read_with(mixed, &options()), &["others are not", "-1"]);
 }
 
 #[test]

@@ -15,7 +15,7 @@ fn each_log_has_its_right_cost_and_says_how_it_was_read() {
             "1620",
             "2 rows of jobs that never ran",
         ),
-        ("queue-is-waiting-time.csv --setup 60", "780", "nearly all queues are empty"),
+        ("queue-is-waiting-time.csv --setup 60 --unit s", "780", "nearly all queues are empty"),
         ("unit-singular.csv --setup 600", "19800", "turned into seconds"),
         ("setup-unit-row.csv", "13/2", "1 row of units"),
         ("setup-unit-header.csv", "99", "release (min)"),
@@ -24,6 +24,15 @@ fn each_log_has_its_right_cost_and_says_how_it_was_read() {
         ("pandas-timedelta.csv --setup 1", "94803", "timestamps"),
         ("header-line.swf --setup 1", "43", "names the fields"),
         ("parts-only.swf --setup 1", "209", "later part"),
+        ("sacct-quote-swallows.txt --setup 60 --queue-by Partition", "2880", "timestamps"),
+        ("sacct-quote-refused.txt --setup 60 --queue-by Partition", "2880", "timestamps"),
+        (
+            "sacct-minutes-seconds.txt --setup 60 --queue-by Partition --processing-column TotalCPU",
+            "10425951/1000",
+            "TotalCPU",
+        ),
+        ("orders-bare-minutes.csv --setup 300 --unit minutes", "13500", "turned into seconds"),
+        ("unix-times.csv --setup 60", "2880", "first submission"),
     ] {
         let command = format!("simulate in/{arguments} --policy fcfs");
         assert_eq!(scratch.json(&command)["results"][0]["cost"], cost, "{arguments}");
@@ -36,6 +45,10 @@ fn what_cannot_be_read_is_named() {
     let scratch = with_inputs();
     for (arguments, words) in [
         ("separator-in-name.txt --setup 60 --processing-column ElapsedRaw", ["line 3", "7 cells"]),
+        ("sacct-cut-steps.txt --setup 60 --queue-by Account", ["line 4", "-o jobid%40"]),
+        ("sacct-cut-steps-no-name.txt --setup 60 --queue-by Account", ["line 4", "sacct -P"]),
+        ("sacct-bar-in-name.txt --setup 60 --queue-by Partition", ["line 3", "out of `sacct -o`"]),
+        ("orders-bare-minutes.csv --setup 300", ["column `duration`", "--unit"]),
         ("pbs.log --setup 1", ["PBS", "read as CSV"]),
         ("batsim.json --setup 1", ["Batsim", "read as CSV"]),
         ("batsim.json", ["Batsim", "read as CSV"]),

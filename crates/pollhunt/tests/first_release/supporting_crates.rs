@@ -103,6 +103,7 @@ fn job_logs() -> Result<(), pollhunt_logs::Error> {
         processing_column: None,
         count_column: None,
         decimal: Some(decimal),
+        ..Options::default()
     };
     let Log { instance: read, queue_names, notes: _, warnings } =
         pollhunt_logs::read_csv(&text, &options)?;

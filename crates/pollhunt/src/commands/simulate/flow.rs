@@ -1,6 +1,6 @@
 //! How long the jobs of a log stay in the system, and whether one server can keep up with them.
 
-use pollhunt_logs::internal::Unit;
+use pollhunt_logs::Unit;
 use pollhunt_sim::{Instance, Rational, Run};
 
 /// The flow times of one run's jobs: `first`, `first + step` and so on.

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use pollhunt_logs::internal::Unit;
+use pollhunt_logs::Unit;
 use pollhunt_sim::{Benchmark, Rational, Run};
 use serde::{Serialize, Serializer};
 
