@@ -118,6 +118,9 @@ impl Runner<'_> {
         self.warn_of_names(&experiment);
 
         let earlier = self.earlier_choice(&folder.path().join(WORST), &experiment);
+        if earlier.is_none() {
+            crate::store::answers::set_aside(&folder.path().join(WORST), self.observer)?;
+        }
         let search::Tuned { trials, certificate, evaluations } =
             self.try_values(&experiment, &ranges, folder.path(), earlier.as_ref())?;
         let certificate = certificate.certificate();
@@ -132,7 +135,7 @@ impl Runner<'_> {
             policy: certificate.policy.clone(),
             ratio: certificate.ratio.clone(),
             ratio_decimal: certificate.ratio.to_f64_down(),
-            note: CAVEAT.into(),
+            note: experiment.cell(0).remark().map_or(CAVEAT.into(), |it| format!("{CAVEAT} {it}.")),
             evaluations,
             certificate: WORST.into(),
             trials: trials.iter().map(trial).collect(),
