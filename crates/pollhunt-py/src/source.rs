@@ -8,10 +8,11 @@ use anyhow::{Context, Result, bail};
 use pollhunt_experiment::Observer;
 use pollhunt_experiment::internal::{InputOrFamily, read_text};
 use pollhunt_logs::Options;
+use pollhunt_sim::NamedFormulas;
 use pollhunt_sim::internal::unknown;
 use pyo3::prelude::*;
 
-const LOG_OPTIONS: [&str; 7] = [
+const LOG_OPTIONS: [&str; 8] = [
     "setup",
     "queue_by",
     "first",
@@ -19,6 +20,7 @@ const LOG_OPTIONS: [&str; 7] = [
     "processing_column",
     "count_column",
     "decimal",
+    "unit",
 ];
 
 /// A `pollhunt._inputs.Source`.
@@ -41,9 +43,9 @@ impl Source {
         })
     }
 
-    pub fn read(&self, observer: &dyn Observer) -> Result<InputOrFamily> {
+    pub fn read(&self, known: &NamedFormulas, observer: &dyn Observer) -> Result<InputOrFamily> {
         let options = self.log_options()?;
-        InputOrFamily::parse(&self.name, &self.text(observer)?, &options, observer)
+        InputOrFamily::parse(&self.name, &self.text(observer)?, &options, known, observer)
     }
 
     fn log_options(&self) -> Result<Options> {
@@ -58,6 +60,7 @@ impl Source {
                 "processing_column" => options.processing_column = Some(text.clone()),
                 "count_column" => options.count_column = Some(text.clone()),
                 "decimal" => options.decimal = Some(text.parse().with_context(place)?),
+                "unit" => options.unit = Some(text.parse().with_context(place)?),
                 _ => bail!(unknown("argument", key, LOG_OPTIONS)),
             }
         }

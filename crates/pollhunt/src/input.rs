@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use pollhunt_experiment::internal::{Input, InputOrFamily};
-use pollhunt_logs::Decimal;
-use pollhunt_sim::Rational;
+use pollhunt_logs::{Decimal, Unit};
+use pollhunt_sim::{NamedFormulas, Rational};
 
 use crate::files;
 use crate::progress::Terminal;
@@ -35,6 +35,9 @@ pub struct InputArgs {
     /// The decimal mark, where a number such as 1,234 is ambiguous
     #[arg(long, value_name = "point|comma", help_heading = "Job logs")]
     decimal: Option<Decimal>,
+    /// The unit of releases or sizes that are bare numbers, such as minutes
+    #[arg(long, value_name = "UNIT", help_heading = "Job logs")]
+    unit: Option<Unit>,
 }
 
 impl InputArgs {
@@ -47,10 +50,11 @@ impl InputArgs {
     }
 
     pub fn read(&self) -> Result<Input> {
-        self.read_or_family()?.into_input(&self.name())
+        self.read_or_family(&NamedFormulas::new())?.into_input(&self.name())
     }
 
-    pub fn read_or_family(&self) -> Result<InputOrFamily> {
+    /// A family may name a policy that is among `known`.
+    pub fn read_or_family(&self, known: &NamedFormulas) -> Result<InputOrFamily> {
         let options = pollhunt_logs::Options {
             setup: self.setup.clone(),
             queue_by: self.queue_by.clone(),
@@ -59,8 +63,9 @@ impl InputArgs {
             processing_column: self.processing_column.clone(),
             count_column: self.count_column.clone(),
             decimal: self.decimal,
+            unit: self.unit,
         };
         let text = files::read_text(&self.file)?;
-        InputOrFamily::parse(&self.name(), &text, &options, &Terminal::default())
+        InputOrFamily::parse(&self.name(), &text, &options, known, &Terminal::default())
     }
 }
