@@ -141,6 +141,8 @@ class Trial:
     #: The longest search that it faced.
     evaluations: int
     is_chosen: bool
+    #: The highest limit of a family, if that is above its ratio.
+    limit: Fraction | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -152,6 +154,8 @@ class Tuned(Tabular):
     parameters: dict[str, Fraction]
     ratio: Fraction
     certificate: Certificate
+    #: One whose proved limit is above that ratio, if any was found.
+    family: Family | None
     evaluations: int
     #: Every setting tried, in order of value.
     trials: tuple[Trial, ...]

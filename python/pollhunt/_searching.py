@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 from ._calls import Call
+from ._checking import load
 from ._errors import FolderError
-from ._evidence import Certificate, Input, source_of, text_in
+from ._evidence import Certificate, Family, Input, source_of, text_in
 from ._folders import results_folder
 from ._inputs import PathLike, Source, as_list, is_list, path_of
 from ._numbers import Duration, Number, duration_text, fraction, text_of
@@ -67,7 +68,7 @@ def search(
 
     With `out`, the run is saved in that folder, and the same call goes on from there. Ctrl-C saves
     the progress and raises `KeyboardInterrupt`, whose `result` has the cells so far. `policies`
-    defines more names, `start` is an instance to begin from, and `shard` is "i/n" of the grid.
+    defines more names, `start` is an instance or family to begin from, and `shard` is "i/n".
     """
     known = Policies.of(policies)
     grid = _grid(config, keys, known)
@@ -102,15 +103,18 @@ def tune(
 
     def trial(row: Mapping[str, Any]) -> Trial:
         values = _values(row["policy"], ranges)
-        return Trial(values, fraction(row["ratio"]), row["evaluations"], row["is_chosen"])
+        limit = row["limit"] and fraction(row["limit"])
+        return Trial(values, fraction(row["ratio"]), row["evaluations"], row["is_chosen"], limit)
 
     def build(found: Any) -> Tuned:
         tuned = found["tuned"]
+        family = load(folder / tuned["family"]) if "family" in tuned else None
         return Tuned(
             policy=tuned["policy"],
             parameters=_values(tuned["policy"], ranges),
             ratio=fraction(tuned["ratio"]),
             certificate=Certificate(text_in(folder, tuned["certificate"]), known.programs),
+            family=family if isinstance(family, Family) else None,
             evaluations=tuned["evaluations"],
             trials=tuple(map(trial, found["trials"])),
             folder=None if out is None else folder,

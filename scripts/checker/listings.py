@@ -37,15 +37,19 @@ def rows_of(path: Path) -> Iterator[Row]:
     yield from [] if missing else rows
 
 
+def results_in(row: Row) -> Iterator[tuple[Row, str, str]]:
+    yield row, "ratio", "certificate"
+    if row.get("limit"):
+        yield row, "limit", "family"
+
+
 def listed_in(path: Path) -> Iterator[tuple[Row, str, str]]:
     """Each claim of a listing: its row, the key of the value, and the key of the evidence."""
     if path.name == "tuned.json" and b'"certificate"' in (data := read_bytes(path)):
-        yield json.loads(data, parse_int=str, parse_float=str), "ratio", "certificate"
+        yield from results_in(json.loads(data, parse_int=str, parse_float=str))
     for row in rows_of(path) if path.name in COLUMNS else []:
         if path.name == "summary.csv":
-            yield row, "ratio", "certificate"
-            if row.get("limit"):
-                yield row, "limit", "family"
+            yield from results_in(row)
         elif row["lower_kind"] == "certified":
             yield row | {"policy": ""}, "lower", "lower_source"  # it is about every policy
 

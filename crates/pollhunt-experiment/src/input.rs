@@ -47,14 +47,6 @@ impl Input {
     pub fn queue_names(&self) -> &[String] {
         if let Self::Log(log, _) = self { &log.queue_names } else { &[] }
     }
-
-    /// It as the start of a search, which messages call `name`.
-    pub fn to_start(&self, name: &str) -> Start {
-        match self.certificate() {
-            Some(certificate) => Start::from_certificate(name, certificate),
-            None => Start::from_instance(name, self.instance()),
-        }
-    }
 }
 
 impl From<Input> for InputOrFamily {
@@ -74,6 +66,17 @@ impl InputOrFamily {
         observer: &dyn Observer,
     ) -> Result<Self> {
         parse(name, text, options, known, observer).with_context(|| name.to_owned())
+    }
+
+    /// It as the start of a search, which messages call `name`.
+    pub fn to_start(&self, name: &str) -> Result<Start> {
+        Ok(match self {
+            Self::Family(family) => Start::from_family(name, family)?,
+            Self::Input(input) => match input.certificate() {
+                Some(certificate) => Start::from_certificate(name, certificate),
+                None => Start::from_instance(name, input.instance()),
+            },
+        })
     }
 
     /// Fails for a family.

@@ -152,7 +152,7 @@ impl Request for Search {
         let (experiment, mut options) = (self.grid.experiment(means)?, SearchOptions::default());
         options.shard = self.shard.parse().context("shard")?;
         if let Some(start) = &self.start {
-            options.start = Some(means.read_instance(start)?.to_start(&start.name));
+            options.start = Some(means.read(start)?.to_start(&start.name)?);
         }
         let summary = means.runner.search_with(&experiment, &self.out, &options)?;
         Ok(json!({"cells": summary.cells, "table": table(&summary_table(&summary))}))

@@ -104,7 +104,7 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
             .map_or(grid.shard.replica(experiment.cell_count()), |saved| saved.replica);
         let mut search = experiment.replica_of(cell, replica)?;
         if let Some(start) = grid.start_for(cell) {
-            search.start_from(&start.instance, &start.offline).context("--start")?;
+            start.give_to(&mut search)?;
         }
         let mut spent_before = Duration::ZERO;
         if let Some(Checkpoint { spent, state, .. }) = saved {

@@ -112,10 +112,7 @@ pub fn listed_in(path: &Path) -> Result<Vec<Listed>> {
 fn summary(text: &str, folder: &Path) -> Result<Vec<Listed>> {
     let mut listed = Vec::new();
     for (place, row) in rows(text, ["policy", "ratio", "certificate"])? {
-        if row.get("limit").is_some_and(|limit| !limit.is_empty()) {
-            listed.push(Listed::new(&row, ["limit", "family"], folder, &place)?);
-        }
-        listed.push(Listed::new(&row, ["ratio", "certificate"], folder, &place)?);
+        listed.extend(results(&row, folder, &place)?);
     }
     Ok(listed)
 }
@@ -139,8 +136,15 @@ fn tuned(text: &str, folder: &Path) -> Result<Vec<Listed>> {
         Value::String(text) => (key, text),
         other => (key, other.to_string()),
     };
-    let record = object.into_iter().map(plain).collect();
-    Ok(vec![Listed::new(&record, ["ratio", "certificate"], folder, "")?])
+    results(&object.into_iter().map(plain).collect(), folder, "")
+}
+
+/// The ratio that a record states, after any limit.
+fn results(record: &Record, folder: &Path, place: &str) -> Result<Vec<Listed>> {
+    let has_limit = record.get("limit").is_some_and(|limit| !limit.is_empty());
+    let keys =
+        has_limit.then_some(["limit", "family"]).into_iter().chain([["ratio", "certificate"]]);
+    keys.map(|keys| Listed::new(record, keys, folder, place)).collect()
 }
 
 /// Each row with its place. A table with fewer than two of the `columns` is not ours.

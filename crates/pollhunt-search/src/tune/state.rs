@@ -73,9 +73,14 @@ impl Trial {
         }
     }
 
-    /// The higher of its ratio and its limits, which is what tuning minimises.
+    /// Its highest limit, if that is above its ratio.
+    pub fn limit(&self) -> Option<&Rational> {
+        self.limits.iter().max().filter(|limit| **limit > self.ratio)
+    }
+
+    /// The higher of the two, which is what tuning minimises.
     pub fn worst_case(&self) -> &Rational {
-        self.limits.iter().fold(&self.ratio, std::cmp::max)
+        self.limit().unwrap_or(&self.ratio)
     }
 
     /// Runs its policy on the instances and the families that it has yet to face.

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use pollhunt_experiment::{SearchOptions, Shard, Start};
+use pollhunt_sim::NamedFormulas;
 
 use super::{Format, run_until_signal};
 use crate::flags::ExperimentArgs;
@@ -26,7 +27,7 @@ pub struct Args {
     /// Search only every N-th cell from cell I, counted from 0, to share a grid among machines
     #[arg(long, value_name = "I/N", default_value_t)]
     shard: Shard,
-    /// Begin from this instance or certificate; the result is then at least as bad
+    /// Begin from this instance, certificate or family; the result is then at least as bad
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
     #[command(flatten)]
@@ -50,5 +51,5 @@ impl Args {
 
 fn read_start(path: &Path) -> Result<Start> {
     let input = InputArgs::of(path);
-    Ok(input.read()?.to_start(&input.name()))
+    input.read_or_family(&NamedFormulas::new())?.to_start(&input.name())
 }

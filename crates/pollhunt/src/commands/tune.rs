@@ -44,11 +44,12 @@ impl Args {
 
 /// A row for each setting that was tried.
 pub fn table(tuned: &Tuned) -> Table {
-    let mut table = Table::of_names(&["policy", ">worst found", ">longest search", ""]);
-    for Trial { policy, ratio, evaluations, is_chosen, .. } in &tuned.trials {
+    let mut table = Table::of_names(&["policy", ">worst found", ">limit", ">longest search", ""]);
+    for Trial { policy, ratio, limit, evaluations, is_chosen, .. } in &tuned.trials {
         table.row(&[
             policy,
             &ratio.decimal_down(4),
+            &limit.as_ref().map(|limit| limit.decimal_down(4)).unwrap_or_default(),
             evaluations,
             &if *is_chosen { "chosen" } else { "" },
         ]);
@@ -57,9 +58,13 @@ pub fn table(tuned: &Tuned) -> Table {
 }
 
 fn text(tuned: &Tuned) -> String {
-    let Tuned { ratio, note, trials, .. } = tuned;
+    let Tuned { ratio, limit, note, trials, .. } = tuned;
     let chosen = trials.iter().rfind(|trial| trial.is_chosen).map_or("", |trial| &trial.policy);
     let exact = short_exact(ratio).map(|exact| format!(" ({exact})")).unwrap_or_default();
-    let verdict = format!("{chosen}: {}{exact}. {note}", ratio.decimal_down(4));
+    let limit = limit.as_ref().and_then(|limit| limit.finite());
+    let limit = limit
+        .map(|limit| format!(", and a family has the limit {}", limit.decimal_down(4)))
+        .unwrap_or_default();
+    let verdict = format!("{chosen}: {}{exact}{limit}. {note}", ratio.decimal_down(4));
     format!("{}\n{}", table(tuned), console::wrapped(&verdict))
 }

@@ -8,14 +8,15 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
+use pollhunt_family::{CheckedFamily, Family};
 use pollhunt_search::internal::{self as search, Range, Tuning};
 use pollhunt_sim::internal::{pretty, visible};
-use pollhunt_sim::{Certificate, Checked, Effort, Rational};
+use pollhunt_sim::{Bound, Certificate, Checked, Effort, Rational};
 use serde::Serialize;
 
 use self::supervisor::{TuningCheckpoint, TuningSupervisor};
 use crate::run::Stage;
-use crate::store::{Folder, Manifest, TUNED, WORST, checkpoint, keep_old_default};
+use crate::store::{FAMILY, Folder, Manifest, TUNED, WORST, checkpoint, keep_old_default};
 use crate::{Error, Experiment, Runner, files};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(20);
@@ -63,6 +64,12 @@ pub struct Tuned {
     pub evaluations: u64,
     /// The path within the results folder of the ratio's certificate.
     pub certificate: String,
+    /// The proved limit of a family, if that is higher. It is no bound from above either.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limit: Option<Bound>,
+    /// The path of that family.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub family: Option<String>,
     /// Every setting tried, in order of value.
     #[serde(skip)]
     pub trials: Vec<Trial>,
@@ -76,6 +83,8 @@ pub struct Trial {
     pub policy: String,
     /// The worst ratio found for it.
     pub ratio: Rational,
+    /// The highest limit of a family, if that is higher. Tuning minimises the higher of the two.
+    pub limit: Option<Rational>,
     /// The longest search that it faced.
     pub evaluations: u64,
     /// Whether tuning chose it.
@@ -121,13 +130,17 @@ impl Runner<'_> {
         if earlier.is_none() {
             crate::store::answers::set_aside(&folder.path().join(WORST), self.observer)?;
         }
-        let search::Tuned { trials, certificate, evaluations } =
+        let search::Tuned { trials, certificate, family, evaluations } =
             self.try_values(&experiment, &ranges, folder.path(), earlier.as_ref())?;
         let certificate = certificate.certificate();
         let chosen = certificate.policy_spec()?.canonical();
+        let family_path = folder.path().join(FAMILY);
+        let family = [self.earlier_family(&family_path, certificate), family].into_iter().flatten();
+        let family = family.max_by_key(CheckedFamily::limit);
         let trial = |trial: &search::Trial| Trial {
             policy: trial.policy.label(),
             ratio: trial.ratio.clone(),
+            limit: trial.limit().cloned(),
             evaluations: trial.evaluations,
             is_chosen: trial.policy.canonical() == chosen,
         };
@@ -138,14 +151,21 @@ impl Runner<'_> {
             note: experiment.cell(0).remark().map_or(CAVEAT.into(), |it| format!("{CAVEAT} {it}.")),
             evaluations,
             certificate: WORST.into(),
+            limit: family.as_ref().and_then(CheckedFamily::limit),
+            family: family.as_ref().map(|_| FAMILY.into()),
             trials: trials.iter().map(trial).collect(),
         };
+        family.iter().try_for_each(|family| folder.write(FAMILY, family.family().to_json()))?;
         // In this order, a kill between the two never leaves a ratio that the certificate lacks.
         let mut texts = [(WORST, certificate.to_json()), (TUNED, pretty(&tuned))];
         if earlier.is_some_and(|earlier| earlier.certificate().ratio > tuned.ratio) {
             texts.reverse();
         }
         texts.into_iter().try_for_each(|(name, text)| folder.write(name, text))?;
+        if family.is_none() && family_path.exists() {
+            std::fs::remove_file(&family_path)
+                .with_context(|| family_path.display().to_string())?;
+        }
         folder.write("curve.csv", curve::table(&ranges, &trials)?)?;
         let plot = curve::plot(&ranges, &trials, &visible(&cell));
         folder.write("curve.svg", plot.svg())?;
@@ -164,6 +184,14 @@ impl Runner<'_> {
                 .warning(&format!("{}: {error:#}; it will be written anew", path.display()))
         };
         path.exists().then(read)?.inspect_err(warn).ok()
+    }
+
+    /// That of an earlier run, if it is about the setting of `chosen` and passes its ratio.
+    fn earlier_family(&self, path: &Path, chosen: &Certificate) -> Option<CheckedFamily> {
+        let family = Family::from_json(&files::read_text(path, self.observer).ok()?).ok()?;
+        let is_chosen = family.policy.to_string() == chosen.policy && family.class == chosen.class;
+        let checked = is_chosen.then(|| CheckedFamily::new(family).ok()).flatten();
+        checked.filter(|checked| checked.limit() > Some(Bound::Finite(chosen.ratio.clone())))
     }
 
     fn try_values(

@@ -81,6 +81,6 @@ impl Supervisor for TuningSupervisor<'_> {
     fn progress(&self, leader: &Trial, evaluations: u64) {
         let more = evaluations.saturating_sub(self.counted.swap(evaluations, Ordering::Relaxed));
         let share = self.experiment.budget.share(self.spent(), evaluations);
-        self.tracker.update(share, more, Some(&leader.ratio));
+        self.tracker.update(share, more, Some(leader.worst_case()));
     }
 }
