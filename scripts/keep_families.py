@@ -1,33 +1,33 @@
 """Lets a family stand in for each huge certificate in a results folder that is to be kept.
 
 The family's `checked_at` gains a member whose ratio is at least the certificate's, so both checkers
-still confirm the ratio in `summary.csv`. The folder's search cannot be resumed afterwards.
+still confirm the ratio in `summary.csv`. If no small member reaches it but the limit does, the row
+states a member's ratio instead. The folder's search cannot be resumed afterwards.
 """
 
 import csv
 import json
-import re
 import sys
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
 from checker.errors import TooLong
 from checker.family import Family
 
-HUGE = 20_000  # bytes
-MOST_WORK = 50_000  # batches or runs of a member, which the checkers go through on every run
+HUGE = 8_000  # bytes
+MOST_WORK = 5_000  # batches or runs of a member, which the checkers go through on every run
 
 
-def member_reaching(text: str, ratio: Fraction) -> int | None:
-    """An n whose member has at least this ratio, unless it would be too large."""
-    family = Family(json.loads(text, parse_int=str))
-    n = max(map(int, family.file["checked_at"]))
-    try:
-        while family.ratio(n, MOST_WORK) < ratio:
+def nearest_member(text: str, ratio: Fraction) -> tuple[int, Fraction] | None:
+    """The n and the ratio of a small member that reaches this ratio, or else of the best one."""
+    family, members = Family(json.loads(text, parse_int=str)), list[tuple[int, Fraction]]()
+    n = max(map(int, family.file.get("checked_at") or [family.file["from"]]))
+    with suppress(TooLong):
+        while len(members) < 20 and all(own < ratio for _, own in members):
+            members.append((n, family.ratio(n, MOST_WORK)))
             n *= 2
-    except TooLong:
-        return None
-    return n
+    return max(members, key=lambda member: member[1], default=None)
 
 
 def shrink(summary: Path) -> None:
@@ -36,14 +36,17 @@ def shrink(summary: Path) -> None:
     replaced = []
     for row in rows:
         certificate, family = summary.parent / row["certificate"], summary.parent / row["family"]
-        if not row["family"] or certificate.stat().st_size < HUGE:
+        ratio = Fraction(row["ratio"])
+        is_passed = row["limit"] == "inf" or Fraction(row["limit"] or 0) >= ratio
+        if not is_passed or certificate.stat().st_size < HUGE:
             continue
         text = family.read_text(encoding="utf-8")
-        if (n := member_reaching(text, Fraction(row["ratio"]))) is None:
+        if (member := nearest_member(text, ratio)) is None:
             continue
-        if n not in json.loads(text)["checked_at"]:
-            text = re.sub(r'("checked_at": \[[^]]*\d)', rf"\1,\n    {n}", text)
-            family.write_text(text, encoding="utf-8")
+        file, ratio = json.loads(text), min(ratio, member[1])
+        file["checked_at"] = sorted({*file.get("checked_at", []), member[0]})
+        family.write_text(json.dumps(file, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+        row["ratio"], row["ratio_decimal"] = str(ratio), str(ratio * 10**6 // 1 / 10**6)
         row["certificate"] = row["family"]
         replaced.append(certificate)
     if replaced:

@@ -1,8 +1,10 @@
 """Writes the two tables of docs/league.md from results/league."""
 
 import csv
+import json
 import re
-from decimal import ROUND_DOWN, Decimal
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -14,12 +16,13 @@ def read(name: str) -> list[Cell]:
         return list(csv.DictReader(file))
 
 
-def shown(cell: Cell, places: str) -> str:
-    """The limit with a star if there is one, and else the certified ratio. Both round down."""
-    if "inf" in (cell["limit"], cell["known_lower"]):
+def shown(cell: Cell, places: int) -> str:
+    """The limit with a star, or the certified ratio if that is higher. Both round down."""
+    if "inf" in (cell.get("limit"), cell.get("known_lower")):
         return "∞"
-    value = Decimal(cell["limit_decimal"] or cell["ratio_decimal"])
-    return f"{value.quantize(Decimal(places), ROUND_DOWN)}" + ("\\*" if cell["limit"] else "")
+    ratio, limit = (Fraction(cell.get(key) or 0) for key in ("ratio", "limit"))
+    value = Decimal(max(ratio, limit) * 10**places // 1).scaleb(-places)
+    return f"{value}" + ("\\*" if limit >= ratio else "")
 
 
 def table(headings: list[str], rows: list[list[str]]) -> str:
@@ -31,14 +34,15 @@ def league() -> str:
     columns: dict[str, dict[str, str]] = {}
     for cell in read("table") + read("table-short-visits"):
         heading = f"γ = {cell['gamma']}, θ = {cell['theta']}"
-        columns.setdefault(heading, {})[cell["policy"]] = shown(cell, "0.001")
+        columns.setdefault(heading, {})[cell["policy"]] = shown(cell, 3)
     policies = dict.fromkeys(cell["policy"] for cell in read("matrix"))
     rows = [[f"`{name}`", *(column[name] for column in columns.values())] for name in policies]
     return table(["policy", *columns], rows)
 
 
 def matrix() -> str:
-    values = {(cell["policy"], cell["rival"]): shown(cell, "0.01") for cell in read("matrix")}
+    crossed = [json.loads(path.read_bytes()) for path in ROOT.glob("results/league/crossed/*.json")]
+    values = {(cell["policy"], cell["rival"]): shown(cell, 2) for cell in read("matrix") + crossed}
     names = list(dict.fromkeys(policy for policy, _ in values))
     rows = [
         [f"{number} `{policy}`", *(values.get((policy, rival), "") for rival in names)]

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Rebuilds results/ from configs/, or only the parts named. All of it takes about three hours on two
+# Rebuilds results/ from configs/, or only the parts named. All of it takes about 90 minutes on two
 # cores, most of that in the attacks and the league. POLLHUNT names a binary to use instead of building one.
 #
 #   rebuild_results.sh [paper|blind|gap|games|attack-NAME|kappa|policy-ideas|faster-clocks|held-rate|loose|tuning|records|league|tables]...
@@ -39,7 +39,7 @@ draw() {
 }
 
 parts=("$@")
-((${#parts[@]})) || parts=(paper blind gap games attack-shifted-spt attack-doubling attack-penalised attack-faster-clock attack-amortised attack-amortised-started kappa policy-ideas faster-clocks held-rate attack-held-rate loose tuning records league tables)
+((${#parts[@]})) || parts=(paper blind gap games attack-shifted-spt attack-doubling attack-penalised attack-faster-clock attack-amortised attack-held-rate kappa policy-ideas faster-clocks held-rate loose tuning records league tables)
 for part in "${parts[@]}"; do
   case $part in
     paper) keep paper paper ;;
@@ -50,6 +50,7 @@ for part in "${parts[@]}"; do
       ;;
     league)
       search_each league league
+      python3 scripts/cross_league.py "$POLLHUNT"
       python3 scripts/check_certificate.py results/league | tail -n 1
       python3 scripts/league_table.py
       ;;
@@ -59,24 +60,15 @@ for part in "${parts[@]}"; do
         keep "games/theta-$theta" game --queues 3 --theta "$theta" --time 5s
       done
       ;;
-    attack-amortised-started)
-      keep "$part" search "configs/open/$part.toml" --start configs/open/amortised-start.json
-      ;;
-    attack-held-rate)
-      keep "$part" search configs/open/attack-held-rate-k2.toml --theta 4 --time 15m \
-        --start configs/open/hidden-crowd-k2-start.json
-      ;;
     attack-* | kappa | policy-ideas | faster-clocks) keep "$part" search "configs/open/$part.toml" ;;
     loose) search_each loose loose ;;
     held-rate)
-      for theta in 2 4 6 inf; do
+      for theta in 4 6; do
         keep "held-rate/theta-$theta" tune configs/open/held-rate.toml --theta "$theta" \
           --vary weight=0..2 --vary beta=0..2
       done
-      for k in 2 3; do
-        keep "held-rate/attack-k$k" search "configs/open/attack-held-rate-k$k.toml" \
-          --start "configs/open/hidden-crowd-k$k-start.json"
-      done
+      keep held-rate/conjecture search configs/open/attack-held-rate.toml --queues 2 --theta 4 \
+        --evaluations 30000000
       ;;
     tuning)
       for gamma in 2 4 8; do
