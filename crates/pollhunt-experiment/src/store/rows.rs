@@ -240,7 +240,8 @@ impl<'a> Rows<'a> {
 
     fn advice(&self, cell: &CellSummary) -> Option<String> {
         let cause = match (cell.below_known_lower, &cell.limited_by[..]) {
-            _ if !cell.finished => return None,
+            // No setting can add to a proof that the ratio is unbounded.
+            _ if !cell.finished || cell.limit == Some(Bound::Infinite) => return None,
             (true, _) if cell.known_lower == Some(Bound::Infinite) => "unbounded",
             (true, _) => "below the proved bound",
             (false, []) => return None,

@@ -109,7 +109,14 @@ impl Pattern {
     pub(super) fn plainer(&self) -> Vec<Self> {
         let mut all = self.with_fewer_parts();
         let mut offer = |change: &dyn Fn(&mut Self)| all.push(self.with(change));
-        offer(&|other| other.parts.iter_mut().for_each(|part| part.release = Recipe::default()));
+        for setups in [0.0, 1.0] {
+            offer(&|other| {
+                other
+                    .parts
+                    .iter_mut()
+                    .for_each(|part| part.release = Recipe { setups, ..Recipe::default() })
+            });
+        }
         offer(&|other| {
             other.recipes().for_each(|recipe| recipe.ticks -= ticks_of(recipe.ticks));
             other.parts.iter_mut().for_each(|part| {

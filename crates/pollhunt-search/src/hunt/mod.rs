@@ -21,7 +21,6 @@ use crate::best_found::{Finalist, Halt};
 use crate::candidate::Scored;
 use crate::problem::Problem;
 use crate::random::Random;
-use crate::work::Tier;
 
 /// With fewer batches, the user has asked for short instances.
 const FEWEST_BATCHES: usize = 100;
@@ -31,6 +30,8 @@ const FIRST_ROUND: u64 = 4;
 const GAIN: f64 = 1.0005;
 /// The hunt gets at least half of the turns while its leader is this many times the best candidate.
 const LEAD: f64 = 1.03;
+/// It gets at most a quarter while its leader is below this share of the best candidate.
+const LAG: f64 = 0.75;
 /// Its share rises once the work has grown by each of these factors since the best candidate last rose.
 const STALLS: [f64; 3] = [1.5, 2.5, 6.0];
 /// A turn begins episodes until it has done this much work for each evaluation of its length.
@@ -99,11 +100,12 @@ impl Hunt {
         if !Self::is_allowed(problem) || !(is_slow || round >= FIRST_ROUND) {
             return 0;
         }
-        let leads = self.leader.as_ref().is_some_and(|leader| leader.score > LEAD * best.score);
+        let lead = self.leader.as_ref().map_or(1.0, |leader| leader.score / best.score);
         let stalled = work as f64 / self.rose.1.max(1) as f64;
-        let steps =
-            STALLS.iter().filter(|stall| stalled >= **stall && (leads || best.tier <= Tier(1)));
-        [1, 4, 8, 12][steps.count().max(if leads || is_slow { 2 } else { 0 })]
+        let steps = STALLS.iter().filter(|stall| stalled >= **stall).count();
+        let (least, most) =
+            (if lead > LEAD || is_slow { 2 } else { 0 }, if lead < LAG { 1 } else { 3 });
+        [1, 4, 8, 12][steps.min(most).max(least)]
     }
 
     /// Some episodes, of at most `evaluations` in a turn of `length`. It returns any pattern that

@@ -16,7 +16,7 @@ use crate::snapshot::Snapshot;
 pub struct TuningSnapshot {
     pool: Vec<Pooled>,
     /// The file of each. Before format 3 there were none.
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     families: Vec<String>,
     trials: Vec<Trial>,
     spent: u64,
@@ -47,7 +47,7 @@ struct Trial {
     evaluations: u64,
     /// Its ratio on each instance of the pool.
     faced: Vec<Exact>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     limits: Vec<Exact>,
 }
 
