@@ -68,7 +68,7 @@ for part in "${parts[@]}"; do
           --vary weight=0..2 --vary beta=0..2
       done
       keep held-rate/conjecture search configs/open/attack-held-rate.toml --queues 2 --theta 4 \
-        --evaluations 30000000
+        --evaluations 20000000
       ;;
     tuning)
       for gamma in 2 4 8; do

@@ -2,8 +2,10 @@
 
 use pollhunt_family::{CheckedFamily, Inferred, infer};
 use pollhunt_sim::{
-    Benchmark, Certificate, Checked, Class, Effort, Instance, PolicySpec, Rational,
+    Benchmark, Bound, Certificate, Checked, Class, Effort, Instance, PolicySpec, Rational,
 };
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 
 /// A queue, a release, a size and a count.
@@ -13,15 +15,19 @@ fn job(queue: usize, release: impl ToString, size: &'static str, count: u64) -> 
     (queue, release.to_string(), size, count)
 }
 
-fn inferred(policy: &str, [gamma, theta, setup]: [&str; 3], jobs: &[Job]) -> Inferred {
+fn inferred(policy: &str, class_and_setup: [&str; 3], jobs: &[Job]) -> Inferred {
+    infer(&certified(policy, class_and_setup, jobs).unwrap(), &Rational::new(1, 10_000), &|| false)
+}
+
+fn certified(policy: &str, [gamma, theta, setup]: [&str; 3], jobs: &[Job]) -> Option<Checked> {
     let batch = |(queue, release, size, count): &Job| json!({"queue": queue, "release": release, "processing": size, "count": count});
     let file =
         json!({"queues": 3, "setup": setup, "jobs": jobs.iter().map(batch).collect::<Value>()});
     let instance = Instance::from_json(&file.to_string()).unwrap();
     let class = Class { queues: 3, gamma: gamma.parse().unwrap(), theta: theta.parse().unwrap() };
     let (policy, effort) = (policy.parse::<PolicySpec>().unwrap(), Effort::default().work(2_000));
-    let certificate = Certificate::new(&policy, Benchmark::Opt, class, instance, &effort).unwrap();
-    infer(&Checked::fresh(certificate, &policy).unwrap(), &Rational::new(1, 10_000), &|| false)
+    let certificate = Certificate::new(&policy, Benchmark::Opt, class, instance, &effort).ok()?;
+    Checked::fresh(certificate, &policy).ok()
 }
 
 /// The family's file, which must state `limit`.
@@ -80,4 +86,33 @@ fn only_a_plain_worst_case_is_said_to_need_no_family() {
     // 2^15 setups end just before the job does, and a slightly longer one would be worse.
     let hidden = inferred("doubling", ["inf", "4", "177/5800000"], &[job(1, 0, "1", 1)]);
     assert!(!matches!(hidden, Inferred::NoneNeeded));
+}
+
+const TIMES: [&str; 10] = ["0", "1", "1", "1.000001", "7/3", "50", "1e7", "10000001.01", "1e30", "1e-20"];
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 40,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn any_family_that_is_inferred_is_proved_to_pass_the_ratio(
+        policy in prop::sample::select(&["gated", "exhaustive:skip_empty=false", "shifted-spt", "fcfs"]),
+        setup in prop::sample::select(&TIMES),
+        jobs in prop::collection::vec(
+            (1..=3usize, prop::sample::select(&TIMES), prop::sample::select(&TIMES), prop::sample::select(&[1, 1, 40, 1_000_000_000])),
+            1..5,
+        ),
+    ) {
+        let jobs: Vec<Job> = jobs.into_iter().map(|(queue, release, size, count)| job(queue, release, size, count)).collect();
+        if let Some(worst) = certified(policy, ["inf", "inf", setup], &jobs)
+            && let Inferred::Family(family) = infer(&worst, &Rational::ZERO, &|| false)
+        {
+            let rechecked = CheckedFamily::new(family.family().clone()).unwrap();
+            prop_assert!(rechecked.limit() > Some(Bound::Finite(worst.certificate().ratio.clone())));
+        }
+    }
 }

@@ -97,6 +97,31 @@ fn a_start_is_never_lost_and_must_lie_in_the_class() {
 }
 
 #[test]
+fn a_family_starts_a_search_of_any_policy_and_its_limit_is_kept() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "start.json",
+        r#"{"format": 1, "kind": "family", "policy": "gated", "setup": 4,
+        "class": {"queues": 2, "gamma": 1, "theta": 4},
+        "jobs": [{"repeat": "n", "jobs": [{"queue": 1, "release": 0, "processing": 1},
+                                          {"queue": 2, "release": 0, "processing": 1}]}]}"#,
+    );
+    let search = "search --policy fcfs --queues 2 --start start.json --evaluations 1";
+    let found = scratch.json(&format!("{search} --gamma 1 --theta 4 --out out"));
+    assert_eq!(found["cells"][0]["limit"], "5");
+    assert!(found["cells"][0]["ratio_decimal"].as_f64().unwrap() > 4.9);
+    assert_eq!(scratch.json("verify out")["valid"], true);
+    scratch.run(&format!("{search} --theta 3 --out other")).exits(2).says(&["start.json", "theta = 3"]);
+}
+
+#[test]
+fn an_unbounded_family_needs_no_higher_setting() {
+    let found = Scratch::new().json("search --policy fcfs --queues 2 --gamma 1 --evaluations 50000 --out out");
+    assert_eq!(found["cells"][0]["limit"], "inf");
+    assert!(found["cells"][0]["advice"].is_null());
+}
+
+#[test]
 fn a_formula_policy_travels_in_its_certificate() {
     let scratch = Scratch::new();
     scratch.write("p.toml", "[policies.'=a<b&c_%\\']\npriority = 'p + tau * switch / waiting'\nhold = 'alpha * p'\nparameters = { alpha = 0.5 }");

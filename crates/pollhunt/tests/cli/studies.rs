@@ -123,3 +123,16 @@ fn gap_keeps_every_row_and_takes_any_theta() {
     assert_eq!(scratch.read("out/gap.csv"), table);
     assert_eq!(scratch.json("verify out")["valid"], true);
 }
+
+#[test]
+fn tune_states_the_limit_of_its_choice_and_both_are_checked() {
+    let scratch = Scratch::new();
+    let tune = "tune --policy delayed-spt --queues 2 --gamma 1 --theta 4 --vary alpha=0..1 --islands 4 \
+                --max-batches 100 --evaluations 800000 --out out";
+    let tuned = scratch.json(tune);
+    assert_eq!(tuned["limit"], "5");
+    assert!(tuned["ratio_decimal"].as_f64().unwrap() < 5.0);
+    assert_eq!((scratch.json(tune), &scratch.json("verify out")["valid"]), (tuned, &true.into()));
+    scratch.write("out/tuned.json", scratch.read("out/tuned.json").replace(r#""limit": "5""#, r#""limit": "6""#));
+    scratch.run("verify out").exits(1).says(&["the limit 6"]);
+}
