@@ -22,7 +22,8 @@ MOST_WORK = 5_000  # batches or runs of a member, which the checkers go through 
 def nearest_member(text: str, ratio: Fraction) -> tuple[int, Fraction] | None:
     """The n and the ratio of a small member that reaches this ratio, or else of the best one."""
     family, members = Family(json.loads(text, parse_int=str)), list[tuple[int, Fraction]]()
-    n = max(map(int, family.file.get("checked_at") or [family.file["from"]]))
+    first, step = (int(family.file.get(key, 1)) for key in ("from", "multiple_of"))
+    n = max(map(int, family.file.get("checked_at") or [-(-first // step) * step]))
     with suppress(TooLong):
         while len(members) < 20 and all(own < ratio for _, own in members):
             members.append((n, family.ratio(n, MOST_WORK)))

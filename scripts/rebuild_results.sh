@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Rebuilds results/ from configs/, or only the parts named. All of it takes about 90 minutes on two
+# Rebuilds results/ from configs/, or only the parts named. All of it takes about an hour and a half on two
 # cores, most of that in the attacks and the league. POLLHUNT names a binary to use instead of building one.
 #
 #   rebuild_results.sh [paper|blind|gap|games|attack-NAME|kappa|policy-ideas|faster-clocks|held-rate|loose|tuning|records|league|tables]...
@@ -67,7 +67,7 @@ for part in "${parts[@]}"; do
         keep "held-rate/theta-$theta" tune configs/open/held-rate.toml --theta "$theta" \
           --vary weight=0..2 --vary beta=0..2
       done
-      keep held-rate/conjecture search configs/open/attack-held-rate.toml --queues 2 --theta 4 \
+      keep held-rate/conjecture search configs/open/attack-held-rate.toml --queues 2 --theta 3 \
         --evaluations 20000000
       ;;
     tuning)

@@ -22,7 +22,7 @@ const OVERHEAD: usize = 100;
 const DESCENTS: usize = 3;
 /// The proportions of a guess are those of a first member with about so many jobs. A stream may be
 /// provable only in coarse ones, and a crowd may need fine ones.
-const ROUNDINGS: [f64; 3] = [1e6, 12.0, 120.0];
+const ROUNDINGS: [f64; 3] = [12.0, 120.0, 1e6];
 /// A change must raise the limit by this factor.
 const GAIN: f64 = 1.000_005;
 /// The batches and decisions of a member by which the user's own code is judged.

@@ -109,6 +109,13 @@ impl Pattern {
     pub(super) fn plainer(&self) -> Vec<Self> {
         let mut all = self.with_fewer_parts();
         let mut offer = |change: &dyn Fn(&mut Self)| all.push(self.with(change));
+        for power in 1..=super::grow::MOST_POWER {
+            offer(&|other| other.divide_by_least(power));
+            offer(&|other| {
+                let higher = other.amounts().into_iter().filter(|(amount, _)| amount.power > power);
+                higher.for_each(|(amount, _)| amount.power -= 1);
+            });
+        }
         for setups in [0.0, 1.0] {
             offer(&|other| {
                 other
@@ -151,9 +158,6 @@ impl Pattern {
                 );
             }
             others.into_iter().for_each(|new| offer(&|other| *other.amounts()[index].0 = new));
-        }
-        for power in 1..=super::grow::MOST_POWER {
-            offer(&|other| other.divide_by_least(power));
         }
         (0..self.parts.len()).for_each(|index| offer(&|other| other.parts[index].drift = 0));
         offer(&|other| other.tick_power = (other.tick_power - 1).max(1));

@@ -88,7 +88,8 @@ fn only_a_plain_worst_case_is_said_to_need_no_family() {
     assert!(!matches!(hidden, Inferred::NoneNeeded));
 }
 
-const TIMES: [&str; 10] = ["0", "1", "1", "1.000001", "7/3", "50", "1e7", "10000001.01", "1e30", "1e-20"];
+const TIMES: [&str; 10] =
+    ["0", "1", "1", "1.000001", "7/3", "50", "1e7", "10000001.01", "1e30", "1e-20"];
 
 proptest! {
     #![proptest_config(ProptestConfig {

@@ -8,6 +8,8 @@ mod episode;
 mod member;
 mod moves;
 mod score;
+#[cfg(test)]
+mod tests;
 
 use pollhunt_family::internal::Construction;
 use pollhunt_family::pattern::Pattern;

@@ -111,12 +111,16 @@ fn a_family_starts_a_search_of_any_policy_and_its_limit_is_kept() {
     assert_eq!(found["cells"][0]["limit"], "5");
     assert!(found["cells"][0]["ratio_decimal"].as_f64().unwrap() > 4.9);
     assert_eq!(scratch.json("verify out")["valid"], true);
-    scratch.run(&format!("{search} --theta 3 --out other")).exits(2).says(&["start.json", "theta = 3"]);
+    scratch
+        .run(&format!("{search} --theta 3 --out other"))
+        .exits(2)
+        .says(&["start.json", "theta = 3"]);
 }
 
 #[test]
 fn an_unbounded_family_needs_no_higher_setting() {
-    let found = Scratch::new().json("search --policy fcfs --queues 2 --gamma 1 --evaluations 50000 --out out");
+    let found = Scratch::new()
+        .json("search --policy fcfs --queues 2 --gamma 1 --evaluations 50000 --out out");
     assert_eq!(found["cells"][0]["limit"], "inf");
     assert!(found["cells"][0]["advice"].is_null());
 }

@@ -133,6 +133,9 @@ fn tune_states_the_limit_of_its_choice_and_both_are_checked() {
     assert_eq!(tuned["limit"], "5");
     assert!(tuned["ratio_decimal"].as_f64().unwrap() < 5.0);
     assert_eq!((scratch.json(tune), &scratch.json("verify out")["valid"]), (tuned, &true.into()));
-    scratch.write("out/tuned.json", scratch.read("out/tuned.json").replace(r#""limit": "5""#, r#""limit": "6""#));
+    scratch.write(
+        "out/tuned.json",
+        scratch.read("out/tuned.json").replace(r#""limit": "5""#, r#""limit": "6""#),
+    );
     scratch.run("verify out").exits(1).says(&["the limit 6"]);
 }
