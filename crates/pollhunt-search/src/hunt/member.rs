@@ -10,6 +10,8 @@ use crate::problem::Problem;
 
 /// A member has at most this many jobs for each batch that is allowed.
 const JOBS_PER_BATCH: u64 = 3;
+/// The n of a member is a multiple of one of these.
+const STEPS: [i64; 6] = [1, 2, 4, 12, 60, 840];
 /// The most batches for a slow policy.
 const MOST_IF_SLOW: u64 = 600;
 /// Sizes are told apart to one in so many parts of the smallest.
@@ -20,7 +22,7 @@ pub(super) fn longest<P: Policy>(
     pattern: &Pattern,
     problem: &Problem<P>,
 ) -> Result<Option<Finalist>, Error> {
-    let Some(n) = largest_n(pattern, problem) else { return Ok(None) };
+    let Some(n) = best_n(pattern, problem) else { return Ok(None) };
     let (mut instance, most) = (pattern.instance(problem.space.queues, n), problem.space.max_count);
     let cut = |batch: Batch| {
         let firsts = (0..batch.count).step_by(most as usize);
@@ -34,7 +36,7 @@ pub(super) fn longest<P: Policy>(
     }
 }
 
-fn largest_n<P: Policy>(pattern: &Pattern, problem: &Problem<P>) -> Option<i64> {
+fn best_n<P: Policy>(pattern: &Pattern, problem: &Problem<P>) -> Option<i64> {
     let (space, mut batches) = (&problem.space, Vec::new());
     let most =
         if problem.is_slow() { MOST_IF_SLOW } else { u64::MAX }.min(space.max_batches as u64);
@@ -52,7 +54,13 @@ fn largest_n<P: Policy>(pattern: &Pattern, problem: &Problem<P>) -> Option<i64> 
     let near = (doubled..2 * doubled).step_by(1 + doubled as usize / 16).take_while(fits).last()?;
     let mut scorer = Scorer::new(problem, 0);
     let mut shorter = std::iter::successors(Some(near), |n| Some(2 * n / 3).filter(|n| *n > 0));
-    shorter.find(|n| scorer.costs(pattern, 1.0, *n).is_some())
+    let n = shorter.find(|n| scorer.costs(pattern, 1.0, *n).is_some())?;
+    // The policy may be in step with the pattern only for some remainders of n.
+    let mut round: Vec<i64> = STEPS.iter().map(|step| n - n % step).filter(|n| *n > 0).collect();
+    round.dedup();
+    let ratio =
+        |n: i64| scorer.costs(pattern, 1.0, n).map(|(online, offline)| (online / offline, n));
+    round.into_iter().filter_map(ratio).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, n)| n)
 }
 
 /// SRPT's completions in groups of the best size, each served queue by queue. Only the order of

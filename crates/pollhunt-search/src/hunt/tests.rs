@@ -1,5 +1,6 @@
 //! What the hunt scores in ticks is what it writes out in fractions and as a family.
 
+use pollhunt_family::pattern::{Amount, Part, Recipe, Stream, UNIT};
 use pollhunt_sim::internal::{online_cost, srpt_cost};
 use pollhunt_sim::{Benchmark, Class, PolicySpec};
 use rand::SeedableRng;
@@ -48,4 +49,34 @@ fn a_pattern_stays_in_its_class_and_has_one_cost_in_all_its_forms() {
         }
     }
     assert!(compared > 30, "{compared}");
+}
+
+#[test]
+fn the_longest_member_is_one_on_which_the_policy_is_in_step() {
+    let policy: PolicySpec = "mom".parse().unwrap();
+    let class = Class { queues: 3, gamma: Bound::Infinite, theta: "2".parse().unwrap() };
+    let at = |ticks: i64| Recipe { ticks: ticks * UNIT, ..Recipe::default() };
+    let growing = |weight: f64| Amount { fixed: 1, weight, power: 1 };
+    let parts = vec![
+        Part { count: growing(11.0), release: at(2), ..Part::new(1, UNIT + 2) },
+        Part { stream: Some(0), release: at(4), ..Part::new(2, UNIT) },
+        Part { stream: Some(0), release: at(7), ..Part::new(3, UNIT) },
+        Part { count: growing(3.0), ..Part::new(3, 3 * UNIT + 1) },
+    ];
+    let streams = vec![Stream { repeat: growing(5.0), period: at(6), start: at(0) }];
+    let pattern = Pattern {
+        setup: Amount::fixed(2 * UNIT),
+        parts,
+        streams,
+        p_min: None,
+        p_max: None,
+        tick_power: 2,
+    };
+    // Unless 4 divides n, the ratio of this pattern may be below 2.
+    for max_batches in [300, 320, 340, 360] {
+        let options = Options { max_batches, ..Options::default() };
+        let problem = Problem::new(&policy, class.clone(), Benchmark::Srpt.into(), options);
+        let member = member::longest(&pattern, &problem).unwrap().unwrap();
+        assert!(member.ratio.to_f64() > 2.3, "{max_batches}: {}", member.ratio);
+    }
 }
