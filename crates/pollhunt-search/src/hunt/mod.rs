@@ -105,9 +105,13 @@ impl Hunt {
         let lead = self.leader.as_ref().map_or(1.0, |leader| leader.score / best.score);
         let stalled = work as f64 / self.rose.1.max(1) as f64;
         let steps = STALLS.iter().filter(|stall| stalled >= **stall).count();
-        let (least, most) =
-            (if lead > LEAD || is_slow { 2 } else { 0 }, if lead < LAG { 1 } else { 3 });
-        [1, 4, 8, 12][steps.min(most).max(least)]
+        let (least, most) = match () {
+            () if lead > LEAD || is_slow => (2, 3),
+            () if lead < LAG => (0, 1),
+            // A best of several batches may yet be passed by another short one.
+            () => (0, if best.candidate.length() == 1 { 3 } else { 2 }),
+        };
+        [1, 4, 8, 12][steps.clamp(least, most)]
     }
 
     /// Some episodes, of at most `evaluations` in a turn of `length`. It returns any pattern that
