@@ -42,7 +42,6 @@ pub enum Inferred {
 }
 
 /// Gives patterns their limits, until its work is spent.
-#[derive(Clone)]
 struct Judge<'a> {
     /// The certificate's policy, baseline and class, with the formulas of any pattern.
     question: &'a Family,
@@ -138,8 +137,7 @@ impl Judge<'_> {
     fn best_of(mut self, guesses: &[Pattern]) -> Vec<(f64, Pattern)> {
         let mut judged: Vec<(f64, Pattern)> = Vec::new();
         for jobs in ROUNDINGS {
-            let rounded = guesses.iter().filter_map(|guess| guess.roundings(jobs).pop());
-            for pattern in rounded {
+            for pattern in guesses.iter().map(|guess| guess.rounded(jobs)) {
                 if judged.iter().all(|(limit, other)| limit.is_finite() && *other != pattern) {
                     judged.push((self.limit(&pattern), pattern));
                 }
@@ -156,7 +154,11 @@ impl Judge<'_> {
     fn climb(mut self, (mut limit, pattern): (f64, Pattern)) -> (f64, Pattern) {
         let mut is_higher = |other: &Pattern| {
             let own = if limit.is_finite() { self.limit(other) } else { 0.0 };
-            Some(own).filter(|own| *own > GAIN * limit).map(|own| limit = own).is_some()
+            let is_taken = own > GAIN * limit;
+            if is_taken {
+                limit = own;
+            }
+            is_taken
         };
         let pattern = pattern.descend(Pattern::neighbours, &mut is_higher);
         (limit, pattern)

@@ -43,20 +43,21 @@ fn plainer_than(recipe: Recipe, parts: usize) -> Vec<Recipe> {
 }
 
 impl Pattern {
-    /// Itself with whole weights, from the coarsest proportions to those of a first member with
-    /// `most_jobs`.
+    /// Itself with whole weights, in the proportions of a first member with about so many `jobs`.
+    pub fn rounded(&self, jobs: f64) -> Self {
+        let scale = self.scale_for(jobs).unwrap_or(1.0);
+        self.with(|whole| {
+            let growing = whole.amounts().into_iter().filter(|(amount, _)| amount.grows());
+            growing.for_each(|(amount, _)| amount.weight = amount.factor(scale) as f64);
+        })
+    }
+
+    /// The same from the coarsest proportions up to those of `most_jobs`.
     pub fn roundings(&self, most_jobs: f64) -> Vec<Self> {
         let finer =
             |jobs: &f64| Some((jobs * 1.08).ceil().max(jobs * jobs / 120.0).min(2.0 * jobs + 1.0));
         let jobs = std::iter::successors(Some(1.0), finer).take_while(|jobs| *jobs < most_jobs);
-        let rounded = |jobs: f64| {
-            let scale = self.scale_for(jobs).unwrap_or(1.0);
-            self.with(|whole| {
-                let growing = whole.amounts().into_iter().filter(|(amount, _)| amount.grows());
-                growing.for_each(|(amount, _)| amount.weight = amount.factor(scale) as f64);
-            })
-        };
-        let mut all: Vec<Self> = jobs.chain([most_jobs]).map(rounded).collect();
+        let mut all: Vec<Self> = jobs.chain([most_jobs]).map(|jobs| self.rounded(jobs)).collect();
         all.dedup();
         all
     }
@@ -66,8 +67,12 @@ impl Pattern {
     pub fn plain(self, mut is_good: impl FnMut(&Self) -> bool) -> Self {
         let mut length = self.length();
         self.descend(Self::plainer, |other| {
-            let shorter = Some(other.length()).filter(|own| *own < length && is_good(other));
-            shorter.map(|shorter| length = shorter).is_some()
+            let own = other.length();
+            let is_taken = own < length && is_good(other);
+            if is_taken {
+                length = own;
+            }
+            is_taken
         })
     }
 

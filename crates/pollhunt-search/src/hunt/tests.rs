@@ -27,7 +27,7 @@ fn a_pattern_stays_in_its_class_and_has_one_cost_in_all_its_forms() {
                 bounds.change(&mut child, &mut random);
                 pattern = if bounds.hold(&child) { child } else { pattern };
             }
-            let whole = pattern.roundings(12.0).pop().unwrap();
+            let whole = pattern.rounded(12.0);
             let instance = whole.instance(3, 5);
             instance.validate().and_then(|()| class.admits(&instance)).unwrap();
             let construction = whole.construction(&Rational::ONE).unwrap();
