@@ -1,4 +1,5 @@
 import _thread
+import json
 import multiprocessing
 import re
 import signal
@@ -6,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+import traceback
 from pathlib import Path
 
 import pytest
@@ -24,6 +26,12 @@ def wait_for(condition):
 
 def has_a_result():
     return any(Path().glob("out/*/worst.json"))
+
+
+def is_within(*functions):
+    """Whether the main thread is inside all of them. A pause would not tell on a busy machine."""
+    stack = traceback.extract_stack(sys._current_frames()[threading.main_thread().ident])
+    return set(functions) <= {frame.name for frame in stack}
 
 
 def interrupt_when(*conditions):
@@ -45,8 +53,9 @@ def test_ctrl_c_saves_the_progress(policy):
         pollhunt.search(time="5m", **keys)
     (cell,) = stopped.value.result.cells
     assert not cell.finished and "out='out'" in stopped.value.__notes__[-1]
-    until = time.monotonic() + 0.3
-    interrupt_when(lambda: time.monotonic() > until)
+    # A stop before the folder has been rechecked would leave no cell to compare.
+    (status,) = Path().glob("out/*/status.json")
+    interrupt_when(lambda: json.loads(status.read_text())["running"])
     with pytest.raises(KeyboardInterrupt) as again:
         pollhunt.search(time="5m", **keys)
     (resumed,) = again.value.result.cells
@@ -54,17 +63,17 @@ def test_ctrl_c_saves_the_progress(policy):
 
 
 def test_a_second_ctrl_c_ends_a_policy_that_never_answers():
-    began, ended = [], threading.Event()
+    began, ended = threading.Event(), threading.Event()
 
     def stuck(view):
-        began.append(time.monotonic())
+        began.set()
         try:
             while True:
                 pass
         finally:
             ended.set()
 
-    interrupt_when(lambda: began, lambda: time.monotonic() > began[0] + 0.5)
+    interrupt_when(began.is_set, lambda: is_within("stop", "wait"))
     with pytest.raises(KeyboardInterrupt):
         pollhunt.search(policy=stuck, out="out", **CELL)
     assert ended.wait(60)
@@ -103,11 +112,7 @@ def test_sigterm_saves_the_progress_and_then_ends_the_process():
 
 def test_ctrl_c_is_heard_in_a_simulation_that_would_take_hours():
     crowd = instance(*((1, 0, 1 + size) for size in range(100_000)))
-
-    def is_simulating():
-        return sys._current_frames()[threading.main_thread().ident].f_code.co_name == "_run"
-
-    interrupt_when(is_simulating)
+    interrupt_when(lambda: is_within("_run"))
     with pytest.raises(KeyboardInterrupt):
         pollhunt.simulate(crowd, {"priority": "p * (waiting - 3)"})
 
