@@ -63,8 +63,6 @@ def read_policy(text: str, definition: Any) -> Policy | None:
     pairs = [pair.partition("=") for pair in rest.split(",")] if colon else []
     keys = unique([(key.strip(), value.strip()) for key, _, value in pairs])
     if definition is not None:
-        is_free = name not in KEYS or name == "penalised"  # which the first release did not have
-        expect(is_free, f"the definition takes the name of the built-in policy {name}")
         return read_definition(definition, keys)
     fields(keys, f"policy {name}", "", KEYS[name])
     if name == "penalised":
@@ -114,16 +112,13 @@ def read_definition(definition: Any, keys: dict[str, str]) -> Policy:
     if isinstance(definition, dict) and definition.get("route") is not None:
         names = dict.fromkeys(["route", *RULES_OF_A_VISIT], OF_A_VISIT)
         names |= {"hold": [name for name in OF_A_VISIT if name != "now"], "order": OF_A_JOB}
-        taken = [*OF_A_VISIT, *OF_A_JOB, "min", "max", "abs", "if"]
     else:
         names = {"priority": VARIABLES, "hold": [*OF_A_JOB, "queue"]}
-        taken = [*OF_A_JOB, "switch", "waiting", "min", "max"]
     required, *optional = [*names, "parameters"]
     definition = fields(definition, "definition", required, " ".join(optional))
     defaults = definition.get("parameters", {})
     expect(keys.keys() <= defaults.keys(), "the policy has a key that is no parameter")
     parameters = {key: number(value) for key, value in {**defaults, **keys}.items()}
-    expect(parameters.keys().isdisjoint(taken), "a parameter's name is taken")
     given = names.keys() & definition.keys()
     rules = {key: read_formula(definition[key], names[key], parameters) for key in given}
     if "route" in rules:

@@ -134,7 +134,7 @@ fn a_saved_config_reads_back_as_the_same_experiment() {
     let config = Config::parse("first", text).unwrap();
     let saved = config.resolve().unwrap().to_toml();
     let again = Config::parse("saved", &saved).unwrap();
-    assert_eq!(again.definitions(), config.definitions());
+    assert_eq!(again.formulas(), config.formulas());
     assert_eq!(again.resolve().unwrap().to_toml(), saved);
     for kept in [r#""1/3""#, &format!("\"1{}\"", "0".repeat(30)), "18446744073709551615", "2µs"] {
         assert!(saved.contains(kept), "{kept} is not in {saved}");

@@ -8,7 +8,7 @@ use crate::checked::CheckedFamily;
 use crate::costs::SMALL;
 use crate::family::{Claims, Family};
 use crate::formula::Formula;
-use crate::order::good_orders;
+use crate::offline::good_orders;
 use crate::proof::{Optimum, Proof};
 use crate::prove::{Failure, Prover, Schedule, WORK};
 

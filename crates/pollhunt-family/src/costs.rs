@@ -59,7 +59,7 @@ impl Costs {
 impl Family {
     pub(crate) fn costs(&self, n: u64, most_work: u64) -> Result<Costs, Error> {
         let member = self.member_within(n, most_work.min(limits::BATCHES as u64) as usize)?;
-        Costs::of(&member, (&self.policy, &self.baseline()), &self.order, most_work)
+        Costs::of(&member, (&self.policy, &self.baseline), &self.order, most_work)
     }
 
     /// The costs of a member of any size. A large one is run by the prover, which passes over what
@@ -75,7 +75,7 @@ impl Family {
             Ok(Costs { online, offline, work: 2 * SMALL })
         });
         match costs {
-            Ok(costs) if costs.offline.is_zero() => Err(self.baseline().has_no_ratio()),
+            Ok(costs) if costs.offline.is_zero() => Err(self.baseline.has_no_ratio()),
             Err(Failure::Invalid(error, _)) => Err(error),
             Err(Failure::Unproved(_)) => return self.costs(n, 10 * SMALL),
             Ok(costs) => Ok(costs),
@@ -98,7 +98,7 @@ impl Family {
         let certify = || {
             let certificate = Certificate::against(
                 &self.policy,
-                &self.baseline(),
+                &self.baseline,
                 self.class.clone(),
                 member.instance,
                 &effort,

@@ -18,7 +18,7 @@ const AT_REST: f64 = 0.005;
 
 /// `None` if the ratios do not settle. With `by_srpt`, the optimum is taken to cost what SRPT does.
 pub(crate) fn estimate(family: &Family, domain: Domain, by_srpt: bool) -> Option<f64> {
-    let has_phases = family.rival.iter().chain([&family.policy]).any(PolicySpec::has_phases);
+    let has_phases = family.policies().any(PolicySpec::has_phases);
     let most_work = if has_phases { MOST_IN_PHASES } else { MOST_WORK };
     let ratio = |doublings: u32| {
         let n = domain.next(4).checked_mul(1 << doublings)?;

@@ -14,10 +14,8 @@ use crate::order::Order;
 pub struct Family {
     /// The policy that is run on the members.
     pub policy: PolicySpec,
-    /// What its cost is divided by. With a `rival` this is `opt`, and has no effect.
-    pub benchmark: Benchmark,
-    /// The policy whose cost it is divided by instead.
-    pub rival: Option<PolicySpec>,
+    /// What its cost is divided by.
+    pub baseline: Baseline,
     /// The class that every member must lie in.
     pub class: Class,
     #[doc(hidden)]
@@ -92,6 +90,15 @@ pub(crate) fn order_of(exponent: &Rational) -> String {
 /// The largest n, and so the largest `from` and `multiple_of`.
 pub const MOST_N: u64 = 1_000_000_000_000_000_000;
 
+/// Checks that `n` can pick a member.
+pub(crate) fn check_n(n: u64) -> Result<u64, Error> {
+    match n {
+        0 => Err(Error::Invalid("it must be at least 1".into())),
+        1..=MOST_N => Ok(n),
+        _ => Err(Error::Limit(format!("it is past the limit of {MOST_N}"))),
+    }
+}
+
 impl Domain {
     pub(crate) const ALL: Self = Self { from: 1, step: 1 };
 
@@ -155,51 +162,44 @@ impl Family {
         class: Class,
         construction: Construction,
     ) -> Self {
-        let (benchmark, rival) =
-            (baseline.benchmark().unwrap_or_default(), baseline.rival().cloned());
         let (order, claims) = Default::default();
-        Self { policy, benchmark, rival, class, construction, order, domain: Domain::ALL, claims }
+        Self { policy, baseline, class, construction, order, domain: Domain::ALL, claims }
     }
 
     /// Whether neither its policy nor its rival is the user's own code.
     #[doc(hidden)]
     pub fn can_be_proved(&self) -> bool {
-        !self.rival.iter().chain([&self.policy]).any(PolicySpec::is_own_code)
+        !self.policies().any(PolicySpec::is_own_code)
     }
 
-    /// The same instances for another policy or benchmark, with nothing stated of their costs.
-    pub fn against(self, policy: PolicySpec, benchmark: Benchmark) -> Result<Self, Error> {
-        self.comparing(policy, benchmark.into())
-    }
-
-    /// As [`Self::against`], with a benchmark or a rival.
-    pub fn comparing(self, policy: PolicySpec, baseline: Baseline) -> Result<Self, Error> {
-        let (benchmark, rival) =
-            (baseline.benchmark().unwrap_or_default(), baseline.rival().cloned());
-        rival.iter().chain([&policy]).try_for_each(|each| each.check_queues(self.class.queues))?;
-        Ok(Self { policy, benchmark, rival, claims: Claims::default(), ..self })
+    /// The same instances for another policy or baseline, with nothing stated of their costs.
+    pub fn against(self, policy: PolicySpec, baseline: impl Into<Baseline>) -> Result<Self, Error> {
+        let family = Self { policy, baseline: baseline.into(), claims: Claims::default(), ..self };
+        family.policies().try_for_each(|each| each.check_queues(family.class.queues))?;
+        Ok(family)
     }
 
     /// Gives a policy or rival that is the user's own code the code `known` by its name.
     #[doc(hidden)]
     pub fn supply(&mut self, known: &NamedFormulas) -> Result<(), Error> {
-        self.rival.iter_mut().chain([&mut self.policy]).try_for_each(|each| each.supply(known))
+        self.baseline.supply(known).and_then(|()| self.policy.supply(known))
     }
 
     /// Fails if its policy or rival is the user's own code, and that has not been supplied.
     #[doc(hidden)]
     pub fn check_is_supplied(&self) -> Result<(), Error> {
-        [&self.policy].into_iter().chain(&self.rival).try_for_each(PolicySpec::check_is_supplied)
+        self.policies().try_for_each(PolicySpec::check_is_supplied)
     }
 
-    /// The rival if there is one, and else the benchmark.
-    pub fn baseline(&self) -> Baseline {
-        Baseline::of(self.benchmark, self.rival.as_ref())
+    /// Its policy, and then any rival.
+    #[doc(hidden)]
+    pub fn policies(&self) -> impl Iterator<Item = &PolicySpec> {
+        [&self.policy].into_iter().chain(self.baseline.rival())
     }
 
     /// Whether the offline cost is that of the family's own order.
     pub(crate) fn follows_order(&self) -> bool {
-        self.benchmark == Benchmark::Opt && self.rival.is_none()
+        self.baseline == Benchmark::Opt.into()
     }
 
     /// A text that two families share if they have the same members, policy and baseline.

@@ -13,7 +13,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 
 use crate::algebra::Quotient;
-use crate::family::{Claims, Construction, Domain, Entry, Family, Group, MOST_N, order_of};
+use crate::family::{Claims, Construction, Domain, Entry, Family, Group, check_n, order_of};
 use crate::formula::Formula;
 use crate::order::{Order, Round, Sorting, Step};
 
@@ -245,15 +245,6 @@ fn at_most(key: &str, length: usize, limit: usize, what: &str) -> Result<(), Err
     }
 }
 
-/// Checks that `n` can pick a member.
-pub(crate) fn check_n(n: u64) -> Result<u64, Error> {
-    match n {
-        0 => invalid("it must be at least 1"),
-        1..=MOST_N => Ok(n),
-        _ => Err(Error::Limit(format!("it is past the limit of {MOST_N}"))),
-    }
-}
-
 impl Item {
     fn of(entry: &Entry) -> Self {
         Self {
@@ -465,8 +456,11 @@ impl Family {
         let rival_definition = file.rival_definition.take().or_else(|| named(rival.as_deref()?));
         let baseline =
             BaselineFile { benchmark: file.benchmark, rival, rival_definition }.read()?;
-        let rival = baseline.rival().cloned();
-        rival.iter().chain([&policy]).try_for_each(|each| each.check_queues(file.class.queues))?;
+        baseline
+            .rival()
+            .into_iter()
+            .chain([&policy])
+            .try_for_each(|each| each.check_queues(file.class.queues))?;
         let construction = file.construction()?;
         let whole = |value: Option<Whole>, key: &str| {
             value.map_or(Ok(1), |value| check_n(value.0).map_err(|error| error.at(key)))
@@ -479,8 +473,7 @@ impl Family {
             },
             claims: file.claims(baseline.benchmark() == Some(Benchmark::Opt))?,
             policy,
-            benchmark: baseline.benchmark().unwrap_or_default(),
-            rival,
+            baseline,
             class: file.class,
             construction,
         })
@@ -497,8 +490,7 @@ impl Family {
                 Item { repeat: text(repeat), jobs, ..Item::default() }
             }
         };
-        let BaselineFile { benchmark, rival, rival_definition } =
-            BaselineFile::of(&self.baseline());
+        let BaselineFile { benchmark, rival, rival_definition } = BaselineFile::of(&self.baseline);
         let has_rounds = self.order.rounds.iter().any(|round| round.repeat.is_some());
         pretty(&FamilyFile {
             format: if claims.excess.is_some() || has_rounds { FORMAT } else { 1 },

@@ -4,7 +4,7 @@
 //! improved and shortened, with a brief proof to judge each change. The winner is then proved like any
 //! other family.
 
-use pollhunt_sim::{Checked, Policy, Rational};
+use pollhunt_sim::{Checked, Halt, Policy, Rational};
 use rayon::prelude::*;
 
 use crate::checked::CheckedFamily;
@@ -47,7 +47,7 @@ struct Judge<'a> {
     question: &'a Family,
     unit: &'a Rational,
     work_left: usize,
-    halt: &'a (dyn Fn() -> bool + Sync),
+    halt: Halt<'a>,
 }
 
 /// Looks for a short family that is like the instance of `worst` and has a higher limit.
@@ -71,10 +71,10 @@ struct Judge<'a> {
 /// assert_eq!(family.limit(), Some("3".parse()?));
 /// # Ok::<(), pollhunt_sim::Error>(())
 /// ```
-pub fn infer(worst: &Checked, tolerance: &Rational, halt: &(dyn Fn() -> bool + Sync)) -> Inferred {
+pub fn infer(worst: &Checked, tolerance: &Rational, halt: Halt) -> Inferred {
     let certificate = worst.certificate();
     let Ok(policy) = certificate.policy_spec() else { return Inferred::NotFound };
-    let (baseline, class) = (certificate.baseline(), &certificate.class);
+    let (baseline, class) = (certificate.baseline.clone(), &certificate.class);
     let schedule = (&certificate.instance, &certificate.offline.runs[..]);
     let (guesses, unit) = Pattern::like(schedule, (&policy, baseline.rival()), class);
     let Some(any) = guesses.iter().find_map(|guess| guess.construction(&unit)) else {

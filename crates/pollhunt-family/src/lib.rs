@@ -29,6 +29,7 @@ mod file;
 mod formula;
 mod infer;
 mod member;
+mod offline;
 mod order;
 #[doc(hidden)]
 pub mod pattern;

@@ -3,8 +3,7 @@
 use pollhunt_sim::internal::excerpt;
 use pollhunt_sim::{Batch, Bound, Class, Error, Instance, Rational, limits};
 
-use crate::family::{Entry, Family};
-use crate::file::check_n;
+use crate::family::{Entry, Family, check_n};
 use crate::formula::Formula;
 
 /// An instance, and where its batches come from.

@@ -90,7 +90,7 @@ impl Proof {
     ) -> Result<Self, Failure> {
         let mut known = online.known.and(&offline.known);
         if offline.cost.is_zero() {
-            return Err(Failure::Invalid(family.baseline().has_no_ratio(), known.into()));
+            return Err(Failure::Invalid(family.baseline.has_no_ratio(), known.into()));
         }
         // The optimum is bounded only on the multiples that its own proof needs.
         let floor = optimum.filter(|optimum| optimum.is_met_by(&offline));

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use pollhunt_sim::{Checked, Effort, Error, Instance, PolicySpec, Rational, Run, Time};
+use pollhunt_sim::{
+    Certificate, Checked, Effort, Error, Instance, PolicySpec, Rational, Run, Time,
+};
 
 use crate::family::Family;
 use crate::member::Member;
@@ -11,8 +13,7 @@ use crate::member::Member;
 impl Family {
     /// The queues that get jobs, if the others make no difference to either schedule.
     fn queues_that_matter(&self) -> Option<BTreeSet<usize>> {
-        let is_open =
-            self.rival.iter().chain([&self.policy]).all(PolicySpec::ignores_unused_queues);
+        let is_open = self.policies().all(PolicySpec::ignores_unused_queues);
         is_open.then(|| self.construction.entries().map(|(_, entry)| entry.queue).collect())
     }
 
@@ -36,7 +37,7 @@ impl Family {
     /// one is easy to find.
     pub fn as_stated(&self, member: &Member) -> Result<Checked, Error> {
         let mut certificate =
-            self.certify(member.n, &Effort::default().work(0))?.into_certificate();
+            Certificate::from(self.certify(member.n, &Effort::default().work(0))?);
         if self.follows_order() {
             (certificate.offline.runs, certificate.offline.cost) = self.order.runs(member)?;
             certificate.offline.optimal = false;

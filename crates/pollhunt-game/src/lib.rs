@@ -7,11 +7,11 @@
 //! This crate serves the `pollhunt` binary. It is no stable interface.
 //!
 //! ```
-//! use pollhunt_game::{Limits, Strategy, play};
+//! use pollhunt_game::{Strategy, play};
 //! use pollhunt_sim::{Benchmark, Bound, Class};
 //!
 //! let class = Class { queues: 2, gamma: Bound::Infinite, theta: "3".parse()? };
-//! let strategy = play(&class, Benchmark::Srpt, &Limits::default(), |_| {})?;
+//! let strategy = play((&class, Benchmark::Srpt), 10, None, &|| false, |_, _| {})?;
 //! assert_eq!(strategy.lower_bound.to_string(), "4");
 //! assert_eq!(Strategy::from_json(&strategy.to_json())?.verify(), Ok(()));
 //! # Ok::<(), pollhunt_sim::Error>(())
@@ -22,11 +22,5 @@ mod search;
 mod strategy;
 mod verify;
 
-pub use search::{Limits, play};
+pub use search::{Progress, play};
 pub use strategy::Strategy;
-
-/// What `pollhunt-experiment` needs. Not part of the stable interface.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::search::{Progress, play_on};
-}

@@ -46,7 +46,7 @@ impl CheckedProof {
 
 impl Proof {
     /// Checks that each ratio is reached or approached, and that no instance beats it.
-    pub fn verify(&self, watcher: &dyn Watcher) -> Result<(), Failure> {
+    pub fn verify(&self, watcher: Watcher) -> Result<(), Failure> {
         self.verify_what_is_written()?;
         self.rows.iter().try_for_each(|row| row.derive_if_needed(&self.problem, watcher))
     }
@@ -58,7 +58,7 @@ impl Proof {
     }
 
     /// As [`Self::verify`], but if it is stopped, the rows so far stand.
-    pub fn into_checked(mut self, watcher: &dyn Watcher) -> Result<CheckedProof, Failure> {
+    pub fn into_checked(mut self, watcher: Watcher) -> Result<CheckedProof, Failure> {
         self.verify_what_is_written()?;
         let mut rows = Vec::new();
         for row in self.rows {
@@ -103,7 +103,7 @@ impl Row {
         check_tree(problem, self.jobs, &claim, tree).map_err(|why| self.failure(why))
     }
 
-    fn derive_if_needed(&self, problem: &Problem, watcher: &dyn Watcher) -> Result<(), Failure> {
+    fn derive_if_needed(&self, problem: &Problem, watcher: Watcher) -> Result<(), Failure> {
         let Some(claim) = self.claim().filter(|_| self.tree.is_none()) else { return Ok(()) };
         match derive_again(problem, self.jobs, claim, watcher) {
             Ok(Some(true)) => Ok(()),

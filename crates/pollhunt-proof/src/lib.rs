@@ -14,10 +14,10 @@
 //! let problem = Problem::new("exhaustive".parse()?, class, Benchmark::Opt)?;
 //! let mut proof = Proof::new(problem.clone());
 //! for jobs in 1..=2 {
-//!     proof.rows.extend(prove(&problem, jobs, None, &())?.proved());
+//!     proof.rows.extend(prove(&problem, jobs, None, Default::default())?.proved());
 //! }
 //! assert_eq!(proof.rows[1].ratio.to_string(), "7/4");
-//! assert_eq!(Proof::from_json(&proof.to_json())?.verify(&()), Ok(()));
+//! assert_eq!(Proof::from_json(&proof.to_json())?.verify(Default::default()), Ok(()));
 //! # Ok::<(), pollhunt_sim::Error>(())
 //! ```
 

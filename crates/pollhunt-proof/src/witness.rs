@@ -67,7 +67,7 @@ impl Witness {
         let part = Self::part_of(&self.instance, problem, jobs)?;
         let Some(Limit { unit, instance }) = &self.limit else {
             let checked = problem.certify(self.instance.clone())?;
-            return Ok(Bound::Finite(checked.into_certificate().ratio));
+            return Ok(Bound::Finite(checked.ratio.clone()));
         };
         let inside = Part::point_of(&self.instance, &Rational::ONE);
         let border = Part::point_of(instance, unit);
@@ -115,7 +115,7 @@ impl Witness {
             let sums: Vec<_> = inside.iter().zip(&border).map(|(a, b)| a + b * &weight).collect();
             let point: Vec<_> = sums.iter().map(|sum| sum / &sums[UNIT]).collect();
             let checked = problem.certify(part.instance_at(&point))?;
-            if checked.certificate().ratio > least {
+            if checked.ratio > least {
                 return Ok(checked);
             }
         }

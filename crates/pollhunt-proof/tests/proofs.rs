@@ -24,14 +24,14 @@ fn proof(policy: &str, cell: &str, jobs: usize) -> Proof {
     let problem = problem(policy, cell).unwrap();
     let mut proof = Proof::new(problem.clone());
     for jobs in 1..=jobs {
-        let attempt = prove(&problem, jobs, None, &()).unwrap();
-        let certificate = attempt.certificate.certificate().clone();
+        let attempt = prove(&problem, jobs, None, Default::default()).unwrap();
+        let certificate = attempt.certificate.clone();
         let row = attempt.proved().unwrap();
         assert_eq!(certificate.instance.jobs.len(), jobs);
         match row.ratio.finite() {
             Some(ratio) if row.attained => assert_eq!(certificate.ratio, *ratio),
             Some(ratio) => {
-                let gap = ratio - certificate.ratio;
+                let gap = ratio - &certificate.ratio;
                 assert!(Rational::ZERO < gap && gap <= Rational::new(1, 1_000_000), "{policy}");
             }
             None => assert!(certificate.ratio > 1_000_000.into()),
@@ -40,7 +40,7 @@ fn proof(policy: &str, cell: &str, jobs: usize) -> Proof {
     }
     let read = Proof::from_json(&proof.to_json()).unwrap();
     assert_eq!(read.rows, proof.rows);
-    assert_eq!(read.verify(&()), Ok(()), "{policy} {cell}");
+    assert_eq!(read.verify(Default::default()), Ok(()), "{policy} {cell}");
     read
 }
 
@@ -95,8 +95,7 @@ fn a_formula_that_mixes_units_is_proved_at_every_scale() {
     let policy = r#"{"priority": "p", "hold": "if(p >= 1, min(p, 3 - p), 0)"}"#;
     let proof = proof(policy, "1 2 0", 2);
     assert_eq!(proof.rows[0].ratio.to_string(), "2");
-    let size =
-        &proof.rows[0].certificate(&proof.problem).unwrap().into_certificate().instance.p_max;
+    let size = &proof.rows[0].certificate(&proof.problem).unwrap().instance.p_max;
     assert!((Rational::ONE..=Rational::new(3, 2)).contains(size));
 }
 
@@ -123,7 +122,8 @@ fn what_is_out_of_reach_is_refused_with_the_reason() {
         ("spt", "2 1e30 1", "18 digits"),
         ("delayed-spt:alpha=1e-30", "2 2 1", "18 digits"),
     ] {
-        let attempt = problem(policy, cell).and_then(|problem| prove(&problem, 2, None, &()));
+        let attempt =
+            problem(policy, cell).and_then(|problem| prove(&problem, 2, None, Default::default()));
         let message = attempt.unwrap_err().to_string();
         assert!(reason.split('|').any(|reason| message.contains(reason)), "{policy}: {message}");
     }
@@ -139,23 +139,16 @@ fn the_threads_do_not_change_a_proof() {
     assert!(with(1) == with(5));
 }
 
-struct Impatient;
-
-impl Watcher for Impatient {
-    fn should_stop(&self) -> bool {
-        true
-    }
-}
-
 #[test]
 fn a_stopped_attempt_has_a_certificate_and_proves_nothing() {
-    let attempt = prove(&problem("spt", "3 4 1").unwrap(), 12, None, &Impatient).unwrap();
-    assert_eq!(attempt.certificate.certificate().instance.jobs.len(), 12);
+    let attempt =
+        prove(&problem("spt", "3 4 1").unwrap(), 12, None, Watcher::until(&|| true)).unwrap();
+    assert_eq!(attempt.certificate.instance.jobs.len(), 12);
     assert!(attempt.proved().is_none());
 }
 
 fn verdict(file: &Value) -> Result<(), Failure> {
-    Proof::from_json(&file.to_string()).unwrap().verify(&())
+    Proof::from_json(&file.to_string()).unwrap().verify(Default::default())
 }
 
 #[track_caller]

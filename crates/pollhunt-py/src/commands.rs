@@ -1,25 +1,26 @@
 //! What Python may ask for. Each request comes as a dict, and is answered in JSON.
 
-use std::cell::{Cell, OnceCell};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
+use pollhunt::views::solve_in_view;
 use pollhunt::views::{Table, proof_table, summary_table, tuning_table, verdict_table};
 use pollhunt_experiment::internal::{
     self as experiment, ExportFormat, Input, InputOrFamily, Verification, known_formulas,
     parse_duration,
 };
 use pollhunt_experiment::{Config, Experiment, Merged, Observer, SearchOptions, Vary};
-use pollhunt_sim::internal::simulate_watched;
-use pollhunt_sim::{Certificate, Class, Error, PolicySpec, Schedule, Solution, solve};
+use pollhunt_sim::internal::simulate_until;
+use pollhunt_sim::{Certificate, Class, PolicySpec, Schedule, Solution};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use serde_json::{Value, json};
 
+use crate::means::Means;
 use crate::source::Source;
-use crate::task::Means;
 
 /// As long as `export` gives a claim of optimality by default.
 const RECHECK_TIME: Duration = Duration::from_secs(10);
@@ -53,7 +54,7 @@ fn table(table: &Table) -> Value {
 
 impl Means<'_> {
     fn read(&self, source: &Source) -> Result<InputOrFamily> {
-        let mut input = source.read(&self.formulas, self.task)?;
+        let mut input = source.read(&self.formulas, self.outbox)?;
         input.supply(&self.formulas).with_context(|| source.name.clone())?;
         Ok(input)
     }
@@ -74,21 +75,21 @@ impl Request for Simulate {
     fn carry_out(&self, means: &mut Means) -> Result<Value> {
         let input = means.read_instance(&self.source)?;
         let own = input.certificate().and_then(|certificate| certificate.policy_spec().ok());
-        let rival = input.certificate().and_then(|certificate| certificate.rival.as_ref());
+        let rival = input.certificate().and_then(|certificate| certificate.baseline.rival());
         let formulas = known_formulas(rival.into_iter().chain(&own), &means.formulas);
         let policy = PolicySpec::parse_with(&self.policy, &formulas)?;
-        policy.misleading_name().iter().for_each(|warning| means.task.warning(warning));
+        policy.misleading_name().iter().for_each(|warning| means.outbox.warning(warning));
         // It runs on the caller's thread, where Python handles a signal only when it is asked to.
-        let (last, raised) = (Cell::new(Instant::now()), OnceCell::new());
+        let (last, raised) = (Mutex::new(Instant::now()), OnceLock::new());
         let listen = || {
-            if last.get().elapsed() < LISTEN_EVERY {
-                return Ok(());
+            let mut last = last.lock().expect("no holder panics");
+            if last.elapsed() >= LISTEN_EVERY {
+                *last = Instant::now();
+                let _ = Python::attach(|py| py.check_signals()).map_err(|error| raised.set(error));
             }
-            last.set(Instant::now());
-            Python::attach(|py| py.check_signals())
-                .map_err(|error| Error::Invalid(raised.get_or_init(|| error).to_string()))
+            raised.get().is_some()
         };
-        let outcome = simulate_watched(input.instance(), &policy, &listen);
+        let outcome = simulate_until(input.instance(), &policy, &listen);
         raised.into_inner().map_or(Ok(()), Err)?;
         let Schedule { cost, runs, setups, .. } = outcome
             .inspect_err(|_| means.blame(input.instance()))
@@ -109,11 +110,13 @@ struct Solve {
 impl Request for Solve {
     fn carry_out(&self, means: &mut Means) -> Result<Value> {
         let (input, benchmark) = (means.read_instance(&self.source)?, self.benchmark.parse()?);
-        let effort = means.task.solver_effort(parse_duration(&self.time).context("time")?);
-        let effort = effort.memory((self.megabytes as usize).saturating_mul(1 << 20));
-        let Solution { cost, lower_bound, optimal, runs, .. } =
-            solve(input.instance(), benchmark, &effort)
-                .with_context(|| self.source.name.clone())?;
+        let Solution { cost, lower_bound, optimal, runs, .. } = solve_in_view(
+            (input.instance(), benchmark),
+            (parse_duration(&self.time).context("time")?, self.megabytes),
+            &|| means.runner.is_stopped(),
+            &|share, _, message| means.outbox.news().progress = Some((share, message)),
+        )
+        .with_context(|| self.source.name.clone())?;
         Ok(json!({"cost": cost, "lower_bound": lower_bound, "optimal": optimal, "runs": runs}))
     }
 }
@@ -128,7 +131,7 @@ struct Grid {
 impl Grid {
     fn experiment(&self, means: &Means) -> Result<Experiment> {
         let mut config = match &self.config {
-            Some(file) => Config::parse(&file.name, &file.text(means.task)?)?,
+            Some(file) => Config::parse(&file.name, &file.text(means.outbox)?)?,
             None => Config::new(),
         };
         for (key, texts) in &self.keys {
@@ -276,7 +279,7 @@ struct Open {
 
 impl Request for Open {
     fn carry_out(&self, means: &mut Means) -> Result<Value> {
-        Ok(gathered(means.runner.open(&self.folder)?, means.task))
+        Ok(gathered(means.runner.open(&self.folder)?, means.outbox))
     }
 }
 
@@ -289,7 +292,7 @@ struct Merge {
 
 impl Request for Merge {
     fn carry_out(&self, means: &mut Means) -> Result<Value> {
-        Ok(gathered(means.runner.merge(&self.folders, &self.out)?, means.task))
+        Ok(gathered(means.runner.merge(&self.folders, &self.out)?, means.outbox))
     }
 }
 
@@ -319,7 +322,7 @@ impl Request for Export {
             title,
             n: self.n,
             time: RECHECK_TIME,
-            observer: means.task,
+            observer: means.outbox,
         };
         Ok(export.of(means.read(&self.source)?)?.into())
     }

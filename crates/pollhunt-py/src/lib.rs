@@ -2,6 +2,7 @@
 //! text of pollhunt's files, so both sides of the boundary stay thin.
 
 mod commands;
+mod means;
 mod numbers;
 mod policy;
 mod source;

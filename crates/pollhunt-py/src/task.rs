@@ -1,21 +1,19 @@
 //! One call from Python: its policies and threads, its progress, and how it is stopped.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, MutexGuard};
-use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use pollhunt::views::{solver_message, stage_message};
 use pollhunt_experiment::internal::failing_instance;
-use pollhunt_experiment::{Config, Error, Observer, Progress, Runner};
-use pollhunt_sim::internal::{Standing, pretty, visible};
-use pollhunt_sim::{Effort, Formulas, Instance, NamedFormulas};
+use pollhunt_experiment::{Config, Error, Runner};
+use pollhunt_sim::{Formulas, NamedFormulas};
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
 use crate::commands::request;
-use crate::policy::{Fault, Program, Watch};
+use crate::means::{Means, Outbox};
+use crate::policy::{Fault, Guard, Program};
 use crate::source::Source;
 
 /// As much as Python's main thread usually has, since a policy may recurse.
@@ -29,28 +27,11 @@ pyo3::create_exception!(
      on which a policy fails, if that is known."
 );
 
-/// What a call has to tell its caller, who asks from another thread.
-#[derive(Default)]
-struct News {
-    /// Each with whether it is a warning.
-    messages: Vec<(bool, String)>,
-    progress: Option<(f64, String)>,
-    solver: Option<Solver>,
-    /// Python's id of the thread that runs the policies.
-    thread: Option<u64>,
-}
-
-struct Solver {
-    began: Instant,
-    time: Duration,
-    standing: Arc<Mutex<Option<Standing>>>,
-}
-
 /// One call of the package.
 #[pyclass(frozen, module = "pollhunt._core")]
 pub struct Task {
-    watch: Arc<Watch>,
-    news: Mutex<News>,
+    guard: Arc<Guard>,
+    outbox: Outbox,
 }
 
 /// A call's policies, as `pollhunt._policies.Policies` has them.
@@ -63,27 +44,12 @@ struct Policies<'py> {
     programs: BTreeMap<String, Bound<'py, PyAny>>,
 }
 
-/// What a request may use while it runs.
-pub struct Means<'a> {
-    pub task: &'a Task,
-    pub runner: Runner<'a>,
-    pub formulas: NamedFormulas,
-    /// The JSON of the instance on which the request failed.
-    instance: Option<String>,
-}
-
-impl Means<'_> {
-    pub fn blame(&mut self, instance: &Instance) {
-        self.instance = Some(pretty(instance));
-    }
-}
-
 #[pymethods]
 impl Task {
     /// With `replays`, Python policies are checked for being deterministic.
     #[new]
     fn new(replays: bool) -> Self {
-        Self { watch: Arc::new(Watch::new(replays)), news: Mutex::default() }
+        Self { guard: Arc::new(Guard::new(replays)), outbox: Outbox::default() }
     }
 
     /// Carries out a request on so many threads, with 0 on all cores, or with `None` on this thread.
@@ -99,13 +65,14 @@ impl Task {
         let request = request(command, arguments)?;
         let mut instance = None;
         let outcome = self.formulas(policies).and_then(|formulas| {
-            let runner = Runner::new().observed_by(self).stop_on(self.watch.stop.clone());
+            let runner =
+                Runner::new().observed_by(&self.outbox).stop_on(self.guard.faults.stop.clone());
             let runner = runner.with_code(formulas.clone());
-            let mut means = Means { task: self, runner, formulas, instance: None };
+            let mut means = Means { outbox: &self.outbox, runner, formulas, instance: None };
             let outcome = py.detach(|| {
                 self.on_threads(threads, || {
                     let answer = request.carry_out(&mut means)?;
-                    self.watch.replay_all()?;
+                    self.guard.replay_all()?;
                     Ok(answer.to_string())
                 })
             });
@@ -130,54 +97,36 @@ impl Task {
 
     /// Asks the call to save its progress and return.
     fn stop(&self) {
-        self.watch.stop.store(true, Relaxed);
+        self.guard.faults.stop.store(true, Relaxed);
     }
 
     /// As `stop`, but no Python policy is asked again. Returns the id of the thread that ran them.
     fn give_up(&self) -> Option<u64> {
         self.stop();
-        self.watch.is_over.store(true, Relaxed);
-        self.news().thread
+        self.guard.faults.is_over.store(true, Relaxed);
+        self.outbox.news().thread
     }
 
     /// How much is done, from 0 to 1, and that in words.
     fn progress(&self) -> Option<(f64, String)> {
-        let news = self.news();
-        let Some(Solver { began, time, standing }) = &news.solver else {
-            return news.progress.clone();
-        };
-        let (elapsed, known) = (began.elapsed(), standing.lock().ok()?.clone());
-        let share = elapsed.div_duration_f64(*time).min(1.0);
-        Some((share, solver_message(known, time.saturating_sub(elapsed))))
+        self.outbox.news().progress.clone()
     }
 
     /// The notes and warnings since the last time, each with whether it is a warning.
     fn take_messages(&self) -> Vec<(bool, String)> {
-        std::mem::take(&mut self.news().messages)
+        std::mem::take(&mut self.outbox.news().messages)
     }
 
     /// The failure of a Python policy that best explains the call's error `message`.
     fn take_fault(&self, message: &str) -> Option<Fault> {
-        self.watch.take_fault(message)
+        self.guard.faults.take_fault(message)
     }
 }
 
 impl Task {
-    fn news(&self) -> MutexGuard<'_, News> {
-        self.news.lock().expect("no holder panics")
-    }
-
-    /// The solver's effort for `time`, which the caller can watch and stop.
-    pub fn solver_effort(&self, time: Duration) -> Effort {
-        let standing = Arc::new(Mutex::new(None));
-        self.news().solver =
-            Some(Solver { began: Instant::now(), time, standing: standing.clone() });
-        Effort::default().time(time).stop_on(self.watch.stop.clone()).shown_in(standing)
-    }
-
     fn formulas(&self, Policies { file, formulas, programs }: Policies) -> Result<NamedFormulas> {
         let mut all = match file {
-            Some(file) => Config::parse(&file.name, &file.text(self)?)?.formulas().clone(),
+            Some(file) => Config::parse(&file.name, &file.text(&self.outbox)?)?.formulas().clone(),
             None => NamedFormulas::new(),
         };
         for (name, json) in formulas {
@@ -189,7 +138,7 @@ impl Task {
             all.insert(name, formulas);
         }
         for (name, source) in programs {
-            let definition = Program::definition(&source, &self.watch);
+            let definition = Program::definition(&source, &self.guard);
             all.insert(name.clone(), definition.with_context(|| format!("policy `{name}`"))?);
         }
         Ok(all)
@@ -207,30 +156,11 @@ impl Task {
         pool.context("cannot start the threads")?.install(|| {
             Python::attach(|py| {
                 let thread = py.import("threading")?.call_method0("get_ident")?.extract()?;
-                self.news().thread = Some(thread);
+                self.outbox.news().thread = Some(thread);
                 let outcome = py.detach(work);
-                self.news().thread = None;
+                self.outbox.news().thread = None;
                 outcome
             })
         })
-    }
-
-    fn tell(&self, is_warning: bool, message: &str) {
-        let lines: Vec<String> = message.lines().map(visible).collect();
-        self.news().messages.push((is_warning, lines.join("\n")));
-    }
-}
-
-impl Observer for Task {
-    fn note(&self, message: &str) {
-        self.tell(false, message);
-    }
-
-    fn warning(&self, message: &str) {
-        self.tell(true, message);
-    }
-
-    fn progress(&self, progress: &Progress) {
-        self.news().progress = Some((progress.share, stage_message(progress)));
     }
 }

@@ -15,23 +15,23 @@ pub struct Exhibit<'a> {
     pub(crate) instance: &'a Instance,
     pub(crate) title: String,
     pub(crate) queue_names: &'a [String],
-    pub(crate) certificate: Option<&'a Certificate>,
-    /// `None` if the certificate's policy could not be rerun.
-    pub(crate) optimality: Option<Optimality>,
+    pub(crate) certificate: Option<&'a Checked>,
     pub(crate) symbols: Option<Symbols>,
 }
 
 impl<'a> Exhibit<'a> {
     /// The policy's schedule and the benchmark's, with their ratio.
     pub fn of(checked: &'a Checked) -> Self {
-        Self::judged(checked.certificate(), Some(checked.optimality()))
+        let rival = checked.baseline.rival().map(|_| format!(" against {}", checked.baseline));
+        let title = checked.policy_label() + &rival.unwrap_or_default();
+        Self { certificate: Some(checked), ..Self::of_instance(&checked.instance, &title, &[]) }
     }
 
     /// The releases alone, under a `title` that may be empty. A queue with no name in
     /// `queue_names` is shown by its number.
     pub fn of_instance(instance: &'a Instance, title: &str, queue_names: &'a [String]) -> Self {
         let title = title.to_owned();
-        Self { instance, title, queue_names, certificate: None, optimality: None, symbols: None }
+        Self { instance, title, queue_names, certificate: None, symbols: None }
     }
 
     /// The same without its title, for a figure or table that gets a caption. The sentence with the
@@ -43,14 +43,6 @@ impl<'a> Exhibit<'a> {
     /// Makes the figure that of the family of which this is a member.
     pub(crate) fn with_symbols(self, symbols: Symbols) -> Self {
         Self { symbols: Some(symbols), ..self }
-    }
-
-    pub(crate) fn judged(certificate: &'a Certificate, optimality: Option<Optimality>) -> Self {
-        let rival =
-            certificate.rival.as_ref().map(|_| format!(" against {}", certificate.baseline()));
-        let title = certificate.policy_label() + &rival.unwrap_or_default();
-        let releases = Self::of_instance(&certificate.instance, &title, &[]);
-        Self { certificate: Some(certificate), optimality, ..releases }
     }
 
     pub(crate) fn queue_name(&self, queue: usize) -> Option<&'a str> {
@@ -67,19 +59,20 @@ impl<'a> Exhibit<'a> {
     pub(crate) fn summary_with(&self, setup: &str) -> String {
         let instance = self.instance;
         let setup = equation("τ", setup);
-        let Some(certificate @ Certificate { ratio, class, .. }) = self.certificate else {
+        let Some(Certificate { ratio, class, baseline, .. }) =
+            self.certificate.map(Checked::certificate)
+        else {
             let jobs = counted(instance.job_count(), "job", "jobs");
             let queues = counted(instance.queues, "queue", "queues");
             return format!("{jobs} at {queues}; setup {setup}.");
         };
         format!(
-            "Ratio {} against {}; {}, {}, {}; setup {setup}.{}",
+            "Ratio {} against {}; {}, {}, {}; setup {setup}.",
             self.ratio_text(ratio),
-            baseline_name(&certificate.baseline()),
+            baseline_name(baseline),
             equation("k", &class.queues.to_string()),
             equation("γ", &short_bound(&class.gamma, 10)),
             equation("θ", &short_bound(&class.theta, 10)),
-            if self.optimality.is_none() { " The policy was not rerun." } else { "" },
         )
     }
 
@@ -87,20 +80,21 @@ impl<'a> Exhibit<'a> {
     fn ratio_text(&self, ratio: &Rational) -> String {
         let decimal = rounded_down(ratio);
         let is_exact = decimal.parse::<Rational>().is_ok_and(|shown| shown == *ratio);
-        let is_proved = self.optimality == Some(Optimality::Proved) || self.has_rival();
+        let is_proved = self.certificate.map(Checked::optimality) == Some(Optimality::Proved)
+            || self.has_rival();
         if is_proved && is_exact { decimal } else { format!("≥\u{a0}{decimal}") }
     }
 
     pub(crate) fn has_rival(&self) -> bool {
-        self.certificate.is_some_and(|certificate| certificate.rival.is_some())
+        self.certificate.is_some_and(|certificate| certificate.baseline.rival().is_some())
     }
 
     /// What the baseline's schedule is known to be.
     pub(crate) fn offline_name(&self) -> &'static str {
-        match (self.certificate.map(|certificate| certificate.benchmark), self.optimality) {
-            _ if self.has_rival() => "Rival",
-            (Some(Benchmark::Srpt), _) => "SRPT without setups",
-            (_, Some(Optimality::Proved)) => "Offline optimum",
+        match self.certificate.map(|checked| (checked.baseline.benchmark(), checked.optimality())) {
+            Some((None, _)) => "Rival",
+            Some((Some(Benchmark::Srpt), _)) => "SRPT without setups",
+            Some((_, Optimality::Proved)) => "Offline optimum",
             _ => "Offline, best found (not proved optimal)",
         }
     }

@@ -108,7 +108,7 @@ impl<'a> FamilyExhibit<'a> {
 
     fn summary(&self, setter: Typesetter) -> String {
         let (checked, family) = (self.checked, &self.family);
-        let against = format!("The ratio against {}", baseline_name(&family.baseline()));
+        let against = format!("The ratio against {}", baseline_name(&family.baseline));
         let at_least = if checked.status().limit_is_exact { "" } else { "at least " };
         let claim = match (checked.limit(), checked.growth()) {
             (_, Some(growth)) => format!("{against} grows {at_least}like {}", setter.set(growth)),

@@ -1,7 +1,7 @@
 //! Figures, tables and reports of polling schedules, as pure functions that return text.
 //!
 //! A ratio is shown only from a [`Checked`](pollhunt_sim::Checked) certificate, through an [`Exhibit`]
-//! or a [`Page`]. This crate serves the `pollhunt` binary and is no stable interface.
+//! or a [`Page`].
 //!
 //! ```
 //! use pollhunt_report::Exhibit;
@@ -30,7 +30,6 @@ mod symbols;
 mod table;
 mod timeline;
 mod typeset;
-mod unchecked;
 
 pub use decision::release_notes;
 pub use exhibit::Exhibit;
@@ -38,4 +37,3 @@ pub use family::FamilyExhibit;
 pub use page::{Finding, KnownBound, Page};
 pub use plot::{Plot, Series, Style};
 pub use shell::shell_quote;
-pub use unchecked::{Detail, Report, ReportCell, Subject, html, latex, svg, tikz};

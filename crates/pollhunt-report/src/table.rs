@@ -32,7 +32,7 @@ fn table(exhibit: &Exhibit) -> String {
     table += &full_row(&tex::escape(&exhibit.summary()));
     table += "\\midrule\nBatch & Queue & Release & Size & Jobs \\\\\n\\midrule\n";
 
-    let notes = exhibit.certificate.map(release_notes).unwrap_or_default();
+    let notes = exhibit.certificate.map(|checked| release_notes(checked)).unwrap_or_default();
     let (mut lines, mut shown) = (0, 0);
     for (index, batch) in instance.jobs.iter().enumerate() {
         if lines >= MOST_LINES {

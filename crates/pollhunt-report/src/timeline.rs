@@ -73,7 +73,7 @@ impl Timeline {
 
     pub fn offline(certificate: &Certificate) -> Self {
         let instance = &certificate.instance;
-        if let Some(rival) = &certificate.rival {
+        if let Some(rival) = certificate.baseline.rival() {
             return Self::of_policy(instance, Some(rival), &certificate.offline.runs);
         }
         let piece = |(batch, start, end, count): (usize, _, _, _)| Span {
@@ -82,7 +82,7 @@ impl Timeline {
             queue: instance.jobs[batch].queue,
             activity: Activity::Service { batch, count },
         };
-        let spans = match certificate.benchmark {
+        let spans = match certificate.baseline.benchmark().unwrap_or_default() {
             Benchmark::Opt => with_setups(instance, &certificate.offline.runs, SetUp::Early),
             Benchmark::Srpt if instance.validate().is_err() => Vec::new(),
             Benchmark::Srpt => srpt_pieces(instance).into_iter().map(piece).collect(),

@@ -34,9 +34,7 @@ impl<T: Time> Server<T> for Restless {
 
 fn main() -> Result<(), Error> {
     let class = Class { queues: 2, gamma: "2".parse()?, theta: "4".parse()? };
-    let mut options = Options::default();
-    options.any_length = true;
-    let mut search = Search::new(&Restless, class, Benchmark::Opt, options)?;
+    let mut search = Search::new(&Restless, class, Benchmark::Opt, Options::default())?;
     search.run(500_000)?;
     let worst = search.outcome()?.worst;
     print!("{}", worst.to_json());

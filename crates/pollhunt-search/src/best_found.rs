@@ -1,11 +1,9 @@
 //! The exact side of the search: the best instances so far, and their certificates.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
 use pollhunt_family::CheckedFamily;
 use pollhunt_sim::{
     Baseline, Batch, Certificate, Checked, Class, Effort, Error, Instance, Policy, Rational, Run,
+    Watch,
 };
 use rayon::prelude::*;
 
@@ -24,43 +22,24 @@ const MOST_PROVABLE: usize = 200;
 /// Records this close to the best are examined too, as their exact ratio may be the higher.
 const CONTENDER: f64 = 0.999;
 
-/// Whether to give up examining records, which can take seconds. Once true it stays so, and the
-/// caller then discards the result.
-pub(crate) type Halt<'a> = &'a (dyn Fn() -> bool + Sync);
-
-/// The result of a search. Both ratios are exact.
-#[derive(Debug, Clone, PartialEq)]
+/// The result of a search. Both ratios are exact, and have been rechecked.
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Outcome {
     /// The worst instance found, made readable.
-    pub worst: Certificate,
+    pub worst: Checked,
     /// The instance with the highest ratio, whatever it looks like.
-    pub raw: Certificate,
+    pub raw: Checked,
     /// The limits that the worst instance presses against: a short search with one of them
     /// doubled found a higher ratio.
     pub limited_by: Vec<Limit>,
-}
-
-/// An [`Outcome`] that still has the proof of its recheck.
-pub struct CheckedOutcome {
-    /// As in [`Outcome`].
-    pub worst: Checked,
-    /// As in [`Outcome`].
-    pub raw: Checked,
-    /// As in [`Outcome`].
-    pub limited_by: Vec<Limit>,
-    /// That of the best pattern.
+    /// That of the best pattern. A policy written in Rust has none.
     pub family: Option<CheckedFamily>,
 }
 
-impl CheckedOutcome {
+impl Outcome {
     fn of(worst: Checked, raw: Checked) -> Self {
         Self { worst, raw, limited_by: Vec::new(), family: None }
-    }
-
-    pub(crate) fn into_outcome(self) -> Outcome {
-        let Self { worst, raw, limited_by, .. } = self;
-        Outcome { worst: worst.into_certificate(), raw: raw.into_certificate(), limited_by }
     }
 }
 
@@ -123,9 +102,9 @@ impl Finalist {
     }
 
     /// Restates gaps of a few ticks in millionths or so, if the ratio stays at `floor` or above.
-    fn tidied<P: Policy>(self, problem: &Problem<P>, floor: &Rational, halt: Halt) -> Self {
+    fn tidied<P: Policy>(self, problem: &Problem<P>, floor: &Rational) -> Self {
         let tidy = with_decimal_gaps(&self.instance, problem.space.unit)
-            .take_while(|_| !halt())
+            .take_while(|_| !problem.is_halted())
             .filter_map(|instance| Self::new(problem, instance, &self.offline).ok().flatten())
             .find(|tidy| tidy.ratio >= *floor);
         tidy.unwrap_or(self)
@@ -156,12 +135,12 @@ fn winner_work(instance: &Instance) -> u64 {
     if instance.jobs.len() > MOST_PROVABLE { WINNER_WORK / 10 } else { WINNER_WORK }
 }
 
-pub(crate) fn winner_effort(instance: &Instance) -> Effort {
+pub(crate) fn winner_effort(instance: &Instance) -> Effort<'static> {
     Effort::default().work(winner_work(instance))
 }
 
 /// Ample to prove again what a search proved optimal, and the same on every machine.
-pub fn recheck_effort(instance: &Instance) -> Effort {
+pub fn recheck_effort(instance: &Instance) -> Effort<'static> {
     Effort::default().work(4 * winner_work(instance))
 }
 
@@ -206,21 +185,20 @@ impl BestFound {
         Self { readable: finalist.clone(), raw: finalist }
     }
 
-    fn of<P: Policy>(
-        problem: &Problem<P>,
-        candidate: &Candidate,
-        halt: Halt,
-    ) -> Result<Option<Self>, Error> {
+    fn of<P: Policy>(problem: &Problem<P>, candidate: &Candidate) -> Result<Option<Self>, Error> {
         let Some(raw) = Finalist::of(problem, candidate)? else { return Ok(None) };
         let tolerance = problem.options.simplify.to_f64();
         // The simplifier sees ticks and whole batches, so the exact ratio has the last word.
-        for tolerance in [tolerance, tolerance / 10.0, 0.0].into_iter().take_while(|_| !halt()) {
-            let simple = Some(simplify(problem, candidate, tolerance)).filter(|_| !halt());
+        for tolerance in
+            [tolerance, tolerance / 10.0, 0.0].into_iter().take_while(|_| !problem.is_halted())
+        {
+            let simple =
+                Some(simplify(problem, candidate, tolerance)).filter(|_| !problem.is_halted());
             let simple = simple.and_then(|simple| Finalist::of(problem, &simple).ok().flatten());
             if let Some(readable) =
                 simple.filter(|simple| simple.ratio >= floor(problem, &raw.ratio))
             {
-                let readable = readable.tidied(problem, &floor(problem, &raw.ratio), halt);
+                let readable = readable.tidied(problem, &floor(problem, &raw.ratio));
                 let raw = if readable.ratio >= raw.ratio { readable.clone() } else { raw };
                 return Ok(Some(Self { readable, raw }));
             }
@@ -233,7 +211,6 @@ impl BestFound {
         mut best_found: Option<Self>,
         problem: &Problem<P>,
         records: &[Scored],
-        halt: Halt,
     ) -> Result<Option<Self>, Error> {
         let least = records.last().map_or(0.0, |best| best.score * CONTENDER);
         let contenders = &records[records.partition_point(|record| record.score < least)..];
@@ -243,8 +220,8 @@ impl BestFound {
         contenders.reverse();
         let examined: Vec<_> = contenders
             .par_iter()
-            .filter(|_| !halt())
-            .map(|(_, record)| Self::of(problem, &record.candidate, halt))
+            .filter(|_| !problem.is_halted())
+            .map(|(_, record)| Self::of(problem, &record.candidate))
             .collect();
         for challenger in examined {
             best_found = match (best_found, challenger?) {
@@ -280,35 +257,32 @@ impl BestFound {
     }
 
     /// Certificates with the ratios as they stand. Later ones are never lower.
-    pub fn interim<P: Policy>(&self, problem: &Problem<P>) -> Result<CheckedOutcome, Error> {
+    pub fn interim<P: Policy>(&self, problem: &Problem<P>) -> Result<Outcome, Error> {
         let effort = Effort::default().work(0);
         let (worst, raw) = self.certificates(problem, |_| effort.clone())?;
         let raw = raw.unwrap_or_else(|| worst.clone());
-        Ok(CheckedOutcome::of(worst, raw))
+        Ok(Outcome::of(worst, raw))
     }
 
     /// Certificates after the full solver has tried to prove, or beat, the offline schedules.
-    pub fn finish<P: Policy>(
-        &self,
-        problem: &Problem<P>,
-        stop: Arc<AtomicBool>,
-    ) -> Result<CheckedOutcome, Error> {
-        let (worst, raw) =
-            self.certificates(problem, |instance| winner_effort(instance).stop_on(stop.clone()))?;
-        let ratio = |checked: &Checked| checked.certificate().ratio.clone();
+    pub fn finish<P: Policy>(&self, problem: &Problem<P>) -> Result<Outcome, Error> {
+        let (worst, raw) = self.certificates(problem, |instance| {
+            winner_effort(instance).watched_by(Watch::until(problem.halt))
+        })?;
+        let ratio = |checked: &Checked| checked.ratio.clone();
         let (worst, raw) = match raw.filter(|raw| ratio(raw) > ratio(&worst)) {
             Some(raw) if ratio(&worst) < floor(problem, &ratio(&raw)) => (raw.clone(), raw),
             Some(raw) => (worst, raw),
             None => (worst.clone(), worst),
         };
-        Ok(CheckedOutcome::of(worst, raw))
+        Ok(Outcome::of(worst, raw))
     }
 
     /// Those of the readable instance, and of the raw one if it differs.
-    fn certificates<P: Policy>(
+    fn certificates<'a, P: Policy>(
         &self,
         problem: &Problem<P>,
-        effort: impl Fn(&Instance) -> Effort + Sync,
+        effort: impl Fn(&Instance) -> Effort<'a> + Sync,
     ) -> Result<(Checked, Option<Checked>), Error> {
         let certify =
             |finalist: &Finalist| finalist.certificate(problem, effort(&finalist.instance));

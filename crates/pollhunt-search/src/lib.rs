@@ -53,11 +53,11 @@ pub use search::Search;
 /// What `pollhunt-experiment` and the benchmarks need. Not part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::best_found::{CheckedOutcome, recheck_effort};
+    pub use crate::best_found::recheck_effort;
     pub use crate::exact::failing_instance;
     pub use crate::moves::Tally;
     pub use crate::snapshot::Snapshot;
-    pub use crate::tune::{Range, Supervisor, Trial, Tuned, Tuning, TuningSnapshot};
+    pub use crate::tune::{Keeper, Range, Trial, Tuned, Tuning, TuningSnapshot};
 }
 
 #[cfg(test)]

@@ -27,7 +27,7 @@ const EFFORT: u64 = 4_000 * USUAL;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Limit {
-    /// `max_batches`, or the length that the search allows itself with `any_length`.
+    /// `max_batches`, or the length that the search allows itself without it.
     MaxBatches,
     /// `max_count`.
     MaxCount,

@@ -12,11 +12,9 @@ const MOST_SCALE: i64 = 1_000_000_000_000_000;
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Options {
-    /// The most entries in an instance's `jobs`, unless `any_length` is set.
+    /// The most entries in an instance's `jobs`. By default it is `usize::MAX`, and the search then
+    /// chooses the number, up to 20,000. Many worst cases need thousands.
     pub max_batches: usize,
-    /// Lets the search choose the number of batches, up to 20,000, as the command does by default.
-    /// Many worst cases need thousands.
-    pub any_length: bool,
     /// The most jobs in one batch.
     pub max_count: u64,
     /// Under a lifted bound: the largest size or setup over the smallest positive size.
@@ -32,8 +30,7 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         Self {
-            max_batches: 6,
-            any_length: false,
+            max_batches: usize::MAX,
             max_count: 1_000,
             max_scale: 10_000_000.into(),
             seed: 1,
@@ -46,7 +43,12 @@ impl Default for Options {
 impl Options {
     /// The limit on batches that is in force.
     pub(crate) fn most_batches(&self) -> usize {
-        if self.any_length { CHOSEN_BATCHES } else { self.max_batches }
+        self.batch_limit().unwrap_or(CHOSEN_BATCHES)
+    }
+
+    /// `max_batches`, if it is set.
+    pub fn batch_limit(&self) -> Option<usize> {
+        Some(self.max_batches).filter(|most| *most < usize::MAX)
     }
 
     /// Checks that every setting is within its limits.
@@ -60,7 +62,7 @@ impl Options {
                 Ok(())
             }
         };
-        within("max_batches", self.max_batches.into(), Rational::ONE, MOST_BATCHES.into())?;
+        within("max_batches", self.most_batches().into(), Rational::ONE, MOST_BATCHES.into())?;
         within("max_count", self.max_count.into(), Rational::ONE, limits::COUNT.into())?;
         within("max_scale", self.max_scale.clone(), Rational::ONE, MOST_SCALE.into())?;
         within("islands", self.islands.into(), Rational::ONE, MOST_ISLANDS.into())?;

@@ -1,6 +1,6 @@
 //! What one search is about.
 
-use pollhunt_sim::{Baseline, Batch, Class, Error, Formulas, Policy, PolicySpec, Server};
+use pollhunt_sim::{Baseline, Batch, Class, Error, Formulas, Halt, Policy, PolicySpec, Server};
 
 use crate::candidate::Candidate;
 use crate::evaluator::Evaluator;
@@ -13,6 +13,8 @@ pub(crate) struct Problem<'a, P> {
     pub baseline: Baseline,
     pub options: Options,
     pub space: Space,
+    /// Whether to give up the work in fractions, which can take seconds. Its result is then discarded.
+    pub halt: Halt<'a>,
     /// Whether the policy or its rival has formulas, which compute in floats.
     has_formulas: bool,
 }
@@ -21,7 +23,11 @@ impl<'a, P: Policy> Problem<'a, P> {
     pub fn new(policy: &'a P, class: Class, baseline: Baseline, options: Options) -> Self {
         let space = Space::new((policy, baseline.rival()), &class, &options);
         let has_formulas = policy.formulas().or_else(|| baseline.rival()?.formulas()).is_some();
-        Self { policy, class, baseline, options, space, has_formulas }
+        Self { policy, class, baseline, options, space, halt: &|| false, has_formulas }
+    }
+
+    pub fn is_halted(&self) -> bool {
+        (self.halt)()
     }
 
     /// Whether the policy or its rival may round on the ticks of `candidate`, which makes its score

@@ -4,18 +4,15 @@
 //! began. So the turns of a round can run in parallel, yet the state after any number of them is
 //! that of one fixed sequence. Nothing in that sequence depends on the budget.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use pollhunt_family::{CheckedFamily, Family};
-use pollhunt_sim::{Baseline, Benchmark, Class, Error, Instance, Policy, Rational, Run};
+use pollhunt_sim::{Baseline, Benchmark, Class, Error, Halt, Instance, Policy, Rational, Run};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
 use crate::anneal::NOTICEABLE;
 use crate::archive::Archive;
-use crate::best_found::{BestFound, CheckedOutcome, Finalist, Halt, Outcome};
+use crate::best_found::{BestFound, Finalist, Outcome};
 use crate::breed::Interest;
 use crate::candidate::Scored;
 use crate::exact;
@@ -107,6 +104,12 @@ impl<'a, P: Policy> Search<'a, P> {
         Ok(Self { problem, state, tallies: vec![Tally::default(); MOVES.len()] })
     }
 
+    /// Once `halt` holds, [`Self::advance`] leaves new records for later, and [`Self::outcome`]
+    /// gives up, with an error or a poorer result.
+    pub fn halt_on(&mut self, halt: Halt<'a>) {
+        self.problem.halt = halt;
+    }
+
     /// Adds a starting instance, with an offline schedule for it if one is known. The search
     /// never ends below it, and allows at least its number of batches and its counts.
     pub fn start_from(&mut self, instance: &Instance, offline: &[Run]) -> Result<(), Error> {
@@ -126,7 +129,9 @@ impl<'a, P: Policy> Search<'a, P> {
         if let Some(scored) = self.nearest_to(&finalist) {
             self.state.archive.offer(scored);
         }
-        self.state.hunt.learn_from(&self.problem, &finalist);
+        if Hunt::is_allowed(&self.problem) {
+            self.state.hunt.learn_from(&self.problem, &finalist);
+        }
         if self
             .state
             .best_found
@@ -163,24 +168,13 @@ impl<'a, P: Policy> Search<'a, P> {
     }
 
     /// Goes on for a moment: at most one round, and not past `evaluations` in all. Once
-    /// `should_stop` holds, no further turn begins.
+    /// `should_pause` holds, no further turn begins.
     pub fn advance(
         &mut self,
         evaluations: u64,
-        should_stop: &(impl Fn() -> bool + Sync),
+        should_pause: &(impl Fn() -> bool + Sync),
     ) -> Result<(), Error> {
-        self.advance_unless(evaluations, should_stop, &|| false)
-    }
-
-    /// As [`Self::advance`], but once `halt` holds, records wait to be examined by a later call.
-    #[doc(hidden)]
-    pub fn advance_unless(
-        &mut self,
-        evaluations: u64,
-        should_stop: &(impl Fn() -> bool + Sync),
-        halt: Halt,
-    ) -> Result<(), Error> {
-        if !self.examine_records(halt)? || self.evaluations() >= evaluations {
+        if !self.examine_records()? || self.evaluations() >= evaluations {
             return Ok(());
         }
         let Self { problem, state, .. } = self;
@@ -216,7 +210,7 @@ impl<'a, P: Policy> Search<'a, P> {
         };
         // The bridge hands out islands in order, so the turns taken are always a prefix.
         let mut taken: Vec<_> = (waiting[..turns].iter().enumerate())
-            .take_while(|(index, _)| *index == 0 || !should_stop())
+            .take_while(|(index, _)| *index == 0 || !should_pause())
             .fuse()
             .par_bridge()
             .map(|(index, island)| (index, take_turn(index, island)))
@@ -232,7 +226,7 @@ impl<'a, P: Policy> Search<'a, P> {
         if self.state.next_island == self.state.islands.len() {
             self.end_round();
         }
-        self.examine_records(halt).map(drop)
+        self.examine_records().map(drop)
     }
 
     fn end_turn(&mut self, island: Island, report: Report) {
@@ -266,7 +260,7 @@ impl<'a, P: Policy> Search<'a, P> {
 
     /// Between two rounds, recomputes the records and the best pattern in fractions. Returns `false`
     /// if it was halted.
-    fn examine_records(&mut self, halt: Halt) -> Result<bool, Error> {
+    fn examine_records(&mut self) -> Result<bool, Error> {
         let (state, problem) = (&mut self.state, &self.problem);
         // A long record takes so long to examine that it waits until the search has earned that.
         let is_due = |best: &Scored| {
@@ -282,9 +276,9 @@ impl<'a, P: Policy> Search<'a, P> {
             return Ok(true);
         }
         let records = if has_records { &state.records[..] } else { &[] };
-        let best_found = BestFound::after(state.best_found.clone(), problem, records, halt)?;
-        let catch = has_pattern.then(|| state.hunt.examine(problem, ratio, halt)).transpose()?;
-        if halt() {
+        let best_found = BestFound::after(state.best_found.clone(), problem, records)?;
+        let catch = has_pattern.then(|| state.hunt.examine(problem, ratio)).transpose()?;
+        if problem.is_halted() {
             return Ok(false);
         }
         // The hunt may bring the shape of a long record nearer to its limit.
@@ -325,28 +319,21 @@ impl<'a, P: Policy> Search<'a, P> {
 
     /// The worst instance found, recomputed and verified in exact arithmetic.
     pub fn outcome(&self) -> Result<Outcome, Error> {
-        self.outcome_unless(Arc::default()).map(CheckedOutcome::into_outcome)
-    }
-
-    /// As [`Self::outcome`], but it gives up once `stop` is set, with an error or a poorer result.
-    #[doc(hidden)]
-    pub fn outcome_unless(&self, stop: Arc<AtomicBool>) -> Result<CheckedOutcome, Error> {
         let none = || {
             Error::Invalid(
                 "no instance with a ratio was found; give the search a larger budget".into(),
             )
         };
-        let halt = || stop.load(Ordering::Relaxed);
-        let Latest { best_found, is_a_member, family } = self.latest(&halt)?;
-        if best_found.is_none() && !halt() {
+        let problem = &self.problem;
+        let Latest { best_found, is_a_member, family } = self.latest()?;
+        if best_found.is_none() && !problem.is_halted() {
             exact::check_serves_one_job(&self.problem.class, self.problem.policy)?;
         }
-        let best_found = best_found.filter(|_| !halt()).ok_or_else(none)?;
+        let best_found = best_found.filter(|_| !problem.is_halted()).ok_or_else(none)?;
         // A longer member comes nearer to its limit.
         let limited_by = || if is_a_member { vec![Limit::MaxBatches] } else { self.limited_by() };
-        let (outcome, limited_by) =
-            rayon::join(|| best_found.finish(&self.problem, stop), limited_by);
-        Ok(CheckedOutcome { limited_by, family, ..outcome? })
+        let (outcome, limited_by) = rayon::join(|| best_found.finish(problem), limited_by);
+        Ok(Outcome { limited_by, family, ..outcome? })
     }
 
     /// The family of the best pattern that has been examined.
@@ -372,22 +359,22 @@ impl<'a, P: Policy> Search<'a, P> {
     }
 
     /// The best found, with this round's turns counted, and no further work on the offline side.
-    pub(crate) fn latest(&self, halt: Halt) -> Result<Latest, Error> {
+    pub(crate) fn latest(&self) -> Result<Latest, Error> {
         let (state, problem) = (&self.state, &self.problem);
         let mut records = state.records.clone();
         add_record(&mut records, state.cut_turn.clone().and_then(|(_, record)| record));
-        let mut best_found = BestFound::after(state.best_found.clone(), problem, &records, halt)?;
+        let mut best_found = BestFound::after(state.best_found.clone(), problem, &records)?;
         let is_ahead = state.hunt.is_ahead && ratio_of(&best_found) == ratio_of(&state.best_found);
-        let Catch { member, family } = state.hunt.examine(problem, ratio_of(&best_found), halt)?;
+        let Catch { member, family } = state.hunt.examine(problem, ratio_of(&best_found))?;
         let is_a_member = BestFound::offer(&mut best_found, problem, member) || is_ahead;
         let family = family.filter(|family| state.hunt.is_beaten_by(family));
-        let family = family.or_else(|| self.family().filter(|_| !halt()));
+        let family = family.or_else(|| self.family().filter(|_| !problem.is_halted()));
         Ok(Latest { best_found, is_a_member, family })
     }
 
     /// Certificates for [`Self::ratio`]. No later outcome is lower.
     #[doc(hidden)]
-    pub fn interim_outcome(&self) -> Result<Option<CheckedOutcome>, Error> {
+    pub fn interim_outcome(&self) -> Result<Option<Outcome>, Error> {
         self.state
             .best_found
             .as_ref()

@@ -65,7 +65,7 @@ impl Space {
             whole.to_integer().map_or(LONGEST, |ticks| ticks as i64)
         };
         // Each decision may be a run of the certificate, which must stay quick to check.
-        let most_decisions = match options.any_length {
+        let most_decisions = match options.batch_limit().is_none() {
             true => MOST_DECISIONS.min(50 * options.max_count),
             false => MOST_DECISIONS,
         };

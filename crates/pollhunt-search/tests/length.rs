@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use pollhunt_search::{Limit, Options, Outcome, Search};
 use pollhunt_sim::{
-    Action, Benchmark, Class, Definition, Definitions, Effort, Error, Policy, PolicySpec, Server,
+    Action, Benchmark, Class, Definition, Effort, Error, NamedFormulas, Policy, PolicySpec, Server,
     Time, Until, View,
 };
 
@@ -36,7 +36,7 @@ fn class(gamma: &str, theta: &str) -> Class {
 
 fn options(max_batches: Option<usize>) -> Options {
     let mut options = Options::default();
-    options.any_length = max_batches.map(|most| options.max_batches = most).is_none();
+    options.max_batches = max_batches.unwrap_or(usize::MAX);
     options.islands = 16;
     options
 }
@@ -56,7 +56,8 @@ fn built_in(name: &str) -> PolicySpec {
 #[test]
 fn a_formula_and_a_rust_policy_get_their_long_worst_case() {
     let definition = Definition { priority: "r".into(), hold: None, parameters: [].into() };
-    let formula = PolicySpec::parse("mine", &Definitions::from([("mine".into(), definition)]));
+    let formula =
+        PolicySpec::parse_with("mine", &NamedFormulas::from([("mine".into(), definition.into())]));
     for outcome in [
         search(&formula.unwrap(), class("2", "4"), options(None), 400_000),
         search(&OldestFirst, class("2", "4"), options(None), 400_000),
@@ -68,7 +69,6 @@ fn a_formula_and_a_rust_policy_get_their_long_worst_case() {
 
 #[test]
 fn the_default_keeps_six_batches_and_any_limit_is_kept() {
-    assert_eq!((Options::default().max_batches, Options::default().any_length), (6, false));
     let mut last = 0.0;
     for most in [6, 9, 40, 300] {
         let outcome = search(&built_in("fcfs"), class("1", "4"), options(Some(most)), 200_000);
@@ -124,14 +124,17 @@ fn a_halted_examination_is_made_up_for() {
     let new = || Search::new(&policy, class("2", "4"), Benchmark::Opt, options(None)).unwrap();
     let (mut whole, mut halted, mut halts) = (new(), new(), 0);
     whole.run(60_000).unwrap();
+    let has_begun = AtomicBool::new(false);
+    let halt = || has_begun.load(Ordering::Relaxed);
+    halted.halt_on(&halt);
     while halted.evaluations() < 60_000 {
         // It halts once a round's turns have begun, so the records of that round must wait.
-        let has_begun = AtomicBool::new(false);
         let never = || {
             has_begun.store(true, Ordering::Relaxed);
             false
         };
-        halted.advance_unless(60_000, &never, &|| has_begun.load(Ordering::Relaxed)).unwrap();
+        halted.advance(60_000, &never).unwrap();
+        has_begun.store(false, Ordering::Relaxed);
         let before = halted.ratio().cloned();
         halted.advance(0, &|| false).unwrap();
         halts += usize::from(halted.ratio() > before.as_ref());
@@ -149,13 +152,16 @@ fn max_batches_ends_at_a_million() {
 fn a_pattern_is_found_above_the_plateau_of_one_job() {
     let (priority, hold) = ("p + tau * switch".into(), Some("p".into()));
     let definition = Definition { priority, hold, parameters: Default::default() };
-    let policy = PolicySpec::parse("sticky", &Definitions::from([("sticky".into(), definition)]));
+    let policy = PolicySpec::parse_with(
+        "sticky",
+        &NamedFormulas::from([("sticky".into(), definition.into())]),
+    );
     let (policy, options) = (policy.unwrap(), options(Some(1_000)));
     let start =
         || Search::new(&policy, class("inf", "2"), Benchmark::Opt, options.clone()).unwrap();
     let mut whole = start();
     whole.run(150_000).unwrap();
-    let outcome = whole.outcome_unless(Default::default()).unwrap();
+    let outcome = whole.outcome().unwrap();
     let (worst, limit) = (outcome.worst.certificate(), outcome.family.unwrap().limit().unwrap());
     assert!(worst.ratio.to_f64() > 2.2 && worst.instance.jobs.len() <= 1_000, "{}", worst.ratio);
     assert!(limit.finite().unwrap().to_f64() > 2.25, "{limit}");

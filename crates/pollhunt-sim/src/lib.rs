@@ -22,6 +22,7 @@ mod by_keys;
 mod error;
 mod heap;
 mod json;
+mod watch;
 
 mod number;
 
@@ -42,11 +43,12 @@ pub use certificate::{
 };
 pub use engine::{Action, Policy, Schedule, Server, Until, View, simulate, trace};
 pub use error::Error;
-pub use formula::{Definition, Definitions, Formulas, NamedFormulas, OwnCode, VisitDefinition};
+pub use formula::{Definition, Formulas, NamedFormulas, OwnCode, VisitDefinition};
 pub use model::{Batch, Benchmark, Bound, Class, Event, Instance, Run, Setting};
 pub use number::{Rational, Time};
 pub use policy::PolicySpec;
-pub use solver::{Effort, Solution, solve};
+pub use solver::{Effort, Solution, Standing, solve};
+pub use watch::{Halt, Watch};
 
 /// What the other pollhunt crates need. Not part of the stable interface.
 #[doc(hidden)]
@@ -54,7 +56,7 @@ pub mod internal {
     pub use crate::by_keys::{ByKeys, by_keys, each_by_keys};
     pub use crate::certificate::BaselineFile;
     pub use crate::engine::{
-        Engine, World, online_cost, online_cost_within, simulate_watched, simulate_without_runs,
+        Engine, World, online_cost, online_cost_within, simulate_until, simulate_without_runs,
     };
     pub use crate::error::{excerpt, unknown};
     pub use crate::formula::{
@@ -64,7 +66,7 @@ pub mod internal {
     pub use crate::json::pretty;
     pub use crate::model::{Srpt, order_cost, srpt_cost, srpt_pieces};
     pub use crate::number::{
-        Count, Factor, Fault, Moment, Real, TICK_LIMIT, deserialize_count, deserialize_result, gcd,
+        Count, Factor, Fault, Moment, Real, TICK_LIMIT, deserialize_count, deserialize_result,
         json_text,
     };
     pub use crate::policy::held::Held;
@@ -73,5 +75,4 @@ pub mod internal {
     pub use crate::policy::polling::{Order, Polling, Routing, Service, draw_below};
     pub use crate::policy::rulebook::{JobRules, PhaseRules, Plan, Rulebook, Tour, VisitRules};
     pub use crate::policy::{CATALOGUE, Kind, Rules, SHIPPED, Shipped, remark_on, visible};
-    pub use crate::solver::Standing;
 }

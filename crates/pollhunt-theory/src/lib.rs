@@ -19,6 +19,3 @@ mod paper;
 
 pub use bounds::{Known, ProvedBound, best_possible, known_bounds, known_bounds_against, summary};
 pub use paper::{Claim, Curve, Evidence, reproduce};
-
-/// The name that [`ProvedBound`] was released under.
-pub type Figure = ProvedBound;

@@ -54,7 +54,7 @@ pub mod views {
     pub use crate::commands::prove::table as proof_table;
     pub use crate::commands::tune::table as tuning_table;
     pub use crate::commands::verify::table as verdict_table;
-    pub use crate::progress::{solver_message, stage_message};
+    pub use crate::progress::{solve_in_view, stage_message};
     pub use crate::summary::table as summary_table;
     pub use crate::table::Table;
 }

@@ -2,17 +2,20 @@
 
 use std::io::IsTerminal;
 use std::sync::Mutex;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 use pollhunt_experiment::internal::{brief_down, brief_up};
 use pollhunt_experiment::{Observer, Progress};
-use pollhunt_sim::Rational;
-use pollhunt_sim::internal::{Standing, visible};
+use pollhunt_sim::internal::visible;
+use pollhunt_sim::{
+    Benchmark, Effort, Error, Halt, Instance, Rational, Solution, Standing, Watch, solve,
+};
 
 use crate::console;
 
 const BAR_STEPS: u64 = 1_000;
+const SHOW_EVERY: Duration = Duration::from_millis(200);
 const LOG_EVERY: Duration = Duration::from_secs(30);
 
 pub struct Terminal {
@@ -93,17 +96,36 @@ pub fn stage_message(progress: &Progress) -> String {
     )
 }
 
-/// How far the solver has come, in a line.
-pub fn solver_message(known: Option<Standing>, left: Duration) -> String {
+/// Solves for at most `time` or until `halt` holds. Now and then, `show` gets the share of that time
+/// that has gone, the time itself, and how far the solver has come in a line.
+pub fn solve_in_view(
+    (instance, benchmark): (&Instance, Benchmark),
+    (time, megabytes): (Duration, u32),
+    halt: Halt,
+    show: &(dyn Fn(f64, Duration, String) + Sync),
+) -> Result<Solution, Error> {
+    let (began, known) = (Instant::now(), Mutex::new((None, SHOW_EVERY)));
+    let known = || known.lock().expect("no holder panics");
+    let look = || {
+        let ((standing, due), elapsed) = (&mut *known(), began.elapsed());
+        if elapsed >= *due {
+            *due = elapsed + SHOW_EVERY;
+            let message = solver_message(Option::as_ref(standing), time.saturating_sub(elapsed));
+            show(elapsed.div_duration_f64(time).min(1.0), elapsed, message);
+        }
+        halt()
+    };
+    let watch = Watch { halt: &look, tell: Some(&|standing| known().0 = Some(standing)) };
+    let effort = Effort::default().time(time).memory((megabytes as usize).saturating_mul(1 << 20));
+    solve(instance, benchmark, &effort.watched_by(watch))
+}
+
+fn solver_message(known: Option<&Standing>, left: Duration) -> String {
     let known =
         known.filter(|known| !known.cost.is_zero()).map(|Standing { cost, lower_bound }| {
-            let gap = (&cost - &lower_bound) * Rational::from(100) / &cost;
-            format!(
-                "best {}, lower bound {}, gap {}%, ",
-                brief_up(&cost),
-                brief_down(&lower_bound),
-                gap.decimal_up(2)
-            )
+            let gap = (cost - lower_bound) * Rational::from(100) / cost;
+            let (cost, bound) = (brief_up(cost), brief_down(lower_bound));
+            format!("best {cost}, lower bound {bound}, gap {}%, ", gap.decimal_up(2))
         });
     format!("{}at most {:#} left", known.unwrap_or_default(), HumanDuration(left))
 }

@@ -152,13 +152,8 @@ pub const KEYS: &[Key] = &[
         help: "The most batches (groups of identical jobs) in an instance; if unset, up to 20,000",
         example: "#6",
         schema: whole_schema,
-        read: |experiment, texts| {
-            experiment.options.any_length = false;
-            set(&mut experiment.options.max_batches, whole(&texts[0])?)
-        },
-        show: |Experiment { options, .. }| {
-            texts((!options.any_length).then_some(options.max_batches))
-        },
+        read: |experiment, texts| set(&mut experiment.options.max_batches, whole(&texts[0])?),
+        show: |experiment| texts(experiment.options.batch_limit()),
     },
     Key {
         name: "max_count",

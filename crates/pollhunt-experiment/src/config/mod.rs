@@ -16,8 +16,8 @@ pub use describe::{commented_example, schema};
 use file::Given;
 pub use keys::KEYS;
 use keys::Key;
+use pollhunt_sim::NamedFormulas;
 use pollhunt_sim::internal::unknown;
-use pollhunt_sim::{Definitions, Formulas, NamedFormulas};
 
 use crate::{Error, Experiment, Observer, files};
 
@@ -41,8 +41,6 @@ pub struct Config {
     name: Option<String>,
     given: BTreeMap<&'static str, Given>,
     formulas: NamedFormulas,
-    /// The job policies among them.
-    definitions: Definitions,
 }
 
 impl Config {
@@ -60,7 +58,7 @@ impl Config {
     /// Reads TOML text, which messages call `name`.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
         let (given, formulas) = file::parse(name, text)?;
-        Ok(Self { name: Some(name.to_owned()), given, ..Self::default() }.define_formulas(formulas))
+        Ok(Self { name: Some(name.to_owned()), given, formulas })
     }
 
     /// Replaces the values of `key`, as a flag does. Only keys under `[problem]` take several.
@@ -80,28 +78,10 @@ impl Config {
         Ok(self)
     }
 
-    /// Adds job policies, in place of any policies with the same names.
-    pub fn define(self, definitions: Definitions) -> Self {
-        self.define_formulas(
-            definitions.into_iter().map(|(name, job)| (name, job.into())).collect(),
-        )
-    }
-
     /// Adds job policies and visit policies, in place of any with the same names.
     pub fn define_formulas(mut self, formulas: NamedFormulas) -> Self {
-        for (name, formulas) in formulas {
-            match &formulas {
-                Formulas::Job(job) => self.definitions.insert(name.clone(), job.clone()),
-                _ => self.definitions.remove(&name),
-            };
-            self.formulas.insert(name, formulas);
-        }
+        self.formulas.extend(formulas);
         self
-    }
-
-    /// Its job policies.
-    pub fn definitions(&self) -> &Definitions {
-        &self.definitions
     }
 
     /// Its job policies and visit policies.

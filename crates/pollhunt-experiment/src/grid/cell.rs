@@ -3,7 +3,7 @@
 use std::fmt;
 
 use pollhunt_sim::internal::remark_on;
-use pollhunt_sim::{Baseline, Benchmark, Certificate, Class, NamedFormulas, PolicySpec};
+use pollhunt_sim::{Baseline, Certificate, Class, NamedFormulas, PolicySpec};
 use pollhunt_theory::{Known, known_bounds_against};
 
 use crate::store::{FAMILY, WORST};
@@ -18,10 +18,8 @@ pub struct Cell<'a> {
     pub policy: &'a PolicySpec,
     /// The instances that it may face.
     pub class: Class,
-    /// What its cost is divided by. With a `rival` this is `opt`, and has no effect.
-    pub benchmark: Benchmark,
-    /// The policy whose cost it is divided by instead.
-    pub rival: Option<&'a PolicySpec>,
+    /// What its cost is divided by.
+    pub baseline: Baseline,
 }
 
 /// FNV-1a. Folder names and seeds rest on it, so it may never change.
@@ -31,32 +29,29 @@ pub(crate) fn stable_hash(text: &str) -> u64 {
 }
 
 impl<'a> Cell<'a> {
-    pub(crate) fn of(
-        policy: &'a PolicySpec,
-        class: &Class,
-        benchmark: Benchmark,
-        rival: Option<&'a PolicySpec>,
-    ) -> Self {
-        Self { policy, class: class.clone(), benchmark, rival }
+    pub(crate) fn of(policy: &'a PolicySpec, class: &Class, baseline: impl Into<Baseline>) -> Self {
+        Self { policy, class: class.clone(), baseline: baseline.into() }
+    }
+
+    /// Its policy, and then any rival.
+    pub(crate) fn policies(&self) -> impl Iterator<Item = &PolicySpec> {
+        [self.policy].into_iter().chain(self.baseline.rival())
     }
 
     /// What must be said beside its ratio, lest that be misread.
     pub(crate) fn remark(&self) -> Option<String> {
-        remark_on([self.policy].into_iter().chain(self.rival))
-    }
-
-    /// The rival if there is one, and else the benchmark.
-    pub fn baseline(&self) -> Baseline {
-        Baseline::of(self.benchmark, self.rival)
+        remark_on(self.policies())
     }
 
     pub(crate) fn known_bounds(&self) -> Known {
-        known_bounds_against(self.policy, &self.class, &self.baseline())
+        known_bounds_against(self.policy, &self.class, &self.baseline)
     }
 
     /// The baseline, the same however it is spelt.
     fn against(&self) -> String {
-        self.rival.map_or(self.benchmark.to_string(), |rival| format!("vs {}", rival.canonical()))
+        self.baseline
+            .rival()
+            .map_or(self.baseline.to_string(), |rival| format!("vs {}", rival.canonical()))
     }
 
     /// The same however the cell is spelt, and wherever it stands in a grid.
@@ -101,17 +96,17 @@ impl<'a> Cell<'a> {
 
     /// The definitions of its policy and rival, if they are the user's own code.
     pub(crate) fn own_code(&self) -> NamedFormulas {
-        let own = [self.policy].into_iter().chain(self.rival).filter(|each| each.is_own_code());
+        let own = self.policies().filter(|each| each.is_own_code());
         own.filter_map(PolicySpec::named_formulas).collect()
     }
 
     pub(crate) fn is(&self, policy: &PolicySpec, class: &Class, baseline: &Baseline) -> bool {
-        (class, baseline) == (&self.class, &self.baseline()) && policy.is_same_as(self.policy)
+        (class, baseline) == (&self.class, &self.baseline) && policy.is_same_as(self.policy)
     }
 
     pub(crate) fn is_subject_of(&self, certificate: &Certificate) -> bool {
         let policy = certificate.policy_spec();
-        policy.is_ok_and(|policy| self.is(&policy, &certificate.class, &certificate.baseline()))
+        policy.is_ok_and(|policy| self.is(&policy, &certificate.class, &certificate.baseline))
     }
 }
 
@@ -122,7 +117,7 @@ impl fmt::Display for Cell<'_> {
             f,
             "{} (queues {queues}, gamma {gamma}, theta {theta}, against {})",
             self.policy,
-            self.baseline()
+            self.baseline.clone()
         )
     }
 }

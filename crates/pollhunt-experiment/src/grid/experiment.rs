@@ -33,8 +33,6 @@ pub struct Experiment {
 impl Experiment {
     /// What a config with no key means. It has no cell until it gets policies and queues.
     pub(crate) fn defaults() -> Self {
-        let mut options = Options::default();
-        options.any_length = true;
         Self {
             policies: Vec::new(),
             queues: Vec::new(),
@@ -44,7 +42,7 @@ impl Experiment {
             rivals: Vec::new(),
             own_rivals: Vec::new(),
             formulas: NamedFormulas::new(),
-            options,
+            options: Options::default(),
             budget: Budget::default(),
             checkpoint_every: Duration::from_secs(60),
         }
@@ -85,7 +83,7 @@ impl Experiment {
     ) -> Result<Search<'a, PolicySpec>, Error> {
         let mut options = self.options.clone();
         options.seed = cell.seed(options.seed, replica);
-        Ok(Search::against(cell.policy, cell.class.clone(), cell.baseline(), options)?)
+        Ok(Search::against(cell.policy, cell.class.clone(), cell.baseline.clone(), options)?)
     }
 
     /// The values of `key`, if they are policies.
@@ -162,8 +160,13 @@ impl Experiment {
         Cell {
             policy: &self.policies[policy],
             class: Class { queues: self.queues[queues], gamma, theta },
-            benchmark: self.benchmarks.get(baseline).copied().unwrap_or_default(),
-            rival: self.rivals.get(baseline + usize::from(own.is_some_and(|own| own <= baseline))),
+            baseline: match self.benchmarks.get(baseline) {
+                Some(benchmark) => (*benchmark).into(),
+                None => {
+                    let skipped = usize::from(own.is_some_and(|own| own <= baseline));
+                    self.rivals[baseline + skipped].clone().into()
+                }
+            },
         }
     }
 

@@ -57,7 +57,7 @@ impl GridRun<'_> {
 
     fn infer(&self, cell: &Cell, worst: &Checked, status: &Status) -> Inferred {
         let known = cell.known_bounds();
-        let found = Bound::Finite(worst.certificate().ratio.clone());
+        let found = Bound::Finite(worst.ratio.clone());
         if known.upper.is_some_and(|upper| upper.value == found) {
             return Inferred::NoneNeeded;
         }

@@ -7,8 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use pollhunt_family::CheckedFamily;
 use pollhunt_report::Finding;
-use pollhunt_search::internal::CheckedOutcome;
-use pollhunt_search::{Limit, Search};
+use pollhunt_search::{Limit, Outcome, Search};
 use pollhunt_sim::{Policy, PolicySpec, Rational};
 
 use super::bookkeeper::Bookkeeper;
@@ -66,7 +65,12 @@ impl GridRun<'_> {
             Some(row) => self
                 .add_limits(cell, &folder, row)?
                 .map_or(Ok(()), |row| books.enter(index, row))?,
-            None => CellRun::open(self, books, index, cell, folder)?.run(tracker)?,
+            None => {
+                let halt = || self.should_stop();
+                let mut run = CellRun::open(self, books, index, cell, folder)?;
+                run.search.halt_on(&halt);
+                run.run(tracker)?;
+            }
         }
         if books.row(index).is_some_and(|row| self.awaits_family(&row)) {
             self.state_family(index, cell, books)?;
@@ -81,8 +85,8 @@ impl GridRun<'_> {
         };
         let options = self.experiment.options.clone();
         let mut search =
-            Search::against(cell.policy, cell.class.clone(), cell.baseline(), options)?;
-        search.start_from(&worst.certificate().instance, &worst.certificate().offline.runs)?;
+            Search::against(cell.policy, cell.class.clone(), cell.baseline.clone(), options)?;
+        search.start_from(&worst.instance, &worst.offline.runs)?;
         let status = Status { limited_by: Some(keys(&search.limited_by())), ..status };
         folder.write_status(&status)?;
         Ok(Some(Row::new(row.finding, row.family, &status)))
@@ -137,8 +141,7 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
         self.search_until_spent(tracker)?;
         let (grid, spent) = (self.grid, self.spent());
         self.save(spent)?;
-        let outcome =
-            (!grid.should_stop()).then(|| self.search.outcome_unless(grid.runner.stop.clone()));
+        let outcome = (!grid.should_stop()).then(|| self.search.outcome());
         // A signal may have cut that short, and then the result is not the final one.
         if let Some(outcome) = outcome.filter(|_| !grid.should_stop()) {
             let outcome = outcome?;
@@ -172,8 +175,7 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
                     || budget.is_spent(spent_before + began.elapsed(), 0)
                     || Instant::now() >= next_save + PUBLISH_EVERY
             };
-            self.search
-                .advance_unless(budget.most_evaluations(), &should_pause, &|| grid.should_stop())?;
+            self.search.advance(budget.most_evaluations(), &should_pause)?;
             let evaluations = self.search.evaluations();
             tracker.update(
                 budget.share(self.spent(), evaluations),
@@ -212,9 +214,9 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
         )
     }
 
-    fn publish(&mut self, CheckedOutcome { worst, raw, .. }: &CheckedOutcome) -> Result<()> {
+    fn publish(&mut self, Outcome { worst, raw, .. }: &Outcome) -> Result<()> {
         if self.folder.offer(RAW, raw, self.raw.as_ref())? {
-            self.raw = Some(raw.certificate().ratio.clone());
+            self.raw = Some(raw.ratio.clone());
         }
         if self.folder.offer(WORST, worst, self.worst.as_ref().map(Finding::ratio))? {
             self.worst = Some(Finding::of(worst, self.cell.certificate_path()));
@@ -279,14 +281,14 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
         if !self.cell.own_code().is_empty() {
             return Vec::new();
         }
-        let Cell { policy, class, benchmark, rival } = self.cell;
+        let Cell { policy, class, baseline } = self.cell;
+        let rival = baseline.rival();
         let mut flags = vec![
             ("policy", policy.to_string()),
             ("queues", class.queues.to_string()),
             ("gamma", class.gamma.to_string()),
             ("theta", class.theta.to_string()),
-            rival
-                .map_or(("benchmark", benchmark.to_string()), |rival| ("rival", rival.to_string())),
+            rival.map_or(("benchmark", baseline.to_string()), |rival| ("rival", rival.to_string())),
         ];
         flags.extend(self.grid.experiment.settings());
         flags.push(("evaluations", self.search.evaluations().to_string()));

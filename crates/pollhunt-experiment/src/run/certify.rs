@@ -87,7 +87,7 @@ impl Certified {
             online_cost: certificate.online.cost.clone(),
             offline_cost: certificate.offline.cost.clone(),
             optimal: certificate.offline.optimal,
-            rival: certificate.rival.as_ref().map(Policy::name),
+            rival: certificate.baseline.rival().map(Policy::name),
             class: certificate.class.clone(),
             remark: question.remark(),
         }
@@ -145,14 +145,13 @@ impl Runner<'_> {
     ) -> Result<Certified, Error> {
         instance.validate()?;
         policy.check_queues(instance.queues)?;
-        let (class, benchmark) =
-            (smallest_class(instance), baseline.benchmark().unwrap_or_default());
-        let question = Cell::of(policy, &class, benchmark, baseline.rival());
+        let class = smallest_class(instance);
+        let question = Cell::of(policy, &class, baseline.clone());
         let held = || {
             ensure!(!out.join(FAMILY).exists(), another_question(&out.join(FAMILY)));
             held_certificate(&out.join(CERTIFICATE), &question, |held| held == instance)
         };
-        let earlier = held()?.map(|held| held.into_certificate().offline.runs);
+        let earlier = held()?.map(|held| held.offline.runs.clone());
         let start = earlier.as_deref().filter(|_| known.is_empty()).unwrap_or(known);
         let effort = self.effort(time).starting_from(start);
         let certificate = Certificate::against(policy, baseline, class, instance.clone(), &effort)?;
@@ -190,8 +189,7 @@ impl Runner<'_> {
         out: impl AsRef<Path>,
     ) -> Result<CertifiedFamily, Error> {
         let out = out.as_ref();
-        let question =
-            Cell::of(&family.policy, &family.class, family.benchmark, family.rival.as_ref());
+        let question = Cell::of(&family.policy, &family.class, family.baseline.clone());
         let mut chosen = valid_members(family, members)?;
         let found = family.clone().with_closed_forms(&chosen)?;
         let stated = found.family();
@@ -213,7 +211,7 @@ impl Runner<'_> {
         let checked = folder.keep(FAMILY, found, held, self.observer)?;
         self.compare_with_stated(family, &checked);
         let keep = |(n, found): (u64, Checked)| {
-            let (name, instance) = (format!("n-{n}.json"), &found.certificate().instance);
+            let (name, instance) = (format!("n-{n}.json"), &found.instance);
             let held = held_certificate(&out.join(&name), &question, |held| held == instance)?;
             let kept = folder.keep(&name, found, held, self.observer)?;
             self.compare_with_order(&checked, n, &kept);
@@ -233,7 +231,7 @@ impl Runner<'_> {
         })
     }
 
-    fn effort(&self, time: Duration) -> Effort {
+    fn effort(&self, time: Duration) -> Effort<'static> {
         Effort::default().time(time).stop_on(self.stop.clone())
     }
 
@@ -253,7 +251,7 @@ impl Runner<'_> {
     }
 
     fn compare_with_order(&self, checked: &CheckedFamily, n: u64, member: &Checked) {
-        let cost = &member.certificate().offline.cost;
+        let cost = &member.offline.cost;
         let proof = checked.proof().filter(|proof| proof.domain.contains(n) && !proof.is_exact);
         let by_formula = proof.and_then(|proof| proof.offline.cost.at(n));
         if let Some(by_formula) = by_formula.filter(|by_formula| by_formula > cost) {

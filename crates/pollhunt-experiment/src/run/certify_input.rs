@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use pollhunt_family::Family;
-use pollhunt_sim::{Baseline, Benchmark, Certificate, Formulas, NamedFormulas, Policy, PolicySpec};
+use pollhunt_sim::{Baseline, Benchmark, Formulas, NamedFormulas, Policy, PolicySpec};
 
 use super::{Certified, CertifiedFamily, Runner};
 use crate::Error;
@@ -50,7 +50,7 @@ impl Certify<'_> {
         let (policy, baseline) = self.subject(
             runner,
             certificate.and_then(|own| own.policy_spec().ok()),
-            certificate.map_or(Benchmark::Opt.into(), Certificate::baseline),
+            certificate.map_or(Benchmark::Opt.into(), |own| own.baseline.clone()),
         )?;
         let time = self.time.unwrap_or(INSTANCE_TIME);
         let known = certificate.map_or(&[][..], |certificate| &certificate.offline.runs);
@@ -66,9 +66,9 @@ impl Certify<'_> {
     /// Certifies some members of `family`, and proves its limit if it can.
     pub fn family(&self, runner: &Runner, mut family: Family) -> Result<CertifiedFamily> {
         let (policy, baseline) =
-            self.subject(runner, Some(family.policy.clone()), family.baseline())?;
-        if !policy.is_same_as(&family.policy) || baseline != family.baseline() {
-            family = family.comparing(policy, baseline).with_context(|| self.name.to_owned())?;
+            self.subject(runner, Some(family.policy.clone()), family.baseline.clone())?;
+        if !policy.is_same_as(&family.policy) || baseline != family.baseline.clone() {
+            family = family.against(policy, baseline).with_context(|| self.name.to_owned())?;
         }
         let time = self.time.unwrap_or(MEMBER_TIME);
         self.named(runner.certify_family(&family, self.members, time, self.out))

@@ -129,7 +129,7 @@ impl Runner<'_> {
         };
         let (worst, raw) = (best(WORST), best(RAW));
         let Some((worst, source)) = worst else { return Ok(MergedCell { row: None, rejected }) };
-        let ratio = worst.certificate().ratio.clone();
+        let ratio = worst.ratio.clone();
         let families = folders.iter().chain([&out]).filter_map(|folder| {
             let found = CellFolder::new(folder, cell, self.observer).family_above(&ratio);
             found.map_err(|error| rejected.push(format!("{error:#}"))).ok()?

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use pollhunt_sim::Halt;
 
 use super::{Merged, Runner};
 use crate::store::{Manifest, Rows, saved_experiment};
@@ -42,7 +43,7 @@ pub(super) fn rows_in<'a>(
     folder: &Path,
     manifest: &Manifest,
     experiment: &'a Experiment,
-    halt: &(dyn Fn() -> bool + Sync),
+    halt: Halt,
 ) -> Rows<'a> {
     let shard = manifest.fixed.get("shard").and_then(|shard| shard.parse().ok());
     let mut rows = Rows::read(folder, experiment, shard.unwrap_or_default(), halt);

@@ -101,9 +101,9 @@ pub fn held_certificate(
 /// or another policy or baseline.
 pub fn held_family(path: &Path, asked: &Family) -> Result<Option<CheckedFamily>> {
     let Some(mut held) = read(path, Family::from_json) else { return Ok(None) };
-    let question = Cell::of(&asked.policy, &asked.class, asked.benchmark, asked.rival.as_ref());
-    ensure!(question.is(&held.policy, &held.class, &held.baseline()), another_question(path));
-    let respelt = asked.clone().comparing(held.policy.clone(), held.baseline())?;
+    let question = Cell::of(&asked.policy, &asked.class, asked.baseline.clone());
+    ensure!(question.is(&held.policy, &held.class, &held.baseline), another_question(path));
+    let respelt = asked.clone().against(held.policy.clone(), held.baseline.clone())?;
     ensure!(respelt.identity() == held.identity(), another_question(path));
     held.supply(&question.own_code())?;
     Ok(CheckedFamily::new(held).ok())

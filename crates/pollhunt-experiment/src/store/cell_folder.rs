@@ -81,7 +81,11 @@ impl<'a> CellFolder<'a> {
 
     /// The certificate called `name`, if there is one, after checking that it is about this cell
     /// and holds. `effort` is for its claim to be optimal.
-    pub fn read(&self, name: &str, effort: fn(&Instance) -> Effort) -> Result<Option<Checked>> {
+    pub fn read(
+        &self,
+        name: &str,
+        effort: fn(&Instance) -> Effort<'static>,
+    ) -> Result<Option<Checked>> {
         let path = self.folder.join(name);
         if !path.exists() {
             return Ok(None);
@@ -105,7 +109,7 @@ impl<'a> CellFolder<'a> {
     /// The ratio of the certificate called `name`, if it is there. One that fails is set aside.
     pub fn ratio(&self, name: &str) -> Result<Option<Rational>> {
         match self.read_quickly(name) {
-            Ok(held) => Ok(held.map(|held| held.into_certificate().ratio)),
+            Ok(held) => Ok(held.map(|held| held.ratio.clone())),
             Err(why) => self.set_aside(name, &format!("{why:#}")).map(|()| None),
         }
     }
@@ -127,7 +131,7 @@ impl<'a> CellFolder<'a> {
         let check = || -> Result<CheckedFamily> {
             let mut family = Family::from_json(&text)?;
             family.supply(&self.cell.own_code())?;
-            let is_ours = self.cell.is(&family.policy, &family.class, &family.baseline());
+            let is_ours = self.cell.is(&family.policy, &family.class, &family.baseline);
             ensure!(is_ours, "it is not about {}", self.cell);
             Ok(CheckedFamily::new(family)?)
         };

@@ -104,20 +104,19 @@ pub fn saved_experiment(folder: &Path) -> Result<Experiment> {
     Ok(Config::read(folder.join(CONFIG), &())?.resolve()?)
 }
 
-/// Lets the command that made a folder of the first release go on there, with the six batches that
-/// were the default then.
+/// In a folder of format 1, a config without `max_batches` means six batches.
 pub fn keep_old_default(
     folder: &Path,
     experiment: &mut Experiment,
     observer: &dyn Observer,
 ) -> Result<()> {
     let config = folder.join(CONFIG);
-    if experiment.options.any_length
+    if experiment.options.batch_limit().is_none()
         && Manifest::read(folder)?.is_some_and(|manifest| manifest.format == SIX_BATCH_FORMAT)
         && config.exists()
         && saved_experiment(folder)?.options.max_batches == 6
     {
-        (experiment.options.any_length, experiment.options.max_batches) = (false, 6);
+        experiment.options.max_batches = 6;
         observer.note(&format!(
             "{} was begun with at most 6 batches, and keeps that limit; a new folder has none",
             folder.display()

@@ -47,9 +47,9 @@ pub fn check_reproduced(folder: &Path, code: &NamedFormulas) -> Result<()> {
 /// class. A change may leave a stored worst case as it is, and the cell would then pass for
 /// searched. `None` if there is no such code, or if it fails, which the search will report.
 pub fn behaviour(cell: &Cell, options: &Options) -> Option<String> {
-    let most_jobs = if options.any_length { MOST_JOBS } else { options.max_batches.min(MOST_JOBS) };
+    let most_jobs = options.max_batches.min(MOST_JOBS);
     let mut seen = String::new();
-    for policy in [cell.policy].into_iter().chain(cell.rival) {
+    for policy in cell.policies() {
         let Some(Formulas::OwnCode(own)) = policy.formulas() else { continue };
         seen += &own.checksum;
         for instance in trials(&cell.class, most_jobs) {

@@ -95,7 +95,7 @@ impl GridPage {
             finding.known_lower = bound(summary.known_lower, summary.known_lower_source);
             finding.known_upper = bound(summary.known_upper, summary.known_upper_source);
             finding.advice = summary.advice;
-            let subject = (cell.policy, &cell.class, &cell.baseline());
+            let subject = (cell.policy, &cell.class, &cell.baseline);
             page.findings.push(self.proofs.beside(finding, subject));
         }
         page.waiting = rows.waiting().map(|cell| visible(&cell.to_string())).collect();
@@ -200,7 +200,7 @@ fn loose_finding(checked: &Checked, path: String, in_detail: bool) -> Result<Fin
     let bounds = known_bounds_against(
         &certificate.policy_spec()?,
         &certificate.class,
-        &certificate.baseline(),
+        &certificate.baseline,
     );
     let command = ["pollhunt".into(), "verify".into(), path.clone()];
     let mut finding = if in_detail {

@@ -15,14 +15,6 @@ use crate::verify::{Contents, Evidence};
 /// A report leaves out the rows that take longer to derive again.
 const MOST_TIME: Duration = Duration::from_secs(20);
 
-struct Until(Instant);
-
-impl Watcher for Until {
-    fn should_stop(&self) -> bool {
-        Instant::now() >= self.0
-    }
-}
-
 /// By path: when the file was written, and how its recheck went.
 #[derive(Default)]
 pub struct Proofs(BTreeMap<PathBuf, (Option<SystemTime>, Result<CheckedProof>)>);
@@ -103,7 +95,8 @@ fn recheck(
     observer: &dyn Observer,
 ) -> Result<CheckedProof> {
     let (stated, shown) = (proof.rows.len(), path.display());
-    let checked = proof.into_checked(&Until(Instant::now() + time));
+    let began = Instant::now();
+    let checked = proof.into_checked(Watcher::until(&|| began.elapsed() >= time));
     let checked = checked.map_err(|why| anyhow!("{shown}: {why}"))?;
     let confirmed = checked.proof().rows.len();
     if confirmed < stated && !time.is_zero() {

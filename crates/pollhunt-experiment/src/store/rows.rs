@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::Result;
 use pollhunt_family::CheckedFamily;
 use pollhunt_report::Finding;
-use pollhunt_sim::{Bound, Checked, Rational};
+use pollhunt_sim::{Bound, Checked, Halt, Rational};
 use pollhunt_theory::{Known, ProvedBound};
 use rayon::prelude::*;
 
@@ -92,12 +92,7 @@ impl<'a> Rows<'a> {
     }
 
     /// The results that `folder` already holds, each rechecked unless `halt` holds by then.
-    pub fn read(
-        folder: &Path,
-        experiment: &'a Experiment,
-        shard: Shard,
-        halt: &(dyn Fn() -> bool + Sync),
-    ) -> Self {
+    pub fn read(folder: &Path, experiment: &'a Experiment, shard: Shard, halt: Halt) -> Self {
         let read = |index| {
             let cell = experiment.cell(index);
             let files = CellFolder::new(folder, &cell, &());
@@ -107,7 +102,7 @@ impl<'a> Rows<'a> {
                 return Some((index, None));
             }
             let worst = files.read_quickly(WORST).transpose()?;
-            let row = |worst: Checked| match files.family_above(&worst.certificate().ratio) {
+            let row = |worst: Checked| match files.family_above(&worst.ratio) {
                 Ok(family) => (Row::of(&cell, &worst, family, &status), None),
                 Err(error) => (Row::of(&cell, &worst, None, &status), Some(format!("{error:#}"))),
             };
@@ -195,16 +190,15 @@ impl<'a> Rows<'a> {
             (parts(lower), parts(upper));
         let found = Bound::Finite(row.ratio().clone());
         let nearly_found = Bound::Finite(row.ratio() * Rational::new(100, 99));
-        let baseline = cell.baseline();
+        let baseline = &cell.baseline;
         let mut summary = CellSummary {
             policy: cell.policy.to_string(),
             label: cell.policy.label(),
             queues: cell.class.queues,
             gamma: cell.class.gamma.clone(),
             theta: cell.class.theta.clone(),
-            benchmark: cell.benchmark,
-            stated_benchmark: baseline.benchmark(),
-            rival: cell.rival.map(ToString::to_string),
+            benchmark: baseline.benchmark(),
+            rival: baseline.rival().map(ToString::to_string),
             against: baseline.to_string(),
             ratio: row.ratio().clone(),
             ratio_decimal: row.ratio().to_f64_down(),

@@ -89,11 +89,8 @@ pub struct CellSummary {
     pub gamma: Bound,
     /// The bound on the setup time over the smallest size.
     pub theta: Bound,
-    /// What the policy's cost is divided by. With a `rival` this is `opt`, and `null` in JSON.
-    #[serde(skip)]
-    pub benchmark: Benchmark,
-    #[serde(rename = "benchmark")]
-    pub(super) stated_benchmark: Option<Benchmark>,
+    /// What the policy's cost is divided by, unless there is a `rival`.
+    pub benchmark: Option<Benchmark>,
     /// The policy whose cost it is divided by instead, as the config spelt it.
     pub rival: Option<String>,
     /// The benchmark's name, or the rival's as it is safe to show.

@@ -1,14 +1,11 @@
 //! A lower bound against every policy.
 
-use std::cell::RefCell;
 use std::path::Path;
-use std::sync::atomic::Ordering;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
-use pollhunt_game::internal::{Progress, play_on};
-use pollhunt_game::{Limits, Strategy};
+use pollhunt_game::{Progress, Strategy, play};
 use pollhunt_sim::{Benchmark, Class, Rational};
 use serde::{Deserialize, Serialize};
 
@@ -18,7 +15,6 @@ use crate::store::checkpoint::{self, Body};
 use crate::store::{Folder, Manifest, STRATEGY};
 use crate::{Error, Runner, files};
 
-const LOOK_EVERY: Duration = Duration::from_millis(10);
 /// The checkpoint is small, so it can be saved often.
 const SAVE_EVERY: Duration = Duration::from_secs(1);
 
@@ -127,37 +123,18 @@ impl Runner<'_> {
             tracker.update(spent().div_duration_f64(game.time).min(1.0), 0, Some(&best));
             Ok(())
         };
-        // A failed write ends the game too, but must not set the caller's flag. So the game has
-        // its own, and a thread passes the caller's on until `_playing` is dropped.
-        let limits =
-            Limits { time: Some(game.time.saturating_sub(spent_before)), ..Limits::default() };
-        let end = || limits.stop.store(true, Ordering::Relaxed);
-        let (outcome, mut last_save) = (RefCell::new(Ok(())), began);
-        let attempt = |write: &mut dyn FnMut() -> Result<()>| {
-            let mut outcome = outcome.borrow_mut();
-            if outcome.is_ok() {
-                *outcome = write().inspect_err(|_| end());
+        let (failure, mut last_save) = (OnceLock::new(), began);
+        let halt = || self.is_stopped() || failure.get().is_some() || spent() >= game.time;
+        play((&game.class, game.benchmark), u32::MAX, earlier, &halt, |strategy, now| {
+            let is_save_due = now.is_some() && last_save.elapsed() >= SAVE_EVERY;
+            progress = now.unwrap_or(progress.clone());
+            let mut written = keep(strategy);
+            if is_save_due && failure.get().is_none() {
+                (written, last_save) = (written.and_then(|()| save(&progress)), Instant::now());
             }
-        };
-        std::thread::scope(|scope| {
-            let (_playing, watch) = mpsc::channel::<()>();
-            scope.spawn(move || {
-                while !self.is_stopped()
-                    && watch.recv_timeout(LOOK_EVERY) == Err(RecvTimeoutError::Timeout)
-                {
-                }
-                end();
-            });
-            let on_better = |strategy: &Strategy| attempt(&mut || keep(strategy));
-            play_on(&game.class, game.benchmark, &limits, earlier, on_better, |now| {
-                progress = now;
-                if last_save.elapsed() >= SAVE_EVERY {
-                    attempt(&mut || save(&progress));
-                    last_save = Instant::now();
-                }
-            })
+            let _ = written.map_err(|error| failure.set(error));
         })?;
-        outcome.into_inner().and_then(|()| save(&progress))?;
+        failure.into_inner().map_or_else(|| save(&progress), Err)?;
         Ok((best, spent()))
     }
 }

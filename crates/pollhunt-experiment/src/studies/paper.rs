@@ -72,14 +72,14 @@ fn attack(
     options.max_batches = ATTACK_BATCHES;
     let mut search = Search::new(policy, class.clone(), benchmark, options)?;
     search.run(ATTACK_EVALUATIONS)?;
-    Ok(search.outcome()?.worst)
+    Ok(search.outcome()?.worst.into())
 }
 
 fn write(folder: &Folder, claim: &Claim, observer: &dyn Observer) -> Result<()> {
     for (stem, certificate) in &claim.certificates {
         // Another release's search may have left a worse instance.
         let (name, policy) = (format!("{}/{stem}.json", claim.slug), certificate.policy_spec()?);
-        let question = Cell::of(&policy, &certificate.class, certificate.benchmark, None);
+        let question = Cell::of(&policy, &certificate.class, certificate.baseline.clone());
         let held = held_certificate(&folder.path().join(&name), &question, |_| true)?;
         folder.keep(&name, Checked::fresh(certificate.clone(), &policy)?, held, observer)?;
     }

@@ -8,10 +8,10 @@ use anyhow::{Context, Result, anyhow, ensure};
 use pollhunt_proof::{MOST_JOBS, Problem, Proof, Watcher, prove};
 use pollhunt_search::{Options, Search};
 use pollhunt_sim::internal::remark_on;
-use pollhunt_sim::{Batch, Benchmark, Bound, Checked, Class, Instance, PolicySpec, Rational};
+use pollhunt_sim::{Batch, Benchmark, Bound, Checked, Class, Halt, Instance, PolicySpec, Rational};
 use serde::Serialize;
 
-use crate::run::{Stage, Tracker};
+use crate::run::Stage;
 use crate::store::answers::{another_question, held_certificate};
 use crate::store::{Folder, Manifest, PROOF};
 use crate::{Cell, Error, Runner, files};
@@ -82,34 +82,6 @@ pub struct ProvedRow {
     pub regions: u64,
 }
 
-/// Stops the work on a signal or at a deadline, and shows its progress.
-struct Watch<'a> {
-    runner: &'a Runner<'a>,
-    deadline: Option<Instant>,
-    tracker: Option<&'a Tracker<'a>>,
-    expected_regions: u64,
-    shown_regions: AtomicU64,
-}
-
-impl Watcher for Watch<'_> {
-    fn should_stop(&self) -> bool {
-        self.runner.is_stopped() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
-    }
-
-    fn progress(&self, _: usize, regions: u64, highest: &Bound) {
-        let more = regions - self.shown_regions.swap(regions, Ordering::Relaxed);
-        let share = (regions as f64 / self.expected_regions as f64).min(0.99);
-        self.tracker.inspect(|tracker| tracker.update(share, more, highest.finite()));
-    }
-}
-
-impl<'a> Watch<'a> {
-    fn new(runner: &'a Runner, time: Option<Duration>) -> Self {
-        let deadline = time.and_then(|time| Instant::now().checked_add(time));
-        Self { runner, deadline, tracker: None, expected_regions: 1, shown_regions: 0.into() }
-    }
-}
-
 impl Runner<'_> {
     /// Proves the exact worst case for each number of jobs, as `pollhunt prove` does. The rows that
     /// `out` already holds are kept. It may also be the folder of a search, or of one of its cells.
@@ -126,11 +98,13 @@ impl Runner<'_> {
     /// ```
     pub fn prove(&self, request: &Prove, out: impl AsRef<Path>) -> Result<Proved, Error> {
         let Prove { policy, class, benchmark, jobs, time } = request.clone();
-        let (watch, problem) = (Watch::new(self, time), Problem::new(policy, class, benchmark)?);
+        let (began, problem) = (Instant::now(), Problem::new(policy, class, benchmark)?);
+        let is_past = |time| self.is_stopped() || began.elapsed() >= time;
+        let halt = || is_past(time.unwrap_or(Duration::MAX));
         Problem::check_jobs(jobs)?;
         problem.policy.misleading_name().inspect(|warning| self.observer.warning(warning));
         // A refusal should leave no folder behind.
-        prove(&problem, jobs.min(2), None, &Watch::new(self, Some(TRIAL_TIME)))?;
+        prove(&problem, jobs.min(2), None, Watcher::until(&|| is_past(TRIAL_TIME)))?;
         let manifest = Manifest::new("prove", []);
         let folder = Folder::claim_or_share(out.as_ref(), &manifest, self.observer)?;
         let mut proof = self.proof_in(&folder, problem)?;
@@ -138,7 +112,7 @@ impl Runner<'_> {
         (1..=MOST_JOBS).try_for_each(|jobs| held_in(&folder, &proof.problem, jobs).map(drop))?;
         let mut rows = Vec::new();
         while rows.len() < jobs {
-            rows.push(self.next_row(&mut proof, &rows, &folder, &watch)?);
+            rows.push(self.next_row(&mut proof, &rows, &folder, &halt)?);
         }
         let remark = remark_on([&proof.problem.policy]);
         Ok(Proved { rows, proof: (!proof.rows.is_empty()).then(|| PROOF.into()), remark })
@@ -173,14 +147,14 @@ impl Runner<'_> {
         proof: &mut Proof,
         earlier: &[ProvedRow],
         folder: &Folder,
-        watch: &Watch,
+        halt: Halt,
     ) -> Result<ProvedRow> {
         let (jobs, problem) = (earlier.len() + 1, proof.problem.clone());
         let name = certificate_name(jobs);
         let (checked, regions) = match proof.rows.get(jobs - 1) {
             Some(row) => (row.certificate(&problem)?, 0),
             None => {
-                let evaluations = match watch.should_stop() {
+                let evaluations = match halt() {
                     true => Some(LATE_EVALUATIONS).filter(|_| !self.is_stopped()),
                     false => Some(EVALUATIONS).filter(|_| jobs >= FEWEST_JOBS_TO_SEARCH),
                 };
@@ -188,14 +162,14 @@ impl Runner<'_> {
                     evaluations.and_then(|evaluations| searched(&problem, jobs, evaluations));
                 let stage = Stage::new(self.observer, 1);
                 let tracker = stage.track(0, format!("the regions for {jobs} jobs"));
-                let expected_regions = expected_regions(earlier);
-                let watch = Watch {
-                    tracker: Some(&tracker),
-                    expected_regions,
-                    shown_regions: 0.into(),
-                    ..*watch
+                let (expected, shown) = (expected_regions(earlier), AtomicU64::new(0));
+                let show = |(_, regions, highest): (_, u64, Bound)| {
+                    let share = (regions as f64 / expected as f64).min(0.99);
+                    let more = regions - shown.swap(regions, Ordering::Relaxed);
+                    tracker.update(share, more, highest.finite());
                 };
-                let attempt = prove(&problem, jobs, hint.as_ref(), &watch)?;
+                let attempt =
+                    prove(&problem, jobs, hint.as_ref(), Watcher { halt, tell: Some(&show) })?;
                 let done = (attempt.certificate.clone(), attempt.regions);
                 if let Some(row) = attempt.proved().filter(|_| proof.rows.len() + 1 == jobs) {
                     proof.rows.push(row);
@@ -206,8 +180,8 @@ impl Runner<'_> {
         };
         let row = proof.rows.get(jobs - 1);
         let held = held_in(folder, &problem, jobs)?;
-        let certificate = folder.keep(&name, checked, held, self.observer)?.into_certificate();
-        let ratio = row.map_or(Bound::Finite(certificate.ratio), |row| row.ratio.clone());
+        let certificate = folder.keep(&name, checked, held, self.observer)?;
+        let ratio = row.map_or(Bound::Finite(certificate.ratio.clone()), |row| row.ratio.clone());
         Ok(ProvedRow {
             jobs,
             proved: row.is_some(),
@@ -239,7 +213,7 @@ fn searched(problem: &Problem, jobs: usize, evaluations: u64) -> Option<Instance
     let class = Class { queues: queues.min(MOST_SEARCHED_QUEUES), ..problem.class.clone() };
     let mut search = Search::new(&problem.policy, class, problem.benchmark, options).ok()?;
     search.run(evaluations).ok()?;
-    let mut instance = search.outcome().ok()?.worst.instance;
+    let mut instance = search.outcome().ok()?.worst.instance.clone();
     let last = instance.jobs.iter().max_by_key(|job| &job.release)?;
     instance.jobs.resize(jobs, Batch { count: 1, ..last.clone() });
     Some(Instance { queues, ..instance })
@@ -250,7 +224,7 @@ fn certificate_name(jobs: usize) -> String {
 }
 
 fn held_in(folder: &Folder, problem: &Problem, jobs: usize) -> Result<Option<Checked>> {
-    let question = Cell::of(&problem.policy, &problem.class, problem.benchmark, None);
+    let question = Cell::of(&problem.policy, &problem.class, problem.benchmark);
     let path = folder.path().join(certificate_name(jobs));
     held_certificate(&path, &question, |instance| instance.job_count() == jobs as u64)
 }

@@ -148,7 +148,7 @@ impl Runner<'_> {
     }
 
     fn judge_family(&self, name: &str, family: Family) -> FileVerdict {
-        self.warn_of(name, [Some(&family.policy), family.rival.as_ref()]);
+        self.warn_of(name, [Some(&family.policy), family.baseline.rival()]);
         if let Err(why) = family.check_is_supplied() {
             return FileVerdict::of_own_code(name, &why);
         }
@@ -159,13 +159,13 @@ impl Runner<'_> {
             }
             Err(why) => return FileVerdict::new(name, Verdict::Invalid, why),
         };
-        let Family { policy, rival, .. } = checked.family();
+        let (policy, rival) = (&checked.family().policy, checked.family().baseline.rival());
         FileVerdict {
             ratio: checked.best_member().map(|(_, ratio)| ratio.clone()),
             limit: checked.limit(),
             remark: remark_on([policy].into_iter().chain(rival)),
             status: Some(checked.status()),
-            rival: rival.as_ref().map(PolicySpec::label),
+            rival: rival.map(PolicySpec::label),
             formula: policy.formulas().map(|_| policy.label()),
             ..FileVerdict::new(name, Verdict::Valid, in_a_sentence(&checked))
         }
@@ -177,7 +177,7 @@ impl Runner<'_> {
         certificate: Certificate,
         time: Duration,
     ) -> FileVerdict {
-        self.warn_of(name, [certificate.policy_spec().ok().as_ref(), certificate.rival.as_ref()]);
+        self.warn_of(name, [certificate.policy_spec().ok().as_ref(), certificate.baseline.rival()]);
         let checked = match Checked::by_name(certificate, &Effort::default().time(time)) {
             Ok(checked) => checked,
             Err(Unchecked::False(why)) => return FileVerdict::new(name, Verdict::Invalid, why),
@@ -188,7 +188,9 @@ impl Runner<'_> {
         };
         let certificate = checked.certificate();
         let reason = match checked.optimality() {
-            _ if certificate.rival.is_some() => "the ratio is exact, and both policies were rerun",
+            _ if certificate.baseline.rival().is_some() => {
+                "the ratio is exact, and both policies were rerun"
+            }
             Optimality::Proved => "the ratio is exact, and the offline cost optimal",
             Optimality::NotClaimed => "the ratio is exact against the offline schedule given",
             Optimality::Unconfirmed => {
@@ -198,12 +200,12 @@ impl Runner<'_> {
         };
         FileVerdict {
             ratio: Some(certificate.ratio.clone()),
-            formula: certificate.formulas().map(|_| certificate.policy_label()),
-            rival: certificate.rival.as_ref().map(PolicySpec::label),
+            formula: certificate.definition.as_ref().map(|_| certificate.policy_label()),
+            rival: certificate.baseline.rival().map(PolicySpec::label),
             remark: remark_on(
                 [certificate.policy.clone()]
                     .into_iter()
-                    .chain(certificate.rival.as_ref().map(Policy::name)),
+                    .chain(certificate.baseline.rival().map(Policy::name)),
             ),
             optimality: Some(checked.optimality()),
             ..FileVerdict::new(name, Verdict::Valid, reason)

@@ -1,41 +1,27 @@
 //! The verdict on a proof.
 
-use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use pollhunt_proof::{Failure, Proof, Watcher};
+use pollhunt_sim::Policy;
 use pollhunt_sim::internal::remark_on;
-use pollhunt_sim::{Bound, Policy};
 
 use super::{FileVerdict, Verdict};
 use crate::Runner;
-
-/// Says why a check takes long, once for each row that is derived again.
-struct Deriving<'a> {
-    runner: &'a Runner<'a>,
-    name: &'a str,
-    announced: Mutex<usize>,
-}
-
-impl Watcher for Deriving<'_> {
-    fn should_stop(&self) -> bool {
-        self.runner.is_stopped()
-    }
-
-    fn progress(&self, jobs: usize, _: u64, _: &Bound) {
-        if self.announced.lock().is_ok_and(|mut last| std::mem::replace(&mut *last, jobs) != jobs) {
-            self.runner.observer.note(&format!(
-                "{}: deriving the row for {jobs} jobs again, which takes as long as proving it did",
-                self.name
-            ));
-        }
-    }
-}
 
 impl Runner<'_> {
     pub(super) fn judge_proof(&self, name: &str, proof: &Proof) -> FileVerdict {
         let policy = &proof.problem.policy;
         self.warn_of(name, [Some(policy), None]);
-        match proof.verify(&Deriving { runner: self, name, announced: Mutex::default() }) {
+        let announced = AtomicUsize::new(0);
+        let announce = |(jobs, _, _)| {
+            if announced.swap(jobs, Ordering::Relaxed) != jobs {
+                self.observer.note(&format!(
+                    "{name}: deriving the row for {jobs} jobs again, which takes as long as proving it did"
+                ));
+            }
+        };
+        match proof.verify(Watcher { halt: &|| self.is_stopped(), tell: Some(&announce) }) {
             Err(Failure::Stopped) => FileVerdict::new(name, Verdict::NotChecked, Failure::Stopped),
             Err(why) => FileVerdict::new(name, Verdict::Invalid, why),
             Ok(()) => {

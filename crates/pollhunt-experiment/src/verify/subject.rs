@@ -19,11 +19,11 @@ impl Subject {
         let named = |policy: &PolicySpec| Some((policy.name(), policy.formulas()));
         let (policy, class, baseline, ratio, limit) = match evidence {
             Evidence::Certificate(file) => {
-                let policy = Some((file.policy.clone(), file.formulas()));
-                (policy, &file.class, file.baseline(), Some(&file.ratio), None)
+                let policy = Some((file.policy.clone(), file.definition.clone()));
+                (policy, &file.class, file.baseline.clone(), Some(&file.ratio), None)
             }
             Evidence::Family(file) => {
-                (named(&file.policy), &file.class, file.baseline(), None, file.stated_limit())
+                (named(&file.policy), &file.class, file.baseline.clone(), None, file.stated_limit())
             }
             Evidence::Strategy(file) => {
                 (None, &file.class, file.benchmark.into(), Some(&file.lower_bound), None)

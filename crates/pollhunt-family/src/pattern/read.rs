@@ -4,7 +4,7 @@ use pollhunt_sim::{Class, Event, Instance, Policy, PolicySpec, Rational, Run, Ti
 
 use super::fold::{Folding, Stretch, fold};
 use super::{Amount, GRAIN, MOST_PARTS, Part, Pattern, Recipe, Stream, UNIT};
-use crate::order::mean_places;
+use crate::offline::mean_places;
 
 /// Up to this many jobs or setups are counted one by one, and not as a share of a span.
 const FEW: u64 = 12;

@@ -17,7 +17,7 @@ mod train;
 mod visits;
 
 use pollhunt_sim::internal::Rulebook;
-use pollhunt_sim::{Benchmark, Error, PolicySpec, Rational};
+use pollhunt_sim::{Baseline, Benchmark, Error, PolicySpec, Rational};
 
 pub(crate) use self::judge::Known;
 use self::judge::{Judge, Outcome, Stop};
@@ -152,9 +152,9 @@ impl<'a> Prover<'a> {
     /// The rival's or SRPT's, or against `opt` that of `order`.
     pub fn offline(&self, order: &Order) -> Result<Schedule, Failure> {
         let trains = &self.trains;
-        let (subject, schedule) = match (&self.family.rival, self.family.benchmark) {
-            (Some(rival), _) => ("the rival", self.under(rival)),
-            (_, Benchmark::Srpt) => ("srpt", self.run(trains, srpt::srpt)),
+        let (subject, schedule) = match &self.family.baseline {
+            Baseline::Rival(rival) => ("the rival", self.under(rival)),
+            Baseline::Benchmark(Benchmark::Srpt) => ("srpt", self.run(trains, srpt::srpt)),
             _ => (
                 "the offline order",
                 self.run(trains, |all, judge| ordered::in_order(order, all, judge)),

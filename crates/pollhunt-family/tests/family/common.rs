@@ -48,13 +48,11 @@ pub fn assert_holds(checked: &CheckedFamily, n: u64) {
     assert_eq!(at(checked.online(), n), online, "{place}");
     let srpt = || solve(&instance, Benchmark::Srpt, &Effort::default()).unwrap().cost;
     let grouping = checked.proof().unwrap().grouping.as_ref();
-    let offline = match (&family.rival, family.benchmark, grouping) {
+    let offline = match (family.baseline.rival(), family.baseline.benchmark(), grouping) {
         (Some(rival), ..) => simulate(&instance, rival).unwrap().cost,
-        (_, Benchmark::Srpt, _) => srpt(),
+        (_, Some(Benchmark::Srpt), _) => srpt(),
         (.., Some(_)) => return assert!(at(checked.offline(), n) <= srpt(), "{place}"),
-        _ => {
-            family.as_stated(&family.member(n).unwrap()).unwrap().certificate().offline.cost.clone()
-        }
+        _ => family.as_stated(&family.member(n).unwrap()).unwrap().offline.cost.clone(),
     };
     assert_eq!(at(checked.offline(), n), offline, "{place}");
 }

@@ -113,7 +113,7 @@ proptest! {
             && let Inferred::Family(family) = infer(&worst, &Rational::ZERO, &|| false)
         {
             let rechecked = CheckedFamily::new(family.family().clone()).unwrap();
-            prop_assert!(rechecked.limit() > Some(Bound::Finite(worst.certificate().ratio.clone())));
+            prop_assert!(rechecked.limit() > Some(Bound::Finite(worst.ratio.clone())));
         }
     }
 }

@@ -1,7 +1,5 @@
 //! The bisection for the highest ratio that one arena can force.
 
-use std::sync::atomic::AtomicBool;
-
 use pollhunt_sim::{Class, Error};
 
 use super::arena::Arena;
@@ -29,8 +27,7 @@ pub(super) struct Contest<'a> {
 impl Contest<'_> {
     /// Some strategy, whatever the limits say. Any one job forces a ratio of 1.
     pub fn opening(&self) -> Result<Strategy, Error> {
-        let mut meter =
-            PositionMeter { positions: 1_000, deadline: None, stop: &AtomicBool::new(false) };
+        let mut meter = PositionMeter { positions: 1_000, halt: &|| false };
         let target = 1.0 - ROUNDING;
         let plan = force(&Arena { depth: 1, ..self.arena.clone() }, target, &mut meter);
         let strategy = plan.ok().flatten().map(|plan| self.certify(plan, target)).transpose()?;

@@ -1,7 +1,6 @@
 //! When a search must give up.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use pollhunt_sim::Halt;
 
 /// The search ran out of work, memory or time, or was stopped.
 #[derive(Debug)]
@@ -11,13 +10,12 @@ pub(super) struct Spent;
 pub(super) struct PositionMeter<'a> {
     /// The positions that may still be costed.
     pub positions: u64,
-    pub deadline: Option<Instant>,
-    pub stop: &'a AtomicBool,
+    pub halt: Halt<'a>,
 }
 
 impl PositionMeter<'_> {
     pub fn is_interrupted(&self) -> bool {
-        self.stop.load(Ordering::Relaxed) || self.deadline.is_some_and(|at| Instant::now() >= at)
+        (self.halt)()
     }
 
     /// Pays for one position.

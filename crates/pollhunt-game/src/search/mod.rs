@@ -9,11 +9,7 @@ mod nodes;
 mod position;
 mod progress;
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
-
-use pollhunt_sim::{Benchmark, Class, Error};
+use pollhunt_sim::{Benchmark, Class, Error, Halt};
 use rayon::prelude::*;
 
 use crate::Strategy;
@@ -30,43 +26,21 @@ const LAST_ROUND: u32 = 20;
 /// depend on the number of threads.
 const SIDE_BY_SIDE: usize = 16;
 
-/// When [`play`] returns. By default, only once it has nothing left to try.
-#[derive(Debug, Clone, Default)]
-pub struct Limits {
-    /// The longest that it may take.
-    pub time: Option<Duration>,
-    /// The most refinement steps. Each admits deeper and wider games, and gives them more work.
-    pub rounds: Option<u32>,
-    /// Set it to end the search.
-    pub stop: Arc<AtomicBool>,
-}
-
-/// Searches for the strategy that forces the highest ratio on every deterministic policy.
+/// Searches for the strategy that forces the highest ratio on every deterministic policy, in at
+/// most so many `rounds`. Each admits deeper and wider games, and gives them more work.
 ///
-/// It runs on the current rayon pool and always has a verified strategy to return. `on_better`
-/// sees the first and each improvement. It returns early at a ratio that cannot be beaten. Unless
-/// time or the stop flag ends it, the result is the same on any number of threads.
+/// It runs on the current rayon pool and always has a verified strategy to return. It goes on from
+/// an `earlier` run's best strategy and progress. `tell` sees the first strategy, each improvement,
+/// and the progress after each group of games. It returns early at a ratio that cannot be beaten.
+/// Unless `halt` ends it, the result is the same on any number of threads.
 pub fn play(
-    class: &Class,
-    benchmark: Benchmark,
-    limits: &Limits,
-    on_better: impl FnMut(&Strategy),
-) -> Result<Strategy, Error> {
-    play_on(class, benchmark, limits, None, on_better, |_| {})
-}
-
-/// As [`play`], but it goes on from an `earlier` run's best strategy and progress. `on_step` sees
-/// the progress after each group of games.
-pub fn play_on(
-    class: &Class,
-    benchmark: Benchmark,
-    limits: &Limits,
+    (class, benchmark): (&Class, Benchmark),
+    rounds: u32,
     earlier: Option<(Strategy, Progress)>,
-    mut on_better: impl FnMut(&Strategy),
-    mut on_step: impl FnMut(Progress),
+    halt: Halt,
+    mut tell: impl FnMut(&Strategy, Option<Progress>),
 ) -> Result<Strategy, Error> {
     class.validate()?;
-    let deadline = limits.time.and_then(|time| Instant::now().checked_add(time));
     let ceiling = ceiling(class);
     let mut contests: Vec<Contest> = arenas(class, benchmark)
         .into_iter()
@@ -74,15 +48,15 @@ pub fn play_on(
         .collect();
     let (held, progress) = earlier.unzip();
     let mut best = held.map_or_else(|| contests[0].opening(), Ok)?;
-    on_better(&best);
+    tell(&best, None);
     let mut place = (0, 0);
     if let Some(progress) = progress.filter(|progress| progress.arenas == contests.len()) {
         progress.restore(&mut contests);
         place = (progress.round, progress.next);
     }
-    for round in place.0..limits.rounds.unwrap_or(u32::MAX).min(LAST_ROUND) {
+    for round in place.0..rounds.min(LAST_ROUND) {
         let positions = FIRST_POSITIONS * 3u64.pow(round);
-        let meter = PositionMeter { positions, deadline, stop: &limits.stop };
+        let meter = PositionMeter { positions, halt };
         let mut next = if round == place.0 { place.1 } else { 0 };
         while !meter.is_interrupted() {
             let is_due = |(_, contest): &(_, &mut Contest)| {
@@ -105,12 +79,12 @@ pub fn play_on(
             for strategy in found.into_iter().flatten() {
                 if strategy.lower_bound > best.lower_bound {
                     best = strategy;
-                    on_better(&best);
+                    tell(&best, None);
                 }
             }
             // A group that was cut short is played again.
             next = if meter.is_interrupted() { next } else { after };
-            on_step(Progress::of(round, next, &contests));
+            tell(&best, Some(Progress::of(round, next, &contests)));
         }
         if meter.is_interrupted() {
             break;

@@ -1,6 +1,6 @@
 //! The winning nodes found so far, each stored once.
 
-use pollhunt_sim::internal::gcd;
+use num_integer::gcd;
 use rustc_hash::FxHashMap;
 
 use super::arena::Told;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::contest::Contest;
 
-/// The place from which [`play_on`](super::play_on) goes on.
+/// The place from which [`play`](super::play) goes on.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Progress {
     /// How many arenas there are. A release with other arenas starts over.

@@ -5,14 +5,14 @@ mod policies;
 mod referee;
 mod search;
 
-use pollhunt_game::{Limits, Strategy, play};
+use pollhunt_game::{Strategy, play};
 use pollhunt_sim::Class;
 
 /// The strategy after `rounds` for a case written as `queues gamma theta benchmark`.
 fn played(case: &str, rounds: u32) -> Strategy {
     let (class, benchmark) = case.rsplit_once(' ').unwrap();
-    let limits = Limits { rounds: Some(rounds), ..Limits::default() };
-    play(&class_of(class), benchmark.parse().unwrap(), &limits, |_| {}).unwrap()
+    play((&class_of(class), benchmark.parse().unwrap()), rounds, None, &|| false, |_, _| {})
+        .unwrap()
 }
 
 fn class_of(text: &str) -> Class {

@@ -1,9 +1,8 @@
 //! What the search reaches, and how it obeys its limits.
 
 use std::sync::atomic::Ordering;
-use std::time::Duration;
 
-use pollhunt_game::{Limits, Strategy, play};
+use pollhunt_game::{Strategy, play};
 use pollhunt_sim::{Benchmark, Rational};
 
 use crate::{class_of, played};
@@ -26,10 +25,10 @@ fn reaches_the_known_bounds_and_never_passes_them() {
 #[test]
 fn returns_without_limits_at_a_ratio_that_cannot_be_beaten() {
     for (class, ratio) in [("2 inf 3", "4"), ("5 7/3 22/7", "29/7"), ("2 1 1/3", "4/3")] {
-        let strategy = play(&class_of(class), Benchmark::Srpt, &Limits::default(), |_| {});
+        let strategy = play((&class_of(class), Benchmark::Srpt), 20, None, &|| false, |_, _| {});
         assert_eq!(strategy.unwrap().lower_bound.to_string(), ratio);
     }
-    let strategy = play(&class_of("2 inf 1/2"), Benchmark::Opt, &Limits::default(), |_| {});
+    let strategy = play((&class_of("2 inf 1/2"), Benchmark::Opt), 20, None, &|| false, |_, _| {});
     assert!(strategy.unwrap().lower_bound.to_f64() > 1.99999);
 }
 
@@ -59,22 +58,19 @@ fn every_class_gets_a_strategy_that_survives_its_file() {
 
 #[test]
 fn a_spent_limit_still_gives_a_strategy() {
-    let stopped = Limits::default();
-    stopped.stop.store(true, Ordering::Relaxed);
-    for limits in [stopped, Limits { time: Some(Duration::ZERO), ..Limits::default() }] {
-        let strategy = play(&class_of("2 inf inf"), Benchmark::Opt, &limits, |_| {}).unwrap();
-        assert_eq!(strategy.verify(), Ok(()));
-        assert_eq!(strategy.lower_bound, Rational::ONE);
-    }
+    let strategy =
+        play((&class_of("2 inf inf"), Benchmark::Opt), 20, None, &|| true, |_, _| {}).unwrap();
+    assert_eq!(strategy.verify(), Ok(()));
+    assert_eq!(strategy.lower_bound, Rational::ONE);
 }
 
 #[test]
 fn reports_each_improvement_until_it_is_stopped() {
-    let limits = Limits { time: Some(Duration::MAX), ..Limits::default() };
-    let mut bounds = Vec::new();
-    let best = play(&class_of("2 inf inf"), Benchmark::Opt, &limits, |better| {
-        bounds.push(better.lower_bound.clone());
-        limits.stop.store(better.lower_bound > Rational::from(2), Ordering::Relaxed);
+    let (stop, mut bounds) = (std::sync::atomic::AtomicBool::new(false), Vec::new());
+    let halt = || stop.load(Ordering::Relaxed);
+    let best = play((&class_of("2 inf inf"), Benchmark::Opt), 20, None, &halt, |best, progress| {
+        bounds.extend(progress.is_none().then(|| best.lower_bound.clone()));
+        stop.store(best.lower_bound > Rational::from(2), Ordering::Relaxed);
     });
     assert!(bounds.len() > 1 && bounds.is_sorted_by(|a, b| a < b));
     assert_eq!(bounds.last(), Some(&best.unwrap().lower_bound));
@@ -91,6 +87,6 @@ fn the_number_of_threads_does_not_matter() {
 
 #[test]
 fn an_empty_class_is_refused() {
-    let error = play(&class_of("2 1/2 1"), Benchmark::Opt, &Limits::default(), |_| {});
+    let error = play((&class_of("2 1/2 1"), Benchmark::Opt), 20, None, &|| false, |_, _| {});
     assert!(error.unwrap_err().to_string().contains("gamma must be at least 1"));
 }

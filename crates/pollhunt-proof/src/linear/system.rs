@@ -4,8 +4,8 @@
 //! by a margin somewhere. By Cramer's rule, the multipliers and the vertex of a basis are whole
 //! numbers once they are multiplied by its determinant. So rounding recovers them from floats.
 
+use num_integer::gcd;
 use pollhunt_sim::Rational;
-use pollhunt_sim::internal::gcd;
 
 use super::simplex::{Basis, Outcome, Rows};
 use super::vectors::{coprime, null_vector};

@@ -27,19 +27,8 @@ const MOST_REGIONS: usize = 64;
 const MANY_BRANCHES: usize = 4096;
 const PARTS_PER_WAVE: usize = 64;
 
-/// Follows a long piece of work, and may end it.
-pub trait Watcher: Sync {
-    /// Whether to give up.
-    fn should_stop(&self) -> bool {
-        false
-    }
-
-    /// So many regions are done for this number of jobs, and this is the highest ratio among them.
-    fn progress(&self, _jobs: usize, _regions: u64, _highest: &Bound) {}
-}
-
-/// `()` lets the work run to its end.
-impl Watcher for () {}
+/// Hears the number of jobs, the regions that are done for it, and the highest ratio among them.
+pub type Watcher<'a> = pollhunt_sim::Watch<'a, (usize, u64, Bound)>;
 
 /// The work on one number of jobs.
 #[derive(Debug)]
@@ -65,7 +54,7 @@ pub fn prove(
     problem: &Problem,
     jobs: usize,
     hint: Option<&Instance>,
-    watcher: &dyn Watcher,
+    watcher: Watcher,
 ) -> Result<Attempt, Error> {
     Problem::check_jobs(jobs)?;
     // One region is begun in any case, so that there is a certificate.
@@ -105,7 +94,7 @@ pub(crate) fn derive_again(
     problem: &Problem,
     jobs: usize,
     claim: Claim,
-    watcher: &dyn Watcher,
+    watcher: Watcher,
 ) -> Result<Option<bool>, Error> {
     let mut sweep = Sweep::new(problem, jobs, Record::unwitnessed(claim), watcher, false);
     let is_complete = sweep.run(|record| record.witness.is_some())?;
@@ -124,7 +113,7 @@ struct Passage {
 struct Sweep<'a> {
     problem: &'a Problem,
     jobs: usize,
-    watcher: &'a dyn Watcher,
+    watcher: Watcher<'a>,
     shapes: Box<dyn Iterator<Item = (usize, Shape)>>,
     open: VecDeque<Branch>,
     record: Record,
@@ -139,7 +128,7 @@ impl<'a> Sweep<'a> {
         problem: &'a Problem,
         jobs: usize,
         record: Record,
-        watcher: &'a dyn Watcher,
+        watcher: Watcher<'a>,
         keeps_lines: bool,
     ) -> Self {
         let shapes = Box::new(Shape::all(problem, jobs).enumerate());
@@ -165,7 +154,7 @@ impl<'a> Sweep<'a> {
                 is_whole &= stretch.as_ref().is_some_and(|stretch| !stretch.was_stopped);
                 stretch.into_iter().for_each(|stretch| self.take(start.clone(), stretch, &claim));
             }
-            self.watcher.progress(self.jobs, self.regions, &self.record.ratio());
+            self.watcher.progress((self.jobs, self.regions, self.record.ratio()));
             if !is_whole {
                 return Ok(is_final(&self.record));
             }
@@ -212,7 +201,8 @@ impl<'a> Sweep<'a> {
         let current = |Passage { start, lines, claim }| match claim == record.claim {
             true => Ok(lines),
             false => {
-                let walk = Walk { most_regions: lines.len() as u64, watcher: &(), ..walk };
+                let walk =
+                    Walk { most_regions: lines.len() as u64, watcher: Watcher::default(), ..walk };
                 walk.run(&start, record).map(|stretch| stretch.lines)
             }
         };

@@ -27,7 +27,7 @@ pub struct Orders<'a> {
     /// It holds the region's inequalities, and is left so.
     pub system: &'a mut System,
     pub line: Option<&'a mut String>,
-    pub watcher: &'a dyn Watcher,
+    pub watcher: Watcher<'a>,
 }
 
 struct Branching<'a> {

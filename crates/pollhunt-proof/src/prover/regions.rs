@@ -60,7 +60,7 @@ pub struct Stretch {
 #[derive(Clone, Copy)]
 pub struct Walk<'a> {
     pub problem: &'a Problem,
-    pub watcher: &'a dyn Watcher,
+    pub watcher: Watcher<'a>,
     pub keeps_lines: bool,
     pub most_regions: u64,
 }

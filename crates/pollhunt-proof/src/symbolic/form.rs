@@ -1,7 +1,7 @@
 //! Linear forms in the unknown times, with exact coefficients.
 
+use num_integer::gcd;
 use pollhunt_sim::Rational;
-use pollhunt_sim::internal::gcd;
 
 use crate::MOST_JOBS;
 

@@ -8,13 +8,20 @@ use pyo3::prelude::*;
 use pyo3::types::PyList;
 
 use super::actions::{Serve, Setup, Wait};
-use super::program::{Fault, Starter, Watch};
+use super::faults::{Fault, Faults};
 use super::view::{Arrival, Batch, Told, View};
 use crate::numbers::{LazyTime, exact};
 
+/// What makes a policy afresh.
+pub struct Starter {
+    pub name: String,
+    /// It returns the function that decides on one instance.
+    pub start: Py<PyAny>,
+}
+
 pub struct PythonPlayer<'a, 'py> {
     starter: &'a Starter,
-    watch: &'a Watch,
+    faults: &'a Faults,
     py: Python<'py>,
     told: Arc<Told>,
     decide: Option<Bound<'py, PyAny>>,
@@ -36,13 +43,13 @@ fn shown(value: &Bound<PyAny>) -> String {
 impl<'a, 'py> PythonPlayer<'a, 'py> {
     pub fn new(
         starter: &'a Starter,
-        watch: &'a Watch,
+        faults: &'a Faults,
         py: Python<'py>,
         setting: &Setting<Moment>,
     ) -> Self {
         Self {
             starter,
-            watch,
+            faults,
             py,
             told: Arc::new(Told::of(setting)),
             decide: None,
@@ -82,7 +89,7 @@ impl<'a, 'py> PythonPlayer<'a, 'py> {
         let message = format!("at time {}, `{name}` {what}", excerpt(&now.to_string()));
         let exception = exception.map(|error| error.into_value(self.py));
         let fault = Fault { message: message.clone(), exception, seen: self.seen(), is_fatal };
-        self.watch.record(self.py, fault);
+        self.faults.record(self.py, fault);
         Error::Policy(message)
     }
 
@@ -168,7 +175,7 @@ impl Player for PythonPlayer<'_, '_> {
 
     fn decide(&mut self, now: Moment, at: Option<usize>, served: u64) -> Result<Answer, Error> {
         self.now = now;
-        self.watch.check_may_go_on().inspect_err(|_| self.has_failed = true)?;
+        self.faults.check_may_go_on().inspect_err(|_| self.has_failed = true)?;
         if served > 0 {
             self.take_off(served).map_err(|error| self.raised(error))?;
         }

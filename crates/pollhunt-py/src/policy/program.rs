@@ -1,16 +1,16 @@
-//! A Python policy as the simulator sees it, and the record of its failures.
+//! A Python policy as the simulator sees it.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 use std::panic::RefUnwindSafe;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use pollhunt_sim::internal::{Code, Moment, Player};
 use pollhunt_sim::{Error, Formulas, OwnCode, Rational, Setting};
-use pyo3::exceptions::{PyBaseException, PyException};
 use pyo3::prelude::*;
 
-use super::player::PythonPlayer;
+use super::faults::Faults;
+use super::player::{PythonPlayer, Starter};
 use super::replay::{Recorder, Recording};
 
 /// The first simulations of a policy are replayed at once, and then one in so many.
@@ -19,34 +19,16 @@ const REPLAYED_LATER: u64 = 64;
 /// So many of the first are also replayed later on, and when the call ends.
 const KEPT: usize = 100;
 
-/// The failure that a search reports is followed by its tries at a smaller instance.
-const FAULTS_KEPT: usize = 256;
-
-/// A failure of a policy. The simulator's errors hold only text, so the rest is kept here.
-#[derive(IntoPyObject)]
-pub struct Fault {
-    pub message: String,
-    pub exception: Option<Py<PyBaseException>>,
-    /// The JSON of the instance, as far as the policy had seen it.
-    pub seen: String,
-    /// Whether it ends the call, even if the simulation that it ended was not needed.
-    pub is_fatal: bool,
-}
-
 /// What all the Python policies of one call share with their caller.
 #[derive(Default)]
-pub struct Watch {
-    pub stop: Arc<AtomicBool>,
-    /// Once this is set, no policy is asked again.
-    pub is_over: AtomicBool,
+pub struct Guard {
+    pub faults: Faults,
     replays: bool,
     /// By the policy's name, its first simulations in this call.
     early: Mutex<BTreeMap<String, Vec<Arc<Recording>>>>,
-    /// The latest, oldest first.
-    faults: Mutex<VecDeque<Fault>>,
 }
 
-impl Watch {
+impl Guard {
     pub fn new(replays: bool) -> Self {
         Self { replays, ..Self::default() }
     }
@@ -65,69 +47,22 @@ impl Watch {
             }
             early => early[turn as usize % KEPT].clone(),
         };
-        due.replay(py, self)
+        due.replay(py, &self.faults)
     }
 
     /// Fails unless every policy still answers as it did at first.
     pub fn replay_all(&self) -> Result<(), Error> {
         let early = std::mem::take(&mut *self.early());
-        let mut due = early.values().flatten().filter(|_| !self.is_over.load(Relaxed));
-        due.try_for_each(|recording| attached(|py| recording.replay(py, self)))
+        let mut due = early.values().flatten().filter(|_| !self.faults.is_over.load(Relaxed));
+        due.try_for_each(|recording| attached(|py| recording.replay(py, &self.faults)))
     }
-
-    pub fn record(&self, py: Python, mut fault: Fault) {
-        if fault.is_fatal {
-            self.is_over.store(true, Relaxed);
-        }
-        // After a `KeyboardInterrupt` or a `SystemExit` the policy may run on, to save the progress.
-        let is_exit =
-            |raised: &Py<PyBaseException>| !raised.bind(py).is_instance_of::<PyException>();
-        fault.is_fatal |= fault.exception.as_ref().is_some_and(is_exit);
-        if fault.is_fatal {
-            self.stop.store(true, Relaxed);
-        }
-        // The one that gives way is dropped after the lock, as that may run Python code.
-        let _dropped = match &mut *self.faults() {
-            faults if faults.back().is_some_and(|last| last.is_fatal) => Some(fault),
-            faults => {
-                faults.push_back(fault);
-                (faults.len() > FAULTS_KEPT).then(|| faults.pop_front()).flatten()
-            }
-        };
-    }
-
-    /// The fatal fault, or else the one that the call's error `message` tells of, or else the last.
-    pub fn take_fault(&self, message: &str) -> Option<Fault> {
-        let mut faults = std::mem::take(&mut *self.faults());
-        let cause =
-            faults.iter().rposition(|each| each.is_fatal || message.contains(&each.message));
-        faults.remove(cause.or(faults.len().checked_sub(1))?)
-    }
-
-    fn faults(&self) -> MutexGuard<'_, VecDeque<Fault>> {
-        self.faults.lock().expect("no holder panics")
-    }
-
-    pub fn check_may_go_on(&self) -> Result<(), Error> {
-        match self.is_over.load(Relaxed) {
-            true => Err(Error::Policy("the call was given up".into())),
-            false => Ok(()),
-        }
-    }
-}
-
-/// What makes a policy afresh.
-pub struct Starter {
-    pub name: String,
-    /// It returns the function that decides on one instance.
-    pub start: Py<PyAny>,
 }
 
 /// A `pollhunt._policies.Program`, with its parameters set.
 pub struct Program {
     source: Py<PyAny>,
     starter: Arc<Starter>,
-    watch: Arc<Watch>,
+    guard: Arc<Guard>,
     simulations: AtomicU64,
 }
 
@@ -141,7 +76,7 @@ impl std::fmt::Debug for Program {
 }
 
 impl Program {
-    pub fn definition(source: &Bound<PyAny>, watch: &Arc<Watch>) -> anyhow::Result<Formulas> {
+    pub fn definition(source: &Bound<PyAny>, guard: &Arc<Guard>) -> anyhow::Result<Formulas> {
         let texts: BTreeMap<String, String> = source.getattr("defaults")?.extract()?;
         let parameters = texts.into_iter().map(|(key, text)| Ok((key, text.parse()?)));
         let parameters = parameters.collect::<Result<_, Error>>()?;
@@ -149,7 +84,7 @@ impl Program {
         let program = Self {
             source: source.clone().unbind(),
             starter: Arc::new(Starter { name, start: source.py().None() }),
-            watch: watch.clone(),
+            guard: guard.clone(),
             simulations: AtomicU64::new(0),
         };
         let checksum = source.getattr("checksum")?.extract()?;
@@ -177,7 +112,7 @@ impl Code for Program {
             let program: Arc<dyn Code> = Arc::new(Self {
                 source: self.source.clone_ref(py),
                 starter: Arc::new(Starter { name: self.starter.name.clone(), start }),
-                watch: self.watch.clone(),
+                guard: self.guard.clone(),
                 simulations: AtomicU64::new(0),
             });
             Ok(program)
@@ -192,15 +127,15 @@ impl Code for Program {
         let number = self.simulations.fetch_add(1, Relaxed);
         let is_due = number < REPLAYED_AT_FIRST || number.is_multiple_of(REPLAYED_LATER);
         attached(|py| {
-            let mut player = PythonPlayer::new(&self.starter, &self.watch, py, setting);
-            if !(self.watch.replays && is_due) {
+            let mut player = PythonPlayer::new(&self.starter, &self.guard.faults, py, setting);
+            if !(self.guard.replays && is_due) {
                 return simulation(&mut player).map_err(|error| player.explain(error));
             }
             let mut recording = Recording::new(self.starter.clone(), setting);
             let outcome = simulation(&mut Recorder(&mut player, &mut recording));
             outcome.map_err(|error| player.explain(error))?;
-            recording.replay(py, &self.watch)?;
-            self.watch.keep_or_replay(py, recording, number / REPLAYED_LATER)
+            recording.replay(py, &self.guard.faults)?;
+            self.guard.keep_or_replay(py, recording, number / REPLAYED_LATER)
         })
     }
 }

@@ -7,8 +7,8 @@ use pollhunt_sim::internal::{Answer, Moment, Player};
 use pollhunt_sim::{Batch, Error, Setting};
 use pyo3::prelude::*;
 
-use super::player::PythonPlayer;
-use super::program::{Starter, Watch};
+use super::faults::Faults;
+use super::player::{PythonPlayer, Starter};
 
 /// Of a longer simulation, only the beginning is recorded.
 const MOST_STEPS: usize = 100_000;
@@ -37,8 +37,8 @@ impl Recording {
         self
     }
 
-    pub fn replay(&self, py: Python, watch: &Watch) -> Result<(), Error> {
-        let mut player = PythonPlayer::new(&self.starter, watch, py, &self.setting);
+    pub fn replay(&self, py: Python, faults: &Faults) -> Result<(), Error> {
+        let mut player = PythonPlayer::new(&self.starter, faults, py, &self.setting);
         self.steps.iter().try_for_each(|step| match step {
             Step::Arrival(id, batch) => player.arrive(*id, batch.clone()),
             Step::Decision { now, at, served, answer } => {

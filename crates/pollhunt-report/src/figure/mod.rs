@@ -187,8 +187,8 @@ impl<'a> Figure<'a> {
             ]);
         };
         // That one member's schedule is optimal says nothing of the others.
-        let offline = match certificate.benchmark {
-            Benchmark::Opt if !self.exhibit.has_rival() => "Offline schedule",
+        let offline = match certificate.baseline.benchmark() {
+            Some(Benchmark::Opt) => "Offline schedule",
             _ => self.exhibit.offline_name(),
         };
         Some(match &symbols.costs {
@@ -213,7 +213,7 @@ impl<'a> Figure<'a> {
         else {
             return;
         };
-        let name = match certificate.baseline().benchmark() {
+        let name = match certificate.baseline.benchmark() {
             Some(Benchmark::Opt) => "offline",
             Some(Benchmark::Srpt) => "SRPT",
             None => "rival",

@@ -2,10 +2,10 @@
 
 use pollhunt_family::{CheckedFamily, ProofStatus};
 use pollhunt_proof::CheckedProof;
-use pollhunt_sim::{Baseline, Bound, Checked, Class, Formulas, Policy, PolicySpec, Rational};
+use pollhunt_sim::{Bound, Checked, Class, Formulas, Policy, PolicySpec, Rational};
 
 use super::section::Section;
-use crate::{Exhibit, FamilyExhibit, KnownBound, family};
+use crate::{Exhibit, FamilyExhibit, family};
 
 /// A row of the report. Its ratio comes from a checked certificate, which it does not keep.
 #[derive(Debug, Clone)]
@@ -41,6 +41,15 @@ pub struct Finding {
     pub advice: Option<String>,
 }
 
+/// A bound on a ratio, and where it comes from.
+#[derive(Debug, Clone)]
+pub struct KnownBound {
+    /// The bound.
+    pub value: Bound,
+    /// Such as `Theorem 5`.
+    pub source: String,
+}
+
 /// What a checked family adds to a finding.
 #[derive(Debug, Clone)]
 pub(crate) struct Limit {
@@ -55,16 +64,30 @@ impl Finding {
     /// A row with no more than the certificate tells.
     pub fn of(checked: &Checked, path: String) -> Self {
         let certificate = checked.certificate();
-        let (class, ratio) = (certificate.class.clone(), certificate.ratio.clone());
-        let stated =
-            Self::stated(certificate.policy_label(), class, &certificate.baseline(), ratio, path);
         let defined = |policy: PolicySpec| {
             let formulas = policy.formulas().filter(|_| !policy.is_own_code())?;
             Some((policy.label().split(':').next()?.to_owned(), formulas))
         };
-        let policies = [certificate.policy_spec().ok(), certificate.baseline().rival().cloned()];
-        let definitions = policies.into_iter().flatten().filter_map(defined).collect();
-        Self { is_one_job: certificate.instance.job_count() == 1, definitions, ..stated }
+        let policies = [certificate.policy_spec().ok(), certificate.baseline.rival().cloned()];
+        Self {
+            policy: certificate.policy_label(),
+            class: certificate.class.clone(),
+            against: certificate.baseline.to_string(),
+            has_rival: certificate.baseline.rival().is_some(),
+            ratio: certificate.ratio.clone(),
+            definitions: policies.into_iter().flatten().filter_map(defined).collect(),
+            section: None,
+            family: None,
+            exact: None,
+            is_one_job: certificate.instance.job_count() == 1,
+            conclusion: None,
+            path,
+            evaluations: 0,
+            is_unfinished: false,
+            known_lower: None,
+            known_upper: None,
+            advice: None,
+        }
     }
 
     /// The same with a section of its own: the figure, the batches, the best ratio by evaluations
@@ -107,33 +130,5 @@ impl Finding {
     /// The limit of its family, or else its ratio.
     pub(crate) fn highest(&self) -> Bound {
         self.family.as_ref().map_or(Bound::Finite(self.ratio.clone()), |limit| limit.value.clone())
-    }
-
-    pub(crate) fn stated(
-        policy: String,
-        class: Class,
-        baseline: &Baseline,
-        ratio: Rational,
-        path: String,
-    ) -> Self {
-        Self {
-            policy,
-            class,
-            against: baseline.to_string(),
-            has_rival: baseline.rival().is_some(),
-            ratio,
-            definitions: Vec::new(),
-            section: None,
-            family: None,
-            exact: None,
-            is_one_job: false,
-            conclusion: None,
-            path,
-            evaluations: 0,
-            is_unfinished: false,
-            known_lower: None,
-            known_upper: None,
-            advice: None,
-        }
     }
 }

@@ -9,10 +9,8 @@ mod view;
 
 use minijinja::Environment;
 use pollhunt_proof::CheckedProof;
-use pollhunt_sim::Bound;
 
-pub use self::finding::Finding;
-pub(crate) use self::section::Section;
+pub use self::finding::{Finding, KnownBound};
 use crate::draw::svg::escape;
 
 /// The results of an experiment. Start from [`Page::new`] and fill in its fields.
@@ -21,8 +19,6 @@ use crate::draw::svg::escape;
 pub struct Page {
     title: String,
     version: String,
-    /// The findings whose ratio is a caller's word.
-    pub(crate) only_stated: usize,
     proofs: Vec<exact::ProofView>,
     /// The cells that have a result, in the order to show them.
     pub findings: Vec<Finding>,
@@ -34,15 +30,6 @@ pub struct Page {
     pub rejected: Vec<String>,
     /// The paths of those whose policy could not be rerun.
     pub not_checked: Vec<String>,
-}
-
-/// A bound on a ratio, and where it comes from.
-#[derive(Debug, Clone)]
-pub struct KnownBound {
-    /// The bound.
-    pub value: Bound,
-    /// Such as `Theorem 5`.
-    pub source: String,
 }
 
 impl Page {

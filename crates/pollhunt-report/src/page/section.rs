@@ -38,8 +38,10 @@ impl Section {
 }
 
 fn batches(exhibit: &Exhibit) -> Vec<[String; 6]> {
-    let (instance, notes) =
-        (exhibit.instance, exhibit.certificate.map(release_notes).unwrap_or_default());
+    let (instance, notes) = (
+        exhibit.instance,
+        exhibit.certificate.map(|checked| release_notes(checked)).unwrap_or_default(),
+    );
     let rows = instance.jobs.iter().take(MOST_BATCHES).enumerate().map(|(index, batch)| {
         [
             batch_name(instance, index),

@@ -7,8 +7,9 @@ use serde::Serialize;
 use super::exact::ProofView;
 use super::finding::Limit;
 use super::matrix::Matrices;
+use super::section::Section;
 use super::trends::{Trend, trends};
-use super::{Finding, KnownBound, Page, Section};
+use super::{Finding, KnownBound, Page};
 use crate::number::{counted, rounded_down, rounded_up, short_bound};
 
 /// Later rows are shown only if they are flagged or have details, so that a browser copes.
@@ -26,7 +27,6 @@ pub(super) struct View<'a> {
     violation_count: usize,
     advice_count: usize,
     unfinished_count: usize,
-    only_stated: usize,
     run_state: Option<&'a str>,
     waiting: List<'a>,
     rejected: List<'a>,
@@ -112,7 +112,6 @@ impl<'a> View<'a> {
             violation_count: count(is_violation),
             advice_count: count(|cell| cell.advice.is_some()),
             unfinished_count: count(|cell| cell.is_unfinished) + page.waiting.len(),
-            only_stated: page.only_stated,
             run_state: page.run_state.as_deref(),
             waiting: list(&page.waiting),
             rejected: list(&page.rejected),

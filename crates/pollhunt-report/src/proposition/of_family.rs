@@ -22,7 +22,7 @@ pub(crate) fn of_family(family: &Family, proof: &Proof, limit: Bound) -> String 
     let statement = Statement {
         label: family.policy.label(),
         policy: Some(&family.policy),
-        baseline: family.baseline(),
+        baseline: family.baseline.clone(),
         class: &family.class,
         fewest_queues: family.fewest_queues(),
         bound: limit,

@@ -26,9 +26,10 @@ impl Exhibit<'_> {
     /// `source` says where the instance is to be found.
     pub(crate) fn proposition_from(&self, source: &str) -> String {
         let Some(certificate) = self.certificate else { return self.latex() };
-        let Certificate { instance, ratio, online, offline, .. } = certificate;
+        let Certificate { instance, ratio, online, offline, .. } = &**certificate;
         let policy = certificate.policy_spec().ok();
-        let mut policies = [policy.as_ref()].into_iter().chain(certificate.rival.iter().map(Some));
+        let mut policies =
+            [policy.as_ref()].into_iter().chain(certificate.baseline.rival().map(Some));
         let is_open = policies.all(|policy| policy.is_some_and(PolicySpec::ignores_unused_queues));
         // The new number of each queue, where those that get no job can be left out.
         let mut numbers = vec![usize::from(!is_open); instance.queues];
@@ -37,7 +38,7 @@ impl Exhibit<'_> {
         let statement = Statement {
             label: certificate.policy_label(),
             policy: policy.as_ref(),
-            baseline: certificate.baseline(),
+            baseline: certificate.baseline.clone(),
             class: &certificate.class,
             fewest_queues: numbers.last().copied().filter(|_| is_open),
             bound: Bound::Finite(ratio.clone()),

@@ -1,7 +1,10 @@
 //! Worst cases from the paper, and inputs that are hard to draw.
 
-use pollhunt_report::Subject;
-use pollhunt_sim::{Batch, Benchmark, Bound, Certificate, Class, Effort, Instance, PolicySpec};
+use pollhunt_report::Exhibit;
+use pollhunt_sim::{
+    Batch, Benchmark, Bound, Certificate, Checked, Class, Effort, Formulas, Instance, PolicySpec,
+    VisitDefinition,
+};
 
 pub const AWKWARD: &str = "<b>&_%\\#${}~^\"'`--[é]\u{7}\n中";
 
@@ -16,24 +19,41 @@ fn batch(queue: usize, release: &str, size: &str, count: u64) -> Batch {
     Batch { queue, release: release.parse().unwrap(), processing: size.parse().unwrap(), count }
 }
 
-pub fn certify(policy: &str, benchmark: Benchmark, instance: Instance) -> Certificate {
+pub fn certify(policy: &str, benchmark: Benchmark, instance: Instance) -> Checked {
     let class = Class { queues: instance.queues, gamma: Bound::Infinite, theta: Bound::Infinite };
-    let policy: PolicySpec = policy.parse().unwrap();
-    Certificate::new(&policy, benchmark, class, instance, &Effort::default().work(20_000)).unwrap()
+    checked(&policy.parse().unwrap(), benchmark, class, instance)
 }
 
-pub fn theorem_5() -> Certificate {
+pub fn checked(
+    policy: &PolicySpec,
+    benchmark: Benchmark,
+    class: Class,
+    instance: Instance,
+) -> Checked {
+    let effort = Effort::default().work(20_000);
+    let certificate = Certificate::new(policy, benchmark, class, instance, &effort).unwrap();
+    Checked::new(certificate, policy, &effort).unwrap()
+}
+
+/// The instance of Theorem 5, for a user's copy of `exhaustive` with this name.
+pub fn theorem_5_by(name: &str) -> Checked {
+    let formulas = Formulas::from(VisitDefinition::new("distance"));
+    let Certificate { class, instance, .. } = theorem_5().into();
+    checked(&PolicySpec::defined_as(name, Some(formulas)).unwrap(), Benchmark::Opt, class, instance)
+}
+
+pub fn theorem_5() -> Checked {
     let jobs =
         [(1, "0", "2", 1), (2, "0", "1", 1), (3, "0", "1", 1), (1, "9000002.001", "1", 3000)];
     certify("exhaustive", Benchmark::Opt, instance(3, "9e6", &jobs))
 }
 
-pub fn proposition_6(n: u64) -> Certificate {
+pub fn proposition_6(n: u64) -> Checked {
     let jobs = [(1, "0", "1", n), (2, "0", "1", n)];
     certify("limited", Benchmark::Opt, instance(2, &(n * n).to_string(), &jobs))
 }
 
-pub fn om() -> Certificate {
+pub fn om() -> Checked {
     certify("om", Benchmark::Srpt, instance(1, "4", &[(1, "0", "1", 1)]))
 }
 
@@ -56,7 +76,7 @@ pub fn log(queues: usize, batches: usize) -> Instance {
     Instance::new(queues, 3.into(), (0..batches).map(job).collect())
 }
 
-pub fn certificates() -> Vec<(&'static str, Certificate)> {
+pub fn certificates() -> Vec<(&'static str, Checked)> {
     let messy = [
         (2, "0", "4", 1),
         (1, "1/1000", "1", 3),
@@ -73,8 +93,6 @@ pub fn certificates() -> Vec<(&'static str, Certificate)> {
     let zeros = [(1, "0", "0", 1), (2, "0", "0", 1), (3, "0", "0", 1000), (3, "0", "0", 5)];
     let cycling = [(2, "0", "1", 1), (1, "100.01", "2", 4)];
     let preempted = [(1, "0", "5", 1), (2, "2", "1", 2), (1, "9.01", "1", 6)];
-    let mut awkward = theorem_5();
-    awkward.policy = AWKWARD.repeat(9);
     let against_opt = |policy, instance| certify(policy, Benchmark::Opt, instance);
     vec![
         ("theorem-5", theorem_5()),
@@ -89,14 +107,14 @@ pub fn certificates() -> Vec<(&'static str, Certificate)> {
         ("preempted", certify("mom", Benchmark::Srpt, instance(2, "1", &preempted))),
         ("log", certify("exhaustive", Benchmark::Srpt, log(4, 3000))),
         ("queues", certify("fcfs", Benchmark::Srpt, log(10_000, 3000))),
-        ("awkward", awkward),
+        ("awkward", theorem_5_by(&AWKWARD.repeat(9))),
     ]
 }
 
 /// Calls `check` on every certificate and on some bare instances.
-pub fn for_each_subject(mut check: impl FnMut(&str, &Subject)) {
+pub fn for_each_subject(mut check: impl FnMut(&str, &Exhibit)) {
     for (name, certificate) in certificates() {
-        check(name, &Subject::Certificate(&certificate));
+        check(name, &Exhibit::of(&certificate));
     }
     let queue_names = [AWKWARD, "=Zürich_1", "*[x]", &"W".repeat(500)].map(String::from);
     for (name, instance) in [
@@ -106,6 +124,6 @@ pub fn for_each_subject(mut check: impl FnMut(&str, &Subject)) {
         ("bare-instant", instance(1, "0", &[(1, "0", "0", 1)])),
     ] {
         let (instance, queue_names) = (&instance, &queue_names[..]);
-        check(name, &Subject::Instance { instance, title: AWKWARD, queue_names });
+        check(name, &Exhibit::of_instance(instance, AWKWARD, queue_names));
     }
 }

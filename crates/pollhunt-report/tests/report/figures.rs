@@ -1,12 +1,12 @@
-use pollhunt_report::{Exhibit, Subject, latex, svg, tikz};
-use pollhunt_sim::{Benchmark, Checked, Effort};
+use pollhunt_report::Exhibit;
+use pollhunt_sim::{Benchmark, Certificate, Checked, Effort, PolicySpec};
 
 use crate::cases::{AWKWARD, certify, draws, for_each_subject, instance, log, om, theorem_5};
 use crate::shapes::words;
 
 #[test]
 fn theorem_5_reads_like_the_construction() {
-    let figure = words(&svg(&Subject::Certificate(&theorem_5())));
+    let figure = words(&Exhibit::of(&theorem_5()).svg());
     for expected in [
         "Ratio ≥ 3.993",
         "D×3000",
@@ -21,7 +21,7 @@ fn theorem_5_reads_like_the_construction() {
 
 #[test]
 fn a_simple_case_is_drawn_to_scale() {
-    let figure = svg(&Subject::Certificate(&om()));
+    let figure = Exhibit::of(&om()).svg();
     let width = |fill: &str| {
         let bar = figure.lines().find(|l| l.starts_with("<polygon") && l.contains(fill)).unwrap();
         let numbers = bar.split('"').nth(1).unwrap().split([' ', ',']);
@@ -36,7 +36,7 @@ fn a_simple_case_is_drawn_to_scale() {
 #[test]
 fn every_output_is_small_and_well_formed() {
     for_each_subject(|name, subject| {
-        let (svg, tikz, latex) = (svg(subject), tikz(subject), latex(subject));
+        let (svg, tikz, latex) = (subject.svg(), subject.tikz(), subject.latex());
         for output in [&svg, &tikz, &latex] {
             assert!(output.len() < 400_000, "{name}: {} bytes", output.len());
             assert!(!output.contains("NaN") && !output.contains("<b>"), "{name}");
@@ -48,40 +48,23 @@ fn every_output_is_small_and_well_formed() {
 
 #[test]
 fn says_what_it_leaves_out() {
-    assert!(
-        svg(&Subject::Certificate(&certify("fcfs", Benchmark::Srpt, log(2, 900))))
-            .contains("merged")
-    );
+    assert!(Exhibit::of(&certify("fcfs", Benchmark::Srpt, log(2, 900))).svg().contains("merged"));
     let instance = log(10_000, 100);
-    let subject = Subject::Instance { instance: &instance, title: AWKWARD, queue_names: &[] };
-    let figure = words(&svg(&subject));
+    let subject = Exhibit::of_instance(&instance, AWKWARD, &[]);
+    let figure = words(&subject.svg());
     assert!(figure.contains("9993 others") && figure.contains("100 batches are not listed"));
     assert!(figure.contains("&lt;b&gt;&amp;_%\\#${}~^&quot;&#39;`--[é][U+0007] 中"));
     assert!(figure.contains("The tallest bar of releases holds"));
-    assert!(latex(&subject).contains("first 30 of 100 batches"));
+    assert!(subject.latex().contains("first 30 of 100 batches"));
 }
 
 #[test]
-fn a_forged_certificate_shows_no_ratio() {
-    let mut certificate = theorem_5();
-    certificate.online.runs.reverse();
-    certificate.online.runs[1].start = "-5".parse().unwrap();
-    certificate.offline.runs[0].batch = 99;
-    certificate.offline.runs[1].count = u64::MAX;
-    for show in [svg, tikz, latex] {
-        let shown = show(&Subject::Certificate(&certificate));
-        assert!(shown.contains("false certificate") && !shown.contains("Ratio"));
-    }
-}
-
-#[test]
-fn a_policy_that_cannot_be_rerun_is_drawn_from_its_runs_and_says_so() {
-    let mut certificate = theorem_5();
+fn a_policy_written_in_rust_is_drawn_from_its_runs_and_says_so() {
+    let mut certificate = Certificate::from(theorem_5());
     certificate.policy = "mine".into();
-    let figure = words(&svg(&Subject::Certificate(&certificate)));
-    assert!(
-        figure.contains("inferred") && figure.contains("not rerun") && !figure.contains("optimum")
-    );
+    let policy: PolicySpec = "exhaustive".parse().unwrap();
+    let checked = Checked::new(certificate, &policy, &Effort::default()).unwrap();
+    assert!(words(&Exhibit::of(&checked).svg()).contains("inferred"));
 }
 
 #[test]
@@ -103,14 +86,14 @@ fn built_in_policies_are_replayed_on_any_instance() {
         }
         let benchmark = [Benchmark::Opt, Benchmark::Srpt][below(2)];
         let certificate = certify(policy, benchmark, instance(3, times[below(8)], &jobs));
-        let figure = svg(&Subject::Certificate(&certificate));
+        let figure = Exhibit::of(&certificate).svg();
         assert!(!figure.contains("inferred") && !figure.contains("NaN"), "{certificate:?}");
     }
 }
 
 #[test]
 fn the_title_can_be_dropped_and_the_ratio_stays() {
-    let checked = Checked::by_name(theorem_5(), &Effort::default()).unwrap();
+    let checked = theorem_5();
     for show in [Exhibit::svg, Exhibit::tikz, Exhibit::latex] {
         assert!(show(&Exhibit::of(&checked)).contains("exhaustive"));
         let bare = show(&Exhibit::of(&checked).without_title());

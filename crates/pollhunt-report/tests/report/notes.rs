@@ -42,7 +42,7 @@ fn a_release_at_or_well_after_a_decision_has_no_note() {
 
 #[test]
 fn an_unknown_policy_has_its_setups_inferred() {
-    let mut certificate = theorem_5();
+    let mut certificate = theorem_5().certificate().clone();
     let known = release_notes(&certificate);
     certificate.policy = "mine".to_owned();
     assert_eq!(release_notes(&certificate), known);

@@ -1,41 +1,42 @@
-use pollhunt_report::{Detail, Finding, KnownBound, Page, Report, ReportCell, html, shell_quote};
-use pollhunt_sim::{Benchmark, Bound, Certificate, Checked, Class, Definition, Effort, PolicySpec};
+use pollhunt_report::{Finding, KnownBound, Page, shell_quote};
+use pollhunt_sim::{
+    Benchmark, Bound, Certificate, Checked, Class, Definition, Effort, PolicySpec, Rational,
+};
 
-use crate::cases::{AWKWARD, theorem_5};
+use crate::cases::{AWKWARD, checked, instance, theorem_5, theorem_5_by};
 
-fn cell(theta: &str, ratio: &str, upper: &str) -> ReportCell {
+/// One job, whose setup gives it the `ratio`.
+fn cell(theta: &str, ratio: &str, upper: &str) -> Finding {
     let known = |value: &str| KnownBound { value: value.parse().unwrap(), source: "Lemma".into() };
-    ReportCell {
-        policy: "exhaustive".to_owned(),
-        class: Class { queues: 3, gamma: Bound::Infinite, theta: theta.parse().unwrap() },
-        benchmark: Benchmark::Opt,
-        ratio: ratio.parse().unwrap(),
-        evaluations: 1000,
-        known_lower: Some(known("7/6")),
-        known_upper: Some(known(upper)),
-        certificate_path: "cells/1/worst.json".to_owned(),
-        detail: None,
-    }
+    let class = Class { queues: 3, gamma: Bound::Infinite, theta: theta.parse().unwrap() };
+    let setup = ratio.parse::<Rational>().unwrap() - Rational::ONE;
+    let alone = instance(3, &setup.to_string(), &[(1, "0", "1", 1)]);
+    let worst = checked(&"exhaustive".parse().unwrap(), Benchmark::Srpt, class, alone);
+    let mut finding = Finding::of(&worst, "cells/1/worst.json".to_owned());
+    (finding.known_lower, finding.known_upper) = (Some(known("7/6")), Some(known(upper)));
+    finding
 }
 
-fn page(cells: Vec<ReportCell>) -> String {
-    html(&Report { title: AWKWARD.to_owned(), version: "1.2.3".to_owned(), cells })
+fn page(findings: Vec<Finding>) -> String {
+    let mut page = Page::new(AWKWARD, "1.2.3");
+    page.findings = findings;
+    page.html()
 }
 
 #[test]
 fn rounds_outwards_and_flags_only_a_strict_excess() {
-    let within = page(vec![cell("1", "5/3", "7/3"), cell("2", "4", "4"), cell("3", "9", "inf")]);
+    let within = page(vec![cell("1", "5/3", "7/3"), cell("3", "4", "4"), cell("8", "9", "inf")]);
     assert!(within.contains("1.6666") && within.contains("2.3334") && within.contains("1.1666"));
     assert!(!within.contains("ABOVE"));
-    assert!(page(vec![cell("1", "4.00000000000000000001", "4")]).contains("ABOVE"));
+    assert!(page(vec![cell("4", "4.00000000000000000001", "4")]).contains("ABOVE"));
 }
 
 #[test]
 fn advice_stands_by_its_cell_as_text() {
-    let checked = Checked::by_name(theorem_5(), &Effort::default()).unwrap();
+    let checked = theorem_5();
     let mut page = Page::new("", "");
     page.findings = vec![Finding::of(&checked, "a.json".into()); 2];
-    assert!(!page.html().contains("of the cells") && !page.html().contains("as stated"));
+    assert!(!page.html().contains("of the cells"));
     page.findings[1].advice = Some("raise <key>".into());
     page.waiting = vec!["<i>om".into()];
     let page = page.html();
@@ -51,7 +52,7 @@ fn a_formula_policy_is_defined_once_and_as_text() {
         hold: Some("alpha * p".into()),
         parameters,
     };
-    let (Certificate { class, instance, .. }, effort) = (theorem_5(), Effort::default());
+    let (Certificate { class, instance, .. }, effort) = (theorem_5().into(), Effort::default());
     let mut page = Page::new("", "");
     for name in ["mine", "mine:alpha=1"] {
         let policy = PolicySpec::defined_as(name, Some(definition.clone().into())).unwrap();
@@ -66,16 +67,6 @@ fn a_formula_policy_is_defined_once_and_as_text() {
 }
 
 #[test]
-fn a_ratio_with_no_certificate_or_a_false_one_is_not_passed_off_as_checked() {
-    let mut certificate = theorem_5();
-    certificate.ratio = "777.7".parse().unwrap();
-    let detail = Some(Detail { certificate, progress: Vec::new(), command: Vec::new() });
-    let page = page(vec![cell("1", "2", "4"), ReportCell { detail, ..cell("2", "777.7", "4") }]);
-    assert!(page.contains("no certificate rechecked: 1") && page.contains("FAILED"));
-    assert!(!page.contains("777.7"));
-}
-
-#[test]
 fn plots_only_what_the_grid_varies() {
     let varied = page(vec![cell("1", "2", "4"), cell("inf", "3", "4")]);
     assert!(varied.contains("The ratio over θ") && varied.contains(">∞</text>"));
@@ -86,8 +77,8 @@ fn plots_only_what_the_grid_varies() {
 
 #[test]
 fn a_huge_grid_is_cut_but_keeps_its_flagged_cells() {
-    let mut cells: Vec<_> = (0..6000).map(|theta| cell(&theta.to_string(), "2", "4")).collect();
-    cells[5999].ratio = "4.5678".parse().unwrap();
+    let mut cells: Vec<_> = (1..=6000).map(|theta| cell(&theta.to_string(), "2", "4")).collect();
+    cells[5999] = cell("6000", "4.5678", "4");
     let page = page(cells);
     assert!(page.contains("5001 of 6000 cells") && page.contains("4.5678"));
     assert!(page.contains("details for 0 of 6000"));
@@ -97,12 +88,8 @@ fn a_huge_grid_is_cut_but_keeps_its_flagged_cells() {
 fn a_cell_shows_its_evidence_and_names_stay_text() {
     let command = ["pollhunt", "search", "--out", "my <dir>"].map(String::from).to_vec();
     let progress = vec![(0, 1.0), (40, 3.9)];
-    let page = page(vec![ReportCell {
-        policy: "<script>{{ 1 }}".to_owned(),
-        certificate_path: "javascript:\"x#.json".to_owned(),
-        detail: Some(Detail { certificate: theorem_5(), progress, command }),
-        ..cell("1", "47/13", "4")
-    }]);
+    let (worst, path) = (theorem_5_by("<script>{{ 1 }}"), "javascript:\"x#.json".to_owned());
+    let page = page(vec![Finding::in_detail(&worst, path, &progress, &command)]);
     assert_eq!(page.matches("<svg").count(), 2);
     for expected in [
         &format!("exactly {}", theorem_5().ratio),

@@ -1,7 +1,7 @@
 //! Widths are durations and areas are costs.
 
-use pollhunt_report::{Subject, svg};
-use pollhunt_sim::{Benchmark, Certificate};
+use pollhunt_report::Exhibit;
+use pollhunt_sim::{Benchmark, Checked};
 
 use crate::cases::{certificates, certify, instance, log, proposition_6, theorem_5};
 use crate::shapes::{Corners, row, shapes, words};
@@ -9,8 +9,8 @@ use crate::shapes::{Corners, row, shapes, words};
 const SETUP: &str = "fill=\"#fde8bd\"";
 const SERVICE: &str = "fill=\"#1f4e79\"";
 
-fn drawn(certificate: &Certificate) -> String {
-    svg(&Subject::Certificate(certificate))
+fn drawn(certificate: &Checked) -> String {
+    Exhibit::of(certificate).svg()
 }
 
 /// Of the bars in the lanes, which are taller than those in the legend.
@@ -28,7 +28,7 @@ fn assert_equal(widths: &[f64], count: usize) {
 }
 
 /// Like the record of `om`: it changes queue for every job, and the optimum hardly ever.
-fn thrashing() -> Certificate {
+fn thrashing() -> Checked {
     let times: Vec<String> = (0..22).map(|index| (6 + 2 * index).to_string()).collect();
     let mut jobs = vec![(1, "0", "5", 1), (2, "4", "1.00001", 24)];
     jobs.extend(times.iter().map(|time| (1, time.as_str(), "1", 1)));
@@ -36,7 +36,7 @@ fn thrashing() -> Certificate {
 }
 
 /// A long silence between two like episodes.
-fn interrupted() -> Certificate {
+fn interrupted() -> Checked {
     let jobs = [(1, "0", "1", 1), (2, "0", "1", 1), (1, "5000", "1", 1), (2, "5000", "1", 1)];
     certify("fcfs", Benchmark::Opt, instance(2, "2", &jobs))
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use pollhunt_report::{Plot, Series, Style, latex, svg, tikz};
+use pollhunt_report::{Plot, Series, Style};
 
 use crate::cases::{AWKWARD, for_each_subject};
 
@@ -41,8 +41,8 @@ fn figures_and_tables_fit_an_article_and_no_words_collide() {
     );
     let mut pages = Vec::new();
     for_each_subject(|name, subject| {
-        fs::write(folder.join(format!("{name}.svg")), svg(subject)).unwrap();
-        for (file, text) in [("figure", tikz(subject)), ("table", latex(subject))] {
+        fs::write(folder.join(format!("{name}.svg")), subject.svg()).unwrap();
+        for (file, text) in [("figure", subject.tikz()), ("table", subject.latex())] {
             let file = format!("{name}-{file}.tex");
             fs::write(folder.join(&file), text).unwrap();
             document += &format!("\\noindent\\input{{{file}}}\\clearpage\n");

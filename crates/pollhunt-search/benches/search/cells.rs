@@ -68,7 +68,7 @@ impl Cell {
 
     /// Anything but a number leaves the length to the search.
     pub fn set_max_batches(&mut self, text: &str) {
-        self.options.any_length = text.parse().map(|most| self.options.max_batches = most).is_err();
+        self.options.max_batches = text.parse().unwrap_or(usize::MAX);
     }
 
     /// The ratio that counts as reaching the target. A long worst case only tends to its limit.

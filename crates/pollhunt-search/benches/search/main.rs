@@ -91,9 +91,9 @@ fn limits(cells: &[Cell], seeds: u64, time: Duration) {
             while took + began.elapsed() < time {
                 search.advance(u64::MAX, &|| took + began.elapsed() >= time).unwrap();
             }
-            let outcome = search.outcome_unless(Default::default()).unwrap();
+            let outcome = search.outcome().unwrap();
             let limit = outcome.family.and_then(|family| Some(family.limit()?.finite()?.to_f64()));
-            let ratio = outcome.worst.certificate().ratio.decimal_down(4);
+            let ratio = outcome.worst.ratio.decimal_down(4);
             format!("{:.4}, {ratio}, {:.1}", limit.unwrap_or(0.0), took.as_secs_f64())
         };
         let found: Vec<String> = (1..=seeds).map(found).collect();

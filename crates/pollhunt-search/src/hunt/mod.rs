@@ -19,7 +19,7 @@ use pollhunt_sim::{Bound, Error, Policy, Rational};
 use self::episode::Episodes;
 use self::moves::Bounds;
 use self::score::Scorer;
-use crate::best_found::{Finalist, Halt};
+use crate::best_found::Finalist;
 use crate::candidate::Scored;
 use crate::problem::Problem;
 use crate::random::Random;
@@ -170,14 +170,11 @@ impl Hunt {
         self.news(ratio).is_some() && work - self.examined.1 >= wait
     }
 
-    /// Writes out any news, in fractions and as a family. Once `halt` holds, that is worth nothing.
-    pub fn examine<P: Policy>(
-        &self,
-        problem: &Problem<P>,
-        ratio: f64,
-        halt: Halt,
-    ) -> Result<Catch, Error> {
-        let Some(best) = self.news(ratio).filter(|_| !halt()) else { return Ok(Catch::default()) };
+    /// Writes out any news, in fractions and as a family. After a halt, that is worth nothing.
+    pub fn examine<P: Policy>(&self, problem: &Problem<P>, ratio: f64) -> Result<Catch, Error> {
+        let Some(best) = self.news(ratio).filter(|_| !problem.is_halted()) else {
+            return Ok(Catch::default());
+        };
         let tolerance = problem.options.simplify.to_f64().max(NOISE);
         let Some(pattern) = plain(&best.pattern, problem, tolerance) else {
             return Ok(Catch::default());
@@ -185,7 +182,7 @@ impl Hunt {
         let member = || member::longest(&pattern, problem);
         let checked = |pattern: &Pattern| proved(problem, pattern.construction(&Rational::ONE)?);
         let family = || {
-            let first = checked(&pattern).filter(|_| !halt())?;
+            let first = checked(&pattern).filter(|_| !problem.is_halted())?;
             if first.limit().is_some() || !first.family().can_be_proved() {
                 return Some(first);
             }
@@ -218,7 +215,7 @@ impl Hunt {
         let mut family = Family::from_json(self.family.as_ref()?).ok()?;
         // A file holds no code of the user's own.
         family.policy = problem.named_policy()?;
-        family.rival = problem.baseline.rival().cloned();
+        family.baseline = problem.baseline.clone();
         CheckedFamily::new(family).ok()
     }
 }

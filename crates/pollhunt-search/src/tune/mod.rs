@@ -11,7 +11,7 @@ mod tuner;
 use std::sync::Arc;
 
 use pollhunt_family::{CheckedFamily, Family};
-use pollhunt_sim::{Baseline, Checked, Class, Error, Policy, PolicySpec, Rational};
+use pollhunt_sim::{Baseline, Checked, Class, Error, Policy, PolicySpec, Rational, Watch};
 
 pub use self::format::TuningSnapshot;
 pub use self::state::Trial;
@@ -47,16 +47,12 @@ pub struct Tuned {
     pub evaluations: u64,
 }
 
-/// Keeps the clock and the files for a tuning run, whose result depends on neither.
-pub trait Supervisor: Sync {
-    /// Once true, it stays so.
-    fn should_stop(&self) -> bool;
+/// Keeps the checkpoints of a tuning run, whose result does not depend on them.
+pub trait Keeper: Sync {
     /// Whether it is time for a checkpoint.
     fn is_save_due(&self) -> bool;
     /// Writes a checkpoint.
     fn save(&self, snapshot: TuningSnapshot) -> Result<(), Error>;
-    /// Hears the best trial and the evaluations made, after each search.
-    fn progress(&self, leader: &Trial, evaluations: u64);
 }
 
 /// What to tune.
@@ -78,17 +74,19 @@ pub struct Tuning<'a> {
 }
 
 impl Tuning<'_> {
-    /// Tunes in sweeps with ever longer searches, until the budget is spent or it is told to stop.
+    /// Tunes in sweeps with ever longer searches, until the budget is spent or `watch` stops it.
+    /// After each search, that hears the least worst case and the evaluations made.
     pub fn run(
         &self,
         saved: Option<TuningSnapshot>,
-        supervisor: &dyn Supervisor,
+        keeper: &dyn Keeper,
+        watch: Watch<(Rational, u64)>,
     ) -> Result<Tuned, Error> {
         let (state, under_way) = match saved {
             Some(saved) => saved.load(self)?,
             None => (self.first_state(), None),
         };
-        let mut tuner = Tuner { tuning: self, supervisor, state, under_way, provisional: None };
+        let mut tuner = Tuner { tuning: self, keeper, watch, state, under_way, provisional: None };
         if let Stage::First(values) = tuner.state.stage.clone()
             && tuner.try_values(values)?.is_some()
         {
@@ -163,8 +161,8 @@ impl Tuning<'_> {
         };
         let values: Vec<Rational> = self.ranges.iter().map(value).collect::<Option<_>>()?;
         let is_ours = self.policy_with(&values).ok()?.canonical() == name
-            && certificate.formulas() == self.policy.formulas()
-            && (&certificate.class, &certificate.baseline()) == (self.class, self.baseline);
+            && certificate.definition == self.policy.formulas()
+            && (&certificate.class, &certificate.baseline) == (self.class, self.baseline);
         is_ours.then_some(values)
     }
 
@@ -181,27 +179,25 @@ impl Tuning<'_> {
             certify(&leader.policy, self.baseline, self.class, worst.instance.clone(), &effort)?;
         // The solver may have raised the ratio of an earlier winner past that of this one.
         let is_better = |earlier: &&Checked| {
-            earlier.certificate().ratio > found.certificate().ratio
-                && self.values_in(earlier).as_ref() == Some(&leader.values)
+            earlier.ratio > found.ratio && self.values_in(earlier).as_ref() == Some(&leader.values)
         };
         let certificate = self.earlier.filter(is_better).cloned().unwrap_or(found);
         let mut trials = state.trials;
         trials.retain(|trial| trial.evaluations > 0);
         trials.sort_by(|a, b| a.values.cmp(&b.values));
         if let Some(chosen) = trials.iter_mut().find(|trial| trial.values == leader.values) {
-            chosen.ratio = certificate.certificate().ratio.clone();
+            chosen.ratio = certificate.ratio.clone();
         }
         let highest = leader.limits.iter().zip(&state.families).max_by_key(|(limit, _)| *limit);
         let family = highest.and_then(|(_, family)| {
             Family::clone(family)
-                .comparing(leader.policy.clone(), self.baseline.clone())
+                .against(leader.policy.clone(), self.baseline.clone())
                 .ok()?
                 .with_closed_forms(&[])
                 .ok()
         });
-        let family = family.filter(|family| {
-            family.limit().is_some() && family.passes(&certificate.certificate().ratio)
-        });
+        let family =
+            family.filter(|family| family.limit().is_some() && family.passes(&certificate.ratio));
         Ok(Tuned { trials, certificate, family, evaluations })
     }
 }

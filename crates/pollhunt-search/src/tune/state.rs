@@ -6,7 +6,7 @@ use pollhunt_family::Family;
 use pollhunt_sim::{Error, Instance, PolicySpec, Rational, Run};
 use rayon::prelude::*;
 
-use crate::best_found::Halt;
+use pollhunt_sim::Halt;
 
 const MOST_POOLED: usize = 600;
 const MOST_POOLED_BATCHES: usize = 200_000;
@@ -92,7 +92,7 @@ impl Trial {
     ) -> Result<(), Error> {
         for family in families[self.limits.len()..].iter().take_while(|_| !halt()) {
             let limit = Family::clone(family)
-                .comparing(self.policy.clone(), family.baseline())?
+                .against(self.policy.clone(), family.baseline.clone())?
                 .brief_limit();
             self.limits.push(limit.and_then(|limit| limit.finite().cloned()).unwrap_or_default());
         }

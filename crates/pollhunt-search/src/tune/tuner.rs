@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use pollhunt_family::CheckedFamily;
 use pollhunt_sim::internal::online_cost;
-use pollhunt_sim::{Bound, Error, Rational};
+use pollhunt_sim::{Bound, Error, Rational, Watch};
 
 use super::format::{SearchUnderWay, TuningSnapshot};
 use super::state::{Pooled, State, Trial};
-use super::{Supervisor, Tuning};
-use crate::best_found::{Finalist, Halt};
+use super::{Keeper, Tuning};
+use crate::best_found::Finalist;
 use crate::search::Latest;
 use crate::{Options, Search};
+use pollhunt_sim::Halt;
 
 /// How many of the pool's best start each inner search.
 const SEEDS: usize = 4;
@@ -24,7 +25,8 @@ fn batches_within(depth: u64) -> usize {
 
 pub(super) struct Tuner<'a> {
     pub tuning: &'a Tuning<'a>,
-    pub supervisor: &'a dyn Supervisor,
+    pub keeper: &'a dyn Keeper,
+    pub watch: Watch<'a, (Rational, u64)>,
     pub state: State,
     /// The next search, as far as it has come.
     pub under_way: Option<SearchUnderWay>,
@@ -35,11 +37,11 @@ pub(super) struct Tuner<'a> {
 
 impl Tuner<'_> {
     pub fn is_over(&self) -> bool {
-        self.state.spent >= self.tuning.evaluations || self.supervisor.should_stop()
+        self.state.spent >= self.tuning.evaluations || self.watch.should_stop()
     }
 
     pub fn save(&self) -> Result<(), Error> {
-        self.supervisor.save(TuningSnapshot::of(&self.state, self.under_way.clone()))
+        self.keeper.save(TuningSnapshot::of(&self.state, self.under_way.clone()))
     }
 
     /// The worst ratio known for `values`, after the pool and, if they still contend, a search.
@@ -57,7 +59,7 @@ impl Tuner<'_> {
             if !self.attack(index)? {
                 return Ok(None);
             }
-            self.supervisor.progress(self.state.leader(), self.state.spent);
+            self.watch.progress((self.state.leader().worst_case().clone(), self.state.spent));
         }
         Ok(Some(self.state.trials[index].worst_case().to_f64()))
     }
@@ -65,8 +67,8 @@ impl Tuner<'_> {
     /// Returns whether it ran to its end. If not, the state is as before.
     fn attack(&mut self, index: usize) -> Result<bool, Error> {
         // The first search may not be halted, or there would be no result.
-        let (supervisor, has_result) = (self.supervisor, self.state.has_result());
-        let halt = &|| has_result && supervisor.should_stop();
+        let (watch, has_result) = (self.watch, self.state.has_result());
+        let halt = &|| has_result && watch.should_stop();
         let mut next = self.state.clone();
         next.trials[index].face(&next.pool, &next.families, halt)?;
         let budget = next.depth.min(self.tuning.evaluations.saturating_sub(next.spent)).max(1);
@@ -110,14 +112,14 @@ impl Tuner<'_> {
         halt: Halt,
     ) -> Result<(u64, Option<Finalist>, Option<CheckedFamily>), Error> {
         let Tuning { class, baseline, options, .. } = *self.tuning;
-        let supervisor = self.supervisor;
+        let (keeper, watch) = (self.keeper, self.watch);
         let options = Options {
             seed: options.seed.wrapping_add(self.state.spent),
             max_batches: options.most_batches().min(batches_within(self.state.depth)),
-            any_length: false,
             ..options.clone()
         };
         let mut search = Search::against(&trial.policy, class.clone(), baseline.clone(), options)?;
+        search.halt_on(halt);
         let mut ranked: Vec<_> = trial.faced.iter().zip(&self.state.pool).collect();
         ranked.sort_by(|a, b| b.0.cmp(a.0));
         for (_, pooled) in ranked.into_iter().take(SEEDS).take_while(|_| !halt()) {
@@ -129,12 +131,12 @@ impl Tuner<'_> {
         if let Some(under_way) = &self.under_way {
             search.restore(under_way.state.clone())?;
         }
-        let should_pause = || supervisor.should_stop() || supervisor.is_save_due();
-        let mut is_over = search.evaluations() > 0 && supervisor.should_stop();
+        let should_pause = || watch.should_stop() || keeper.is_save_due();
+        let mut is_over = search.evaluations() > 0 && watch.should_stop();
         while !is_over {
-            search.advance_unless(budget, &should_pause, halt)?;
-            is_over = search.evaluations() >= budget || supervisor.should_stop();
-            let is_save_due = supervisor.is_save_due();
+            search.advance(budget, &should_pause)?;
+            is_over = search.evaluations() >= budget || watch.should_stop();
+            let is_save_due = keeper.is_save_due();
             if is_over || is_save_due {
                 let (evaluations, state) = (search.evaluations(), search.snapshot());
                 self.under_way = Some(SearchUnderWay { evaluations, state });
@@ -143,7 +145,7 @@ impl Tuner<'_> {
                 self.save()?;
             }
         }
-        let Latest { best_found, family, .. } = search.latest(halt)?;
+        let Latest { best_found, family, .. } = search.latest()?;
         Ok((search.evaluations(), best_found.map(|best_found| best_found.readable), family))
     }
 }

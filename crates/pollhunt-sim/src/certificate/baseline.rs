@@ -5,7 +5,7 @@ use std::fmt;
 use super::Offline;
 use crate::engine::{Policy, simulate};
 use crate::error::Error;
-use crate::formula::Formulas;
+use crate::formula::{Formulas, NamedFormulas};
 use crate::model::{Benchmark, Instance};
 use crate::policy::PolicySpec;
 use crate::solver::{Effort, solve};
@@ -73,10 +73,10 @@ impl fmt::Display for Baseline {
 }
 
 impl Baseline {
-    /// `rival` if there is one, and else `benchmark`.
+    /// Gives a rival that is the user's own code the code `known` by its name.
     #[doc(hidden)]
-    pub fn of(benchmark: Benchmark, rival: Option<&PolicySpec>) -> Self {
-        rival.map_or(benchmark.into(), |rival| rival.clone().into())
+    pub fn supply(&mut self, known: &NamedFormulas) -> Result<(), Error> {
+        if let Self::Rival(rival) = self { rival.supply(known) } else { Ok(()) }
     }
 
     /// The benchmark, unless it is a rival.

@@ -48,10 +48,11 @@ pub enum Unchecked {
 impl Checked {
     /// Reruns `policy` on the certificate. `effort` limits only the recheck of `offline.optimal`.
     pub fn new(
-        certificate: Certificate,
+        certificate: impl Into<Certificate>,
         policy: &impl Policy,
         effort: &Effort,
     ) -> Result<Self, Rejection> {
+        let certificate = certificate.into();
         let optimality = certificate.verify(policy, effort)?;
         Ok(Self { certificate, optimality })
     }
@@ -69,7 +70,7 @@ impl Checked {
         let unsupplied = |policy: &PolicySpec| policy.check_is_supplied().err();
         let (policy, error) = match certificate.policy_spec() {
             Ok(policy) => match unsupplied(&policy)
-                .or(certificate.rival.as_ref().and_then(unsupplied))
+                .or(certificate.baseline.rival().and_then(unsupplied))
             {
                 None => return Self::new(certificate, &policy, effort).map_err(Unchecked::False),
                 Some(error) => (Some(policy), error),
@@ -91,25 +92,34 @@ impl Checked {
         &self.certificate
     }
 
-    /// Gives up the proof of having been checked.
-    pub fn into_certificate(self) -> Certificate {
-        self.certificate
-    }
-
     /// What the recheck showed of the offline cost.
     pub fn optimality(&self) -> Optimality {
         self.optimality
     }
 }
 
+impl std::ops::Deref for Checked {
+    type Target = Certificate;
+
+    fn deref(&self) -> &Certificate {
+        &self.certificate
+    }
+}
+
+impl From<Checked> for Certificate {
+    fn from(checked: Checked) -> Self {
+        checked.certificate
+    }
+}
+
 impl Certificate {
     fn names_own_code(&self) -> bool {
         let family = PolicySpec::family_in(&self.policy);
-        self.formulas().is_none() && CATALOGUE.iter().all(|entry| entry.name != family)
+        self.definition.is_none() && CATALOGUE.iter().all(|entry| entry.name != family)
     }
 
     /// The policy's name as it is safe to show: see [`PolicySpec::label`].
     pub fn policy_label(&self) -> String {
-        label(&self.policy, self.formulas().as_ref())
+        label(&self.policy, self.definition.as_ref())
     }
 }

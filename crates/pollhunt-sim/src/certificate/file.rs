@@ -6,7 +6,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{BaselineFile, Certificate, Offline, Online, by_kind};
+use super::{BaselineFile, Certificate, Offline, Online};
 use crate::by_keys::by_keys;
 use crate::formula::Formulas;
 use crate::model::{Benchmark, Class, Instance};
@@ -55,12 +55,11 @@ struct File<'a> {
 
 impl Serialize for Certificate {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let BaselineFile { benchmark, rival, rival_definition } =
-            BaselineFile::of(&self.baseline());
+        let BaselineFile { benchmark, rival, rival_definition } = BaselineFile::of(&self.baseline);
         let file = File {
             format: self.format,
             policy: Cow::Borrowed(&self.policy),
-            definition: self.formulas(),
+            definition: self.definition.clone(),
             benchmark,
             rival,
             rival_definition,
@@ -83,16 +82,11 @@ impl<'de> Deserialize<'de> for Certificate {
             return Err(D::Error::missing_field("benchmark"));
         }
         let baseline = BaselineFile { benchmark, rival, rival_definition }.read();
-        let baseline = baseline.map_err(D::Error::custom)?;
-        let (definition, visit_definition, own_code) = by_kind(file.definition);
         Ok(Self {
             format: file.format,
             policy: file.policy.into_owned(),
-            definition,
-            visit_definition,
-            own_code,
-            benchmark: baseline.benchmark().unwrap_or_default(),
-            rival: baseline.rival().cloned(),
+            definition: file.definition,
+            baseline: baseline.map_err(D::Error::custom)?,
             class: file.class.into_owned(),
             instance: file.instance.into_owned(),
             online: file.online.into_owned(),

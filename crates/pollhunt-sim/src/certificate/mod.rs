@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use crate::by_keys::each_by_keys;
 use crate::engine::{Policy, simulate};
 use crate::error::Error;
-use crate::formula::{Definition, Formulas, NamedFormulas, OwnCode, VisitDefinition};
+use crate::formula::{Formulas, NamedFormulas};
 use crate::model::{Benchmark, Class, Instance, Run};
 use crate::number::{Rational, deserialize_result};
 use crate::policy::{PolicySpec, Shipped};
@@ -45,17 +45,10 @@ pub struct Certificate {
     pub format: u32,
     /// The policy, as `name[:key=value,…]`.
     pub policy: String,
-    /// The policy's formulas, if it is a job policy made of formulas.
-    pub definition: Option<Definition>,
-    /// The policy's formulas, if it is a visit policy. The file has these as `definition` too.
-    pub visit_definition: Option<VisitDefinition>,
-    /// What is said of the policy if it is the user's own code in Python, also as `definition`.
-    pub own_code: Option<OwnCode>,
-    /// What the policy's cost is divided by. With a `rival` the file has none, and this is `opt`:
-    /// the rival's schedule is a feasible offline one, so the ratio bounds that against `opt` too.
-    pub benchmark: Benchmark,
-    /// The policy whose schedule `offline` is.
-    pub rival: Option<PolicySpec>,
+    /// The policy's formulas, or that it is the user's own code in Python.
+    pub definition: Option<Formulas>,
+    /// What the policy's cost is divided by.
+    pub baseline: Baseline,
     /// The class that the instance lies in.
     pub class: Class,
     /// The input.
@@ -99,17 +92,6 @@ pub struct Offline {
     pub runs: Vec<Run>,
 }
 
-fn by_kind(
-    formulas: Option<Formulas>,
-) -> (Option<Definition>, Option<VisitDefinition>, Option<OwnCode>) {
-    match formulas {
-        Some(Formulas::Job(job)) => (Some(job), None, None),
-        Some(Formulas::Visit(visits)) => (None, Some(visits), None),
-        Some(Formulas::OwnCode(own)) => (None, None, Some(own)),
-        None => (None, None, None),
-    }
-}
-
 impl Certificate {
     /// Runs `policy` and solves the benchmark on `instance`, which must lie in `class`.
     pub fn new(
@@ -137,16 +119,12 @@ impl Certificate {
         if offline.cost.is_zero() {
             return Err(baseline.has_no_ratio());
         }
-        let (definition, visit_definition, own_code) = by_kind(policy.formulas());
         let ratio = &online.cost / &offline.cost;
         Ok(Self {
             format: FORMAT,
             policy: policy.name(),
-            definition,
-            visit_definition,
-            own_code,
-            benchmark: baseline.benchmark().unwrap_or_default(),
-            rival: baseline.rival().cloned(),
+            definition: policy.formulas(),
+            baseline: baseline.clone(),
             class,
             instance,
             online: Online { cost: online.cost, runs: online.runs },
@@ -182,7 +160,7 @@ impl Certificate {
 
     /// The built-in or formula policy that the certificate names.
     pub fn policy_spec(&self) -> Result<PolicySpec, Error> {
-        let (family, formulas) = (PolicySpec::family_in(&self.policy), self.formulas());
+        let (family, formulas) = (PolicySpec::family_in(&self.policy), self.definition.clone());
         // A policy in the user's own code may have had such a name before it was shipped.
         if formulas.is_none() && Shipped::named(family).is_some() {
             return Err(Error::Invalid(format!("policy: `{family}` has no `definition` here")));
@@ -193,21 +171,8 @@ impl Certificate {
     /// Gives a policy or rival that is the user's own code the code `known` by its name.
     #[doc(hidden)]
     pub fn supply(&mut self, known: &NamedFormulas) -> Result<(), Error> {
-        let mut formulas = self.formulas();
-        formulas.iter_mut().for_each(|own| own.supply(PolicySpec::family_in(&self.policy), known));
-        self.own_code = by_kind(formulas).2;
-        self.rival.iter_mut().try_for_each(|rival| rival.supply(known))
-    }
-
-    /// The policy's definition, of any kind.
-    pub fn formulas(&self) -> Option<Formulas> {
-        let visits = || self.visit_definition.clone().map(Formulas::Visit);
-        let own_code = || self.own_code.clone().map(Formulas::OwnCode);
-        self.definition.clone().map(Formulas::Job).or_else(visits).or_else(own_code)
-    }
-
-    /// The rival if there is one, and else the benchmark.
-    pub fn baseline(&self) -> Baseline {
-        Baseline::of(self.benchmark, self.rival.as_ref())
+        let family = PolicySpec::family_in(&self.policy);
+        self.definition.iter_mut().for_each(|own| own.supply(family, known));
+        self.baseline.supply(known)
     }
 }

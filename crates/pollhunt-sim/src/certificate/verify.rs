@@ -43,7 +43,7 @@ impl Certificate {
     pub fn verify(&self, policy: &impl Policy, effort: &Effort) -> Result<Optimality, Rejection> {
         self.verify_class()?;
         self.verify_rerun(policy, ("policy", "online"), &self.online.cost, &self.online.runs)?;
-        self.verify_offline(self.rival.as_ref())?;
+        self.verify_offline(self.baseline.rival())?;
         self.verify_ratio()?;
         self.verify_optimality(effort)
     }
@@ -57,7 +57,7 @@ impl Certificate {
             Some(policy) => self.verify_rerun(policy, ("policy", "online"), cost, runs)?,
             None => same("online.cost", cost, &self.cost_of("online", runs)?)?,
         }
-        self.verify_offline(self.rival.as_ref().filter(is_at_hand))?;
+        self.verify_offline(self.baseline.rival().filter(is_at_hand))?;
         self.verify_ratio()
     }
 
@@ -68,7 +68,7 @@ impl Certificate {
 
     fn verify_ratio(&self) -> Result<(), Rejection> {
         if self.offline.cost.is_zero() {
-            return Err(reject(self.baseline().has_no_ratio()));
+            return Err(reject(self.baseline.has_no_ratio()));
         }
         same("ratio", &self.ratio, &(&self.online.cost / &self.offline.cost))?;
         let exact = self.ratio.to_f64_down();
@@ -105,15 +105,15 @@ impl Certificate {
     /// A rival's schedule need only be feasible, unless it is given to `rerun`.
     fn verify_offline(&self, rerun: Option<&PolicySpec>) -> Result<(), Rejection> {
         let offline = &self.offline;
-        if self.rival.is_some() && (offline.optimal || self.benchmark != Benchmark::Opt) {
-            return Err(reject("a rival's schedule can claim no benchmark, nor to be optimal"));
+        if self.baseline.rival().is_some() && offline.optimal {
+            return Err(reject("a rival's schedule cannot claim to be optimal"));
         }
         if let Some(rival) = rerun {
             return self.verify_rerun(rival, ("rival", "offline"), &offline.cost, &offline.runs);
         }
-        let cost = match self.benchmark {
-            Benchmark::Opt => self.cost_of("offline", &offline.runs)?,
-            Benchmark::Srpt => {
+        let cost = match self.baseline.benchmark() {
+            None | Some(Benchmark::Opt) => self.cost_of("offline", &offline.runs)?,
+            Some(Benchmark::Srpt) => {
                 if !offline.runs.is_empty() {
                     let without_setups =
                         Instance { setup: Rational::ZERO, ..self.instance.clone() };
@@ -132,7 +132,7 @@ impl Certificate {
     }
 
     fn verify_optimality(&self, effort: &Effort) -> Result<Optimality, Rejection> {
-        if self.benchmark == Benchmark::Srpt {
+        if self.baseline == Benchmark::Srpt.into() {
             return Ok(Optimality::Proved);
         }
         if !self.offline.optimal {

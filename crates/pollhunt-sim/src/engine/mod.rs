@@ -9,6 +9,6 @@ pub use clock::{Engine, World};
 pub use interface::{Action, Policy, Server, Until, View};
 pub(crate) use simulate::{Keep, STEP_LIMIT, simulate_on_fractions};
 pub use simulate::{
-    Schedule, online_cost, online_cost_within, simulate, simulate_watched, simulate_without_runs,
+    Schedule, online_cost, online_cost_within, simulate, simulate_until, simulate_without_runs,
     trace,
 };

@@ -5,6 +5,7 @@ use crate::error::Error;
 use crate::limits;
 use crate::model::{Batch, Event, Instance, Run, Setting, Ticked, arrival_order, joined};
 use crate::number::{Rational, Time};
+use crate::watch::Halt;
 
 /// Stops a policy that never finishes. Built-in ones reach the limit on runs first.
 pub(crate) const STEP_LIMIT: u64 = 5 * limits::RUNS as u64;
@@ -30,16 +31,14 @@ pub fn simulate(instance: &Instance, policy: &impl Policy) -> Result<Schedule, E
     schedule(instance, policy, Keep::Runs, None)
 }
 
-/// As [`simulate`], but it calls `watch` after each decision, and ends with any error of that.
-pub fn simulate_watched(
+/// As [`simulate`], but it asks `halt` after each decision, and fails once that holds.
+pub fn simulate_until(
     instance: &Instance,
     policy: &impl Policy,
-    watch: Watch,
+    halt: Halt,
 ) -> Result<Schedule, Error> {
-    schedule(instance, policy, Keep::Runs, Some(watch))
+    schedule(instance, policy, Keep::Runs, Some(halt))
 }
-
-type Watch<'a> = &'a dyn Fn() -> Result<(), Error>;
 
 /// As [`simulate`], with `runs` left empty.
 pub fn simulate_without_runs(instance: &Instance, policy: &impl Policy) -> Result<Schedule, Error> {
@@ -50,11 +49,11 @@ fn schedule(
     instance: &Instance,
     policy: &impl Policy,
     keep: Keep,
-    watch: Option<Watch>,
+    halt: Option<Halt>,
 ) -> Result<Schedule, Error> {
     instance.validate()?;
     if let Some(ticked) = exact_ticks(instance, policy) {
-        match play(&ticked.setting, &ticked.jobs, policy, keep, watch) {
+        match play(&ticked.setting, &ticked.jobs, policy, keep, halt) {
             Err(Error::Overflow) => {}
             outcome => {
                 let (cost, log) = outcome?;
@@ -62,7 +61,7 @@ fn schedule(
             }
         }
     }
-    let (cost, log) = play_on_fractions(instance, policy, keep, watch)?;
+    let (cost, log) = play_on_fractions(instance, policy, keep, halt)?;
     Ok(log.schedule(instance, cost, |time| time))
 }
 
@@ -87,7 +86,7 @@ pub fn online_cost_within(
     policy: &impl Policy,
     steps: u64,
 ) -> Result<(Rational, u64), Error> {
-    let room = Room { steps: steps.min(STEP_LIMIT), runs_kept: 0, watch: None };
+    let room = Room { steps: steps.min(STEP_LIMIT), runs_kept: 0, halt: None };
     if let Some(ticked) = exact_ticks(instance, policy) {
         match play_within(&ticked.setting, &ticked.jobs, policy, Keep::Nothing, room) {
             Err(Error::Overflow) => {}
@@ -139,7 +138,7 @@ pub(crate) enum Keep {
 struct Room<'a> {
     steps: u64,
     runs_kept: usize,
-    watch: Option<Watch<'a>>,
+    halt: Option<Halt<'a>>,
 }
 
 struct Move<T> {
@@ -185,19 +184,19 @@ struct Replay<'a, T> {
     run_count: usize,
     /// The batch and end of the last run, unless a setup has followed it.
     open_run: Option<(usize, T)>,
-    watch: Option<Watch<'a>>,
+    halt: Option<Halt<'a>>,
 }
 
 fn play_on_fractions(
     instance: &Instance,
     policy: &impl Policy,
     keep: Keep,
-    watch: Option<Watch>,
+    halt: Option<Halt>,
 ) -> Result<(Rational, Log<Rational>), Error> {
     let (setting, jobs) = (instance.setting(), &instance.jobs);
-    let room = Room { steps: STEP_LIMIT, runs_kept: RUNS_KEPT_ON_TRUST + 4 * jobs.len(), watch };
+    let room = Room { steps: STEP_LIMIT, runs_kept: RUNS_KEPT_ON_TRUST + 4 * jobs.len(), halt };
     let first = play_within(&setting, jobs, policy, keep, room)?;
-    if first.1.is_whole { Ok(first) } else { play(&setting, jobs, policy, keep, watch) }
+    if first.1.is_whole { Ok(first) } else { play(&setting, jobs, policy, keep, halt) }
 }
 
 fn play<T: Time + Ord>(
@@ -205,14 +204,14 @@ fn play<T: Time + Ord>(
     jobs: &[Batch<T>],
     policy: &impl Policy,
     keep: Keep,
-    watch: Option<Watch>,
+    halt: Option<Halt>,
 ) -> Result<(T::Cost, Log<T>), Error> {
     play_within(
         setting,
         jobs,
         policy,
         keep,
-        Room { steps: STEP_LIMIT, runs_kept: usize::MAX, watch },
+        Room { steps: STEP_LIMIT, runs_kept: usize::MAX, halt },
     )
 }
 
@@ -221,7 +220,7 @@ fn play_within<T: Time + Ord>(
     jobs: &[Batch<T>],
     policy: &impl Policy,
     keep: Keep,
-    Room { steps, runs_kept: most_kept, watch }: Room,
+    Room { steps, runs_kept: most_kept, halt }: Room,
 ) -> Result<(T::Cost, Log<T>), Error> {
     let file_index = arrival_order(jobs);
     let arrivals: Vec<_> = file_index.iter().map(|index| jobs[*index].clone()).collect();
@@ -235,7 +234,7 @@ fn play_within<T: Time + Ord>(
     };
     let arrivals = arrivals.into_iter();
     let mut replay =
-        Replay { file_index, arrivals, keep, most_kept, log, run_count: 0, open_run: None, watch };
+        Replay { file_index, arrivals, keep, most_kept, log, run_count: 0, open_run: None, halt };
     let mut engine = Engine::new(steps);
     let cost = engine.run(setting, &mut policy.server(), &mut replay)?;
     Ok((cost, Log { steps: engine.steps, ..replay.log }))
@@ -269,7 +268,10 @@ impl<T: Time> World<T> for Replay<'_, T> {
         if is_due && runs_left() > (limits::RUNS - self.run_count) as u64 {
             return Err(too_many_runs());
         }
-        self.watch.map_or(Ok(()), |watch| watch())
+        match self.halt.is_some_and(|halt| halt()) {
+            true => Err(Error::Invalid("the simulation was stopped".into())),
+            false => Ok(()),
+        }
     }
 
     fn on_setup(&mut self, start: &T, queue: usize) {

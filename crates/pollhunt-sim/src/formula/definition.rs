@@ -7,13 +7,10 @@ use serde::de::{Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::own_code::OwnCode;
-use super::parser::{FIRST_FUNCTIONS, FUNCTIONS, is_name};
-use super::variable::{RESERVED_FOR_JOBS, VARIABLES};
+use super::parser::{FUNCTIONS, is_name};
+use super::variable::VARIABLES;
 use crate::error::{Error, excerpt};
 use crate::number::Rational;
-
-/// Job policies by name.
-pub type Definitions = BTreeMap<String, Definition>;
 
 /// Job policies and visit policies by name.
 pub type NamedFormulas = BTreeMap<String, Formulas>;
@@ -252,27 +249,19 @@ impl Formulas {
         }
     }
 
+    /// A parameter that has the name of a variable or a function, and so hides it.
+    pub(crate) fn hiding_parameter(&self) -> Option<&String> {
+        let names = || VARIABLES.iter().map(|(name, _)| name).chain(&FUNCTIONS);
+        let mut parameters = self.parameters().keys().filter(|_| !self.texts().is_empty());
+        parameters.find(|parameter| names().any(|name| name == parameter))
+    }
+
     pub(crate) fn check_parameter_names(&self) -> Result<(), Error> {
-        let invalid = |why: String| Err(Error::Invalid(why));
-        let (variables, functions) = match self {
-            Self::Job(_) => (&VARIABLES[..RESERVED_FOR_JOBS], &FUNCTIONS[..FIRST_FUNCTIONS]),
-            Self::Visit(_) => (&VARIABLES[..], &FUNCTIONS[..]),
-            Self::OwnCode(_) => (&[][..], &[][..]),
-        };
-        for parameter in self.parameters().keys() {
-            let mut taken = variables.iter().map(|(name, _)| name).chain(functions);
-            if taken.any(|taken| taken == parameter) {
-                return invalid(format!(
-                    "parameters: `{parameter}` already has a meaning in formulas"
-                ));
-            }
-            if !is_name(parameter) {
-                return invalid(format!(
-                    "parameters: `{}` is not a name; use ASCII letters, digits and `_`, with no digit first",
-                    excerpt(parameter)
-                ));
-            }
-        }
-        Ok(())
+        self.parameters().keys().find(|name| !is_name(name)).map_or(Ok(()), |name| {
+            Err(Error::Invalid(format!(
+                "parameters: `{}` is not a name; use ASCII letters, digits and `_`, with no digit first",
+                excerpt(name)
+            )))
+        })
     }
 }

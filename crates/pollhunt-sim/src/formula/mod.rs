@@ -15,7 +15,7 @@ mod variable;
 pub use arithmetic::Arithmetic;
 pub(crate) use compile::compile;
 pub(crate) use curve::{Curve, Tracer};
-pub use definition::{Definition, Definitions, Formulas, NamedFormulas, VisitDefinition};
+pub use definition::{Definition, Formulas, NamedFormulas, VisitDefinition};
 pub use expression::{Binary, Expression, Node};
 pub(crate) use machine::Machine;
 pub use own_code::{Answer, Code, OwnCode, Player};

@@ -13,8 +13,6 @@ use crate::error::{Error, unknown};
 use crate::limits;
 
 pub(super) const FUNCTIONS: [&str; 4] = ["min", "max", "abs", "if"];
-/// A parameter of a job policy may take the name of the functions after these, which came later.
-pub(super) const FIRST_FUNCTIONS: usize = 2;
 const COMPARISONS: [(&str, Binary); 6] = [
     ("<=", Binary::AtMost),
     ("<", Binary::Less),

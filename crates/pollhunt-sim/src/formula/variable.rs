@@ -49,9 +49,6 @@ pub(super) const VARIABLES: [(&str, Variable); 19] = [
     ("cycle", Variable::Cycle),
 ];
 
-/// No parameter of a job policy may take the name of these. It may take those that came later.
-pub(super) const RESERVED_FOR_JOBS: usize = Variable::Queue as usize;
-
 /// What a register changes with.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Stage {

@@ -93,13 +93,6 @@ macro_rules! any_of {
 
 groups!(any_of);
 
-/// Whether no definition may take this name. A user may have defined the name of a later built-in
-/// policy before it was one, so there the definition wins.
-pub(super) fn is_reserved(name: &str) -> bool {
-    const LATER: [&str; 1] = ["penalised"];
-    CATALOGUE.iter().any(|entry| entry.name == name) && !LATER.contains(&name)
-}
-
 fn build<F: Group>(
     name: &str,
     text: Option<&str>,

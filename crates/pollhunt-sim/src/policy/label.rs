@@ -2,7 +2,7 @@
 
 use unicode_security::skeleton;
 
-use super::catalogue::{CATALOGUE, Kind, is_reserved};
+use super::catalogue::{CATALOGUE, Kind};
 use super::polling::Routing;
 use super::spec::PolicySpec;
 use crate::formula::Formulas;
@@ -72,7 +72,7 @@ pub fn remark_on(names: impl IntoIterator<Item = impl ToString>) -> Option<Strin
 pub(crate) fn label(text: &str, definition: Option<&Formulas>) -> String {
     let family = PolicySpec::family_in(text);
     let is_built_in = CATALOGUE.iter().any(|entry| entry.name == family);
-    if is_reserved(family) || is_built_in && definition.is_none() {
+    if is_built_in && definition.is_none() {
         let seed = seed_of(text).map(|seed| format!(" (deterministic: seed {seed} only)"));
         return visible(text) + &seed.unwrap_or_default();
     }
@@ -93,15 +93,18 @@ impl PolicySpec {
         label(&self.to_string(), self.definition())
     }
 
-    /// A warning, if its name may mislead.
+    /// A warning, if its name or that of a parameter may mislead.
     #[doc(hidden)]
     pub fn misleading_name(&self) -> Option<String> {
-        let (family, label) = (self.family(), label(self.family(), Some(self.definition()?)));
-        match lookalike(family) {
-            Some(name) => Some(format!("the policy {label} only looks like the built-in `{name}`")),
-            None => (visible(family) != family)
-                .then(|| format!("the policy {label} has an invisible character")),
-        }
+        let (family, definition) = (self.family(), self.definition()?);
+        let cause = match (lookalike(family), definition.hiding_parameter()) {
+            (Some(name), _) => format!("only looks like the built-in `{name}`"),
+            _ if visible(family) != family => "has an invisible character".to_owned(),
+            (_, name) => {
+                format!("has a parameter `{}`, which hides what that name means in formulas", name?)
+            }
+        };
+        Some(format!("the policy {} {cause}", label(family, Some(definition))))
     }
 }
 
@@ -119,7 +122,7 @@ mod tests {
             ("shifted\u{2010}spt", "shifted\\u{2010}spt (formula)"),
             ("fcfs\u{fe0f}", "fcfs\\u{fe0f} (formula)"),
             ("OM", "OM (formula)"),
-            ("penalised", "penalised (formula)"),
+            ("om", "om (formula)"),
             ("mi\u{202e}ne", "mi\\u{202e}ne (formula)"),
         ] {
             assert_eq!(label(name, Some(formulas)), shown);

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::catalogue::{CATALOGUE, Kind, is_reserved};
+use super::catalogue::{CATALOGUE, Kind};
 use super::compiler::Compiler;
 use super::formula::Formula;
 use super::keys::Keys;
@@ -12,7 +12,7 @@ use super::shipped::{SHIPPED, Shipped};
 use super::visit::Visits;
 use crate::engine::{Policy, Server};
 use crate::error::{Error, excerpt, unknown};
-use crate::formula::{Definition, Definitions, Formulas, NamedFormulas};
+use crate::formula::{Formulas, NamedFormulas};
 use crate::model::{Benchmark, Setting};
 use crate::number::{Rational, Time};
 
@@ -35,12 +35,6 @@ pub struct PolicySpec {
 }
 
 impl PolicySpec {
-    /// Reads `text`, which may name one of the job policies in `definitions`.
-    pub fn parse(text: &str, definitions: &Definitions) -> Result<Self, Error> {
-        let own = definitions.get(Self::family_in(text)).cloned().map(Formulas::Job);
-        Self::read(text, own, definitions.keys())
-    }
-
     /// Reads `text`, which may name one of the job policies or visit policies in `formulas`.
     pub fn parse_with(text: &str, formulas: &NamedFormulas) -> Result<Self, Error> {
         Self::read(text, formulas.get(Self::family_in(text)).cloned(), formulas.keys())
@@ -52,7 +46,7 @@ impl PolicySpec {
         Self::read(text, formulas, [].iter())
     }
 
-    /// The user's `own` formulas win over shipped ones. A message may suggest one of `names`.
+    /// The user's `own` formulas win over any other policy. A message may suggest one of `names`.
     fn read<'a>(
         text: &str,
         own: Option<Formulas>,
@@ -197,7 +191,7 @@ impl FromStr for PolicySpec {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Self::parse(text, &Definitions::new())
+        Self::defined_as(text, None)
     }
 }
 
@@ -233,24 +227,15 @@ impl Policy for PolicySpec {
     }
 }
 
-impl Definition {
-    /// Checks the name and both formulas, with the parameters at their defaults.
-    ///
-    /// ```
-    /// use pollhunt_sim::Definition;
-    ///
-    /// let priority = "p + tau * swich".to_owned();
-    /// let definition = Definition { priority, hold: None, parameters: Default::default() };
-    /// let error = definition.check("patient").unwrap_err();
-    /// assert!(error.to_string().contains("did you mean `switch`?"));
-    /// ```
-    pub fn check(&self, name: &str) -> Result<(), Error> {
-        Formulas::Job(self.clone()).check(name)
-    }
-}
-
 impl Formulas {
     /// Checks the name and every formula, with the parameters at their defaults.
+    ///
+    /// ```
+    /// use pollhunt_sim::{Formulas, VisitDefinition};
+    ///
+    /// let error = Formulas::from(VisitDefinition::new("distanse")).check("mine").unwrap_err();
+    /// assert!(error.to_string().contains("did you mean `distance`?"));
+    /// ```
     pub fn check(&self, name: &str) -> Result<(), Error> {
         let outcome = compiled(name, self, None);
         outcome.map(drop).map_err(|error| error.at(format!("policy `{}`", excerpt(name))))
@@ -261,12 +246,9 @@ impl Formulas {
 fn compiled(name: &str, formulas: &Formulas, text: Option<&str>) -> Result<(Kind, Keys), Error> {
     let known: Vec<&str> = formulas.parameters().keys().map(String::as_str).collect();
     let keys = Keys::parse(text, &known)?;
-    let invalid = |why: &str| Err(Error::Invalid(why.into()));
-    if is_reserved(name) {
-        return invalid("a formula policy cannot take the name of a built-in one");
-    }
     if name.is_empty() || name.contains(':') || name.trim() != name {
-        return invalid("a name cannot be empty, hold `:`, or begin or end with a space");
+        let why = "a name cannot be empty, hold `:`, or begin or end with a space";
+        return Err(Error::Invalid(why.into()));
     }
     let mut compiler = Compiler::new(name, formulas, &keys)?;
     let kind = match formulas {

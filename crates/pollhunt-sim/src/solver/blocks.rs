@@ -7,11 +7,11 @@ use std::ops::Range;
 
 use super::bounds::whole_problem_bound;
 use super::meter::WorkMeter;
-use super::number::Ticks;
+use super::problem::Listener;
 use super::problem::{Best, Order, Problem, State};
 use super::scale::renumber_queues;
-use super::watch::Watch;
 use super::{grid, local, tree};
+use crate::number::Whole;
 
 /// The steps that each part gets in the first round, and how that grows from round to round.
 const FIRST_ALLOWANCE: u64 = 4_000;
@@ -30,18 +30,23 @@ struct Block<N> {
     bound: N,
 }
 
-impl<N: Ticks> Block<N> {
+impl<N: Whole> Block<N> {
     fn is_proved(&self) -> bool {
         self.bound >= self.end.cost
     }
 
     /// Runs `task` on this block as a problem of its own.
-    fn alone(&mut self, whole: &Problem<N>, task: impl FnOnce(&Problem<N>, &mut Best<N>)) {
+    fn alone(
+        &mut self,
+        whole: &Problem<N>,
+        watch: Listener<N>,
+        task: impl FnOnce(&Problem<N>, &mut Best<N>),
+    ) {
         let first = self.batches.start;
         let mut order = std::mem::take(&mut self.order);
         order.iter_mut().for_each(|piece| piece.0 -= first);
         let (cost, bound) = (self.end.cost.clone(), self.bound.clone());
-        let mut best = Best { order, cost, bound, watch: None };
+        let mut best = Best { order, cost, bound, watch };
         if self.batches.len() == whole.jobs.len() {
             task(whole, &mut best);
         } else {
@@ -56,32 +61,29 @@ impl<N: Ticks> Block<N> {
 }
 
 /// Improves `best` until it is proved or no work is left.
-pub(super) fn search<N: Ticks>(problem: &Problem<N>, best: &mut Best<N>, meter: &mut WorkMeter) {
+pub(super) fn search<N: Whole>(problem: &Problem<N>, best: &mut Best<N>, meter: &mut WorkMeter) {
     let mut blocks = cut(problem, &best.order);
     for block in blocks.iter_mut().filter(|block| !block.is_proved()) {
-        block.alone(problem, |part, best| best.raise_bound(&whole_problem_bound(part)));
+        block.alone(problem, None, |part, best| best.raise_bound(&whole_problem_bound(part)));
     }
     let mut allowance = FIRST_ALLOWANCE;
     let mut unproved = blocks.iter().filter(|block| !block.is_proved()).count();
     while unproved > 0 && meter.spend(problem.jobs.len()) {
         let (count, mut cut_short) = (blocks.len(), false);
-        if let Some(Watch(tell)) = &best.watch {
+        if let Some(tell) = best.watch {
             let sum = |part: fn(&Block<N>) -> &N| {
                 blocks.iter().fold(N::zero(), |sum, block| sum.plus(part(block)))
             };
             tell(&sum(|block| &block.end.cost), &sum(|block| &block.bound));
         }
         // One of several parts may come to overlap the next, so its gains are not yet the whole's.
-        let watch = best.watch.as_ref().filter(|_| count == 1);
+        let watch = best.watch.filter(|_| count == 1);
         for block in blocks.iter_mut().filter(|block| !block.is_proved()) {
             if !meter.spend(100 + 10 * block.order.len()) {
                 break;
             }
             meter.at_most(if unproved == 1 { u64::MAX } else { allowance }, |meter| {
-                block.alone(problem, |part, best| {
-                    best.watch = watch.cloned();
-                    improve(part, best, meter);
-                });
+                block.alone(problem, watch, |part, best| improve(part, best, meter));
                 cut_short |= meter.is_spent();
             });
         }
@@ -96,7 +98,7 @@ pub(super) fn search<N: Ticks>(problem: &Problem<N>, best: &mut Best<N>, meter: 
     best.raise_bound(&blocks.iter().fold(N::zero(), |sum, block| sum.plus(&block.bound)));
 }
 
-fn improve<N: Ticks>(problem: &Problem<N>, best: &mut Best<N>, meter: &mut WorkMeter) {
+fn improve<N: Whole>(problem: &Problem<N>, best: &mut Best<N>, meter: &mut WorkMeter) {
     if problem.jobs.len() > FEW_BATCHES {
         local::descend(problem, best, meter);
     }
@@ -119,12 +121,12 @@ fn improve<N: Ticks>(problem: &Problem<N>, best: &mut Best<N>, meter: &mut WorkM
 }
 
 /// Whether a server that is free at `time` is in time for `batch` and every later one.
-fn is_clear<N: Ticks>(problem: &Problem<N>, time: &N, batch: usize) -> bool {
+fn is_clear<N: Whole>(problem: &Problem<N>, time: &N, batch: usize) -> bool {
     problem.switched(time, 0, problem.queues - 1) <= problem.jobs[batch].release
         && *problem.setup <= problem.jobs[batch].release
 }
 
-fn cut<N: Ticks>(problem: &Problem<N>, order: &[(usize, u64)]) -> Vec<Block<N>> {
+fn cut<N: Whole>(problem: &Problem<N>, order: &[(usize, u64)]) -> Vec<Block<N>> {
     let mut blocks = Vec::new();
     let (mut end, mut first_piece, mut batches, mut owed) = (State::initial(), 0, 0..0, 0);
     for (place, &(batch, count)) in order.iter().enumerate() {
@@ -145,7 +147,7 @@ fn cut<N: Ticks>(problem: &Problem<N>, order: &[(usize, u64)]) -> Vec<Block<N>> 
     blocks
 }
 
-fn merged<N: Ticks>(problem: &Problem<N>, mut blocks: Vec<Block<N>>) -> Vec<Block<N>> {
+fn merged<N: Whole>(problem: &Problem<N>, mut blocks: Vec<Block<N>>) -> Vec<Block<N>> {
     blocks.dedup_by(|next, block| {
         let overlap = !is_clear(problem, &block.end.time, next.batches.start);
         if overlap {

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::number::Ticks;
 use super::problem::Problem;
+use crate::number::Whole;
 
 /// The jobs that a partial schedule has yet to serve.
 pub(super) struct Rest<'a, N> {
@@ -36,7 +36,7 @@ pub(super) struct Relaxations<N> {
     others: Vec<(usize, u64)>,
 }
 
-impl<N: Ticks> Relaxations<N> {
+impl<N: Whole> Relaxations<N> {
     /// The least cost if jobs may be interrupted and setups take none of the server's time.
     pub fn preemptive(&mut self, problem: &Problem<N>, rest: &Rest<N>) -> N {
         (self.now, self.cost) = (rest.time.clone(), N::zero());
@@ -121,7 +121,7 @@ impl<N: Ticks> Relaxations<N> {
 }
 
 /// The better of the two relaxations, before any job is served.
-pub(super) fn whole_problem_bound<N: Ticks>(problem: &Problem<N>) -> N {
+pub(super) fn whole_problem_bound<N: Whole>(problem: &Problem<N>) -> N {
     let left: Vec<u64> = problem.jobs.iter().map(|job| job.count).collect();
     let (loose, zero) = (vec![0; left.len()], N::zero());
     let rest = Rest { left: &left, loose: &loose, time: &zero, floor: &zero, at: usize::MAX };

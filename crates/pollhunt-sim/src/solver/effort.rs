@@ -1,24 +1,34 @@
 //! The caller's limits on the solver.
 
-use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use super::watch::Standing;
 use crate::model::Run;
+use crate::number::Rational;
+use crate::watch::Watch;
+
+/// What is known of the optimum so far.
+#[derive(Debug, Clone)]
+pub struct Standing {
+    /// The cost of some schedule.
+    pub cost: Rational,
+    /// No schedule costs less.
+    pub lower_bound: Rational,
+}
 
 /// How hard [`solve`](crate::solve) may try. The default has no limit on time or work.
 #[derive(Debug, Clone, Default)]
-pub struct Effort {
+pub struct Effort<'a> {
     pub(super) time: Option<Duration>,
     pub(super) work: Option<u64>,
     pub(super) memory: Option<usize>,
-    pub(super) stop: Option<Arc<AtomicBool>>,
     pub(super) first_order: Option<Vec<(usize, u64)>>,
-    pub(super) watch: Option<Arc<Mutex<Option<Standing>>>>,
+    pub(super) watch: Watch<'a, Standing>,
+    flag: Option<Arc<AtomicBool>>,
 }
 
-impl Effort {
+impl<'a> Effort<'a> {
     /// Stops after `time`.
     pub fn time(self, time: Duration) -> Self {
         Self { time: Some(time), ..self }
@@ -37,13 +47,17 @@ impl Effort {
 
     /// Stops soon after `flag` is set.
     pub fn stop_on(self, flag: Arc<AtomicBool>) -> Self {
-        Self { stop: Some(flag), ..self }
+        Self { flag: Some(flag), ..self }
     }
 
-    /// Keeps the best cost and bound so far in `standing`.
-    #[doc(hidden)]
-    pub fn shown_in(self, standing: Arc<Mutex<Option<Standing>>>) -> Self {
-        Self { watch: Some(standing), ..self }
+    pub(super) fn should_stop(&self) -> bool {
+        self.watch.should_stop()
+            || self.flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
+    /// Lets `watch` stop it, and hear whenever the best cost or the bound may have improved.
+    pub fn watched_by(self, watch: Watch<'a, Standing>) -> Self {
+        Self { watch, ..self }
     }
 
     /// Starts from the order of `runs`, so the result is no worse. Runs that do not serve every

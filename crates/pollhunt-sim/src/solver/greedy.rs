@@ -4,8 +4,8 @@ use std::cmp::{Ordering, Reverse};
 use std::collections::{BTreeSet, BinaryHeap};
 
 use super::meter::WorkMeter;
-use super::number::Ticks;
 use super::problem::{Best, Order, Problem, State};
+use crate::number::Whole;
 
 /// A length of time shared among some jobs. The less for each job, the smaller.
 #[derive(Clone)]
@@ -14,32 +14,32 @@ struct Pace<N> {
     jobs: u64,
 }
 
-impl<N: Ticks> Pace<N> {
+impl<N: Whole> Pace<N> {
     /// By a margin, so that a visit does not keep taking in and shedding a long backlog.
     fn is_slower_than(&self, size: &N) -> bool {
         self.jobs == 0 || size.plus(&size.halved(2)).times(self.jobs) < self.length
     }
 }
 
-impl<N: Ticks> Ord for Pace<N> {
+impl<N: Whole> Ord for Pace<N> {
     fn cmp(&self, other: &Self) -> Ordering {
         self.length.times(other.jobs).cmp(&other.length.times(self.jobs))
     }
 }
 
-impl<N: Ticks> PartialOrd for Pace<N> {
+impl<N: Whole> PartialOrd for Pace<N> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl<N: Ticks> PartialEq for Pace<N> {
+impl<N: Whole> PartialEq for Pace<N> {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl<N: Ticks> Eq for Pace<N> {}
+impl<N: Whole> Eq for Pace<N> {}
 
 /// Waiting batches as `(size, batch)`. While the server is away, the smallest of them form the
 /// visit that has the best pace, its setup included.
@@ -50,7 +50,7 @@ struct Queue<N> {
     others: BinaryHeap<Reverse<(N, usize)>>,
 }
 
-impl<N: Ticks> Queue<N> {
+impl<N: Whole> Queue<N> {
     fn plan_visit(&mut self, left: &[u64]) {
         while self.others.peek().is_some_and(|Reverse((size, _))| self.pace.is_slower_than(size)) {
             let Some(Reverse((size, batch))) = self.others.pop() else { break };
@@ -76,7 +76,10 @@ impl<N: Ticks> Queue<N> {
 const RELUCTANCE: [u64; 5] = [2, 8, 32, 128, 512];
 
 /// The first try always runs to its end. The others go on while they improve on it.
-pub(super) fn first_schedule<N: Ticks>(problem: &Problem<N>, meter: &mut WorkMeter) -> Best<N> {
+pub(super) fn first_schedule<N: Whole>(
+    problem: &Problem<N>,
+    meter: &mut WorkMeter,
+) -> Best<'static, N> {
     let order = greedy(problem, RELUCTANCE[0], || true).expect("nothing stops it");
     let mut best = Best::of(problem, order);
     meter.slowness = best.cost.slowness();
@@ -89,7 +92,7 @@ pub(super) fn first_schedule<N: Ticks>(problem: &Problem<N>, meter: &mut WorkMet
     best
 }
 
-fn greedy<N: Ticks>(
+fn greedy<N: Whole>(
     problem: &Problem<N>,
     reluctance: u64,
     mut go_on: impl FnMut() -> bool,

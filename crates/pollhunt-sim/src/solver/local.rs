@@ -1,8 +1,8 @@
 //! Local search: move a piece, or several of one visit, to a nearby place.
 
 use super::meter::WorkMeter;
-use super::number::Ticks;
 use super::problem::{Best, Order, Problem, State};
+use crate::number::Whole;
 
 /// How many pieces a move may jump over.
 const REACH: usize = 24;
@@ -15,7 +15,7 @@ struct Walk<'a, N> {
 }
 
 /// Makes moves that pay until there is none.
-pub(super) fn descend<N: Ticks>(problem: &Problem<N>, best: &mut Best<N>, meter: &mut WorkMeter) {
+pub(super) fn descend<N: Whole>(problem: &Problem<N>, best: &mut Best<N>, meter: &mut WorkMeter) {
     let Some(mut walk) = Walk::new(problem, best, meter) else { return };
     let pieces = walk.order.len();
     let mut settled = 0;
@@ -29,7 +29,7 @@ pub(super) fn descend<N: Ticks>(problem: &Problem<N>, best: &mut Best<N>, meter:
 }
 
 /// Tries `moves` random moves, and accepts a loss up to a threshold that falls to nothing.
-pub(super) fn anneal<N: Ticks>(
+pub(super) fn anneal<N: Whole>(
     problem: &Problem<N>,
     moves: u64,
     best: &mut Best<N>,
@@ -66,7 +66,7 @@ pub(super) fn anneal<N: Ticks>(
     }
 }
 
-impl<'a, N: Ticks> Walk<'a, N> {
+impl<'a, N: Whole> Walk<'a, N> {
     /// `None` if there is no need, or no work is left.
     fn new(problem: &'a Problem<N>, best: &Best<N>, meter: &mut WorkMeter) -> Option<Self> {
         if best.is_proved() || !meter.spend(10 * best.order.len()) {

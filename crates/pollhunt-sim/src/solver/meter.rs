@@ -1,6 +1,5 @@
-//! Counting work, and watching the clock and the stop flag.
+//! Counting work, and looking at the clock and for a stop.
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::effort::Effort;
@@ -20,7 +19,7 @@ pub(super) struct WorkMeter<'a> {
     next_look: u64,
     /// When work began, and how long it may take.
     clock: Option<(Instant, Duration)>,
-    stop: Option<&'a AtomicBool>,
+    effort: &'a Effort<'a>,
     interrupted: bool,
 }
 
@@ -33,7 +32,7 @@ impl<'a> WorkMeter<'a> {
             limit: effort.work.map_or(u64::MAX, |work| work.saturating_mul(OPERATIONS_PER_STEP)),
             next_look: 0,
             clock: effort.time.map(|time| (Instant::now(), time)),
-            stop: effort.stop.as_deref(),
+            effort,
             interrupted: false,
         }
     }
@@ -72,7 +71,7 @@ impl<'a> WorkMeter<'a> {
     #[cold]
     fn look(&mut self) {
         self.next_look = self.spent + OPERATIONS_BETWEEN_LOOKS;
-        self.interrupted |= self.stop.is_some_and(|flag| flag.load(Ordering::Relaxed))
+        self.interrupted |= self.effort.should_stop()
             || self.clock.is_some_and(|(start, allowed)| start.elapsed() >= allowed);
     }
 }

@@ -7,24 +7,18 @@ mod greedy;
 mod grid;
 mod local;
 mod meter;
-mod number;
 mod problem;
 mod scale;
 mod table;
 mod tree;
-mod watch;
 
-use std::rc::Rc;
-
-pub use self::effort::Effort;
+pub use self::effort::{Effort, Standing};
 use self::meter::WorkMeter;
-use self::number::Ticks;
 use self::scale::{Scaled, Width};
-pub use self::watch::Standing;
-use self::watch::Watch;
 use crate::error::Error;
 use crate::model::{Benchmark, Instance, Run, srpt_cost};
 use crate::number::Rational;
+use crate::number::Whole;
 
 /// The benchmark's cost, or the best that is known of it.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -58,7 +52,7 @@ pub fn solve(
     })
 }
 
-fn optimum<N: Ticks>(scaled: &Scaled<N>, effort: &Effort, meter: &mut WorkMeter) -> Solution {
+fn optimum<N: Whole>(scaled: &Scaled<N>, effort: &Effort, meter: &mut WorkMeter) -> Solution {
     // Writing the answer in fractions takes about as long as reading the instance did.
     meter.reserve_as_much_again();
     let problem = scaled.problem();
@@ -66,15 +60,11 @@ fn optimum<N: Ticks>(scaled: &Scaled<N>, effort: &Effort, meter: &mut WorkMeter)
     if let Some(order) = effort.first_order.as_ref().and_then(|order| scaled.adopt(order)) {
         best.offer(&problem, order);
     }
-    best.watch = effort.watch.clone().map(|shown| {
-        let exact = scaled.to_exact();
-        Watch(Rc::new(move |cost: &N, bound: &N| {
-            if let Ok(mut shown) = shown.lock() {
-                *shown =
-                    Some(Standing { cost: exact(cost.clone()), lower_bound: exact(bound.clone()) });
-            }
-        }))
-    });
+    let tell = |cost: &N, bound: &N| {
+        let (cost, lower_bound) = (scaled.exact(cost.clone()), scaled.exact(bound.clone()));
+        effort.watch.progress(Standing { cost, lower_bound });
+    };
+    best.watch = effort.watch.tell.map(|_| &tell as _);
     blocks::search(&problem, &mut best, meter);
     scaled.solution(&best)
 }

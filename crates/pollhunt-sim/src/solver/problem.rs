@@ -1,8 +1,7 @@
 //! An instance as the solver sees it, and the schedules of one.
 
-use super::number::Ticks;
-use super::watch::Watch;
 use crate::model::Batch;
+use crate::number::Whole;
 
 /// `(batch, count)` pieces in the order of service, each served as early as it can be.
 pub(super) type Order = Vec<(usize, u64)>;
@@ -24,29 +23,32 @@ pub(super) struct State<N> {
     pub at: usize,
 }
 
-impl<N: Ticks> State<N> {
+impl<N: Whole> State<N> {
     pub fn initial() -> Self {
         Self { time: N::zero(), cost: N::zero(), at: usize::MAX }
     }
 }
 
+/// Hears a cost and a lower bound, whenever either may have improved.
+pub(super) type Listener<'w, N> = Option<&'w dyn Fn(&N, &N)>;
+
 /// The best schedule known, and a cost that none goes below.
-#[derive(Debug, Clone)]
-pub(super) struct Best<N> {
+#[derive(Clone)]
+pub(super) struct Best<'w, N> {
     pub order: Order,
     pub cost: N,
     pub bound: N,
-    pub watch: Option<Watch<N>>,
+    pub watch: Listener<'w, N>,
 }
 
-impl<N: Ticks> Best<N> {
+impl<N: Whole> Best<'_, N> {
     /// With no bound yet.
     pub fn of(problem: &Problem<N>, order: Order) -> Self {
         Self { cost: problem.after(&order).cost, order, bound: N::zero(), watch: None }
     }
 
     pub fn tell_watch(&self) {
-        if let Some(Watch(tell)) = &self.watch {
+        if let Some(tell) = self.watch {
             tell(&self.cost, &self.bound);
         }
     }
@@ -73,7 +75,7 @@ impl<N: Ticks> Best<N> {
     }
 }
 
-impl<N: Ticks> Problem<'_, N> {
+impl<N: Whole> Problem<'_, N> {
     /// `time`, plus a setup if the queues differ.
     #[inline]
     pub fn switched(&self, time: &N, from: usize, to: usize) -> N {

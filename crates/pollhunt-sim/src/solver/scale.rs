@@ -5,11 +5,11 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use super::Solution;
-use super::number::Ticks;
 use super::problem::{Best, Order, Problem, State};
 use crate::error::Error;
 use crate::model::{Batch, Instance, Run, common_denominator};
 use crate::number::Rational;
+use crate::number::Whole;
 
 /// No value in the solver is more than 2^10 times the horizon times the number of jobs.
 const SAFE_BITS: usize = 116;
@@ -49,7 +49,7 @@ impl Width {
     }
 }
 
-impl<N: Ticks> Scaled<N> {
+impl<N: Whole> Scaled<N> {
     fn new(instance: &Instance, per_unit: UBig, ticks: impl Fn(&Rational) -> N) -> Self {
         let setup = ticks(&instance.setup);
         let mut arrivals: Vec<(N, usize)> =
@@ -87,13 +87,12 @@ impl<N: Ticks> Scaled<N> {
     }
 
     /// Turns ticks back into the instance's units.
-    pub fn to_exact(&self) -> impl Fn(N) -> Rational + use<N> {
-        let per_unit = self.per_unit.clone();
-        move |ticks| Rational(RBig::from_parts(ticks.into(), per_unit.clone()))
+    pub fn exact(&self, ticks: N) -> Rational {
+        Rational(RBig::from_parts(ticks.into(), self.per_unit.clone()))
     }
 
     pub fn solution(&self, best: &Best<N>) -> Solution {
-        let exact = self.to_exact();
+        let exact = |ticks| self.exact(ticks);
         let (problem, mut state) = (self.problem(), State::initial());
         let mut runs = Vec::with_capacity(best.order.len());
         for pieces in best.order.chunk_by(|a, b| a.0 == b.0) {

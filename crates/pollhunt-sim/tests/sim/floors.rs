@@ -3,12 +3,13 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const FLOORS: [&str; 12] = [
+const FLOORS: [&str; 13] = [
     "limits",
     "by_keys",
     "error",
     "heap",
     "json",
+    "watch",
     "number",
     "model",
     "formula",

@@ -5,7 +5,8 @@ use crate::common::{
 };
 use pollhunt_sim::internal::online_cost;
 use pollhunt_sim::{
-    Definition, Definitions, Error, Instance, Policy, PolicySpec, Rational, Setting, simulate,
+    Definition, Error, Formulas, Instance, NamedFormulas, Policy, PolicySpec, Rational, Setting,
+    simulate,
 };
 use proptest::prelude::*;
 
@@ -18,7 +19,10 @@ fn definition(priority: &str, hold: &str) -> Definition {
 }
 
 fn parse(text: &str, priority: &str, hold: &str) -> Result<PolicySpec, Error> {
-    PolicySpec::parse(text, &Definitions::from([("mine".into(), definition(priority, hold))]))
+    PolicySpec::parse_with(
+        text,
+        &NamedFormulas::from([("mine".into(), definition(priority, hold).into())]),
+    )
 }
 
 fn formula(priority: &str, hold: &str) -> PolicySpec {
@@ -206,11 +210,14 @@ fn operators_compute_as_specified() {
 }
 
 #[test]
-fn a_parameter_wins_over_a_name_that_came_later() {
-    let parameters = ["queue", "abs", "if", "now"].map(|name| (name.to_owned(), 10.into())).into();
-    let definition = Definition { parameters, ..definition("p", "queue + abs + if + now") };
-    let policy = PolicySpec::parse("mine", &[("mine".into(), definition)].into()).unwrap();
-    assert_eq!(cost(&instance(0, &[(2, 0, 3, 1)]), &policy), Some(43.into()));
+fn a_users_name_wins_over_any_other_and_gets_a_warning() {
+    let names = ["queue", "abs", "min", "tau", "p"];
+    let parameters = names.map(|name| (name.to_owned(), 10.into())).into();
+    let definition =
+        Definition { parameters, ..definition("r", "queue + abs + min(min, 11) + tau + p") };
+    let policy = PolicySpec::defined_as("om", Some(definition.into())).unwrap();
+    assert_eq!(cost(&instance(0, &[(2, 0, 3, 1)]), &policy), Some(53.into()));
+    assert!(policy.misleading_name().unwrap().contains("om (formula) has a parameter `abs`"));
 }
 
 #[test]
@@ -232,18 +239,20 @@ fn a_hold_cannot_grow_the_cost_without_bound() {
 fn names_and_keys() {
     let plain = definition("p", "alpha * p");
     for name in ["=a<b>&c%\\_", "a b,c"] {
-        let definitions = Definitions::from([(name.to_owned(), plain.clone())]);
+        let definitions = NamedFormulas::from([(name.to_owned(), plain.clone().into())]);
         let policy =
-            PolicySpec::parse(name, &definitions).unwrap().with_key("alpha", "0.50").unwrap();
+            PolicySpec::parse_with(name, &definitions).unwrap().with_key("alpha", "0.50").unwrap();
         assert_eq!(policy.canonical(), format!("{name}:alpha=1/2"));
         assert_eq!(policy.formulas(), Some(plain.clone().into()));
     }
-    for name in ["spt", "", " a", "a:b"] {
-        assert!(plain.check(name).is_err(), "{name}");
+    for name in ["", " a", "a:b"] {
+        assert!(Formulas::from(plain.clone()).check(name).is_err(), "{name}");
     }
-    for parameter in ["tau", "min", "2x", "a-b", ""] {
+    for parameter in ["2x", "a-b", ""] {
         let parameters = [(parameter.to_owned(), Rational::ONE)].into();
-        assert!(Definition { parameters, ..definition("p", "") }.check("mine").is_err());
+        assert!(
+            Formulas::from(Definition { parameters, ..definition("p", "") }).check("mine").is_err()
+        );
     }
 }
 

@@ -1,7 +1,7 @@
 //! `penalised`: the reference costs, its bounds, large batches, and its limit.
 
 use pollhunt_sim::{
-    Benchmark, Definition, Definitions, Effort, Error, Instance, PolicySpec, Rational, simulate,
+    Benchmark, Definition, Effort, Error, Instance, NamedFormulas, PolicySpec, Rational, simulate,
     solve,
 };
 use proptest::prelude::*;
@@ -75,7 +75,10 @@ fn its_keys_are_checked_and_a_definition_takes_its_name() {
         assert!(name.parse::<PolicySpec>().is_err(), "{name}");
     }
     let own = Definition { priority: "p".into(), hold: None, parameters: Default::default() };
-    let own = PolicySpec::parse("penalised", &Definitions::from([("penalised".into(), own)]));
+    let own = PolicySpec::parse_with(
+        "penalised",
+        &NamedFormulas::from([("penalised".into(), own.into())]),
+    );
     assert_eq!(simulate(&instance(100, &[(1, 0, 0, 1)]), &own.unwrap()).unwrap().cost, 100.into());
 }
 

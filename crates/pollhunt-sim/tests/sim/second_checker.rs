@@ -6,8 +6,8 @@ use std::process::Command;
 use crate::common::{formulas, instances, seeded, visit_policies, visits};
 use pollhunt_sim::internal::{CATALOGUE, SHIPPED};
 use pollhunt_sim::{
-    Baseline, Batch, Benchmark, Bound, Certificate, Class, Definition, Definitions, Effort, Error,
-    Instance, PolicySpec, Rational,
+    Baseline, Batch, Benchmark, Bound, Certificate, Class, Definition, Effort, Error, Instance,
+    NamedFormulas, PolicySpec, Rational,
 };
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
@@ -47,18 +47,18 @@ fn policies(queues: usize) -> Vec<PolicySpec> {
             names.push(format!("{service}{route},order={order}"));
         }
     }
-    let mut definitions = Definitions::new();
+    let mut definitions = NamedFormulas::new();
     for (index, (priority, hold)) in FORMULAS.into_iter().enumerate() {
         let parameters = [("alpha".to_owned(), Rational::new(1, 2))].into();
         let definition =
             Definition { priority: priority.into(), hold: Some(hold.into()), parameters };
-        definitions.insert(format!("<mine {index}>"), definition);
+        definitions.insert(format!("<mine {index}>"), definition.into());
     }
     names.extend(definitions.keys().cloned().chain(["<mine 0>:alpha=3".to_owned()]));
-    names.iter().map(|name| PolicySpec::parse(name, &definitions).unwrap()).collect()
+    names.iter().map(|name| PolicySpec::parse_with(name, &definitions).unwrap()).collect()
 }
 
-fn effort() -> Effort {
+fn effort() -> Effort<'static> {
     Effort::default().work(300)
 }
 
@@ -212,8 +212,8 @@ fn both_reject_a_schedule_that_is_not_the_rivals() {
     .unwrap();
     let [policy, rival] = ["om", "threshold"].map(|name| name.parse::<PolicySpec>().unwrap());
     let alterations: [fn(&mut Certificate); 4] = [
-        |c| c.rival = "spt".parse().ok(),
-        |c| c.rival = "threshold:enough=4".parse().ok(),
+        |c| c.baseline = "spt".parse::<PolicySpec>().unwrap().into(),
+        |c| c.baseline = "threshold:enough=4".parse::<PolicySpec>().unwrap().into(),
         |c| c.offline.optimal = true,
         // Feasible and cheaper, as would do against `opt`.
         |c| {
@@ -290,7 +290,7 @@ fn both_reject_every_alteration() {
                 c.offline.cost = &c.offline.cost - Rational::new(last.count.into(), 1000);
                 restate_ratio(c);
             }
-            None => c.benchmark = Benchmark::Opt,
+            None => c.baseline = Benchmark::Opt.into(),
         },
         |c| c.class.queues += 1,
         |c| c.class.gamma = Bound::Finite(Rational::ONE),

@@ -179,7 +179,8 @@ fn messages_name_the_place_and_the_cause() {
 fn a_users_policy_wins_over_a_shipped_one() {
     let instance = instance(5, &[(1, 0, 3, 1), (2, 0, 1, 1)]);
     let own = Definition { priority: "p".into(), hold: None, parameters: Default::default() };
-    let own = PolicySpec::parse("elevator", &[("elevator".into(), own)].into()).unwrap();
+    let own =
+        PolicySpec::parse_with("elevator", &[("elevator".into(), own.into())].into()).unwrap();
     let costs =
         [own, "elevator".parse().unwrap()].map(|policy| simulate(&instance, &policy).unwrap().cost);
     assert_eq!(costs, [20.into(), 22.into()]);

@@ -8,7 +8,7 @@ use pollhunt_sim::{
 };
 use pollhunt_theory::{Claim, Evidence, reproduce};
 
-fn effort() -> Effort {
+fn effort() -> Effort<'static> {
     Effort::default().work(50_000)
 }
 

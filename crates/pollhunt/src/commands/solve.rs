@@ -1,24 +1,21 @@
 //! `pollhunt solve`.
 
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use pollhunt_experiment::Observer;
 use pollhunt_experiment::internal::parse_duration;
-use pollhunt_sim::{Benchmark, Effort, Instance, Rational, Run, Solution, solve};
+use pollhunt_sim::{Benchmark, Instance, Rational, Run, Solution};
 use serde::Serialize;
 
 use super::Format;
 use crate::Exit;
 use crate::input::InputArgs;
-use crate::progress::{Terminal, solver_message};
+use crate::progress::{Terminal, solve_in_view};
 use crate::signals::Stop;
 use crate::table::{Overflow, Table};
 
 const RUNS_SHOWN: usize = 100;
-const SHOW_EVERY: Duration = Duration::from_millis(200);
 
 /// Find the best offline schedule of an instance, or its cost under preemptive SRPT
 ///
@@ -53,35 +50,19 @@ struct Output {
 impl Args {
     pub fn run(self) -> Result<Exit> {
         let input = self.input.read()?;
-        let stop = Stop::on_signals()?;
-        let bytes = (self.memory as usize).saturating_mul(1 << 20);
-        let effort = Effort::default().time(self.time).memory(bytes).stop_on(stop.flag());
+        let (stop, terminal) = (Stop::on_signals()?, Terminal::eager());
+        let solved = solve_in_view(
+            (input.instance(), self.benchmark),
+            (self.time, self.memory),
+            &|| stop.is_set(),
+            &|share, elapsed, message| terminal.show(share, elapsed, || message),
+        );
+        terminal.stage_ended();
         let Solution { cost, lower_bound, optimal, runs, .. } =
-            self.solve_in_view(input.instance(), effort).with_context(|| self.input.name())?;
+            solved.with_context(|| self.input.name())?;
         let output = Output { benchmark: self.benchmark, cost, lower_bound, optimal, runs };
         self.format.print(&output, |output| output.text(input.instance()))?;
         Ok(stop.exit())
-    }
-
-    fn solve_in_view(&self, instance: &Instance, effort: Effort) -> Result<Solution> {
-        let (standing, began) = (Arc::new(Mutex::new(None)), Instant::now());
-        let effort = effort.shown_in(Arc::clone(&standing));
-        std::thread::scope(|scope| {
-            let (_solving, watch) = mpsc::channel::<()>();
-            scope.spawn(move || {
-                let terminal = Terminal::eager();
-                while watch.recv_timeout(SHOW_EVERY) == Err(RecvTimeoutError::Timeout) {
-                    let (elapsed, known) =
-                        (began.elapsed(), standing.lock().ok().and_then(|known| known.clone()));
-                    let share = elapsed.div_duration_f64(self.time).min(1.0);
-                    terminal.show(share, elapsed, || {
-                        solver_message(known, self.time.saturating_sub(elapsed))
-                    });
-                }
-                terminal.stage_ended();
-            });
-            Ok(solve(instance, self.benchmark, &effort)?)
-        })
     }
 }
 

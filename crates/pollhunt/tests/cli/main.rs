@@ -8,6 +8,7 @@ mod common;
 mod conveniences;
 mod docs;
 mod families;
+mod first_release;
 mod folders;
 mod formats;
 mod input;

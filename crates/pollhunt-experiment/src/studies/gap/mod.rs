@@ -66,7 +66,7 @@ impl Gap {
             ..Experiment::defaults()
         };
         if let Some(most) = self.max_batches {
-            (experiment.options.any_length, experiment.options.max_batches) = (false, most);
+            experiment.options.max_batches = most;
             experiment.options.validate().context("--max-batches")?;
         }
         Ok(experiment)
@@ -155,8 +155,9 @@ impl Runner<'_> {
         let mut cells = found.conclude(self.observer).cells;
         cells.sort_by(|a, b| a.policy.cmp(&b.policy));
         for cell in cells {
-            let is_its_row =
-                |row: &&mut GapRow| row.theta == cell.theta && row.benchmark == cell.benchmark;
+            let is_its_row = |row: &&mut GapRow| {
+                row.theta == cell.theta && Some(row.benchmark) == cell.benchmark
+            };
             let row = rows.iter_mut().find(is_its_row).context("each cell has a row")?;
             row.policies.push(PolicyRatio {
                 policy: cell.policy,

@@ -45,16 +45,11 @@ pub fn gap_cells(row: &GapRow) -> Vec<String> {
 }
 
 pub(super) fn table(rows: &[GapRow]) -> Result<Vec<u8>> {
-    // Later policies go last, so that no column of the first release moves.
-    const FIRST_COLUMNS: usize = 12;
-    let (first, later) = GAP_HEADINGS.split_at(FIRST_COLUMNS);
-    let headings = [first, &["policies_kind", "lower_source", "upper_source"], later].concat();
+    let headings = [&GAP_HEADINGS[..], &["policies_kind", "lower_source", "upper_source"]].concat();
     let cells = |row: &GapRow| {
         let sources =
             [Support::NotRefuted.to_string(), row.lower_source.clone(), row.upper_source.clone()];
-        let mut cells = gap_cells(row);
-        cells.splice(FIRST_COLUMNS..FIRST_COLUMNS, sources);
-        cells
+        gap_cells(row).into_iter().chain(sources).collect::<Vec<_>>()
     };
     csv::of_rows(&headings, rows.iter().map(cells))
 }

@@ -1,20 +1,21 @@
 //! The parameters of a policy whose worst case is smallest.
 
+mod checkpoints;
 mod curve;
-mod supervisor;
 
 use std::path::Path;
 use std::str::FromStr;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use pollhunt_family::{CheckedFamily, Family};
 use pollhunt_search::internal::{self as search, Range, Tuning};
 use pollhunt_sim::internal::{pretty, visible};
-use pollhunt_sim::{Bound, Certificate, Checked, Effort, Rational};
+use pollhunt_sim::{Bound, Certificate, Checked, Effort, Rational, Watch};
 use serde::Serialize;
 
-use self::supervisor::{TuningCheckpoint, TuningSupervisor};
+use self::checkpoints::{Checkpoints, TuningCheckpoint};
 use crate::run::Stage;
 use crate::store::{FAMILY, Folder, Manifest, TUNED, WORST, checkpoint, keep_old_default};
 use crate::{Error, Experiment, Runner, files};
@@ -158,7 +159,7 @@ impl Runner<'_> {
         family.iter().try_for_each(|family| folder.write(FAMILY, family.family().to_json()))?;
         // In this order, a kill between the two never leaves a ratio that the certificate lacks.
         let mut texts = [(WORST, certificate.to_json()), (TUNED, pretty(&tuned))];
-        if earlier.is_some_and(|earlier| earlier.certificate().ratio > tuned.ratio) {
+        if earlier.is_some_and(|earlier| earlier.ratio > tuned.ratio) {
             texts.reverse();
         }
         texts.into_iter().try_for_each(|(name, text)| folder.write(name, text))?;
@@ -206,18 +207,29 @@ impl Runner<'_> {
         let (spent, saved) = saved.map(|saved| (saved.spent, saved.tuning)).unzip();
         let stage = Stage::new(self.observer, 1);
         let tracker = stage.track(0, format!("tuning {cell}"));
-        let supervisor =
-            TuningSupervisor::new(self, experiment, folder, tracker, spent.unwrap_or_default());
+        let keeper =
+            Checkpoints::new(folder, experiment.checkpoint_every, spent.unwrap_or_default());
+        let halt = || self.is_stopped() || experiment.budget.is_spent(keeper.spent(), 0);
+        // The evaluations that the tracker knows of, once it knows of any.
+        let counted = AtomicU64::new(u64::MAX);
+        let show = |(least, evaluations): (Rational, u64)| {
+            let more = evaluations.saturating_sub(counted.swap(evaluations, Ordering::Relaxed));
+            tracker.update(
+                experiment.budget.share(keeper.spent(), evaluations),
+                more,
+                Some(&least),
+            );
+        };
         let tuning = Tuning {
             policy: cell.policy,
             ranges,
             class: &cell.class,
-            baseline: &cell.baseline(),
+            baseline: &cell.baseline,
             options: &experiment.options,
             evaluations: experiment.budget.most_evaluations(),
             earlier,
         };
-        Ok(tuning.run(saved, &supervisor)?)
+        Ok(tuning.run(saved, &keeper, Watch { halt: &halt, tell: Some(&show) })?)
     }
 }
 

@@ -5,8 +5,8 @@
 //! smaller size more. So the cheapest n of them cost at least the n least bases, plus the cost of the
 //! n least sizes in a row. A lane that still needs a setup shares it among its first jobs.
 
-use super::number::Whole;
 use super::problem::{Group, Problem, Step};
+use crate::number::Whole;
 
 /// What may follow the steps.
 #[derive(Clone, Copy)]
@@ -41,7 +41,7 @@ impl<N: Whole> Relaxation<N> {
         self.bases.clear();
         self.work += 8 + steps.len() as u64;
         let jobs: u64 = steps.iter().map(|step| step.least).sum();
-        let (mut time, mut cost, mut later, mut at) = (N::from(0), N::from(0), jobs, None);
+        let (mut time, mut cost, mut later, mut at) = (N::zero(), N::zero(), jobs, None);
         for step in steps {
             let size = &problem.lanes[step.lane][step.group].size;
             if at.replace(step.lane) != Some(step.lane) {
@@ -51,7 +51,7 @@ impl<N: Whole> Relaxation<N> {
             if end > problem.length {
                 return None;
             }
-            (cost, later) = (cost + time.completions(size, step.least), later - step.least);
+            (cost, later) = (cost + time.clone().serve(size, step.least), later - step.least);
             time = end;
             if step.is_open() {
                 self.sizes.push((size.clone(), step.most - step.least));
@@ -82,7 +82,7 @@ impl<N: Whole> Relaxation<N> {
                 (time, jobs) = (time + first.size.times(first.count), jobs + first.count);
                 groups = &groups[1..];
             }
-            self.sizes.push((time.over(&jobs.into()), jobs));
+            self.sizes.push((time / N::of(jobs), jobs));
         }
         self.sizes.extend(groups.iter().map(|group| (group.size.clone(), group.count)));
     }
@@ -92,7 +92,7 @@ impl<N: Whole> Relaxation<N> {
     fn fill(&mut self, room: N, reward: &N) -> Relaxed<N> {
         self.sizes.sort_by(|a, b| a.0.cmp(&b.0));
         self.bases.sort_by(|a, b| a.0.cmp(&b.0));
-        let (mut cost, mut used, mut added) = (N::from(0), N::from(0), 0);
+        let (mut cost, mut used, mut added) = (N::zero(), N::zero(), 0);
         let (mut sizes, mut bases) = (&mut self.sizes[..], &mut self.bases[..]);
         while let Some(((size, jobs), (base, slots))) = sizes.first_mut().zip(bases.first_mut()) {
             let limit = room.clone().min(reward.clone() - base.clone());
@@ -100,9 +100,9 @@ impl<N: Whole> Relaxation<N> {
                 break;
             }
             let most = (*jobs).min(*slots);
-            let count = (limit - used.clone()).holds(size, most);
+            let count = (limit - used.clone()).steps_within(size, most);
             let start = base.clone() + used.clone();
-            cost = cost + start.completions(size, count) - reward.times(count);
+            cost = cost + start.clone().serve(size, count) - reward.times(count);
             (used, added) = (used + size.times(count), added + count);
             if count < most {
                 break;

@@ -2,7 +2,6 @@
 //! the jobs that it leaves out.
 
 mod bound;
-mod number;
 mod planner;
 mod problem;
 mod search;

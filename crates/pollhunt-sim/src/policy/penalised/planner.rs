@@ -13,9 +13,9 @@ const FINENESS: i128 = 1 << 12;
 /// The search passes over a candidate whose plan takes more. It is far below the limit, so whatever
 /// the search finds can be certified.
 const MOST_WORK_IN_A_SEARCH: u64 = 400_000;
-/// How much slower a step is on fractions than on machine integers, and for how many more digits
+/// How much slower a step is on long numbers than on machine integers, and for how many more digits
 /// that is added again.
-const FRACTION_STEPS: u64 = 10;
+const LONG_STEPS: u64 = 10;
 const DIGITS_PER_STEP: usize = 10;
 
 pub(in crate::policy) struct LeastPenalty<'a, T> {
@@ -76,8 +76,9 @@ impl<'a, T: Time> LeastPenalty<'a, T> {
             if whole.reward.to_integer().is_some_and(is_small) {
                 best_plan(&whole.map(|time| time.to_integer().unwrap_or(0)), most_work)
             } else {
-                let price = FRACTION_STEPS + (whole.reward.digits() / DIGITS_PER_STEP) as u64;
-                let (steps, work) = best_plan(&whole, most_work / price);
+                let price = LONG_STEPS + (whole.reward.digits() / DIGITS_PER_STEP) as u64;
+                let (steps, work) =
+                    best_plan(&whole.map(|time| time.0.numerator().clone()), most_work / price);
                 (steps, work * price)
             }
         };

@@ -8,8 +8,8 @@
 use std::collections::HashMap;
 
 use super::bound::{Relaxation, Relaxed, Rest};
-use super::number::Whole;
 use super::problem::{Problem, Step, dictionary_order};
+use crate::number::Whole;
 
 /// With fewer groups, few orders reach the same state.
 const FEWEST_GROUPS_TO_REMEMBER: usize = 7;
@@ -22,7 +22,7 @@ pub(super) fn best_plan<N: Whole>(
     if let [groups] = &problem.lanes[..] {
         let mut room = problem.length.clone() - problem.setup.clone();
         let steps = groups.iter().enumerate().map_while(|(group, jobs)| {
-            let count = room.holds(&jobs.size, jobs.count);
+            let count = room.steps_within(&jobs.size, jobs.count);
             room = room.clone() - jobs.size.times(count);
             (count > 0).then_some(Step { lane: 0, group, least: count, most: count })
         });
@@ -75,7 +75,7 @@ impl<'a, N: Whole> Search<'a, N> {
             twins: (0..lanes.len()).map(twin).collect(),
             seen: (groups >= FEWEST_GROUPS_TO_REMEMBER).then(HashMap::new),
             best: Vec::new(),
-            best_cost: 0.into(),
+            best_cost: N::zero(),
         }
     }
 
@@ -140,8 +140,8 @@ impl<'a, N: Whole> Search<'a, N> {
             // Of two parts of one size, the cost is linear in how the jobs are shared, too.
             let is_alike = |step: &Step| self.is_partial(step) && *self.size(step) == jobs.size;
             let may_be_part =
-                jobs.count > 1 && jobs.size > 0.into() && !self.steps.iter().any(is_alike);
-            let most = || problem.length.holds(&jobs.size, jobs.count - 1);
+                jobs.count > 1 && jobs.size > N::zero() && !self.steps.iter().any(is_alike);
+            let most = || problem.length.steps_within(&jobs.size, jobs.count - 1);
             let part = may_be_part.then(|| Step { least: 1, most: most(), ..whole });
             for step in part.into_iter().chain([whole]) {
                 self.push(step);

@@ -5,7 +5,6 @@ use proptest::test_runner::RngSeed;
 
 use super::problem::{Group, Problem};
 use super::search::best_plan;
-use crate::number::Rational;
 
 type Lane = Vec<Group<i128>>;
 
@@ -79,7 +78,7 @@ fn problems(
 
 fn planned(problem: &Problem<i128>) -> Vec<usize> {
     let steps = best_plan(problem, u64::MAX).0.unwrap();
-    let finer = problem.map(|time| Rational::from(time << 100));
+    let finer = problem.map(|time| dashu_int::IBig::from(time << 100));
     assert_eq!(best_plan(&finer, u64::MAX).0.unwrap(), steps);
     steps.iter().flat_map(|step| vec![step.lane; step.least as usize]).collect()
 }

@@ -7,12 +7,12 @@ mod tests;
 
 use self::prices::Ascent;
 use super::meter::{OPERATIONS_PER_STEP, WorkMeter};
-use super::number::Ticks;
 use super::problem::{Best, Order, Problem};
 use super::table::Table;
 use super::{local, tree};
 use crate::model::Batch;
-use crate::number::gcd;
+use crate::number::Whole;
+use num_integer::gcd;
 
 const MOST_JOBS: usize = 256;
 /// The grid is made coarser until it has about this many times for each job, if sizes allow.
@@ -40,7 +40,7 @@ pub(super) struct Grid {
 
 impl Grid {
     /// `None` if there are too many jobs, or the horizon is too many times the smallest size.
-    pub fn new<N: Ticks>(problem: &Problem<N>, meter: &WorkMeter) -> Option<Self> {
+    pub fn new<N: Whole>(problem: &Problem<N>, meter: &WorkMeter) -> Option<Self> {
         if problem.jobs.iter().map(|job| job.count).sum::<u64>() > MOST_JOBS as u64 {
             return None;
         }
@@ -83,7 +83,7 @@ impl Grid {
     }
 
     /// Improves `best` until it is proved or no work is left.
-    pub fn search<N: Ticks>(
+    pub fn search<N: Whole>(
         &self,
         problem: &Problem<N>,
         best: &mut Best<N>,
@@ -145,6 +145,6 @@ impl Grid {
     }
 }
 
-fn origin<N: Ticks>(problem: &Problem<N>) -> N {
+fn origin<N: Whole>(problem: &Problem<N>) -> N {
     problem.jobs[0].release.minus(problem.setup).max(N::zero())
 }

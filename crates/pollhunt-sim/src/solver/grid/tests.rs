@@ -7,7 +7,7 @@ use super::*;
 use crate::solver::Effort;
 use crate::solver::scale::renumber_queues;
 
-fn by_arrival<N: Ticks>(problem: &Problem<N>) -> Best<N> {
+fn by_arrival<N: Whole>(problem: &Problem<N>) -> Best<'static, N> {
     let order: Order = problem.jobs.iter().map(|job| job.count).enumerate().collect();
     Best::of(problem, order)
 }

@@ -6,8 +6,8 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
+use crate::number::Whole;
 use crate::solver::meter::WorkMeter;
-use crate::solver::number::Ticks;
 use crate::solver::problem::{Problem, State};
 
 const NONE: u32 = u32::MAX;
@@ -30,7 +30,7 @@ pub(super) struct Memo<N> {
     bytes_left: usize,
 }
 
-impl<N: Ticks> Memo<N> {
+impl<N: Whole> Memo<N> {
     pub fn new(bytes_left: usize) -> Self {
         let heads = vec![NONE; 64];
         Self { heads, entries: Vec::new(), keys: Vec::new(), key: Vec::new(), bytes_left }

@@ -12,9 +12,9 @@ use self::memo::Memo;
 use self::tail::{Piece, Tail};
 use super::bounds::{Relaxations, Rest};
 use super::meter::WorkMeter;
-use super::number::Ticks;
 use super::problem::{Best, Order, Problem, State};
 use super::table::Table;
+use crate::number::Whole;
 
 /// Past this, one bound takes too long to notice a deadline, and one descent takes days.
 const MOST_BATCHES: usize = 100_000;
@@ -36,10 +36,10 @@ struct Node<N> {
     bound: N,
 }
 
-struct Tree<'a, 'b, N> {
+struct Tree<'a, 'b, 'w, N> {
     problem: Problem<'a, N>,
     table: Option<&'a Table>,
-    best: &'a mut Best<N>,
+    best: &'a mut Best<'w, N>,
     meter: &'a mut WorkMeter<'b>,
     by_size: Vec<usize>,
     twins: Vec<Option<usize>>,
@@ -57,7 +57,7 @@ struct Tree<'a, 'b, N> {
 }
 
 /// Improves `best` until it is proved or no work is left. A `table` must be this problem's.
-pub(super) fn search<N: Ticks>(
+pub(super) fn search<N: Whole>(
     problem: &Problem<N>,
     table: Option<&Table>,
     best: &mut Best<N>,
@@ -91,7 +91,7 @@ pub(super) fn search<N: Ticks>(
     best.raise_bound(&bound);
 }
 
-impl<N: Ticks> Tree<'_, '_, N> {
+impl<N: Whole> Tree<'_, '_, '_, N> {
     /// Gives the least bound of what is left unexplored.
     fn run(&mut self) -> N {
         while let Some(node) = self.stack.pop() {

@@ -5,10 +5,10 @@
 use super::Tree;
 use super::tail::Tail;
 use crate::model::Batch;
-use crate::solver::number::Ticks;
+use crate::number::Whole;
 use crate::solver::problem::State;
 
-impl<N: Ticks> Tree<'_, '_, N> {
+impl<N: Whole> Tree<'_, '_, '_, N> {
     fn unserved(&self) -> impl DoubleEndedIterator<Item = &Batch<N>> {
         self.problem.jobs.iter().zip(&self.left).filter(|(_, left)| **left > 0).map(|(job, _)| job)
     }

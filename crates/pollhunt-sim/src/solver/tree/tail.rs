@@ -1,6 +1,6 @@
 //! The last pieces of a partial schedule, whose counts may be known only as ranges.
 
-use crate::solver::number::Ticks;
+use crate::number::Whole;
 use crate::solver::problem::{Problem, State};
 
 /// From `least` to `most` jobs of a batch, back to back.
@@ -26,7 +26,7 @@ pub(super) struct Tail<N> {
     pub pieces: Vec<Piece>,
 }
 
-impl<N: Ticks> Tail<N> {
+impl<N: Whole> Tail<N> {
     pub fn open(&self) -> impl Iterator<Item = (usize, &Piece)> {
         self.pieces.iter().enumerate().filter(|(_, piece)| piece.open)
     }

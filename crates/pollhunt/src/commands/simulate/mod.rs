@@ -175,9 +175,9 @@ impl Args {
                 is_certified: true,
                 ..totals.outcome(&policy, self.schedule(input, &policy)?)
             },
-            benchmark: certificate.baseline().benchmark(),
-            rival: certificate.rival.as_ref().map(PolicySpec::to_string),
-            against: certificate.baseline().to_string(),
+            benchmark: certificate.baseline.benchmark(),
+            rival: certificate.baseline.rival().map(PolicySpec::to_string),
+            against: certificate.baseline.to_string(),
             benchmark_cost: certificate.offline.cost.clone(),
             optimal: checked.optimality() == Optimality::Proved,
             ratio: certificate.ratio.clone(),
@@ -187,10 +187,10 @@ impl Args {
 
     fn policies(&self, input: &Input) -> Result<Vec<PolicySpec>> {
         let certificate = input.certificate();
-        let own = certificate.filter(|certificate| certificate.formulas().is_some());
+        let own = certificate.filter(|certificate| certificate.definition.is_some());
         let own =
             own.map(Certificate::policy_spec).transpose().with_context(|| self.input.name())?;
-        let rival = certificate.and_then(|certificate| certificate.rival.as_ref());
+        let rival = certificate.and_then(|certificate| certificate.baseline.rival());
         let given = read_config(self.policies.as_deref())?;
         let mut formulas = known_formulas(rival.into_iter().chain(&own), given.formulas());
         if self.policy.is_empty() {

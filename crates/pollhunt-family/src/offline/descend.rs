@@ -3,8 +3,8 @@
 use pollhunt_sim::internal::order_cost;
 use pollhunt_sim::{Batch, Rational};
 
-use super::{Order, Sorting, Step};
 use crate::member::Member;
+use crate::order::{Order, Sorting, Step};
 
 /// The longest schedule, in ticks. The cost is continuous in the times, so rounding them is safe.
 const HORIZON: f64 = 1e17;

@@ -1,4 +1,4 @@
-//! Every flag and config key, and the keys and types of every JSON output.
+//! The flags and config keys of the first release, and the keys and types of its JSON, still hold.
 
 use serde::Deserialize;
 use serde_json::Value;
@@ -58,7 +58,8 @@ fn its_commands_run_and_print_the_same_keys() {
     let scratch = Scratch::new();
     scratch.write("instance.json", INSTANCE).write("config.toml", CONFIG);
     scratch.write("log.csv", "team;at;takes;jobs\na;0;1,5;2\nb;1;2;1\n");
-    let recorded: Vec<Recorded> = serde_json::from_str(include_str!("commands.json")).unwrap();
+    let recorded: Vec<Recorded> =
+        serde_json::from_str(include_str!("../fixtures/first-commands.json")).unwrap();
     assert!(recorded.len() > 16);
     for Recorded { command, json } in recorded {
         match json {

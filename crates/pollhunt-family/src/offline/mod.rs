@@ -1,6 +1,4 @@
-//! The offline side of a family: one order of its entries that serves every member.
-//!
-//! Any order is a feasible schedule, so the ratio against it is never above the true one.
+//! Serves a member in an offline order, and finds good orders.
 
 mod descend;
 mod find;
@@ -9,68 +7,11 @@ use std::cmp::Reverse;
 
 use pollhunt_sim::internal::{Real, order_cost};
 use pollhunt_sim::{Batch, Error, Rational, Run, limits};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
 pub(crate) use self::find::good_orders;
 use crate::formula::Formula;
 use crate::member::Member;
-
-/// Rounds that are served one after another. What they leave follows entry by entry.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Order {
-    /// The rounds.
-    pub rounds: Vec<Round>,
-}
-
-/// Steps that are repeated, or one step that is not.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Round {
-    /// How often. It is rounded down, and may be negative.
-    pub repeat: Option<Formula>,
-    /// At least one.
-    pub steps: Vec<Step>,
-}
-
-/// Serves the jobs that some entries have left.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Step {
-    /// The numbers of the entries, rising.
-    pub entries: Vec<usize>,
-    /// The order of their batches.
-    pub by: Sorting,
-    /// The most jobs to serve. It is rounded down, and may be negative.
-    pub count: Option<Formula>,
-}
-
-/// What the batches of a step are sorted by. Ties go to the earlier release, then to file order.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub enum Sorting {
-    /// The earliest first.
-    #[default]
-    Release,
-    /// The smallest first.
-    Size,
-}
-
-impl Step {
-    pub(crate) fn of(entry: usize) -> Self {
-        Self { entries: vec![entry], by: Sorting::Release, count: None }
-    }
-}
-
-impl Round {
-    pub(crate) fn once(step: Step) -> Self {
-        Self { repeat: None, steps: vec![step] }
-    }
-}
-
-impl FromIterator<Step> for Order {
-    fn from_iter<I: IntoIterator<Item = Step>>(steps: I) -> Self {
-        Self { rounds: steps.into_iter().map(Round::once).collect() }
-    }
-}
+use crate::order::{Order, Round, Sorting, Step};
 
 impl Member {
     /// The batches of each entry.
@@ -95,11 +36,6 @@ pub(crate) fn mean_places(runs: &[Run], entry_of: &[usize]) -> impl Iterator<Ite
 }
 
 impl Order {
-    /// Each step once, whether or not it is repeated.
-    pub(crate) fn steps(&self) -> impl Iterator<Item = &Step> {
-        self.rounds.iter().flat_map(|round| &round.steps)
-    }
-
     /// Entry after entry, by the mean place of their jobs among `runs`.
     pub(crate) fn like(runs: &[Run], entry_of: &[usize]) -> Self {
         mean_places(runs, entry_of).map(Step::of).collect()

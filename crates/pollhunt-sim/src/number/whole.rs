@@ -1,6 +1,8 @@
-//! The whole numbers that the solver counts time and cost in.
+//! The whole numbers that the solver and the plans of `penalised` count time and cost in.
 
 use std::fmt::Debug;
+use std::hash::Hash;
+use std::ops::{Add, Div, Mul, Sub};
 
 use dashu_base::BitTest;
 use dashu_int::IBig;
@@ -9,7 +11,19 @@ use dashu_int::IBig;
 const SMALL: i64 = 1 << 40;
 
 /// A signed number of ticks. Machine integers serve only problems that cannot overflow them.
-pub(super) trait Ticks: Clone + Ord + Default + Debug + Into<IBig> + 'static {
+pub(crate) trait Whole:
+    Clone
+    + Ord
+    + Hash
+    + Default
+    + Debug
+    + Into<IBig>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + 'static
+{
     fn plus(&self, other: &Self) -> Self;
     fn minus(&self, other: &Self) -> Self;
     fn times(&self, count: u64) -> Self;
@@ -59,7 +73,7 @@ pub(super) trait Ticks: Clone + Ord + Default + Debug + Into<IBig> + 'static {
 
 macro_rules! machine_ticks {
     ($($integer:ty),*) => {$(
-        impl Ticks for $integer {
+        impl Whole for $integer {
             #[inline]
             fn plus(&self, other: &Self) -> Self {
                 self + other
@@ -100,7 +114,7 @@ macro_rules! machine_ticks {
 }
 machine_ticks!(i64, i128);
 
-impl Ticks for IBig {
+impl Whole for IBig {
     fn plus(&self, other: &Self) -> Self {
         self + other
     }

@@ -2,11 +2,11 @@
 
 use pollhunt_sim::{Benchmark, Effort, Rational, Run, solve};
 
-use super::{Order, Round, Sorting, Step};
 use crate::algebra::Quotient;
 use crate::family::{Domain, Family, Group};
 use crate::formula::Formula;
 use crate::member::Member;
+use crate::order::{Order, Round, Sorting, Step};
 
 /// The solver is asked only of members with at most this many batches.
 const MOST_SOLVED: usize = 120;
