@@ -1,6 +1,6 @@
 //! What the fuzz targets share.
 
-use pollhunt_logs::{Decimal, Error, Log, Options, Text, decode, detect, read_csv, write_csv};
+use pollhunt_logs::{Decimal, Error, Log, Options, decode, detect, read_csv, write_csv};
 use pollhunt_sim::{Batch, Instance, PolicySpec, Rational, simulate};
 
 /// Runs `policy` on a small instance. It may fail, but may not beat the jobs' own sizes, nor treat a
@@ -37,7 +37,7 @@ pub fn read_log(data: &[u8], read: fn(&str, &Options) -> Result<Log, Error>) {
         processing_column: is_set(7).then(|| "wait".into()),
         ..Options::default()
     };
-    let Ok(Text { text, .. }) = decode(file.to_vec()) else { return };
+    let Ok((text, _)) = decode(file.to_vec()) else { return };
     detect(None, &text);
     let Ok(log) = read(&text, &options) else { return };
     assert!(log.queue_names.is_empty() || log.queue_names.len() == log.instance.queues);

@@ -54,9 +54,9 @@ def test_a_cost_may_be_longer_than_pythons_limit_on_digits():
 
 def test_an_instance_may_be_a_file_or_a_job_log(capsys):
     Path("one.json").write_bytes(json.dumps(ONE_JOB).encode("utf-16"))
-    Path("b.csv").write_bytes("queue,release,processing\ncaf\xe9,0,1\n".encode("cp1252"))
+    Path("b.csv").write_bytes("note,release,processing\ncaf\xe9,0,1\n".encode("cp1252"))
     assert pollhunt.simulate(Path("b.csv"), "fcfs", setup=Fraction(1, 2)).cost == Fraction(3, 2)
-    assert "b.csv: line 2 is not UTF-8" in capsys.readouterr().err
+    assert "b.csv: there is no queue column" in capsys.readouterr().err
     assert pollhunt.simulate("one.json", "om").cost == 3
 
 

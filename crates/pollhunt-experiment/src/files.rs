@@ -5,6 +5,9 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use pollhunt_logs::internal::with_plain_spaces;
+use pollhunt_logs::{Format, check_readable};
+use toml::de::{DeTable, DeValue};
 
 use crate::Observer;
 
@@ -18,7 +21,7 @@ pub fn require_regular(path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The text of a file in any usual encoding.
+/// The text of a file in UTF-8 or marked UTF-16.
 pub fn read_text(path: &Path, observer: &dyn Observer) -> Result<String> {
     let name = path.display().to_string();
     let open = || File::open(path).and_then(|file| Ok((file.metadata()?.len(), file)));
@@ -31,7 +34,7 @@ pub fn read_stream(
     name: &str,
     source: impl Read,
     size: u64,
-    observer: &dyn Observer,
+    _observer: &dyn Observer,
 ) -> Result<String> {
     let read = || -> Result<String> {
         let mut bytes = Vec::new();
@@ -42,11 +45,52 @@ pub fn read_stream(
             source.take(MOST_BYTES + 1).read_to_end(&mut bytes)?;
         }
         ensure!(size.max(bytes.len() as u64) <= MOST_BYTES, "the file is past the limit of 2 GiB");
-        let decoded = pollhunt_logs::decode(bytes)?;
-        decoded.notes.iter().for_each(|note| observer.note(&format!("{name}: {note}")));
-        Ok(decoded.text)
+        let (text, is_lossy) = pollhunt_logs::decode(bytes)?;
+        if is_lossy || text.contains('\0') || text.contains('\x1A') {
+            check_used_text(name, &text)?;
+        }
+        Ok(text)
     };
     read().with_context(|| name.to_owned())
+}
+
+/// All of JSON is used, and all of TOML but its comments. A log's reader checks the cells it uses.
+fn check_used_text(name: &str, text: &str) -> Result<()> {
+    if pollhunt_logs::detect(Some(name), text) == Format::Json {
+        return Ok(check_readable(text, 0..text.len())?);
+    }
+    let is_toml = name.to_lowercase().ends_with(".toml");
+    // A config may have any name, but a large log is not worth parsing as one.
+    if is_toml || text.len() < 1 << 20 {
+        let text = with_plain_spaces(text);
+        match DeTable::parse(&text) {
+            Ok(table) => check_toml(&text, &DeValue::Table(table.into_inner()))?,
+            Err(error) if is_toml => {
+                let at = error.span().map_or(0, |span| span.start);
+                let start =
+                    text.get(..at).and_then(|above| above.rfind('\n')).map_or(0, |at| at + 1);
+                let line = text[start..].lines().next().unwrap_or_default();
+                check_readable(&text, start..start + line.len())?;
+            }
+            Err(_) => {}
+        }
+    }
+    Ok(())
+}
+
+fn check_toml(text: &str, value: &DeValue) -> Result<()> {
+    let check = |value: &toml::Spanned<DeValue>| match value.get_ref() {
+        DeValue::String(_) => Ok(check_readable(text, value.span())?),
+        other => check_toml(text, other),
+    };
+    match value {
+        DeValue::Array(list) => list.iter().try_for_each(check),
+        DeValue::Table(table) => table.iter().try_for_each(|(key, value)| {
+            check_readable(text, key.span())?;
+            check(value)
+        }),
+        _ => Ok(()),
+    }
 }
 
 /// A complete, synced copy of a file's next contents. It is removed unless it is put in place.

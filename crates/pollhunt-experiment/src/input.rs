@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use pollhunt_family::Family;
-use pollhunt_logs::internal::{foreign_format, read_csv_and_unit, with_plain_spaces};
+use pollhunt_logs::internal::with_plain_spaces;
 use pollhunt_logs::{Format, Log, Options, Unit};
 use pollhunt_sim::internal::unknown;
 use pollhunt_sim::{Certificate, Instance, NamedFormulas};
@@ -112,17 +112,17 @@ fn parse(
     observer: &dyn Observer,
 ) -> Result<InputOrFamily> {
     ensure!(!text.trim_start().is_empty(), "the file is empty");
-    let (log, unit) = match pollhunt_logs::detect(Some(name), text) {
+    let log = match pollhunt_logs::detect(Some(name), text) {
         Format::Json => {
             // The spaces are changed only where they stop it from being JSON.
             let is_pasted = !text.is_ascii() && JsonKind::of(text).is_err();
             let plain = is_pasted.then(|| with_plain_spaces(text));
-            let input = parse_json(plain.as_deref().unwrap_or(text), options, known);
-            return input.map_err(|error| foreign_format(text).map_or(error, Into::into));
+            return parse_json(plain.as_deref().unwrap_or(text), options, known);
         }
-        Format::Csv => read_csv_and_unit(text, options)?,
-        Format::Swf => (pollhunt_logs::read_swf(text, options)?, Some(Unit::SECONDS)),
+        Format::Csv => pollhunt_logs::read_csv(text, options)?,
+        Format::Swf => pollhunt_logs::read_swf(text, options)?,
     };
+    let unit = log.unit;
     log.notes.iter().for_each(|note| observer.note(&format!("{name}: {note}")));
     log.warnings.iter().for_each(|warning| observer.warning(&format!("{name}: {warning}")));
     Ok(Input::Log(log, unit).into())

@@ -6,7 +6,7 @@ use jiff::{Span, SpanRelativeTo};
 use pollhunt_sim::Rational;
 
 use crate::error::quoted;
-use crate::number::{self, all_digits};
+use crate::number::all_digits;
 
 const NANOSECONDS: i128 = 1_000_000_000;
 const ISO_EXAMPLE: &str = "ISO 8601, as in 2024-03-01T09:30:00";
@@ -68,36 +68,24 @@ fn seconds(pieces: &Pieces) -> Option<(Rational, Notation)> {
     Some((Rational::new(since - i128::from(offset) * NANOSECONDS, NANOSECONDS), notation))
 }
 
-/// The seconds in a duration, which may be negative.
+/// The seconds in a duration, which may be negative: `1 days 02:00:00` (pandas), `1 day, 2:00:00`
+/// (Python), `1-02:00:00` (Slurm), `90 min` or `PT1H30M` (ISO 8601).
 pub(crate) fn duration(cell: &str) -> Option<Rational> {
-    if cell.contains(char::is_alphabetic) { duration_in_words(cell) } else { clock_duration(cell) }
-}
-
-/// As in `1 days 02:00:00` (pandas), `1 day, 2:00:00` (Python), `90 min` and `PT1H30M` (ISO 8601).
-fn duration_in_words(cell: &str) -> Option<Rational> {
-    // The comma of `1,500 s` may group thousands.
     let digits = |rest: &str| rest.bytes().take_while(u8::is_ascii_digit).count();
-    if cell.split(',').skip(1).any(|rest| digits(rest) == 3) {
-        return None;
-    }
-    let span: Span = cell.to_lowercase().replace(" +", " ").parse().ok()?;
+    let text = match cell.split_once('-') {
+        // The comma of `1,500 s` may group thousands.
+        _ if !cell.contains(':') && cell.split(',').skip(1).any(|rest| digits(rest) == 3) => {
+            return None;
+        }
+        _ if cell.contains(char::is_alphabetic) => cell.to_lowercase().replace(" +", " "),
+        Some((days, rest)) if all_digits(days) => format!("{days}d {rest}"),
+        // Slurm leaves out the hours of a short CPU time, whose decimals show that it ends in seconds.
+        _ if cell.matches(':').count() == 1 && cell.contains('.') => format!("0:{cell}"),
+        _ => cell.to_owned(),
+    };
+    let span: Span = text.parse().ok()?;
     let duration = span.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?;
     Some(Rational::new(duration.as_nanos(), NANOSECONDS))
-}
-
-/// `[days-]hours:minutes:seconds`, as Slurm and spreadsheets write it. Slurm leaves out the hours
-/// of a short CPU time, whose decimals then show that it ends in seconds.
-fn clock_duration(cell: &str) -> Option<Rational> {
-    let (rest, seconds) = cell.rsplit_once(':')?;
-    let (hours, minutes) = rest.split_once(':').or(seconds.contains('.').then_some(("0", rest)))?;
-    let (days, hours) = hours.split_once('-').unwrap_or(("0", hours));
-    let (seconds, decimals) = seconds.split_once(['.', ',']).unwrap_or((seconds, "0"));
-    let whole = |text: &str| text.parse::<u32>().ok().filter(|_| all_digits(text)).map(u64::from);
-    let sixtieths = |text: &str| whole(text).filter(|value| text.len() == 2 && *value < 60);
-    let total = ((whole(days)? * 24 + whole(hours)?) * 60 + sixtieths(minutes)?) * 60;
-    let decimals = all_digits(decimals).then(|| format!("0.{decimals}"))?;
-    let decimals = number::parse(&decimals, crate::Decimal::Point).ok()?;
-    Some(decimals + Rational::from(total + sixtieths(seconds)?))
 }
 
 /// Why a cell that looks like a date or a time cannot be read as one.

@@ -2,14 +2,32 @@
 
 use std::fmt::Display;
 
+const UNREADABLE: char = char::REPLACEMENT_CHARACTER;
+/// Ends every message that shows such a byte.
+const NOT_TEXT: &str = ". \u{FFFD} marks a byte that is not UTF-8 text; save the file as UTF-8 \
+                        (a workbook as \"CSV UTF-8\"), or unpack it if it is an archive";
+
 /// Why a file was refused. The text names the place, the cause and, where there is one, the fix.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
+#[error("{0}{cause}", cause = if .0.contains(UNREADABLE) { NOT_TEXT } else { "" })]
 pub struct Error(pub(crate) String);
 
 impl Error {
     pub(crate) fn on_line(line: usize, cause: impl Display) -> Self {
         Self(format!("line {line}: {cause}"))
+    }
+}
+
+/// What the decoder could not read, a NUL, or the Ctrl-Z that DOS ends a file with.
+pub(crate) fn is_unreadable(character: char) -> bool {
+    matches!(character, UNREADABLE | '\0' | '\x1A')
+}
+
+/// Refuses a name that has lost a byte, since it could then pass for another.
+pub(crate) fn readable(name: &str) -> Result<&str, String> {
+    match name.contains(is_unreadable) {
+        true => Err(format!("the name {} cannot be read", quoted(name))),
+        false => Ok(name),
     }
 }
 
@@ -20,9 +38,13 @@ pub(crate) fn quoted(text: &str) -> String {
     for (index, character) in text.chars().enumerate().take(SHOWN + 1) {
         match character {
             _ if index == SHOWN => shown.push('…'),
+            _ if is_unreadable(character) => shown.push(UNREADABLE),
             _ if character.is_control() => shown.extend(character.escape_default()),
             _ => shown.push(character),
         }
+    }
+    if text.contains(is_unreadable) && !shown.contains(UNREADABLE) {
+        shown.push(UNREADABLE);
     }
     shown + "`"
 }

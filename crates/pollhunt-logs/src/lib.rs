@@ -6,8 +6,8 @@
 //! ```
 //! use pollhunt_logs::{Options, decode, read_csv};
 //!
-//! let file = decode(b"Queue;Arrival;Duration\r\nweb;0;1,5\r\nbatch;2;4\r\n".to_vec())?;
-//! let log = read_csv(&file.text, &Options { setup: Some(3.into()), ..Options::default() })?;
+//! let (text, _) = decode(b"Queue;Arrival;Duration\r\nweb;0;1,5\r\nbatch;2;4\r\n".to_vec())?;
+//! let log = read_csv(&text, &Options { setup: Some(3.into()), ..Options::default() })?;
 //! assert_eq!(log.queue_names, ["batch", "web"]);
 //! assert_eq!(log.instance.jobs[0].processing.to_string(), "3/2");
 //! # Ok::<(), pollhunt_logs::Error>(())
@@ -16,7 +16,6 @@
 mod clock;
 mod decode;
 mod error;
-mod foreign;
 mod format;
 mod log;
 mod number;
@@ -26,7 +25,7 @@ mod swf;
 mod table;
 mod unit;
 
-pub use decode::{Text, UNPACKED_LIMIT, decode};
+pub use decode::{check_readable, decode};
 pub use error::Error;
 pub use format::{Format, detect};
 pub use log::Log;
@@ -39,6 +38,4 @@ pub use unit::Unit;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::decode::with_plain_spaces;
-    pub use crate::foreign::foreign_format;
-    pub use crate::table::read_csv_and_unit;
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use pollhunt_sim::{Batch, Instance, Rational, limits};
 
 use crate::error::{counted, listed};
-use crate::{Error, Options};
+use crate::{Error, Options, Unit};
 
 /// How many line numbers a warning shows.
 const LINES_SHOWN: usize = 5;
@@ -24,6 +24,8 @@ pub struct Log {
     pub instance: Instance,
     /// The name of each queue, from queue 1. Empty if the queues are plain numbers.
     pub queue_names: Vec<String>,
+    /// The unit of its times, if the file shows it.
+    pub unit: Option<Unit>,
     /// How the file was understood.
     pub notes: Vec<String>,
     /// What was skipped or looks wrong.

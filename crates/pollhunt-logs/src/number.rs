@@ -11,7 +11,7 @@ use crate::error::quoted;
 const SPACERS: [char; 6] = [' ', '\u{A0}', '\u{202F}', '\u{2009}', '\'', '’'];
 
 /// What a cell reveals of the file's decimal mark.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Hint {
     /// It has no point or comma, or is no number.
     Nothing,

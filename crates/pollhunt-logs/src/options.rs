@@ -29,7 +29,7 @@ pub struct Options {
 }
 
 /// The mark before a number's decimals. The other mark may group thousands.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Decimal {
     /// As in 1,234.5.
     Point,

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use pollhunt_sim::{Batch, Rational, limits};
 
 use crate::Decimal;
-use crate::error::quoted;
+use crate::error::{quoted, readable};
 use crate::number::{self, Hint};
 
 /// The values seen in the queue column, each with its index in order of appearance.
@@ -32,7 +32,7 @@ impl Labels {
                 quoted(label)
             ));
         }
-        self.0.insert(label.to_owned(), index);
+        self.0.insert(readable(label)?.to_owned(), index);
         Ok(index)
     }
 

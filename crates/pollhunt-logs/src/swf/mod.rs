@@ -12,18 +12,13 @@ use self::record::{
     parts_without_summary, records,
 };
 use crate::error::quoted;
-use crate::foreign::foreign_format;
 use crate::log::{self, FINER_TIMES_FROM, Rows, Tally, UNIX_TIMES_FROM};
 use crate::options::name_key;
 use crate::queues::Labels;
-use crate::{Decimal, Error, Log, Options};
+use crate::{Decimal, Error, Log, Options, Unit};
 
 /// Reads a log in the Standard Workload Format.
 pub fn read_swf(text: &str, options: &Options) -> Result<Log, Error> {
-    read(text, options).map_err(|error| foreign_format(text).unwrap_or(error))
-}
-
-fn read(text: &str, options: &Options) -> Result<Log, Error> {
     if options.count_column.is_some() {
         return Err(Error("--count-column is for CSV; a row of an SWF log is one job".into()));
     }
@@ -87,7 +82,8 @@ fn read(text: &str, options: &Options) -> Result<Log, Error> {
     let numbering = labels.as_names();
     numbering.apply(&mut jobs);
     let instance = Instance::new(numbering.queues, log::setup(options, None)?, jobs);
-    Log { instance, queue_names: numbering.names, notes, warnings }.validated()
+    Log { instance, queue_names: numbering.names, unit: Some(Unit::SECONDS), notes, warnings }
+        .validated()
 }
 
 /// The format counts from the start of the log, but some logs have Unix times, from `start` on.

@@ -100,10 +100,12 @@ impl<'a> BatchSystem<'a> {
 
     fn survey(&self, column: usize) -> Ids {
         let mut ids = Ids::default();
-        self.body.for_each_row(|row| match row.cell(column).split_once('.') {
-            Some((_, step)) => ids.has_named_step |= NAMED_STEPS.contains(&step),
-            None => drop(ids.without_dot.insert(row.cell(column).to_owned())),
-        });
+        for row in self.body.rows() {
+            match row.cell(column).split_once('.') {
+                Some((_, step)) => ids.has_named_step |= NAMED_STEPS.contains(&step),
+                None => drop(ids.without_dot.insert(row.cell(column).to_owned())),
+            }
+        }
         ids
     }
 }

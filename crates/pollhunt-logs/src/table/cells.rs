@@ -1,6 +1,7 @@
 //! Reads single cells, and settles what a point or a comma means from the rest of the table.
 
 use std::cell::OnceCell;
+use std::collections::HashSet;
 
 use pollhunt_sim::Rational;
 
@@ -13,28 +14,17 @@ use crate::{Decimal, Error};
 
 const NEGATIVE: &str = "is negative; correct it, or empty the cell if the value is unknown";
 
-/// The decimal marks of the releases and sizes that read only one way.
-#[derive(Default)]
-struct Evidence {
-    points: bool,
-    commas: bool,
-    /// Some cell is like `1,234`.
-    doubtful_commas: bool,
-}
-
 pub(super) struct Cells<'a> {
     header: &'a Header<'a>,
     body: Splitter<'a>,
     asked: Option<Decimal>,
     /// Found only once a cell needs it, since that takes a pass over the table.
-    evidence: OnceCell<Evidence>,
-    /// Says that a cell that reads both ways was taken to have thousands.
-    pub warning: OnceCell<String>,
+    hints: OnceCell<HashSet<Hint>>,
 }
 
 impl<'a> Cells<'a> {
     pub fn new(header: &'a Header<'a>, body: Splitter<'a>, asked: Option<Decimal>) -> Self {
-        Self { header, body, asked, evidence: OnceCell::new(), warning: OnceCell::new() }
+        Self { header, body, asked, hints: OnceCell::new() }
     }
 
     pub fn fault(&self, row: &Row, column: usize, cause: impl std::fmt::Display) -> Error {
@@ -95,51 +85,27 @@ impl<'a> Cells<'a> {
         }
     }
 
-    /// The decimal mark for a cell such as `1,234`, which has the mark `written`.
+    /// The mark `written` in a cell such as `1,234`, if the table shows that it begins decimals.
     fn settle(&self, row: &Row, column: usize, written: Decimal) -> Result<Decimal, Error> {
-        let Evidence { points, commas, doubtful_commas } =
-            self.evidence.get_or_init(|| self.survey());
+        let columns = [self.header.release, self.header.processing];
+        let hints = |row: Row| columns.map(|column| number::hint(row.cell(column)));
+        let hints = self.hints.get_or_init(|| self.body.rows().flat_map(hints).collect());
+        let (other, as_decimal, as_thousands) = match written {
+            Decimal::Point => (Decimal::Comma, "point", "comma"),
+            Decimal::Comma => (Decimal::Point, "comma", "point"),
+        };
         // Semicolons are what spreadsheets write where a point groups thousands.
-        let usual = written == Decimal::Point && !doubtful_commas && self.body.separator != b';';
-        let mark = match (points, commas) {
-            (true, false) => Some(Decimal::Point),
-            (false, true) => Some(Decimal::Comma),
-            (false, false) if usual => Some(Decimal::Point),
-            _ => None,
-        };
-        let (point, comma) = ("--decimal point", "--decimal comma");
-        let (as_decimal, as_thousands) =
-            if written == Decimal::Point { (point, comma) } else { (comma, point) };
-        let Some(mark) = mark else {
-            let cause = format!(
-                "is ambiguous, as its mark may begin the decimals or group thousands; \
-                 pass {as_decimal} for decimals or {as_thousands} for thousands"
-            );
-            return Err(self.refuse(row, column, cause));
-        };
-        if mark != written {
-            self.warning.get_or_init(|| {
-                let cause =
-                    "is read as thousands, since other cells use the other mark for decimals; \
-                     if that is wrong, write all of them with one mark";
-                self.refuse(row, column, cause).0
-            });
+        let is_usual = written == Decimal::Point
+            && !hints.contains(&Hint::Either(other))
+            && self.body.separator != b';';
+        if !hints.contains(&Hint::Only(other)) && (is_usual || hints.contains(&Hint::Only(written)))
+        {
+            return Ok(written);
         }
-        Ok(mark)
-    }
-
-    fn survey(&self) -> Evidence {
-        let mut seen = Evidence::default();
-        self.body.for_each_row(|row| {
-            for column in [self.header.release, self.header.processing] {
-                match number::hint(row.cell(column)) {
-                    Hint::Only(Decimal::Point) => seen.points = true,
-                    Hint::Only(Decimal::Comma) => seen.commas = true,
-                    Hint::Either(Decimal::Comma) => seen.doubtful_commas = true,
-                    _ => {}
-                }
-            }
-        });
-        seen
+        let cause = format!(
+            "is ambiguous, as its mark may begin the decimals or group thousands; \
+             pass --decimal {as_decimal} for decimals or --decimal {as_thousands} for thousands"
+        );
+        Err(self.refuse(row, column, cause))
     }
 }

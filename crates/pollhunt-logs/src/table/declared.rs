@@ -10,7 +10,7 @@ use super::missing::is_unknown;
 use super::scale::Scale;
 use super::split::Row;
 use super::write::unguarded;
-use crate::error::quoted;
+use crate::error::{quoted, readable};
 use crate::queues::Numbering;
 use crate::unit::Unit;
 use crate::{Error, Options, log};
@@ -150,6 +150,7 @@ impl Declared {
         }
         let name = self.name_column.map_or("", |column| row.cell(column));
         if !name.is_empty() {
+            readable(name).map_err(|cause| Error::on_line(row.line, cause))?;
             self.names.entry(label).or_insert_with(|| unguarded(name).into());
         }
         Ok(())

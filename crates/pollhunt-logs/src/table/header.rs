@@ -1,7 +1,8 @@
 //! Finds the header, its separator, and the columns that matter.
 
+use super::shape::starts_with_digit;
 use super::split::{Row, Splitter};
-use crate::error::{listed, quoted};
+use crate::error::{listed, quoted, readable};
 use crate::options::name_key;
 use crate::unit::Heading;
 use crate::{Error, Options};
@@ -11,6 +12,10 @@ const SEARCHED_LINES: usize = 100;
 
 /// A longer cell is none of the usual names, even with a unit or a remark.
 const LONGEST_NAME: usize = 100;
+
+const NO_HEADER: &str = "There is no header that names the releases and sizes: a job log is read \
+    as SWF, or as CSV under a line such as `queue,release,processing`. For other names, pass \
+    --release-column NAME and --processing-column NAME";
 
 /// What a column is for. Its usual names come in ranks, and a higher rank wins.
 struct Role {
@@ -59,35 +64,42 @@ pub(super) struct Header<'a> {
 impl<'a> Header<'a> {
     /// The first line that names a release and a size, and the rows below it.
     pub fn find(text: &'a str, options: &Options) -> Result<(Self, Splitter<'a>), Error> {
-        let mut nearest = Nearest::default();
+        // For the message: the line that is most like a header, and how many roles and cells it has.
+        let mut nearest = ((false, 0), Err(Error("the file is empty".into())));
         // Spaces come last, since a title may well have the words "arrival" and "size".
         for separators in [&b",;\t|"[..], b" "] {
             for (rest, line) in line_starts(text).take(SEARCHED_LINES) {
-                let mut faults = Vec::new();
                 for separator in separators {
-                    let mut below = Splitter::new(rest, line, *separator);
-                    let mut row = Row::default();
-                    if let Err(fault) = below.header(&mut row) {
-                        faults.push(fault);
-                        continue;
-                    }
+                    let (mut below, mut row) =
+                        (Splitter::new(rest, line, *separator), Row::default());
+                    let split = below.header(&mut row);
                     let release = !RELEASE.candidates(&row, &options.release_column).is_empty();
                     let size = !PROCESSING.candidates(&row, &options.processing_column).is_empty();
-                    if release && size {
+                    if release && size && split.is_ok() {
                         return Ok((Self::new(row, options)?, below));
                     }
-                    nearest.consider(row, release || size, *separator);
-                }
-                if faults.len() == separators.len() && separators != b" " {
-                    nearest.fault = nearest.fault.or(faults.pop());
+                    let width = if split.is_ok() { row.filled().count() } else { 2 };
+                    let likeness = (release || size, width);
+                    if likeness > nearest.0 && (*separator != b' ' || nearest.0.1 < 2) {
+                        nearest = (likeness, split.map(|()| row));
+                    }
                 }
             }
         }
-        Err(match nearest {
-            Nearest { fault: Some(fault), has_role: false, .. } => fault,
-            Nearest { width: 0, .. } => Error("the file is empty".into()),
-            Nearest { row, .. } => no_header(&row, options),
-        })
+        let cause = match nearest {
+            ((_, 0), Err(empty)) => return Err(empty),
+            (_, Err(fault)) => fault,
+            ((false, _), Ok(row)) => {
+                Error::on_line(row.line, format!("found {}", listed(row.filled().map(quoted), 30)))
+            }
+            ((true, _), Ok(row))
+                if RELEASE.candidates(&row, &options.release_column).is_empty() =>
+            {
+                return Err(RELEASE.missing(&row, &options.release_column));
+            }
+            (_, Ok(row)) => return Err(PROCESSING.missing(&row, &options.processing_column)),
+        };
+        Err(Error(format!("{}. {NO_HEADER}", cause.0)))
     }
 
     fn new(row: Row<'a>, options: &Options) -> Result<Self, Error> {
@@ -124,6 +136,17 @@ impl<'a> Header<'a> {
     /// The unit or remark that the column's name ends with.
     pub fn suffix(&self, column: usize) -> &str {
         Heading::of(self.row.cell(column)).suffix
+    }
+
+    /// Refuses a used column whose name or unit has lost a byte, as `µs` would then read as `s`.
+    pub fn check_names(&self, row: &Row, others: impl Iterator<Item = usize>) -> Result<(), Error> {
+        let roles = [self.release, self.processing].into_iter().chain(self.queue).chain(self.count);
+        let checked = roles.chain(others).try_for_each(|at| readable(row.cell(at)).map(drop));
+        checked.map_err(|cause| Error::on_line(row.line, cause))
+    }
+
+    pub fn has_times(&self, row: &Row) -> bool {
+        starts_with_digit(row.cell(self.release)) && starts_with_digit(row.cell(self.processing))
     }
 
     pub fn has_key(&self, column: usize, key: &str) -> bool {
@@ -189,56 +212,17 @@ impl Role {
         let (Self { what, flag, ranks }, columns) = (self, listed(row.filled().map(quoted), 30));
         let cause = match asked {
             Some(asked) => format!("no column is called {}, as {flag} asks", quoted(asked)),
+            None if *what == RELEASE.what && row.cell(0) == "JobID" => {
+                format!(
+                    "no column holds the {what}; add `Submit` to `sacct -o`, or pass {flag} NAME"
+                )
+            }
             None => {
                 format!("no column holds the {what}; call it `{}` or pass {flag} NAME", ranks[0])
             }
         };
         Error::on_line(row.line, format!("{cause}. The columns are {columns}"))
     }
-}
-
-/// The line that is most like a header, for the message when none is one.
-#[derive(Default)]
-struct Nearest<'a> {
-    row: Row<'a>,
-    has_role: bool,
-    width: usize,
-    /// Why the first line that no separator splits could not be read.
-    fault: Option<Error>,
-}
-
-impl<'a> Nearest<'a> {
-    fn consider(&mut self, row: Row<'a>, has_role: bool, separator: u8) {
-        let width = row.filled().count();
-        let is_prose = separator == b' ' && self.width > 1;
-        if !is_prose && (has_role, width) > (self.has_role, self.width) {
-            (self.row, self.has_role, self.width) = (row, has_role, width);
-        }
-    }
-}
-
-fn no_header(row: &Row, options: &Options) -> Error {
-    let is_value = |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit());
-    let no_release = RELEASE.candidates(row, &options.release_column).is_empty();
-    let no_size = PROCESSING.candidates(row, &options.processing_column).is_empty();
-    let columns = listed(row.filled().map(quoted), 30);
-    let unasked = options.release_column.is_none() && options.processing_column.is_none();
-    let cause = if no_release && no_size && row.filled().any(is_value) {
-        format!(
-            "{columns} looks like data, and no header names the releases and sizes; \
-             put a line such as `queue,release,processing` above the rows"
-        )
-    } else if no_release && no_size && unasked {
-        format!(
-            "no columns hold the releases and sizes; call them `release` and `processing`, \
-             or pass --release-column NAME and --processing-column NAME. The columns are {columns}"
-        )
-    } else if no_release {
-        return RELEASE.missing(row, &options.release_column);
-    } else {
-        return PROCESSING.missing(row, &options.processing_column);
-    };
-    Error::on_line(row.line, cause)
 }
 
 /// The text from each line that is not blank, with that line's number.

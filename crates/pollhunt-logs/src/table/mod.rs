@@ -12,6 +12,8 @@ mod split;
 mod summaries;
 mod write;
 
+use std::cell::OnceCell;
+
 use pollhunt_sim::{Batch, limits};
 
 use self::batch_system::BatchSystem;
@@ -20,12 +22,10 @@ use self::declared::Declared;
 use self::header::Header;
 use self::missing::is_unknown;
 use self::scale::Scale;
-use self::shape::Widths;
 use self::split::{Row, Splitter};
 use self::summaries::Summaries;
 pub use self::write::{csv_text, write_csv};
 use crate::error::quoted;
-use crate::foreign::foreign_format;
 use crate::log::{self, Rows, Tally};
 use crate::queues::Labels;
 use crate::unit::Unit;
@@ -33,14 +33,9 @@ use crate::{Error, Log, Options};
 
 /// Reads a table whose header names a release and a size.
 pub fn read_csv(text: &str, options: &Options) -> Result<Log, Error> {
-    read_csv_and_unit(text, options).map(|(log, _)| log)
-}
-
-/// As [`read_csv`], with the unit of the log's times if the table shows it.
-pub fn read_csv_and_unit(text: &str, options: &Options) -> Result<(Log, Option<Unit>), Error> {
-    let (header, body) =
-        Header::find(text, options).map_err(|error| foreign_format(text).unwrap_or(error))?;
+    let (header, body) = Header::find(text, options)?;
     let mut reader = Reader::new(&header, &body, options)?;
+    header.check_names(&header.row, reader.declared.scales().map(|scale| scale.column))?;
     reader.read_rows(body.clone())?;
     reader.finish(options)
 }
@@ -55,7 +50,8 @@ struct Reader<'a> {
     releases: Scale,
     sizes: Scale,
     declared: Declared,
-    widths: Widths<'a>,
+    body: Splitter<'a>,
+    narrowest: OnceCell<Option<usize>>,
     summaries: Summaries<'a>,
     batch_system: BatchSystem<'a>,
     short_rows: Tally,
@@ -82,8 +78,9 @@ impl<'a> Reader<'a> {
             releases: Scale::new(header.release, header.suffix(header.release), options.unit),
             sizes: Scale::new(header.processing, header.suffix(header.processing), size_unit),
             declared: Declared::new(header, options, numbered, &mut notes),
-            widths: Widths::new(header, body.clone()),
-            summaries: Summaries::new(header, body.clone()),
+            body: body.clone(),
+            narrowest: OnceCell::new(),
+            summaries: Summaries::new(header, body),
             batch_system: BatchSystem::new(header, body.clone()),
             short_rows: Tally::default(),
             steps: Tally::default(),
@@ -97,10 +94,11 @@ impl<'a> Reader<'a> {
         while !self.rows.is_full() && body.next(&mut row)? {
             let size = || Some(self.cells.span(&row, header.processing).ok()?.0);
             if std::mem::take(&mut is_first) && shape::is_units(&row, header) {
+                header.check_names(&row, self.declared.scales().map(|scale| scale.column))?;
                 let scales = [&mut self.releases, &mut self.sizes].into_iter();
                 scales.chain(self.declared.scales()).for_each(|scale| scale.read_unit(&row));
                 self.rows.skip(row.line, "of units");
-            } else if self.summaries.is_summary(&row, size, &self.rows.jobs, &body) {
+            } else if self.summaries.is_summary((&row, header), size, &self.rows.jobs, &body) {
                 self.rows.skip(row.line, "of totals");
             } else if shape::is_prose(&row) {
                 self.rows.skip(row.line, "with a comment or plain text");
@@ -112,7 +110,7 @@ impl<'a> Reader<'a> {
     }
 
     fn read_cells(&mut self, row: &Row) -> Result<(), Error> {
-        self.widths.check(row)?;
+        shape::check_width(row, (self.header, &self.body), &self.narrowest)?;
         if self.batch_system.is_step(row)? {
             self.steps.add(row.line);
         } else if let Some(reason) = shape::reason_to_skip(row, self.header) {
@@ -135,7 +133,7 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         self.batch_system.check_is_whole(row, header, cells)?;
-        if row.cells.len() < self.widths.named {
+        if row.cells.len() < header.row.width() {
             self.short_rows.add(row.line);
         }
         let release = self.releases.admit(cells.release(row)?, row, cells)?;
@@ -150,7 +148,7 @@ impl<'a> Reader<'a> {
         self.rows.push(row.line, Batch { queue, release, processing, count })
     }
 
-    fn finish(mut self, options: &Options) -> Result<(Log, Option<Unit>), Error> {
+    fn finish(mut self, options: &Options) -> Result<Log, Error> {
         let (mut jobs, mut warnings) = self.rows.finish()?;
         let steps = self.steps.describe("of job steps, whose time is in their job's own row");
         self.notes.extend(steps.map(|rows| format!("skipped {rows}")));
@@ -167,8 +165,8 @@ impl<'a> Reader<'a> {
         let scales =
             [&mut self.releases, &mut self.sizes].into_iter().chain(self.declared.scales());
         warnings.extend(scales.filter_map(|scale| scale.doubt(self.header, unit)));
-        warnings.extend(self.cells.warning.take());
-        warnings.extend(self.summaries.warnings());
+        warnings.extend(self.summaries.doubts.into_iter().flatten());
+        warnings.dedup();
         warnings.extend(numbering.doubt());
         warnings.extend(doubtful_name(&numbering.names));
         let short_rows = self.short_rows.describe("with fewer cells than the header");
@@ -191,7 +189,7 @@ impl<'a> Reader<'a> {
             warnings.extend(name.and_then(|name| numbering.thin_spread(jobs.len(), &name)));
         }
         let (instance, queue_names) = self.declared.finish(jobs, numbering, options)?;
-        Ok((Log { instance, queue_names, notes: self.notes, warnings }.validated()?, unit))
+        Log { instance, queue_names, unit, notes: self.notes, warnings }.validated()
     }
 }
 

@@ -27,7 +27,7 @@ pub(super) fn reason_to_skip(row: &Row, header: &Header) -> Option<&'static str>
     let count = header.count.map(|column| row.cell(column));
     let no_count = count.filter(|count| !count.is_empty() && is_unknown(count));
     let other_lack = no_queue.map(|_| "with no queue").or(no_count.map(|_| "with no count"));
-    if starts_with_digit(release) && starts_with_digit(size) {
+    if header.has_times(row) {
         other_lack
     } else if row.filled().map(name_key).eq(header.row.filled().map(name_key)) {
         Some("repeating the header")
@@ -53,87 +53,37 @@ pub(super) fn is_units(row: &Row, header: &Header) -> bool {
         && (0..row.cells.len()).filter(|at| Some(*at) != header.queue).any(is_unit)
 }
 
-/// Finds rows whose cells are out of line with the header.
-pub(super) struct Widths<'a> {
-    header: &'a Header<'a>,
-    body: Splitter<'a>,
-    /// The header's width without the unnamed columns at its end.
-    pub named: usize,
-    /// Found only once a row is longer than the header, since that takes a pass over the table.
-    usual: OnceCell<Usual>,
-}
-
-/// What the narrowest full rows are like.
-struct Usual {
-    width: usize,
-    columns: Vec<Column>,
-}
-
-#[derive(Clone, Default)]
-struct Column {
-    has_blanks: bool,
-    has_words: bool,
-}
-
-impl<'a> Widths<'a> {
-    pub fn new(header: &'a Header<'a>, body: Splitter<'a>) -> Self {
-        let named =
-            header.row.cells.iter().rposition(|name| !name.is_empty()).map_or(0, |at| at + 1);
-        Self { header, body, named, usual: OnceCell::new() }
-    }
-
-    pub fn check(&self, row: &Row) -> Result<(), Error> {
-        let header = self.header;
-        let (width, expected) = (row.cells.len(), header.row.cells.len());
-        let needed = header.release.max(header.processing).max(header.queue.unwrap_or(0));
-        let cause = if width <= needed {
-            format!("so column {} is missing; complete the row or remove it", header.name(needed))
-        } else if width > expected && self.body.is_from_sacct() {
-            "so a name holds `|`; leave its column, such as JobName, out of `sacct -o`".into()
-        } else if width > expected && self.is_shifted(row) {
-            "so a cell may hold the separator, as 1,234 or 0,5 does; put that cell in quotes".into()
-        } else {
-            return Ok(());
-        };
-        let (shown, width) = (quoted(&row.cells.join(" | ")), counted(width, "cell"));
-        Err(Error::on_line(
-            row.line,
-            format!("{shown} has {width} and the header {expected}, {cause}"),
-        ))
-    }
-
-    /// Empty cells past the header are harmless, unless a separator within a cell pushed them there.
-    fn is_shifted(&self, row: &Row) -> bool {
-        let filled = row.cells.iter().rposition(|cell| !cell.is_empty()).unwrap_or(0);
-        if filled >= self.named {
-            return true;
-        }
-        let Usual { width, columns } = self.usual.get_or_init(|| self.survey());
-        let is_misplaced = |(cell, column): (&str, &Column)| is_word(cell) && !column.has_words;
-        row.cells.len() > *width
-            && (columns[filled].has_blanks
-                || row.cells.iter().map(|cell| &**cell).zip(columns).any(is_misplaced))
-    }
-
-    fn survey(&self) -> Usual {
-        let mut usual = Usual { width: usize::MAX, columns: Vec::new() };
-        self.body.for_each_row(|row| {
-            let width = row.cells.len().max(self.header.row.cells.len());
-            if width > usual.width || !starts_with_digit(row.cell(self.header.release)) {
-                return;
-            }
-            if width < usual.width {
-                usual = Usual { width, columns: vec![Column::default(); self.named] };
-            }
-            for (at, column) in usual.columns.iter_mut().enumerate() {
-                column.has_blanks |= row.cell(at).is_empty();
-                column.has_words |= is_word(row.cell(at));
-            }
-        });
-        usual
-    }
-}
-
-fn is_word(cell: &str) -> bool {
-    cell.starts_with(char::is_alphabetic) && !is_unknown(cell)
+/// Refuses a row whose cells are out of line with the header.
+///
+/// Empty cells past the header are harmless if every job has them. In a single row, a separator
+/// within a cell may have pushed them there. `narrowest` takes a pass over the table, so it is kept.
+pub(super) fn check_width(
+    row: &Row,
+    (header, body): (&Header, &Splitter),
+    narrowest: &OnceCell<Option<usize>>,
+) -> Result<(), Error> {
+    let (width, expected) = (row.cells.len(), header.row.cells.len());
+    let needed = header.release.max(header.processing).max(header.queue.unwrap_or(0));
+    let survey = || {
+        let jobs = body.rows().filter(|row| starts_with_digit(row.cell(header.release)));
+        jobs.map(|row| row.cells.len()).min()
+    };
+    let is_padded = || {
+        row.width() <= header.row.width()
+            && (body.separator == b' '
+                || narrowest.get_or_init(survey).is_none_or(|least| width <= least))
+    };
+    let cause = if width <= needed {
+        format!("so column {} is missing; complete the row or remove it", header.name(needed))
+    } else if width > expected && body.is_from_sacct() {
+        "so a name holds `|`; leave its column, such as JobName, out of `sacct -o`".into()
+    } else if width > expected && !is_padded() {
+        "so a cell may hold the separator, as 1,234 or 0,5 does; put that cell in quotes, or \
+         remove the extra separators"
+            .into()
+    } else {
+        return Ok(());
+    };
+    let (shown, width) = (quoted(&row.cells.join(" | ")), counted(width, "cell"));
+    Err(Error::on_line(row.line, format!("{shown} has {width} and the header {expected}, {cause}")))
 }

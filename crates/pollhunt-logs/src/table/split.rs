@@ -26,6 +26,16 @@ impl Row<'_> {
         self.cells.get(column).map_or("", |cell| cell)
     }
 
+    /// The number of cells, without the empty ones at the end.
+    pub fn width(&self) -> usize {
+        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |at| at + 1)
+    }
+
+    /// The first cell that is not empty.
+    pub fn first(&self) -> &str {
+        self.filled().next().unwrap_or_default()
+    }
+
     pub fn filled(&self) -> impl Iterator<Item = &str> {
         self.cells.iter().map(|cell| &**cell).filter(|cell| !cell.is_empty())
     }
@@ -73,12 +83,13 @@ impl<'a> Splitter<'a> {
         self.ruler.is_some()
     }
 
-    /// Shows `visit` the rows that are left, as far as they can be read.
-    pub fn for_each_row(&self, mut visit: impl FnMut(&Row)) {
-        let (mut rest, mut row) = (self.clone(), Row::default());
-        while rest.next(&mut row) == Ok(true) {
-            visit(&row);
-        }
+    /// The rows that are left, as far as they can be read.
+    pub fn rows(&self) -> impl Iterator<Item = Row<'a>> + use<'a> {
+        let mut rest = self.clone();
+        std::iter::from_fn(move || {
+            let mut row = Row::default();
+            rest.next(&mut row).ok()?.then_some(row)
+        })
     }
 
     /// Fills `row` with the next one that is not blank. `false` at the end.

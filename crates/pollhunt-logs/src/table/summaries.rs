@@ -1,6 +1,5 @@
 //! Tells rows of totals, averages and the like from jobs that happen to have such a name.
 
-use std::cell::OnceCell;
 use std::collections::HashSet;
 
 use pollhunt_sim::{Batch, Rational};
@@ -9,250 +8,122 @@ use super::header::Header;
 use super::shape::starts_with_digit;
 use super::split::{Row, Splitter};
 use crate::error::quoted;
+use crate::options::name_key;
 
-/// Few jobs or queues are called this.
-const SURE: [&str; 12] = [
-    "total",
-    "totals",
-    "subtotal",
-    "grandtotal",
-    "sum",
-    "summe",
-    "gesamt",
-    "average",
-    "averages",
-    "avg",
-    "mean",
-    "mittelwert",
-];
-/// Many are, such as those of a user called Max.
-const DOUBTFUL: [&str; 17] = [
-    "min",
-    "minimum",
-    "max",
-    "maximum",
-    "median",
-    "count",
-    "all",
-    "overall",
-    "std",
-    "sd",
-    "stdev",
-    "stddev",
-    "standarddeviation",
-    "variance",
-    "25%",
-    "50%",
-    "75%",
-];
-const LONGEST_LABEL: usize = 60;
 /// The most rows below the last job.
 const MOST_CLOSING_ROWS: usize = 30;
 
-/// The first filled cell of a row, where it reads like a summary.
-struct Label<'r> {
-    column: usize,
-    text: &'r str,
-    is_sure: bool,
+#[derive(Clone, Copy, PartialEq)]
+enum Label {
+    /// Few jobs or queues are called this.
+    Sure,
+    /// Many are, such as those of a user called Max.
+    Doubtful,
 }
 
-impl<'r> Label<'r> {
-    fn of(row: &'r Row) -> Option<Self> {
-        let column = row.cells.iter().position(|cell| !cell.is_empty())?;
-        let text = row.cell(column);
-        if text.len() > LONGEST_LABEL || (starts_with_digit(text) && !text.contains(['%', ' '])) {
-            return None;
-        }
-        let is_one_of = |words: &[&str], text: &str| {
-            let letters = text.bytes().filter(|byte| !b" .:-_*()".contains(byte));
-            let letters = letters.map(|byte| byte.to_ascii_lowercase());
-            words.iter().any(|word| word.len() <= text.len() && letters.clone().eq(word.bytes()))
-        };
-        // As in `Total (3 jobs)`, and in a spreadsheet's subtotal `web Total`.
-        let ends = text.split_once(' ').zip(text.rsplit_once(' '));
-        let is_sure = is_one_of(&SURE, text)
-            || ends.is_some_and(|((first, _), (_, last))| {
-                is_one_of(&SURE, first) || is_one_of(&SURE, last)
-            });
-        (is_sure || is_one_of(&DOUBTFUL, text)).then_some(Self { column, text, is_sure })
+fn label(text: &str) -> Option<Label> {
+    if starts_with_digit(text) && !text.contains(' ') {
+        return text.ends_with('%').then_some(Label::Doubtful);
     }
+    let word = |text: &str| match &*name_key(text) {
+        "total" | "totals" | "subtotal" | "grandtotal" | "sum" | "summe" | "gesamt" | "average"
+        | "averages" | "avg" | "mean" | "mittelwert" => Some(Label::Sure),
+        "min" | "minimum" | "max" | "maximum" | "median" | "count" | "all" | "overall" | "std"
+        | "sd" | "stdev" | "stddev" | "standarddeviation" | "variance" => Some(Label::Doubtful),
+        _ => None,
+    };
+    // As in `Total (3 jobs)`, and in a spreadsheet's subtotal `web Total`.
+    let ends = [text.split_once(' ').map(|it| it.0), text.rsplit_once(' ').map(|it| it.1)];
+    word(text).or_else(|| ends.into_iter().flatten().filter_map(word).find(|it| *it == Label::Sure))
 }
 
-fn doubt(line: usize, label: &str) -> String {
-    format!("line {line}: {} is read as a job; remove it if it sums up other rows", quoted(label))
-}
-
+#[derive(Default)]
 pub(super) struct Summaries<'a> {
-    header: &'a Header<'a>,
-    body: Splitter<'a>,
-    /// The cells of the first plain row.
-    sample: OnceCell<Vec<String>>,
-    /// The labels that were read as jobs.
+    /// The first row that is plainly a job.
+    sample: Option<Row<'a>>,
     names_of_jobs: HashSet<String>,
-    is_closed: bool,
     follows_summary: bool,
-    /// The jobs whose sizes are in the sums, and those before the last summary.
-    summed: usize,
-    before_group: usize,
-    sum: Rational,
-    group_sum: Rational,
-    /// The first job with the name of a summary, and the job right under the last summary.
-    doubts: [Option<String>; 2],
+    /// The number of jobs and the sum of their sizes: of all, and of the last group.
+    sums: [(usize, Rational); 2],
+    /// About the first job with the name of a summary, and the job right under the last summary.
+    pub doubts: [Option<String>; 2],
 }
 
 impl<'a> Summaries<'a> {
-    pub fn new(header: &'a Header<'a>, body: Splitter<'a>) -> Self {
-        Self {
-            header,
-            body,
-            sample: OnceCell::new(),
-            names_of_jobs: HashSet::new(),
-            is_closed: false,
-            follows_summary: false,
-            summed: 0,
-            before_group: 0,
-            sum: Rational::ZERO,
-            group_sum: Rational::ZERO,
-            doubts: [None, None],
-        }
+    pub fn new(header: &Header, body: &Splitter<'a>) -> Self {
+        let sample = body.rows().find(|row| header.has_times(row) && label(row.first()).is_none());
+        Self { sample, ..Self::default() }
     }
 
     /// Whether `row` sums up others. `jobs` stand above it and `below` under it.
     pub fn is_summary(
         &mut self,
-        row: &Row,
+        (row, header): (&Row, &Header),
         size: impl FnOnce() -> Option<Rational>,
         jobs: &[Batch],
-        below: &Splitter<'a>,
+        below: &Splitter,
     ) -> bool {
-        let is_summary = match Label::of(row) {
-            Some(label) => self.label_holds(&label, row.line, size, jobs, below),
-            None => self.is_unnumbered_summary(row, size, jobs, below),
+        let (text, follows) = (row.first(), self.follows_summary);
+        let column = row.cells.iter().position(|cell| !cell.is_empty()).unwrap_or(0);
+        let sample = |column| self.sample.as_ref().map_or("name", |sample| sample.cell(column));
+        let is_among_names = !sample(column).is_empty() && !starts_with_digit(sample(column));
+        let lacks_number = starts_with_digit(sample(0))
+            && !starts_with_digit(row.cell(0))
+            && starts_with_digit(row.cell(header.processing));
+        let doubt = || {
+            let (line, text) = (row.line, quoted(text));
+            format!("line {line}: {text} is read as a job; remove it if it sums up other rows")
         };
-        if is_summary {
+        // The rows with times that are left, unless one of them `is_job`.
+        let closing = |is_job: &dyn Fn(&Row) -> bool| {
+            let rest = below.rows().take(MOST_CLOSING_ROWS).take_while(|row| !is_job(row));
+            let rest: Vec<bool> = rest.map(|row| header.has_times(&row)).collect();
+            let is_end = !jobs.is_empty() && below.rows().nth(rest.len()).is_none();
+            is_end.then(|| rest.into_iter().filter(|has_times| *has_times).count())
+        };
+        self.follows_summary = match label(text) {
+            None if !lacks_number => false,
+            None => {
+                let is_last = || closing(&|row| starts_with_digit(row.cell(0))).is_some();
+                let sum = || jobs.iter().map(|job| job.processing.clone()).sum();
+                follows || (jobs.len() > 1 && is_last() && size() == Some(sum()))
+            }
+            Some(_) if !is_among_names => true,
+            Some(_) if self.names_of_jobs.contains(text) => false,
+            Some(kind) => {
+                let is_name = |name: &str| {
+                    name == text || label(name).is_none() || self.names_of_jobs.contains(name)
+                };
+                let closing = closing(&|row| header.has_times(row) && is_name(row.first()));
+                let is_sure = kind == Label::Sure;
+                let is_summary = follows
+                    || closing.is_some_and(|others| is_sure || others > 0)
+                    || (is_sure && size().is_some_and(|size| self.adds_up(&size, jobs)));
+                if !is_summary {
+                    self.names_of_jobs.insert(text.to_owned());
+                }
+                if !is_summary && (is_sure || closing.is_some()) {
+                    self.doubts[0].get_or_insert_with(doubt);
+                }
+                is_summary
+            }
+        };
+        if self.follows_summary {
             self.doubts[1] = None;
-        } else if self.follows_summary && !jobs.is_empty() && self.has_times(row) {
-            let first = row.cell(0);
-            self.doubts[1] = (!starts_with_digit(first)).then(|| doubt(row.line, first));
+        } else if follows && !jobs.is_empty() && header.has_times(row) {
+            self.doubts[1] = (!starts_with_digit(row.cell(0))).then(doubt);
         }
-        self.follows_summary = is_summary;
-        is_summary
+        self.follows_summary
     }
 
-    /// About the rows that were taken for jobs, but may be summaries.
-    pub fn warnings(self) -> impl Iterator<Item = String> {
-        let [named, last] = self.doubts;
-        let last = last.filter(|last| named.as_ref() != Some(last));
-        named.into_iter().chain(last)
-    }
-
-    fn label_holds(
-        &mut self,
-        label: &Label,
-        line: usize,
-        size: impl FnOnce() -> Option<Rational>,
-        jobs: &[Batch],
-        below: &Splitter<'a>,
-    ) -> bool {
-        let is_among_names = self
-            .sample(label.column)
-            .is_none_or(|cell| !cell.is_empty() && !starts_with_digit(cell));
-        if self.is_closed || !is_among_names {
-            return true;
-        }
-        if self.names_of_jobs.contains(label.text) {
-            return false;
-        }
-        let closing = self.closing_labels(label, below.clone()).filter(|_| !jobs.is_empty());
-        self.is_closed = closing.is_some_and(|labels| label.is_sure || labels > 1);
-        if self.is_closed
-            || self.follows_summary
-            || (label.is_sure && size().is_some_and(|size| self.adds_up(&size, jobs)))
-        {
-            return true;
-        }
-        self.names_of_jobs.insert(label.text.to_owned());
-        if label.is_sure || closing.is_some() {
-            self.doubts[0].get_or_insert_with(|| doubt(line, label.text));
-        }
-        false
-    }
-
-    /// Where the jobs are numbered, a summary needs no label that we know. It lacks a number, and
-    /// follows another summary or is the sum that closes the table.
-    fn is_unnumbered_summary(
-        &self,
-        row: &Row,
-        size: impl FnOnce() -> Option<Rational>,
-        jobs: &[Batch],
-        below: &Splitter<'a>,
-    ) -> bool {
-        if starts_with_digit(row.cell(0))
-            || !self.sample(0).is_some_and(starts_with_digit)
-            || !starts_with_digit(row.cell(self.header.processing))
-        {
-            return false;
-        }
-        let is_last = || {
-            let (mut below, mut row) = (below.clone(), Row::default());
-            let mut rest = std::iter::from_fn(|| {
-                (below.next(&mut row) == Ok(true)).then(|| starts_with_digit(row.cell(0)))
-            });
-            rest.by_ref().take(MOST_CLOSING_ROWS).all(|is_job| !is_job) && rest.next().is_none()
-        };
-        let sum = || jobs.iter().map(|job| job.processing.clone()).sum();
-        self.follows_summary || (jobs.len() > 1 && is_last() && size() == Some(sum()))
-    }
-
-    fn sample(&self, column: usize) -> Option<&str> {
-        let survey = || {
-            let (mut body, mut row) = (self.body.clone(), Row::default());
-            while body.next(&mut row) == Ok(true) {
-                if self.has_times(&row) && Label::of(&row).is_none() {
-                    return row.cells.iter().map(|cell| cell.to_string()).collect();
-                }
-            }
-            Vec::new()
-        };
-        self.sample.get_or_init(survey).get(column).map(String::as_str)
-    }
-
-    fn has_times(&self, row: &Row) -> bool {
-        [self.header.release, self.header.processing]
-            .iter()
-            .all(|at| starts_with_digit(row.cell(*at)))
-    }
-
-    /// The number of labels from `first` to the end, if no job follows and no label repeats.
-    fn closing_labels(&self, first: &Label, mut below: Splitter<'a>) -> Option<usize> {
-        let (mut labels, mut row) = (vec![first.text.to_owned()], Row::default());
-        for _ in 0..MOST_CLOSING_ROWS {
-            if !below.next(&mut row).ok()? {
-                return Some(labels.len());
-            }
-            match Label::of(&row).map(|label| label.text.to_owned()) {
-                Some(text) if labels.contains(&text) || self.names_of_jobs.contains(&text) => {
-                    return None;
-                }
-                Some(text) => labels.push(text),
-                None if self.has_times(&row) => return None,
-                None => {}
-            }
-        }
-        None
-    }
-
-    /// Whether `size` is the sum or the mean of all jobs so far, or of those since the last summary.
+    /// Whether `size` is the sum or the mean of all jobs so far, or of the last group.
     fn adds_up(&mut self, size: &Rational, jobs: &[Batch]) -> bool {
-        if jobs.len() > self.summed {
-            let added: Rational =
-                jobs[self.summed..].iter().map(|job| job.processing.clone()).sum();
-            (self.sum, self.group_sum) = (&self.sum + &added, added);
-            (self.before_group, self.summed) = (self.summed, jobs.len());
+        let (summed, sum) = &self.sums[0];
+        if jobs.len() > *summed {
+            let added: Rational = jobs[*summed..].iter().map(|job| job.processing.clone()).sum();
+            self.sums = [(jobs.len(), sum + &added), (jobs.len() - summed, added)];
         }
-        let groups = [(&self.sum, self.summed), (&self.group_sum, self.summed - self.before_group)];
-        groups
-            .iter()
-            .any(|(sum, jobs)| *jobs > 0 && (*sum == size || **sum == size * Rational::from(*jobs)))
+        let mut sums = self.sums.iter().filter(|(jobs, _)| *jobs > 0);
+        sums.any(|(jobs, sum)| sum == size || *sum == size * Rational::from(*jobs))
     }
 }

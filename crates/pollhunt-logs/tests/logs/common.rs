@@ -8,7 +8,7 @@ pub fn options() -> Options {
 
 /// Reads a file as the binary does from standard input.
 pub fn read_with(file: impl AsRef<[u8]>, options: &Options) -> Result<Log, Error> {
-    let text = decode(file.as_ref().to_vec())?.text;
+    let text = decode(file.as_ref().to_vec())?.0;
     match detect(None, &text) {
         Format::Swf => read_swf(&text, options),
         _ => read_csv(&text, options),

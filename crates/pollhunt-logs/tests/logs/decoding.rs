@@ -1,7 +1,7 @@
 //! Bytes to text, and text to format.
 
-use crate::common::{assert_refused, gzip};
-use pollhunt_logs::{Format, decode, detect};
+use crate::common::{assert_refused, gzip, jobs, options, read, read_with};
+use pollhunt_logs::{Format, Options, check_readable, decode, detect};
 
 const TEXT: &str = "name = \"café €\"\nseed = 1\n";
 
@@ -16,47 +16,52 @@ fn saved_forms_give_the_same_text() {
         marked.clone().into_bytes(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(TEXT, u16::to_le_bytes),
-        utf16(TEXT, u16::to_be_bytes),
         TEXT.replace('\n', "\r").into_bytes(),
-        format!("{TEXT}\x1A").into_bytes(),
         gzip(&utf16(&marked, u16::to_le_bytes)),
         [gzip(&TEXT.as_bytes()[..5]), gzip(&TEXT.as_bytes()[5..])].concat(),
     ] {
-        let decoded = decode(bytes).unwrap();
-        assert_eq!((decoded.text.as_str(), decoded.notes.len()), (TEXT, 0));
+        assert_eq!(decode(bytes).unwrap(), (TEXT.into(), false));
     }
-    assert_eq!(decode(format!("```toml\n{TEXT}```\n").into()).unwrap().text, format!("\n{TEXT}"));
-}
-
-#[test]
-fn windows_1252_comes_with_a_note_and_may_be_mixed_with_utf8() {
-    let decoded = decode(b"caf\xC3\xA9\ncaf\xE9 \x80".to_vec()).unwrap();
-    assert_eq!(decoded.text, "café\ncafé €");
-    assert!(decoded.notes[0].contains("line 2") && decoded.notes[0].contains("Windows-1252"));
-}
-
-#[test]
-fn clean_text_is_not_copied() {
-    let bytes = TEXT.replace('\n', "\r\n").into_bytes();
-    let address = bytes.as_ptr();
-    assert_eq!(decode(bytes).unwrap().text.as_ptr(), address);
-}
-
-#[test]
-fn what_is_no_text_is_named() {
     let packed = gzip(TEXT.as_bytes());
-    for (bytes, cause) in [
-        (&b"PK\x03\x04\x14\0"[..], "xlsx"),
-        (b"some\ntext\0with a zero", "line 2 has a NUL"),
-        (b"\x89\x01\x02\xFF", "binary"),
-        (b"\xFF\xFEa\0b", "UTF-16"),
-        (b"\xFF\xFE\0\0a\0\0\0", "UTF-32"),
-        (b"\xEF\xBB\xBFa\n\xE9", "line 2: the file is marked as UTF-8"),
-        (&packed[..packed.len() - 9], "cut short"),
+    assert_refused(decode(packed[..packed.len() - 9].to_vec()), &["cut short"]);
+}
+
+#[test]
+fn a_bad_byte_is_harmless_where_it_is_not_used() {
+    for file in [
+        &b"Caf\xE9\nr;p;Gr\xF6\xDFe\n0;1,5;caf\xE9\nTotal\xA0:;0;1,5\n"[..],
+        b"r,p\n0,1.5\n\x1A",
+        b"```csv\nr,p\n0,1.5\n```\n",
+        b"; Universit\xE4t\n1 0 5 1.5 1 -1 -1 1 60 -1 1 \xE9 1 -1 -1 1 -1 -1\n",
     ] {
-        assert_refused(decode(bytes.to_vec()), &[cause]);
+        assert_eq!(jobs(&read(file)), "1 0 3/2");
     }
+}
+
+#[test]
+fn a_bad_byte_that_is_used_is_refused_with_its_cause() {
+    let unmarked = |order| utf16("release,processing\r\n0,1\r\n", order);
+    for (file, place) in [
+        (&b"queue,r,p\ncaf\xE9,0,1\ncaf\xE8,0,1\n"[..], "line 2"),
+        (b"queue,r,p,queue_name\n1,0,1,caf\xE9\n", "line 2"),
+        (b"r,p,queue\n0,1,web\n0,1,web\x1A", "line 3"),
+        (b"r;p\n0;1\xA0250\n", "line 2, column `p`"),
+        (b"r (s),p (\xB5s)\n0,1\n", "line 1"),
+        (b"r_s,p_s,setup_\xB5s\n0,1,1\n", "line 1"),
+        (b"r,p\ns,\xB5s\n0,1\n", "line 2"),
+        (b"queue\xA0,r,p\na,0,1\n", "line 1"),
+        (b";\n1 0 5 1 1 -1 -1 1 60 -1 1 1 1 -1 \xE9 1 -1 -1\n", "line 2"),
+        (b"PK\x03\x04\x14\0\x06\0", "line 1"),
+        (&unmarked(u16::to_le_bytes), "line 1"),
+        (&unmarked(u16::to_be_bytes), "line 1"),
+    ] {
+        assert_refused(read_with(file, &Options::default()), &[place, "not UTF-8"]);
+    }
+    let asked = Options { processing_column: Some("Größe".into()), ..options() };
+    assert_refused(read_with(b"r,Gr\xF6\xDFe\n0,1\n", &asked), &["line 1", "not UTF-8"]);
+    let (text, is_lossy) = decode(b"a\nname = 'caf\xE9'".to_vec()).unwrap();
+    assert!(is_lossy && check_readable(&text, 0..6).is_ok());
+    assert_refused(check_readable(&text, 0..text.len()), &["line 2", "`caf\u{FFFD}`", "not UTF-8"]);
 }
 
 #[test]

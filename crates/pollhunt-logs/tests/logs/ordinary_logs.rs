@@ -81,9 +81,8 @@ fn a_separator_within_a_name_is_an_error_even_if_the_last_cells_are_empty() {
         let file = format!("Submit|JobName|NCPUS|Elapsed|MaxRSS|MaxVMSize\n{rows}");
         assert_refused(read_with(file, &options()), &["line 3", "7 cells"]);
     }
-    for rows in ["0,1,a,\n2,3,,", "0,1,a\n2,3,b,,"] {
-        assert_eq!(jobs(&read(format!("r,p,note\n{rows}"))), "1 0 1, 1 2 3");
-    }
+    assert_eq!(jobs(&read("r,p,note\n0,1,a,\n2,3,,")), "1 0 1, 1 2 3");
+    assert_refused(read_with("r,p,note\n0,1,a\n2,3,b,,", &options()), &["line 3", "5 cells"]);
 }
 
 #[test]
@@ -176,6 +175,9 @@ fn durations_are_read_as_programs_print_them() {
         ("\"1 day, 2:00:00\"", "93600"),
         ("\"3 days, 0:00:00.25\"", "1036801/4"),
         ("P1DT2H0M0S", "93600"),
+        ("100:00:01", "360001"),
+        ("0-00:10:00", "600"),
+        ("\"0:00:01,500\"", "3/2"),
         ("1h 30m", "5400"),
         ("12:34.5", "1509/2"),
         ("1.5 Hours", "5400"),
@@ -186,9 +188,14 @@ fn durations_are_read_as_programs_print_them() {
             format!("1 0 {seconds}, 1 0 1")
         );
     }
-    for (duration, words) in
-        [("-1 days +23:59:00", "negative"), ("1 month", "no duration"), ("\"1,500 s\"", "1,500 s")]
-    {
+    for (duration, words) in [
+        ("1-02:03", "h:mm:ss"),
+        ("1-2", "not a number"),
+        ("-0:00:01", "negative"),
+        ("-1 days +23:59:00", "negative"),
+        ("1 month", "no duration"),
+        ("\"1,500 s\"", "1,500 s"),
+    ] {
         assert_refused(read_with(format!("r,p\n0,{duration}"), &options()), &["line 2", words]);
     }
 }
@@ -201,14 +208,14 @@ fn a_queue_column_that_is_a_measurement_gets_a_warning() {
 }
 
 #[test]
-fn a_format_that_is_not_read_is_named() {
-    for (file, format) in [
-        ("; a note\n01/06/2025 09:10:05;Q;7.srv;queue=short\n".into(), "PBS"),
-        ("\"JOB_FINISH\" \"10.1\" 1736154605 7\n".into(), "LSF"),
-        (format!("all.q:node1:users{}\n", ":0".repeat(42)), "Grid Engine"),
-        ("JobID JobName Partition Account AllocCPUS State ExitCode\n".into(), "sacct -X"),
-        ("{\"id\": 1}\n{\"id\": 2}\n".to_owned(), "JSON records"),
+fn another_format_is_told_what_is_read() {
+    for file in [
+        "; a note\n01/06/2025 09:10:05;Q;7.srv;queue=short\n",
+        "\"JOB_FINISH\" \"10.1\" 1736154605 7\n",
+        "all.q:node1:users:0:0\n",
+        "{\"id\": 1}\n{\"id\": 2}\n",
     ] {
-        assert_refused(read_with(file, &options()), &[format, "CSV", "SWF"]);
+        assert_refused(read_with(file, &options()), &["no header", "CSV", "SWF"]);
     }
+    assert_refused(read_with("JobID|Elapsed\n1|5\n", &options()), &["add `Submit`"]);
 }

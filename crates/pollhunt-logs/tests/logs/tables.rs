@@ -38,9 +38,9 @@ fn a_mark_before_three_digits_needs_other_cells_or_the_flag() {
 
     assert_eq!(jobs(&read("release,size\n0,1.234")), "1 0 617/500");
     assert_eq!(jobs(&read("release;size\n0;1,234\n0,5;1")), "1 0 617/500, 1 1/2 1");
-    let thousands = read("release;size\n0;1.234\n0,5;1");
-    assert_eq!(jobs(&thousands), "1 0 1234, 1 1/2 1");
-    assert!(thousands.warnings[0].contains("`1.234` is read as thousands"));
+    let thousands = "release;size\n0;1.234\n0,5;1";
+    assert_refused(read_with(thousands, &options()), &["--decimal comma for thousands"]);
+    assert_eq!(jobs(&read_with(thousands, &told(Decimal::Comma)).unwrap()), "1 0 1234, 1 1/2 1");
     assert_refused(read_with("r;p\n0.5;1,234\n0,5;1", &options()), &["ambiguous"]);
 }
 

@@ -21,7 +21,7 @@ fn saved_forms(text: &str) -> Vec<Vec<u8>> {
 
 #[test]
 fn saved_forms_read_like_the_clean_file() {
-    let csv = "queue,release,processing\ncafé,0,2\nbar,1,0.5\n";
+    let csv = "queue,release,processing,note\nweb,0,2,café\nbar,1,0.5,\n";
     for (name, text, command) in [
         ("a.json", INSTANCE, "simulate a.json"),
         ("a.toml", CONFIG, "search a.toml --out out"),
@@ -31,6 +31,22 @@ fn saved_forms_read_like_the_clean_file() {
         for form in saved_forms(text) {
             assert_eq!(Scratch::new().write(name, form).json(command), clean, "{name}");
         }
+    }
+}
+
+#[test]
+fn a_bad_byte_in_a_name_or_value_is_refused_with_its_cause() {
+    let policies = "simulate good.json --policies";
+    for (name, bytes, command) in [
+        ("a.csv", &b"queue,r,p\ncaf\xE9,0,1\ncaf\xE8,0,1\n"[..], "simulate --setup 1"),
+        ("a.json", b"{\n\"caf\xE9\": 1}", "simulate"),
+        ("a.toml", b"[problem]\npolicy = ['spt', '# caf\xE9']\n", "search --out out"),
+        ("a.toml", b"[problem]\nqueues =\xA02\n", "search --out out"),
+        ("a.txt", b"# caf\xE9\n[policies.'caf\xE9']\npriority = 'p'\n", policies),
+    ] {
+        let scratch = Scratch::new();
+        scratch.write("good.json", INSTANCE).write(name, bytes);
+        scratch.run(&format!("{command} {name}")).exits(2).says(&[name, "line 2", "not UTF-8"]);
     }
 }
 

@@ -49,9 +49,8 @@ fn what_cannot_be_read_is_named() {
         ("sacct-cut-steps-no-name.txt --setup 60 --queue-by Account", ["line 4", "sacct -P"]),
         ("sacct-bar-in-name.txt --setup 60 --queue-by Partition", ["line 3", "out of `sacct -o`"]),
         ("orders-bare-minutes.csv --setup 300", ["column `duration`", "--unit"]),
-        ("pbs.log --setup 1", ["PBS", "read as CSV"]),
-        ("batsim.json --setup 1", ["Batsim", "read as CSV"]),
-        ("batsim.json", ["Batsim", "read as CSV"]),
+        ("pbs.log --setup 1", ["no header", "as CSV"]),
+        ("batsim.json --setup 1", ["CSV and SWF", "this is JSON"]),
     ] {
         scratch.run(&format!("simulate in/{arguments}")).exits(2).says(&words);
     }
