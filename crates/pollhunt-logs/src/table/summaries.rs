@@ -10,6 +10,7 @@ use super::split::{Row, Splitter};
 use crate::error::quoted;
 use crate::options::name_key;
 
+const LONGEST_LABEL: usize = 60;
 /// The most rows below the last job.
 const MOST_CLOSING_ROWS: usize = 30;
 
@@ -22,8 +23,8 @@ enum Label {
 }
 
 fn label(text: &str) -> Option<Label> {
-    if starts_with_digit(text) && !text.contains(' ') {
-        return text.ends_with('%').then_some(Label::Doubtful);
+    if text.len() > LONGEST_LABEL || (starts_with_digit(text) && !text.contains(' ')) {
+        return matches!(text, "25%" | "50%" | "75%").then_some(Label::Doubtful);
     }
     let word = |text: &str| match &*name_key(text) {
         "total" | "totals" | "subtotal" | "grandtotal" | "sum" | "summe" | "gesamt" | "average"
@@ -42,6 +43,7 @@ pub(super) struct Summaries<'a> {
     /// The first row that is plainly a job.
     sample: Option<Row<'a>>,
     names_of_jobs: HashSet<String>,
+    is_closed: bool,
     follows_summary: bool,
     /// The number of jobs and the sum of their sizes: of all, and of the last group.
     sums: [(usize, Rational); 2],
@@ -74,12 +76,14 @@ impl<'a> Summaries<'a> {
             let (line, text) = (row.line, quoted(text));
             format!("line {line}: {text} is read as a job; remove it if it sums up other rows")
         };
-        // The rows with times that are left, unless one of them `is_job`.
+        // The labels from here to the end, unless one repeats or a row `is_job`.
         let closing = |is_job: &dyn Fn(&Row) -> bool| {
-            let rest = below.rows().take(MOST_CLOSING_ROWS).take_while(|row| !is_job(row));
-            let rest: Vec<bool> = rest.map(|row| header.has_times(&row)).collect();
-            let is_end = !jobs.is_empty() && below.rows().nth(rest.len()).is_none();
-            is_end.then(|| rest.into_iter().filter(|has_times| *has_times).count())
+            let (mut labels, mut rest) = (HashSet::from([text.to_owned()]), below.rows());
+            let is_summary = |row: Row| {
+                !is_job(&row) && (label(row.first()).is_none() || labels.insert(row.first().into()))
+            };
+            let closes = rest.by_ref().take(MOST_CLOSING_ROWS).all(is_summary);
+            (closes && rest.next().is_none() && !jobs.is_empty()).then_some(labels.len())
         };
         self.follows_summary = match label(text) {
             None if !lacks_number => false,
@@ -88,16 +92,17 @@ impl<'a> Summaries<'a> {
                 let sum = || jobs.iter().map(|job| job.processing.clone()).sum();
                 follows || (jobs.len() > 1 && is_last() && size() == Some(sum()))
             }
-            Some(_) if !is_among_names => true,
+            Some(_) if self.is_closed || !is_among_names => true,
             Some(_) if self.names_of_jobs.contains(text) => false,
             Some(kind) => {
-                let is_name = |name: &str| {
-                    name == text || label(name).is_none() || self.names_of_jobs.contains(name)
-                };
-                let closing = closing(&|row| header.has_times(row) && is_name(row.first()));
+                let closing = closing(&|row| match label(row.first()) {
+                    Some(_) => self.names_of_jobs.contains(row.first()),
+                    None => header.has_times(row),
+                });
                 let is_sure = kind == Label::Sure;
+                self.is_closed = closing.is_some_and(|labels| is_sure || labels > 1);
                 let is_summary = follows
-                    || closing.is_some_and(|others| is_sure || others > 0)
+                    || self.is_closed
                     || (is_sure && size().is_some_and(|size| self.adds_up(&size, jobs)));
                 if !is_summary {
                     self.names_of_jobs.insert(text.to_owned());

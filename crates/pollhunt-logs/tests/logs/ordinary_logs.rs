@@ -107,6 +107,11 @@ fn summary_rows_are_no_jobs() {
 fn a_job_with_the_name_of_a_summary_is_kept() {
     let users = read("queue,r,p\nmax,0,4\nann,2,3\nmax,5,4\n");
     assert_eq!((users.instance.jobs.len(), users.warnings.len()), (3, 0));
+    for file in
+        ["queue,r,p\na,0,1\nmax,1,1\nmin,2,1\nmin,3,1", "cpu,r,p\n9%,0,1\n8%,1,1\n7%,2,1\n6%,3,1"]
+    {
+        assert_eq!(read(file).instance.jobs.len(), 4, "{file}");
+    }
     assert_eq!(read("id,r,p\n1,0,4\n2,2,3\nx,2,7\n4,3,1\n,5,5").instance.jobs.len(), 5);
     for file in [
         "name,r,p\na,0,4\nb,2,3\nTotal,2,7\nMax,2,4\nRange,2,1\n",
