@@ -46,20 +46,26 @@ pub fn read_stream(
         }
         ensure!(size.max(bytes.len() as u64) <= MOST_BYTES, "the file is past the limit of 2 GiB");
         let (text, is_lossy) = pollhunt_logs::decode(bytes)?;
-        if is_lossy || text.contains('\0') || text.contains('\x1A') {
-            check_used_text(name, &text)?;
-        }
+        check_used_text(name, &text, is_lossy)?;
         Ok(text)
     };
     read().with_context(|| name.to_owned())
 }
 
 /// All of JSON is used, and all of TOML but its comments. A log's reader checks the cells it uses.
-fn check_used_text(name: &str, text: &str) -> Result<()> {
-    if pollhunt_logs::detect(Some(name), text) == Format::Json {
+fn check_used_text(name: &str, text: &str, is_lossy: bool) -> Result<()> {
+    let is_json = pollhunt_logs::detect(Some(name), text) == Format::Json;
+    let is_toml = name.to_lowercase().ends_with(".toml");
+    ensure!(
+        !((is_json || is_toml) && text.trim_start().starts_with("```")),
+        "the file is wrapped in a Markdown code fence; remove the lines of ```"
+    );
+    if !(is_lossy || text.contains('\0') || text.ends_with('\x1A')) {
+        return Ok(());
+    }
+    if is_json {
         return Ok(check_readable(text, 0..text.len())?);
     }
-    let is_toml = name.to_lowercase().ends_with(".toml");
     // A config may have any name, but a large log is not worth parsing as one.
     if is_toml || text.len() < 1 << 20 {
         let text = with_plain_spaces(text);

@@ -4,8 +4,8 @@ use std::fmt::Display;
 
 const UNREADABLE: char = char::REPLACEMENT_CHARACTER;
 /// Ends every message that shows such a byte.
-const NOT_TEXT: &str = ". \u{FFFD} marks a byte that is not UTF-8 text; save the file as UTF-8 \
-                        (a workbook as \"CSV UTF-8\"), or unpack it if it is an archive";
+const NOT_TEXT: &str = ". \u{FFFD} marks a control byte or one that is not UTF-8; save the file \
+                        as UTF-8 (a workbook as \"CSV UTF-8\"), or unpack it if it is an archive";
 
 /// Why a file was refused. The text names the place, the cause and, where there is one, the fix.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

@@ -51,6 +51,15 @@ fn a_bad_byte_in_a_name_or_value_is_refused_with_its_cause() {
 }
 
 #[test]
+fn a_code_fence_is_named() {
+    for (name, text, command) in [("a.json", INSTANCE, "solve"), ("a.toml", CONFIG, "search")] {
+        let scratch = Scratch::new();
+        scratch.write(name, format!("```\n{text}\n```\n"));
+        scratch.run(&format!("{command} {name}")).exits(2).says(&[name, "code fence"]);
+    }
+}
+
+#[test]
 fn a_bad_instance_names_the_file_the_place_and_the_cause() {
     for (from, to, words) in [
         ("\"release\": 4", "\"release\": -4", ["jobs[0]", "negative"]),
