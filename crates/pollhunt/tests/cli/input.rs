@@ -52,7 +52,9 @@ fn a_bad_byte_in_a_name_or_value_is_refused_with_its_cause() {
 
 #[test]
 fn a_code_fence_is_named() {
-    for (name, text, command) in [("a.json", INSTANCE, "solve"), ("a.toml", CONFIG, "search")] {
+    for (name, text, command) in
+        [("a.json", INSTANCE, "solve"), ("a.toml", CONFIG, "search --out out")]
+    {
         let scratch = Scratch::new();
         scratch.write(name, format!("```\n{text}\n```\n"));
         scratch.run(&format!("{command} {name}")).exits(2).says(&[name, "code fence"]);
