@@ -5,7 +5,7 @@ use super::split::{Row, Splitter};
 use crate::error::{listed, quoted, readable};
 use crate::options::name_key;
 use crate::unit::Heading;
-use crate::{Error, Options};
+use crate::{Error, Options, check_readable};
 
 /// How many lines that are not blank may hold the header.
 const SEARCHED_LINES: usize = 100;
@@ -86,6 +86,8 @@ impl<'a> Header<'a> {
                 }
             }
         }
+        // A workbook has no columns worth listing.
+        text.find('\0').map_or(Ok(()), |at| check_readable(text, at..at + 1))?;
         let cause = match nearest {
             ((_, 0), Err(empty)) => return Err(empty),
             (_, Err(fault)) => fault,

@@ -51,7 +51,7 @@ fn a_bad_byte_that_is_used_is_refused_with_its_cause() {
         (b"r,p\ns,\xB5s\n0,1\n", "line 2"),
         (b"queue\xA0,r,p\na,0,1\n", "line 1"),
         (b";\n1 0 5 1 1 -1 -1 1 60 -1 1 1 1 -1 \xE9 1 -1 -1\n", "line 2"),
-        (b"PK\x03\x04\x14\0\x06\0", "line 1"),
+        (b"PK\x03\x04\x14\0\x06\0", "cannot be read"),
         (&unmarked(u16::to_le_bytes), "line 1"),
         (&unmarked(u16::to_be_bytes), "line 1"),
     ] {
