@@ -81,9 +81,8 @@ fn a_separator_within_a_name_is_an_error_even_if_the_last_cells_are_empty() {
         let file = format!("Submit|JobName|NCPUS|Elapsed|MaxRSS|MaxVMSize\n{rows}");
         assert_refused(read_with(file, &options()), &["line 3", "7 cells"]);
     }
-    for rows in ["0,1,a,\n2,3,,", "0,1,a\n2,3,b,,"] {
-        assert_eq!(jobs(&read(format!("r,p,note\n{rows}"))), "1 0 1, 1 2 3");
-    }
+    assert_eq!(jobs(&read("r,p,note\n0,1,a,\n2,3,,")), "1 0 1, 1 2 3");
+    assert_refused(read_with("r,p,note\n0,1,a\n2,3,b,,", &options()), &["line 3", "5 cells"]);
 }
 
 #[test]
@@ -108,6 +107,11 @@ fn summary_rows_are_no_jobs() {
 fn a_job_with_the_name_of_a_summary_is_kept() {
     let users = read("queue,r,p\nmax,0,4\nann,2,3\nmax,5,4\n");
     assert_eq!((users.instance.jobs.len(), users.warnings.len()), (3, 0));
+    for file in
+        ["queue,r,p\na,0,1\nmax,1,1\nmin,2,1\nmin,3,1", "cpu,r,p\n9%,0,1\n8%,1,1\n7%,2,1\n6%,3,1"]
+    {
+        assert_eq!(read(file).instance.jobs.len(), 4, "{file}");
+    }
     assert_eq!(read("id,r,p\n1,0,4\n2,2,3\nx,2,7\n4,3,1\n,5,5").instance.jobs.len(), 5);
     for file in [
         "name,r,p\na,0,4\nb,2,3\nTotal,2,7\nMax,2,4\nRange,2,1\n",
@@ -176,6 +180,9 @@ fn durations_are_read_as_programs_print_them() {
         ("\"1 day, 2:00:00\"", "93600"),
         ("\"3 days, 0:00:00.25\"", "1036801/4"),
         ("P1DT2H0M0S", "93600"),
+        ("100:00:01", "360001"),
+        ("0-00:10:00", "600"),
+        ("\"0:00:01,500\"", "3/2"),
         ("1h 30m", "5400"),
         ("12:34.5", "1509/2"),
         ("1.5 Hours", "5400"),
@@ -186,9 +193,14 @@ fn durations_are_read_as_programs_print_them() {
             format!("1 0 {seconds}, 1 0 1")
         );
     }
-    for (duration, words) in
-        [("-1 days +23:59:00", "negative"), ("1 month", "no duration"), ("\"1,500 s\"", "1,500 s")]
-    {
+    for (duration, words) in [
+        ("1-02:03", "h:mm:ss"),
+        ("1-2", "not a number"),
+        ("-0:00:01", "negative"),
+        ("-1 days +23:59:00", "negative"),
+        ("1 month", "no duration"),
+        ("\"1,500 s\"", "1,500 s"),
+    ] {
         assert_refused(read_with(format!("r,p\n0,{duration}"), &options()), &["line 2", words]);
     }
 }
@@ -201,14 +213,14 @@ fn a_queue_column_that_is_a_measurement_gets_a_warning() {
 }
 
 #[test]
-fn a_format_that_is_not_read_is_named() {
-    for (file, format) in [
-        ("; a note\n01/06/2025 09:10:05;Q;7.srv;queue=short\n".into(), "PBS"),
-        ("\"JOB_FINISH\" \"10.1\" 1736154605 7\n".into(), "LSF"),
-        (format!("all.q:node1:users{}\n", ":0".repeat(42)), "Grid Engine"),
-        ("JobID JobName Partition Account AllocCPUS State ExitCode\n".into(), "sacct -X"),
-        ("{\"id\": 1}\n{\"id\": 2}\n".to_owned(), "JSON records"),
+fn another_format_is_told_what_is_read() {
+    for file in [
+        "; a note\n01/06/2025 09:10:05;Q;7.srv;queue=short\n",
+        "\"JOB_FINISH\" \"10.1\" 1736154605 7\n",
+        "all.q:node1:users:0:0\n",
+        "{\"id\": 1}\n{\"id\": 2}\n",
     ] {
-        assert_refused(read_with(file, &options()), &[format, "CSV", "SWF"]);
+        assert_refused(read_with(file, &options()), &["no header", "CSV", "SWF"]);
     }
+    assert_refused(read_with("JobID|Elapsed\n1|5\n", &options()), &["add `Submit`"]);
 }
