@@ -5,9 +5,6 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use pollhunt_logs::internal::with_plain_spaces;
-use pollhunt_logs::{Format, check_readable};
-use toml::de::{DeTable, DeValue};
 
 use crate::Observer;
 
@@ -34,7 +31,7 @@ pub fn read_stream(
     name: &str,
     source: impl Read,
     size: u64,
-    _observer: &dyn Observer,
+    observer: &dyn Observer,
 ) -> Result<String> {
     let read = || -> Result<String> {
         let mut bytes = Vec::new();
@@ -46,57 +43,12 @@ pub fn read_stream(
         }
         ensure!(size.max(bytes.len() as u64) <= MOST_BYTES, "the file is past the limit of 2 GiB");
         let (text, is_lossy) = pollhunt_logs::decode(bytes)?;
-        check_used_text(name, &text, is_lossy)?;
+        if is_lossy {
+            observer.note(&format!("{name}: some bytes are not UTF-8"));
+        }
         Ok(text)
     };
     read().with_context(|| name.to_owned())
-}
-
-/// All of JSON is used, and all of TOML but its comments. A log's reader checks the cells it uses.
-fn check_used_text(name: &str, text: &str, is_lossy: bool) -> Result<()> {
-    let is_json = pollhunt_logs::detect(Some(name), text) == Format::Json;
-    let is_toml = name.to_lowercase().ends_with(".toml");
-    ensure!(
-        !((is_json || is_toml) && text.trim_start().starts_with("```")),
-        "the file is wrapped in a Markdown code fence; remove the lines of ```"
-    );
-    if !(is_lossy || text.contains('\0') || text.ends_with('\x1A')) {
-        return Ok(());
-    }
-    if is_json {
-        return Ok(check_readable(text, 0..text.len())?);
-    }
-    // A config may have any name, but a large log is not worth parsing as one.
-    if is_toml || text.len() < 1 << 20 {
-        let text = with_plain_spaces(text);
-        match DeTable::parse(&text) {
-            Ok(table) => check_toml(&text, &DeValue::Table(table.into_inner()))?,
-            Err(error) if is_toml => {
-                let at = error.span().map_or(0, |span| span.start);
-                let start =
-                    text.get(..at).and_then(|above| above.rfind('\n')).map_or(0, |at| at + 1);
-                let line = text[start..].lines().next().unwrap_or_default();
-                check_readable(&text, start..start + line.len())?;
-            }
-            Err(_) => {}
-        }
-    }
-    Ok(())
-}
-
-fn check_toml(text: &str, value: &DeValue) -> Result<()> {
-    let check = |value: &toml::Spanned<DeValue>| match value.get_ref() {
-        DeValue::String(_) => Ok(check_readable(text, value.span())?),
-        other => check_toml(text, other),
-    };
-    match value {
-        DeValue::Array(list) => list.iter().try_for_each(check),
-        DeValue::Table(table) => table.iter().try_for_each(|(key, value)| {
-            check_readable(text, key.span())?;
-            check(value)
-        }),
-        _ => Ok(()),
-    }
 }
 
 /// A complete, synced copy of a file's next contents. It is removed unless it is put in place.

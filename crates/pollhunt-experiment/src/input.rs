@@ -7,7 +7,7 @@ use pollhunt_logs::{Format, Log, Options, Unit};
 use pollhunt_sim::internal::unknown;
 use pollhunt_sim::{Certificate, Instance, NamedFormulas};
 
-use crate::verify::JsonKind;
+use crate::verify::{JsonKind, check_json_text};
 use crate::{Observer, Start};
 
 /// A file that holds one instance.
@@ -133,6 +133,7 @@ fn parse_json(text: &str, options: &Options, known: &NamedFormulas) -> Result<In
         *options == Options::default(),
         "--setup, --queue-by, --first, --unit and the column flags are for CSV and SWF logs, and this is JSON"
     );
+    check_json_text(text)?;
     // An instance may be huge, so it is not parsed a second time just to learn its kind.
     let has_key = |key: &&str| text.contains(&format!("\"{key}\""));
     let error = match Instance::from_json(text) {

@@ -23,7 +23,7 @@ use pollhunt_sim::Rational;
 /// let runner = Runner::new().observed_by(&Log);
 /// ```
 pub trait Observer: Sync {
-    /// Something worth knowing, such as the encoding that a file was read in.
+    /// Something worth knowing, such as how the columns of a log were read.
     fn note(&self, _message: &str) {}
 
     /// Something that may affect the results, such as a damaged checkpoint.

@@ -12,7 +12,7 @@ pub fn name(path: &Path) -> String {
     if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
 }
 
-/// The text of a file in any usual encoding.
+/// The text of a file.
 pub fn read_text(path: &Path) -> Result<String> {
     let terminal = Terminal::default();
     if path == Path::new("-") {

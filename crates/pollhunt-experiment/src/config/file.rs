@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, anyhow, bail};
+use pollhunt_logs::check_readable;
 use pollhunt_logs::internal::with_plain_spaces;
 use pollhunt_sim::internal::unknown;
 use pollhunt_sim::{Formulas, NamedFormulas};
@@ -28,8 +29,15 @@ pub fn parse(name: &str, text: &str) -> Result<(BTreeMap<&'static str, Given>, N
         } else {
             ""
         };
-        anyhow!("{name}: {}{hint}", error.to_string().trim_end())
+        let at = error.span().map_or(0, |span| span.start);
+        let start = text.get(..at).and_then(|above| above.rfind('\n')).map_or(0, |end| end + 1);
+        let end = text[start..].find('\n').map_or(text.len(), |length| start + length);
+        match check_readable(text, start..end) {
+            Err(cause) => anyhow!("{name}: {cause}"),
+            Ok(()) => anyhow!("{name}: {}{hint}", error.to_string().trim_end()),
+        }
     })?;
+    check_strings(text, &DeValue::Table(document.get_ref().clone())).context(name.to_owned())?;
     let source = Source { name, text };
     let (mut given, mut definitions) = (BTreeMap::new(), NamedFormulas::new());
     for (table, value) in document.get_ref() {
@@ -68,6 +76,22 @@ pub fn parse(name: &str, text: &str) -> Result<(BTreeMap<&'static str, Given>, N
         }
     }
     Ok((given, definitions))
+}
+
+/// A byte that is no text does harm in a key or a string, and none in a comment.
+fn check_strings(text: &str, value: &DeValue) -> Result<()> {
+    let check = |value: &Spanned<DeValue>| match value.get_ref() {
+        DeValue::String(_) => Ok(check_readable(text, value.span())?),
+        other => check_strings(text, other),
+    };
+    match value {
+        DeValue::Array(list) => list.iter().try_for_each(check),
+        DeValue::Table(table) => table.iter().try_for_each(|(key, value)| {
+            check_readable(text, key.span())?;
+            check(value)
+        }),
+        _ => Ok(()),
+    }
 }
 
 fn misplaced<'a>(name: &str, what: &str, known: impl IntoIterator<Item = &'a str>) -> String {

@@ -49,7 +49,7 @@ impl Config {
         Self::default()
     }
 
-    /// Reads a TOML file in any usual encoding. `observer` is told of an unusual one; `&()` will do.
+    /// Reads a TOML file. `observer` is told of bytes that are no text; `&()` will do.
     pub fn read(path: impl AsRef<Path>, observer: &dyn Observer) -> Result<Self, Error> {
         let path = path.as_ref();
         Self::parse(&path.display().to_string(), &files::read_text(path, observer)?)

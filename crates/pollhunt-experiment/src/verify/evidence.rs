@@ -8,7 +8,7 @@ use pollhunt_game::Strategy;
 use pollhunt_proof::Proof;
 use pollhunt_sim::{Certificate, NamedFormulas};
 
-use super::json_kind::JsonKind;
+use super::json_kind::{JsonKind, check_json_text};
 use crate::store::{FAMILY, RAW, STRATEGY, WORST};
 use crate::{Observer, files};
 
@@ -28,7 +28,11 @@ pub enum Evidence {
 impl Evidence {
     /// `None` if it is some other JSON.
     pub fn parse(text: &str) -> Result<Option<Self>> {
-        Ok(Some(match JsonKind::of(text)? {
+        let kind = JsonKind::of(text);
+        if !matches!(kind, Ok(JsonKind::Other | JsonKind::Later(_))) {
+            check_json_text(text)?;
+        }
+        Ok(Some(match kind? {
             JsonKind::Certificate => Self::Certificate(Certificate::from_json(text)?.into()),
             JsonKind::Strategy => Self::Strategy(Strategy::from_json(text)?.into()),
             JsonKind::Family => Self::Family(Family::from_json(text)?.into()),

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use pollhunt_sim::internal::excerpt;
 use serde_json::value::RawValue;
 
 /// What a JSON file looks like by its top-level keys, whether or not it is well formed.
@@ -19,6 +20,14 @@ pub enum JsonKind {
     Later(String),
     /// Anything else.
     Other,
+}
+
+/// Refuses the text of one of our files if it is no JSON object, or has a byte that is no text.
+pub fn check_json_text(text: &str) -> anyhow::Result<()> {
+    pollhunt_logs::check_readable(text, 0..text.len())?;
+    let first = excerpt(text.split_whitespace().next().unwrap_or_default());
+    anyhow::ensure!(first.starts_with(['{', '[']), "it begins with `{first}`, where JSON has `{{`");
+    Ok(())
 }
 
 impl JsonKind {

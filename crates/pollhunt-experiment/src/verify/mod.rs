@@ -21,7 +21,7 @@ use pollhunt_sim::{Certificate, Checked, Effort, Optimality, Policy, PolicySpec,
 use rayon::prelude::*;
 
 pub use self::evidence::Evidence;
-pub use self::json_kind::JsonKind;
+pub use self::json_kind::{JsonKind, check_json_text};
 use self::listings::{Listed, listed_in};
 use self::subject::Subject;
 pub use self::verdict::{FileVerdict, Verdict};

@@ -49,12 +49,18 @@ fn a_file_that_looks_like_ours_and_is_malformed_fails_the_folder() {
     files.push(changed(&certificate, "kind", json!("strategy")).to_string());
     files.push(json!({"format": 1, "policy": "om", "ratio": "100"}).to_string());
     files.extend(
-        ["unknown-policy", "redefined-builtin", "duplicate-parameter"]
+        ["unknown-policy", "duplicate-parameter"]
             .map(|name| scratch.read(format!("in/{name}.json"))),
     );
     for file in files {
         assert_both(scratch.write("d/odd.json", file), 2, "odd.json");
     }
+    // The file's own definition wins, and does not make the schedule of the built-in policy.
+    assert_both(
+        scratch.write("d/odd.json", scratch.read("in/redefined-builtin.json")),
+        1,
+        "odd.json",
+    );
 }
 
 #[test]

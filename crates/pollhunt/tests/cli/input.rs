@@ -57,7 +57,7 @@ fn a_code_fence_is_named() {
     {
         let scratch = Scratch::new();
         scratch.write(name, format!("```\n{text}\n```\n"));
-        scratch.run(&format!("{command} {name}")).exits(2).says(&[name, "code fence"]);
+        scratch.run(&format!("{command} {name}")).exits(2).says(&[name, "```"]);
     }
 }
 

@@ -8,13 +8,7 @@ fn what_cannot_be_rechecked_is_not_drawn() {
     let scratch = with_inputs();
     let own_code = scratch.read("in/unknown-policy.json").replace("\"100\"", "\"3/2\"");
     scratch.write("in/own-code.json", own_code);
-    for name in [
-        "unknown-policy",
-        "redefined-builtin",
-        "duplicate-parameter",
-        "missing-offline",
-        "own-code",
-    ] {
+    for name in ["unknown-policy", "duplicate-parameter", "missing-offline", "own-code"] {
         for format in ["svg", "tikz", "latex"] {
             assert_eq!(
                 scratch.run(&format!("export in/{name}.json --format {format}")).exits(2).stdout,

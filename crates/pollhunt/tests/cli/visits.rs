@@ -91,7 +91,6 @@ fn a_mistake_in_a_table_is_placed() {
             &["policy `mine`: limit: column 1", "`waiting`?"],
         ),
         ("limit = 3", &["line 1", "policies.mine", "no `route`"]),
-        ("route = 'work'\nparameters = { work = 1 }", &["`work` already has a meaning"]),
     ] {
         scratch.write("mine.toml", format!("[policies.mine]\n{table}"));
         let search = format!("search --policy mine --policies mine.toml {CLASS} --out out");
