@@ -1,15 +1,22 @@
 //! A figure, table or proposition of an input, which is rechecked first.
 
+use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
-use pollhunt_family::{CheckedFamily, Family};
-use pollhunt_report::{Exhibit, FamilyExhibit};
+use pollhunt_family::internal::CurveFile;
+use pollhunt_family::{CheckedFamily, Curve, Family};
+use pollhunt_report::{Exhibit, FamilyExhibit, Plot, Series, Style, letter, theorem};
 use pollhunt_sim::internal::pretty;
-use pollhunt_sim::{Certificate, Checked, Effort, Error, Optimality, Unchecked};
+use pollhunt_sim::{Bound, Certificate, Checked, Effort, Error, Optimality, Rational, Unchecked};
+use pollhunt_theory::{Known, ProvedBound, known_bounds_against};
 
 use crate::Observer;
 use crate::input::{Input, InputOrFamily};
+use crate::store::curves::families_of;
+
+/// A known bound is drawn through so many points.
+const KNOWN_POINTS: i128 = 48;
 
 /// What to write.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -58,6 +65,7 @@ impl Export<'_> {
                 ensure!(self.n.is_none(), "--n picks a member of a family, and {name} is none");
                 self.of_input(&input)
             }
+            InputOrFamily::Curve(file) => self.of_curve(&file),
             InputOrFamily::Family(family) => self.of_family(*family),
         }
         .with_context(|| self.name.to_owned())
@@ -114,6 +122,22 @@ impl Export<'_> {
         })
     }
 
+    fn of_curve(&self, file: &CurveFile) -> Result<String> {
+        ensure!(
+            self.n.is_none() && !self.is_bare_instance(),
+            "a curve holds no single instance; export the family of one of its pieces"
+        );
+        let families = families_of(file, Path::new(self.name))?;
+        families[0].policy.misleading_name().inspect(|warning| self.observer.warning(warning));
+        let curve = file.recheck(&families).map_err(|why| Refuted("curve", why.to_string()))?;
+        let plot = || plot(&curve, &families[0], self.title.is_some());
+        Ok(match self.format {
+            ExportFormat::Svg => plot().svg(),
+            ExportFormat::Tikz => plot().tikz(),
+            _ => theorem(&curve).context("its formulas are too long to print")?,
+        })
+    }
+
     fn check(&self, certificate: &Certificate) -> Result<Checked, Unchecked> {
         let checked = Checked::by_name(certificate.clone(), &Effort::default().time(self.time))?;
         let misleading = certificate.policy_spec().ok().and_then(|policy| policy.misleading_name());
@@ -125,5 +149,52 @@ impl Export<'_> {
             self.observer.warning(&format!("{}: {warning}", self.name));
         }
         Ok(checked)
+    }
+}
+
+/// `curve` beside the known bounds for the policy of `family`. A piece with no end is drawn some way.
+fn plot(curve: &Curve, family: &Family, has_title: bool) -> Plot {
+    let (parameter, pieces) = (curve.parameter(), curve.pieces());
+    let (first, end) = (&pieces[0].range.from, &pieces[pieces.len() - 1].range);
+    let last = end
+        .to
+        .finite()
+        .cloned()
+        .unwrap_or_else(|| (&end.from + Rational::from(2)) * Rational::from(4));
+    let known = |name: &str, side: fn(Known) -> Option<ProvedBound>| {
+        let point = |step: i128| {
+            let value = first + (&last - first) * Rational::new(step, KNOWN_POINTS);
+            let class = parameter.set(&family.class, Bound::Finite(value.clone()));
+            let bound = side(known_bounds_against(&family.policy, &class, &family.baseline))?;
+            Some((value.to_f64(), bound.value.finite()?.to_f64()))
+        };
+        Series {
+            name: name.to_owned(),
+            points: (0..=KNOWN_POINTS).filter_map(point).collect(),
+            style: Style::Dashed,
+        }
+    };
+    let mut series = vec![
+        Series::of_curve(curve, "this lower bound", &last),
+        known("known upper bound", |known| known.upper),
+        known("known lower bound", |known| known.lower),
+    ];
+    series.retain(|own| !own.points.is_empty());
+    let other = parameter.other();
+    let title = format!(
+        "{} against {}, k = {}, {} = {}",
+        family.policy.label(),
+        family.baseline,
+        family.class.queues,
+        letter(other),
+        other.of(&family.class)
+    );
+    let (x_label, y_label) = (letter(parameter).to_owned(), "ratio".to_owned());
+    Plot {
+        title: if has_title { title } else { String::new() },
+        x_label,
+        y_label,
+        series,
+        ..Plot::default()
     }
 }

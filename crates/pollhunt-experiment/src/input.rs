@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use pollhunt_family::Family;
+use pollhunt_family::internal::CurveFile;
 use pollhunt_logs::internal::with_plain_spaces;
 use pollhunt_logs::{Format, Log, Options, Unit};
 use pollhunt_sim::internal::unknown;
@@ -26,6 +27,8 @@ pub enum InputOrFamily {
     Input(Box<Input>),
     /// It has not been rechecked.
     Family(Box<Family>),
+    /// It has not been rechecked, and its families lie beside it.
+    Curve(CurveFile),
 }
 
 impl Input {
@@ -71,6 +74,9 @@ impl InputOrFamily {
     /// It as the start of a search, which messages call `name`.
     pub fn to_start(&self, name: &str) -> Result<Start> {
         Ok(match self {
+            Self::Curve(_) => {
+                bail!("{name}: this is a curve; start from the family of one of its pieces")
+            }
             Self::Family(family) => Start::from_family(name, family)?,
             Self::Input(input) => match input.certificate() {
                 Some(certificate) => Start::from_certificate(name, certificate),
@@ -83,6 +89,7 @@ impl InputOrFamily {
     pub fn into_input(self, name: &str) -> Result<Input> {
         match self {
             Self::Input(input) => Ok(*input),
+            Self::Curve(_) => bail!("{name}: this is a curve, which holds no single instance"),
             Self::Family(_) => bail!(
                 "{name}: this is a family, which holds no single instance; \
                  `pollhunt export FILE --n N --format json` writes one of its members"
@@ -93,6 +100,7 @@ impl InputOrFamily {
     /// Gives a policy or rival that is the user's own code the code `known` by its name.
     pub fn supply(&mut self, known: &NamedFormulas) -> Result<()> {
         match self {
+            Self::Curve(_) => {}
             Self::Family(family) => family.supply(known)?,
             Self::Input(input) => {
                 if let Input::Certificate(certificate) = &mut **input {
@@ -152,7 +160,8 @@ fn parse_json(text: &str, options: &Options, known: &NamedFormulas) -> Result<In
         Ok(JsonKind::Family) => {
             return Ok(InputOrFamily::Family(Family::from_json_with(text, known)?.into()));
         }
-        Ok(JsonKind::Later(kind)) => bail!("kind: {}", unknown("kind", &kind, ["family"])),
+        Ok(JsonKind::Curve) => return Ok(InputOrFamily::Curve(CurveFile::from_json(text)?)),
+        Ok(JsonKind::Later(kind)) => bail!("kind: {}", unknown("kind", &kind, ["family", "curve"])),
         Err(broken) if ["instance", "class"].iter().any(has_key) => return Err(broken.into()),
         _ => return Err(error.into()),
     }

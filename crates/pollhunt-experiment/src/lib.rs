@@ -41,7 +41,10 @@ pub use config::Config;
 pub use error::Error;
 pub use grid::{Cell, Experiment, Shard};
 pub use observer::{Observer, Progress};
-pub use run::{Certified, CertifiedFamily, CertifiedMember, Merged, Runner, SearchOptions, Start};
+pub use run::{
+    Certified, CertifiedCurve, CertifiedFamily, CertifiedMember, Merged, NotProved, Runner,
+    SearchOptions, Start,
+};
 pub use store::{CellSummary, Reported, Summary};
 pub use studies::{
     CheckedClaim, Game, GameResult, Gap, GapRow, GapTable, PolicyRatio, Prove, Proved, ProvedRow,
@@ -63,7 +66,7 @@ pub mod internal {
     pub use crate::export::{Export, ExportFormat, Refuted};
     pub use crate::files::{cannot_write, read_stream, read_text, write};
     pub use crate::input::{Input, InputOrFamily};
-    pub use crate::run::{Certify, known_formulas};
+    pub use crate::run::{Certification, Certify, known_formulas};
     pub use crate::studies::{GAP_HEADINGS, gap_cells};
     pub use crate::verify::{JsonKind, Verification};
 }

@@ -25,7 +25,7 @@ pub const USUAL_MEMBERS: [u64; 3] = [3, 10, 100];
 pub(crate) struct Reach {
     /// The prover's work on each schedule.
     prover: usize,
-    /// The solver's steps on each small member.
+    /// The solver's steps on each small member. With 0, the family's order stays as it is.
     solver: u64,
 }
 
@@ -34,6 +34,8 @@ impl Reach {
     const THOROUGH: Self = Self { prover: WORK, solver: 20_000 };
     /// For each cell of a grid, all of which the Python checker must get through.
     pub const QUICK: Self = Self { prover: WORK / 4, solver: 2_000 };
+    /// For a piece of a curve, whose order is settled.
+    pub const AS_ORDERED: Self = Self { solver: 0, ..Self::QUICK };
 }
 
 impl Family {
@@ -97,7 +99,8 @@ impl Family {
     ) -> Result<Schedule, Failure> {
         let mut best = prover.offline(&self.order);
         let is_own = !self.order.rounds.is_empty();
-        if matches!(best, Err(Failure::Invalid(..)))
+        if reach.solver == 0
+            || matches!(best, Err(Failure::Invalid(..)))
             || is_own && best.as_ref().is_ok_and(|own| optimum.is_met_by(own))
         {
             return best;

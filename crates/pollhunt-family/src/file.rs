@@ -12,12 +12,12 @@ use serde::de::IgnoredAny;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 
-use crate::algebra::Quotient;
+use crate::algebra::Parameter;
 use crate::family::{Claims, Construction, Domain, Entry, Family, Group, check_n, order_of};
 use crate::formula::Formula;
 use crate::order::{Order, Round, Sorting, Step};
 
-/// Format 1 has no `offline_plus` and no repeated steps. A family that needs neither is written so.
+/// Format 1 has no `offline_plus`, repeated steps, `theta` or `gamma`. A family that needs none is written so.
 const FORMAT: u32 = 2;
 const KIND: &str = "family";
 /// The most entries, those in blocks included, and the most steps of an offline order.
@@ -210,7 +210,7 @@ impl JsonSchema for Text {
 
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
         json_schema!({
-            "description": "A formula in n, and within a block in i, or a number.",
+            "description": "A formula in n, theta and gamma, and within a block in i, or a number.",
             "type": ["string", "number"],
         })
     }
@@ -220,18 +220,21 @@ impl JsonSchema for Text {
 #[schemars(inline, with = "Count")]
 struct Whole(#[serde(deserialize_with = "deserialize_count")] u64);
 
+/// The class whose bounds a formula may read, and whether it may read `i`.
+type Scope<'a> = (&'a Class, bool);
+
 impl Text {
     fn of(formula: &Formula) -> Self {
         Self(formula.to_string())
     }
 
-    fn read(&self, key: &str, is_in_block: bool) -> Result<Formula, Error> {
-        Formula::new(&self.0, is_in_block).map_err(|error| error.at(key))
+    fn read(&self, key: &str, (class, is_in_block): Scope) -> Result<Formula, Error> {
+        Formula::within(&self.0, is_in_block, Some(class)).map_err(|error| error.at(key))
     }
 }
 
-fn optional(text: &Option<Text>, key: &str, is_in_block: bool) -> Result<Option<Formula>, Error> {
-    text.as_ref().map(|text| text.read(key, is_in_block)).transpose()
+fn optional(text: &Option<Text>, key: &str, scope: Scope) -> Result<Option<Formula>, Error> {
+    text.as_ref().map(|text| text.read(key, scope)).transpose()
 }
 
 fn invalid<T>(cause: impl Into<String>) -> Result<T, Error> {
@@ -256,19 +259,19 @@ impl Item {
         }
     }
 
-    fn group(&self, place: &str, queues: usize) -> Result<Group, Error> {
+    fn group(&self, place: &str, class: &Class) -> Result<Group, Error> {
         let is_entry = self.queue.is_some()
             || [&self.release, &self.processing, &self.count].iter().any(|key| key.is_some());
         match (&self.repeat, &self.jobs) {
             (None, None) => {
-                Ok(Group { repeat: None, entries: vec![self.entry(place, queues, false)?] })
+                Ok(Group { repeat: None, entries: vec![self.entry(place, (class, false))?] })
             }
             (Some(repeat), Some(jobs)) if !is_entry && !jobs.is_empty() => {
                 let entry = |(index, item): (usize, &Self)| {
-                    item.entry(&format!("{place}.jobs[{index}]"), queues, true)
+                    item.entry(&format!("{place}.jobs[{index}]"), (class, true))
                 };
                 Ok(Group {
-                    repeat: Some(repeat.read(&format!("{place}.repeat"), false)?),
+                    repeat: Some(repeat.read(&format!("{place}.repeat"), (class, false))?),
                     entries: jobs.iter().enumerate().map(entry).collect::<Result<_, _>>()?,
                 })
             }
@@ -278,12 +281,13 @@ impl Item {
         }
     }
 
-    fn entry(&self, place: &str, queues: usize, is_in_block: bool) -> Result<Entry, Error> {
+    fn entry(&self, place: &str, scope: Scope) -> Result<Entry, Error> {
+        let queues = scope.0.queues;
         if self.repeat.is_some() || self.jobs.is_some() {
             return invalid(format!("{place}: blocks do not nest"));
         }
         let missing = |key: &str| Error::Invalid(format!("{place}: `{key}` is missing"));
-        let read = |text, key: &str| optional(text, &format!("{place}.{key}"), is_in_block);
+        let read = |text, key: &str| optional(text, &format!("{place}.{key}"), scope);
         let Whole(queue) = self.queue.ok_or_else(|| missing("queue"))?;
         if !(1..=queues as u64).contains(&queue) {
             return invalid(format!("{place}: queue {queue} is outside 1..{queues}"));
@@ -307,11 +311,11 @@ impl StepFile {
         }
     }
 
-    fn step(&self, entry_count: usize) -> Result<Step, Error> {
+    fn step(&self, entry_count: usize, class: &Class) -> Result<Step, Error> {
         let (entries, by, count) = match self {
             Self::Entry(entry) => (std::slice::from_ref(entry), Sorting::Release, None),
             Self::Full(step) => {
-                (&step.entries[..], step.by, optional(&step.count, "count", false)?)
+                (&step.entries[..], step.by, optional(&step.count, "count", (class, false))?)
             }
         };
         let mut entries: Vec<u64> = entries.iter().map(|entry| entry.0).collect();
@@ -345,15 +349,15 @@ impl RoundFile {
         }
     }
 
-    fn round(&self, entry_count: usize) -> Result<Round, Error> {
+    fn round(&self, entry_count: usize, class: &Class) -> Result<Round, Error> {
         let repeat = match self {
             Self::Once(_) => None,
             Self::Repeated(repeated) if repeated.steps.is_empty() => {
                 return invalid("steps: the list is empty");
             }
-            Self::Repeated(repeated) => Some(repeated.repeat.read("repeat", false)?),
+            Self::Repeated(repeated) => Some(repeated.repeat.read("repeat", (class, false))?),
         };
-        let steps = self.steps().iter().map(|step| step.step(entry_count));
+        let steps = self.steps().iter().map(|step| step.step(entry_count, class));
         Ok(Round { repeat, steps: steps.collect::<Result<_, _>>()? })
     }
 }
@@ -365,13 +369,12 @@ impl FamilyFile {
         if self.jobs.is_empty() {
             return invalid("jobs: the list is empty");
         }
-        let group = |(index, item): (usize, &Item)| {
-            item.group(&format!("jobs[{index}]"), self.class.queues)
-        };
+        let group =
+            |(index, item): (usize, &Item)| item.group(&format!("jobs[{index}]"), &self.class);
         Ok(Construction {
-            setup: self.setup.read("setup", false)?,
-            p_min: optional(&self.p_min, "p_min", false)?,
-            p_max: optional(&self.p_max, "p_max", false)?,
+            setup: self.setup.read("setup", (&self.class, false))?,
+            p_min: optional(&self.p_min, "p_min", (&self.class, false))?,
+            p_max: optional(&self.p_max, "p_max", (&self.class, false))?,
             groups: self.jobs.iter().enumerate().map(group).collect::<Result<_, _>>()?,
         })
     }
@@ -387,7 +390,9 @@ impl FamilyFile {
             "entries",
         )?;
         let round = |(index, round): (usize, &RoundFile)| {
-            round.round(entry_count).map_err(|error| error.at(format!("offline_order[{index}]")))
+            round
+                .round(entry_count, &self.class)
+                .map_err(|error| error.at(format!("offline_order[{index}]")))
         };
         Ok(Order {
             rounds: self.offline_order.iter().enumerate().map(round).collect::<Result<_, _>>()?,
@@ -397,8 +402,8 @@ impl FamilyFile {
     fn claims(&self, follows_order: bool) -> Result<Claims, Error> {
         at_most("checked_at", self.checked_at.len(), MOST_CHECKED, "values")?;
         let closed_form = |text, key: &str| {
-            let formula = optional(text, key, false)?;
-            match formula.as_ref().map(|formula| Quotient::of(formula.expression())) {
+            let formula = optional(text, key, (&self.class, false))?;
+            match formula.as_ref().map(|formula| formula.function(None)) {
                 Some(Err(why)) => invalid(format!("{key}: {why}")),
                 _ => Ok(formula),
             }
@@ -492,8 +497,9 @@ impl Family {
         };
         let BaselineFile { benchmark, rival, rival_definition } = BaselineFile::of(&self.baseline);
         let has_rounds = self.order.rounds.iter().any(|round| round.repeat.is_some());
+        let reads_bounds = Parameter::ALL.into_iter().any(|name| self.reads(name));
         pretty(&FamilyFile {
-            format: if claims.excess.is_some() || has_rounds { FORMAT } else { 1 },
+            format: if claims.excess.is_some() || has_rounds || reads_bounds { FORMAT } else { 1 },
             kind: KIND.to_owned(),
             policy: self.policy.to_string(),
             definition: self.policy.formulas(),

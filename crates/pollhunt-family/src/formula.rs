@@ -1,24 +1,58 @@
-//! A number of a family: a formula in n and, within a block, in i.
+//! A number of a family: a formula in n, in the bounds of its class and, within a block, in i.
 
 use std::fmt;
 
 use pollhunt_sim::internal::{
     Binary, Expression, Fault, Node, Real, excerpt, parse_formula, pointing, unknown,
 };
-use pollhunt_sim::{Error, Rational, limits};
+use pollhunt_sim::{Class, Error, Rational, limits};
 
-use crate::algebra::Quotient;
+use crate::algebra::{Parameter, Quotient, Scalar};
 
 /// The digits of any value on the way to a formula's result.
 const MOST_DIGITS: usize = limits::POWER_DIGITS;
 
 /// What a name in a family's formula stands for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Variable {
     /// `n`, which picks the member.
     Member,
     /// `i`, which counts the repetitions of a block from 0.
     Repetition,
+    /// `theta` or `gamma`, with its value in the family's class.
+    Bound(Parameter, Rational),
+}
+
+/// What the names of formulas stand for in a proof.
+#[derive(Debug, Clone)]
+pub(crate) struct Names {
+    /// n itself, or one value of it.
+    pub n: Quotient,
+    /// The bound that is left open, and the value just above which it lies.
+    pub open: Option<(Parameter, Rational)>,
+}
+
+impl Names {
+    /// With n as a symbol.
+    pub fn open(open: Option<(Parameter, Rational)>) -> Self {
+        Self { n: Quotient::symbol(0), open }
+    }
+
+    /// `parameter` as a function, if it is the one that is left open.
+    pub fn moving(&self, parameter: Parameter) -> Option<Quotient> {
+        let (_, start) = self.open.as_ref().filter(|(open, _)| *open == parameter)?;
+        Some(Quotient::number(Scalar::above(parameter, start)))
+    }
+
+    pub fn value(&self, variable: &Variable, i: &Quotient) -> Quotient {
+        match variable {
+            Variable::Member => self.n.clone(),
+            Variable::Repetition => i.clone(),
+            Variable::Bound(name, value) => {
+                self.moving(*name).unwrap_or_else(|| value.clone().into())
+            }
+        }
+    }
 }
 
 /// A formula with the text that it was read from.
@@ -29,17 +63,31 @@ pub struct Formula {
 }
 
 impl Formula {
-    /// Reads `text`, which may use `i` only if it `is_in_block`.
+    /// Reads `text`, which may use `i` only if it `is_in_block`, and no bound of a class.
     pub fn new(text: &str, is_in_block: bool) -> Result<Self, Error> {
+        Self::within(text, is_in_block, None)
+    }
+
+    /// The same, but it may use the finite bounds of `class`.
+    pub(crate) fn within(
+        text: &str,
+        is_in_block: bool,
+        class: Option<&Class>,
+    ) -> Result<Self, Error> {
+        let bound = |name: Parameter| match class.and_then(|class| name.of(class).finite()) {
+            Some(value) => Ok(Variable::Bound(name, value.clone())),
+            None => Err(format!("`{name}` has no finite value in the family's class")),
+        };
         let expression = parse_formula(text, &|name| match name {
             "n" => Ok(Variable::Member),
             "i" if is_in_block => Ok(Variable::Repetition),
             "i" => Err("`i` counts the repetitions of a block, and is only for its jobs".into()),
-            _ => Err(unknown(
-                "variable",
-                name,
-                ["n", "i"].into_iter().take(1 + is_in_block as usize),
-            )),
+            "theta" => bound(Parameter::Theta),
+            "gamma" => bound(Parameter::Gamma),
+            _ => {
+                let known = ["n", "theta", "gamma"].into_iter().chain(is_in_block.then_some("i"));
+                Err(unknown("variable", name, known))
+            }
         })?;
         Ok(Self { text: text.to_owned(), expression })
     }
@@ -54,9 +102,36 @@ impl Formula {
         self.expression.reads(&Variable::Repetition)
     }
 
+    /// Whether it uses this bound of the class.
+    pub fn reads(&self, parameter: Parameter) -> bool {
+        self.text.contains(parameter.name())
+    }
+
     /// The function of n that it is, if it needs no comparison and no `i`.
     pub fn closed_form(&self) -> Option<Quotient> {
-        Quotient::of(&self.expression).ok().filter(|_| !self.reads_repetition())
+        self.function(None).ok().filter(|_| !self.reads_repetition())
+    }
+
+    /// The function of n, i and any `open` bound that it is, or why it is no closed form.
+    pub(crate) fn function(&self, open: Option<Parameter>) -> Result<Quotient, String> {
+        let (names, i) = (Names::open(open.zip(Some(Rational::ZERO))), Quotient::symbol(1));
+        Quotient::of(&self.expression, &|variable| names.value(variable, &i))
+    }
+
+    /// The same with the numbers of `class` in place of its bounds, but for any that stays `open`.
+    pub(crate) fn written_out(
+        &self,
+        class: &Class,
+        open: Option<Parameter>,
+    ) -> Result<Self, Error> {
+        let closed =
+            Parameter::ALL.into_iter().filter(|name| Some(*name) != open && self.reads(*name));
+        let replace = |text: String, name: Parameter| {
+            text.replace(name.name(), &format!("({})", name.of(class)))
+        };
+        let text = closed.fold(self.text.clone(), replace);
+        let short = (text != self.text).then(|| self.function(open).ok()).flatten();
+        Self::within(&short.map_or(text, |short| short.to_string()), true, Some(class))
     }
 
     /// Its exact value.
@@ -83,6 +158,7 @@ impl Evaluation<'_> {
             Node::Number(number) => number.clone(),
             Node::Name(Variable::Member) => self.n.clone(),
             Node::Name(Variable::Repetition) => self.i.clone(),
+            Node::Name(Variable::Bound(_, value)) => value.clone(),
             Node::Negate(operand) => -&self.value(operand)?,
             Node::Abs(operand) => self.value(operand)?.abs(),
             Node::If(operands) => {

@@ -77,7 +77,7 @@ pub fn infer(worst: &Checked, tolerance: &Rational, halt: Halt) -> Inferred {
     let (baseline, class) = (certificate.baseline.clone(), &certificate.class);
     let schedule = (&certificate.instance, &certificate.offline.runs[..]);
     let (guesses, unit) = Pattern::like(schedule, (&policy, baseline.rival()), class);
-    let Some(any) = guesses.iter().find_map(|guess| guess.construction(&unit)) else {
+    let Some(any) = guesses.iter().find_map(|guess| guess.construction(&unit, None)) else {
         return Inferred::NotFound;
     };
     let is_scale_free = baseline.rival().into_iter().chain([&policy]).all(Policy::is_scale_free);
@@ -108,7 +108,8 @@ pub fn infer(worst: &Checked, tolerance: &Rational, halt: Halt) -> Inferred {
 
 impl Judge<'_> {
     fn family(&self, pattern: &Pattern) -> Option<Family> {
-        let (construction, order) = (pattern.construction(self.unit)?, pattern.order());
+        let (construction, order) =
+            (pattern.construction(self.unit, Some(&self.question.class))?, pattern.order());
         Some(Family { construction, order, ..self.question.clone() })
     }
 

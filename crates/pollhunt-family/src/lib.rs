@@ -23,6 +23,7 @@ mod algebra;
 mod checked;
 mod closed_forms;
 mod costs;
+mod curve;
 mod estimate;
 mod family;
 mod file;
@@ -35,10 +36,13 @@ mod order;
 pub mod pattern;
 mod proof;
 mod prove;
+mod rebind;
 mod recheck;
 mod shown;
 
+pub use algebra::Parameter;
 pub use checked::{CheckedFamily, ProofStatus};
+pub use curve::{Curve, Gap, Limit, Piece, Range, Seed};
 pub use family::Family;
 pub use infer::{Inferred, infer};
 
@@ -47,6 +51,7 @@ pub use infer::{Inferred, infer};
 pub mod internal {
     pub use crate::algebra::Quotient;
     pub use crate::closed_forms::USUAL_MEMBERS;
+    pub use crate::curve::{Case, CurveFile, PieceFile};
     pub use crate::family::{Construction, Domain, Entry, Group, MOST_N};
     pub use crate::file::FamilyFile;
     pub use crate::formula::Formula;

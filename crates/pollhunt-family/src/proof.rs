@@ -159,20 +159,29 @@ impl Family {
     /// The limit against SRPT where Lemma M applies, and else against the order as it stands, and the work
     /// done. It ranks families, and is not compared with the simulator.
     pub(crate) fn brief_proof(&self, work: usize) -> Result<(Bound, usize), Failure> {
-        let prover = Prover::new(self, work)?;
-        let online = prover.online()?;
-        let grouped = self.follows_order().then(|| prover.grouped().ok().flatten()).flatten();
-        let offline =
-            grouped.map_or_else(|| prover.offline(&self.order), |(schedule, _)| Ok(schedule))?;
+        let (online, Offline { schedule: offline, .. }) =
+            self.brief_sides(&Prover::new(self, work)?)?;
         let growth =
             online.known.and(&offline.known).domain().and(growth(&online.cost, &offline.cost));
         Ok((growth.unwrap_or(Term::new(0, 0)).limit(), online.work + offline.work))
     }
 
-    /// That limit, if a moment's work proves it.
+    /// That limit, if a moment's work proves it and the simulator agrees on a member.
     #[doc(hidden)]
     pub fn brief_limit(&self) -> Option<Bound> {
-        self.brief_proof(WORK / 25).ok().map(|(limit, _)| limit)
+        let (online, offline) = self.brief_sides(&Prover::new(self, WORK / 25).ok()?).ok()?;
+        Proof::new(self, online, offline, None).ok().map(|proof| proof.growth().limit())
+    }
+
+    /// The policy's schedule, and SRPT's where Lemma M applies, or else that of the order as it stands.
+    pub(crate) fn brief_sides(&self, prover: &Prover) -> Result<(Schedule, Offline), Failure> {
+        let online = prover.online()?;
+        let offline = match self.follows_order().then(|| prover.grouped().ok().flatten()).flatten()
+        {
+            Some((schedule, grouping)) => Offline { schedule, grouping: Some(grouping) },
+            None => prover.offline(&self.order)?.into(),
+        };
+        Ok((online, offline))
     }
 
     /// The cause of a failure to prove, or the error for members that are not valid.

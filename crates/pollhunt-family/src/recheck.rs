@@ -30,7 +30,7 @@ fn invalid<T>(cause: String) -> Result<T, Error> {
 impl Family {
     fn stated(&self) -> Result<Stated, Error> {
         let function = |formula: &Option<Formula>| {
-            let function = formula.as_ref().map(|formula| Quotient::of(formula.expression()));
+            let function = formula.as_ref().map(|formula| formula.function(None));
             function.transpose().map_err(Error::Invalid)
         };
         Ok([function(&self.claims.online)?, function(&self.claims.offline)?])

@@ -217,6 +217,9 @@ struct Certify {
     policy: Option<String>,
     benchmark: Option<String>,
     rival: Option<String>,
+    theta: Option<String>,
+    gamma: Option<String>,
+    queues: Option<usize>,
     members: Vec<u64>,
     time: Option<String>,
 }
@@ -228,18 +231,23 @@ impl Request for Certify {
             policy: self.policy.as_deref(),
             benchmark: self.benchmark.as_deref().map(str::parse).transpose()?,
             rival: self.rival.as_deref(),
+            theta: self.theta.as_deref(),
+            gamma: self.gamma.as_deref(),
+            queues: self.queues,
             formulas: &means.formulas,
             members: &self.members,
             time: self.time.as_deref().map(parse_duration).transpose().context("time")?,
             out: &self.out,
         };
-        Ok(match means.read(&self.source)? {
-            InputOrFamily::Family(family) => json!(certify.family(&means.runner, *family)?),
-            InputOrFamily::Input(input) => {
-                let certified = certify.instance(&means.runner, &input);
-                json!(certified.inspect_err(|_| means.blame(input.instance()))?)
-            }
-        })
+        if let Some(folder) = self.source.path.as_ref().filter(|path| path.is_dir()) {
+            return Ok(json!(certify.results(&means.runner, folder)?));
+        }
+        let input = means.read(&self.source)?;
+        let found = certify.file(&means.runner, &input);
+        if let (Err(_), InputOrFamily::Input(input)) = (&found, &input) {
+            means.blame(input.instance());
+        }
+        Ok(json!(found?))
     }
 }
 
@@ -339,6 +347,7 @@ impl Request for Read {
     fn carry_out(&self, means: &mut Means) -> Result<Value> {
         let text = match means.read(&self.source)? {
             InputOrFamily::Family(family) => Some(family.to_json()),
+            InputOrFamily::Curve(file) => Some(file.to_json()),
             InputOrFamily::Input(input) => input.certificate().map(Certificate::to_json),
         };
         let name = &self.source.name;

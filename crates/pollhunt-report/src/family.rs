@@ -35,7 +35,7 @@ pub struct FamilyExhibit<'a> {
 impl<'a> FamilyExhibit<'a> {
     /// Draws the member for `n`, or else a small one. It fails if that is no instance of the class.
     pub fn of(checked: &'a CheckedFamily, n: Option<u64>) -> Result<Self, Error> {
-        let family = checked.family().with_unused_queues_last();
+        let family = checked.family().written_out(None)?.with_unused_queues_last();
         let is_small = |n: &u64| {
             family.member_within(*n, FEW_BATCHES).is_ok() && family.check_member(*n, true).is_ok()
         };

@@ -15,6 +15,7 @@
 //! # Ok::<(), pollhunt_sim::Error>(())
 //! ```
 
+mod curve;
 mod decision;
 mod draw;
 mod exhibit;
@@ -31,9 +32,12 @@ mod table;
 mod timeline;
 mod typeset;
 
+#[doc(hidden)]
+pub use curve::letter;
 pub use decision::release_notes;
 pub use exhibit::Exhibit;
 pub use family::FamilyExhibit;
 pub use page::{Finding, KnownBound, Page};
 pub use plot::{Plot, Series, Style};
+pub use proposition::theorem;
 pub use shell::shell_quote;

@@ -147,7 +147,12 @@ impl<'a, P: Policy> Search<'a, P> {
     /// shape, also give a member to [`Self::start_from`].
     #[doc(hidden)]
     pub fn keep_family(&mut self, family: &Family) {
-        self.state.hunt.keep_if_better(proved(&self.problem, family.construction.clone()));
+        // In another class, `theta` and `gamma` would mean other instances.
+        let same = (family.class == self.problem.class).then(|| family.clone());
+        let same = same.or_else(|| family.written_out(None).ok());
+        self.state
+            .hunt
+            .keep_if_better(same.and_then(|same| proved(&self.problem, same.construction)));
     }
 
     /// The candidate nearest to an instance, unless that is too irregular for its length.

@@ -55,7 +55,7 @@ impl<'a, 'run> Bookkeeper<'a, 'run> {
         let is_due = next_write.is_none_or(|next| is_new && began >= next);
         if is_due && self.grid.has_report && !self.grid.should_stop() {
             let rows = self.rows().0.clone();
-            page.write(self.grid.folder, &rows, &running(), true, &())?;
+            page.write(self.grid.folder, &rows, &running(), &|| true, &())?;
             *next_write = Some(began + REST * began.elapsed());
         }
         Ok(())
@@ -68,7 +68,8 @@ impl<'a, 'run> Bookkeeper<'a, 'run> {
         let (folder, observer) = (self.grid.folder, self.grid.runner.observer);
         rows.write_csv(folder)?;
         if self.grid.has_report {
-            let reported = page.write(folder, &rows, STOPPED, self.grid.should_stop(), observer)?;
+            let reported =
+                page.write(folder, &rows, STOPPED, &|| self.grid.should_stop(), observer)?;
             reported
                 .rejected
                 .iter()

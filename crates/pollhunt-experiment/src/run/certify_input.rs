@@ -4,12 +4,13 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
-use pollhunt_family::Family;
-use pollhunt_sim::{Baseline, Benchmark, Formulas, NamedFormulas, Policy, PolicySpec};
+use pollhunt_family::{Family, Parameter, Range};
+use pollhunt_sim::{Baseline, Benchmark, Bound, Formulas, NamedFormulas, Policy, PolicySpec};
+use serde::Serialize;
 
-use super::{Certified, CertifiedFamily, Runner};
-use crate::Error;
-use crate::input::Input;
+use super::{Certified, CertifiedCurve, CertifiedFamily, Runner};
+use crate::input::{Input, InputOrFamily};
+use crate::{Cell, Error};
 
 const INSTANCE_TIME: Duration = Duration::from_secs(10);
 const MEMBER_TIME: Duration = Duration::from_secs(1);
@@ -24,6 +25,12 @@ pub struct Certify<'a> {
     pub benchmark: Option<Benchmark>,
     /// The rival.
     pub rival: Option<&'a str>,
+    /// A value or a range, for a family's class or to pick among results.
+    pub theta: Option<&'a str>,
+    /// The same.
+    pub gamma: Option<&'a str>,
+    /// To pick among results.
+    pub queues: Option<usize>,
     /// The definitions that both may name, beside the file's own.
     pub formulas: &'a NamedFormulas,
     /// The members of a family.
@@ -34,6 +41,21 @@ pub struct Certify<'a> {
     pub out: &'a Path,
 }
 
+/// What `certify` has written.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum Certification {
+    /// Of an instance.
+    Instance(Certified),
+    /// Of a family, in one class.
+    Family(CertifiedFamily),
+    /// Over a range.
+    Curve(CertifiedCurve),
+}
+
+/// The bounds that are given one value, and any that is given a range.
+type Bounds = (Vec<(Parameter, Bound)>, Option<Range>);
+
 /// The definitions of the policies that an input file `names`, and over them the `given` ones.
 pub fn known_formulas<'a>(
     names: impl Iterator<Item = &'a PolicySpec>,
@@ -43,8 +65,97 @@ pub fn known_formulas<'a>(
 }
 
 impl Certify<'_> {
-    /// Certifies the instance of `input`.
-    pub fn instance(&self, runner: &Runner, input: &Input) -> Result<Certified> {
+    /// Certifies what a file holds.
+    pub fn file(&self, runner: &Runner, input: &InputOrFamily) -> Result<Certification> {
+        let (name, (values, range)) = (self.name, self.bounds()?);
+        ensure!(
+            self.queues.is_none(),
+            "--queues picks among the cells of a folder, and {name} is none"
+        );
+        let input = match input {
+            InputOrFamily::Curve(..) => {
+                bail!("{name}: this is a curve; `pollhunt verify` rechecks it")
+            }
+            InputOrFamily::Input(input) => input,
+            InputOrFamily::Family(family) => {
+                let (family, time) =
+                    (self.family(runner, family, &values)?, self.time.unwrap_or(MEMBER_TIME));
+                return self.named(match range {
+                    Some(range) => {
+                        runner.certify_range(&family, &range, self.out).map(Certification::Curve)
+                    }
+                    None => runner
+                        .certify_family(&family, self.members, time, self.out)
+                        .map(Certification::Family),
+                });
+            }
+        };
+        let is_as_it_is =
+            values.is_empty() && self.policy.or(self.rival).is_none() && self.benchmark.is_none();
+        match (range, input.certificate()) {
+            (None, _) if values.is_empty() => {
+                self.instance(runner, input).map(Certification::Instance)
+            }
+            (Some(range), Some(worst)) if is_as_it_is => self.named(
+                runner
+                    .certify_worst(worst, &range, self.out)
+                    .map(Certification::Curve)
+                    .map_err(Error::from),
+            ),
+            _ => bail!(
+                "{name}: --theta and --gamma are for a family, a results folder, or with a range and no other \
+                 choice a certificate. An instance gets the smallest class that holds it"
+            ),
+        }
+    }
+
+    /// Proves one curve from the results under `folder`. The other choices pick among its cells.
+    pub fn results(&self, runner: &Runner, folder: &Path) -> Result<Certification> {
+        let (values, range) = self.bounds()?;
+        let range = range.with_context(|| {
+            format!("{}: a folder needs a range, such as --theta 1..8", self.name)
+        })?;
+        let is_named = |text: Option<&str>, own: Option<&PolicySpec>| {
+            let spelt = |text, own: &PolicySpec| {
+                PolicySpec::defined_as(text, own.formulas())
+                    .is_ok_and(|named| named.is_same_as(own))
+            };
+            text.is_none_or(|text| own.is_some_and(|own| spelt(text, own)))
+        };
+        let is_wanted = |cell: &Cell| {
+            is_named(self.policy, Some(cell.policy))
+                && is_named(self.rival, cell.baseline.rival())
+                && self.benchmark.is_none_or(|benchmark| cell.baseline == benchmark.into())
+                && self.queues.is_none_or(|queues| cell.class.queues == queues)
+                && values.iter().all(|(parameter, value)| parameter.of(&cell.class) == value)
+        };
+        Ok(Certification::Curve(runner.certify_results(folder, is_wanted, &range, self.out)?))
+    }
+
+    fn bounds(&self) -> Result<Bounds> {
+        let (mut values, mut ranges) = (Vec::new(), Vec::new());
+        for (parameter, text) in Parameter::ALL.into_iter().zip([self.theta, self.gamma]) {
+            let flag = || format!("--{parameter}");
+            match text {
+                Some(text) if text.contains("..") => {
+                    ranges.push(Range::parse(parameter, text).with_context(flag)?)
+                }
+                Some(text) => values.push((parameter, text.parse().with_context(flag)?)),
+                None => {}
+            }
+        }
+        ensure!(
+            ranges.len() < 2,
+            "only one of --theta and --gamma may be a range; give the other one value"
+        );
+        ensure!(
+            ranges.is_empty() || self.members.is_empty(),
+            "--n picks a member in one class, and does not go with a range"
+        );
+        Ok((values, ranges.pop()))
+    }
+
+    fn instance(&self, runner: &Runner, input: &Input) -> Result<Certified> {
         let (name, certificate) = (self.name, input.certificate());
         ensure!(self.members.is_empty(), "--n picks a member of a family, and {name} is none");
         let (policy, baseline) = self.subject(
@@ -63,15 +174,26 @@ impl Certify<'_> {
         ))
     }
 
-    /// Certifies some members of `family`, and proves its limit if it can.
-    pub fn family(&self, runner: &Runner, mut family: Family) -> Result<CertifiedFamily> {
+    /// The file's `family`, with the choices and these `values` for the bounds of its class.
+    fn family(
+        &self,
+        runner: &Runner,
+        family: &Family,
+        values: &[(Parameter, Bound)],
+    ) -> Result<Family> {
         let (policy, baseline) =
             self.subject(runner, Some(family.policy.clone()), family.baseline.clone())?;
-        if !policy.is_same_as(&family.policy) || baseline != family.baseline.clone() {
-            family = family.against(policy, baseline).with_context(|| self.name.to_owned())?;
+        let (mut family, name) = (family.clone(), || self.name.to_owned());
+        let class = values
+            .iter()
+            .fold(family.class.clone(), |class, (own, value)| own.set(&class, value.clone()));
+        if class != family.class {
+            family = family.in_class(class).with_context(name)?;
         }
-        let time = self.time.unwrap_or(MEMBER_TIME);
-        self.named(runner.certify_family(&family, self.members, time, self.out))
+        if !policy.is_same_as(&family.policy) || baseline != family.baseline {
+            family = family.against(policy, baseline).with_context(name)?;
+        }
+        Ok(family)
     }
 
     fn subject(

@@ -100,7 +100,7 @@ impl Runner<'_> {
         }
         rows.write_csv(out)?;
         if !rows.by_cell.is_empty() {
-            GridPage::default().write(out, &rows, PARTLY_MERGED, false, self.observer)?;
+            GridPage::default().write(out, &rows, PARTLY_MERGED, &|| false, self.observer)?;
         }
         Ok(Merged { summary: rows.conclude(self.observer), missing, rejected })
     }

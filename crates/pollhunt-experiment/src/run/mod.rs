@@ -5,6 +5,7 @@ mod cell_family;
 mod cell_run;
 mod certify;
 mod certify_input;
+mod certify_range;
 mod forecast;
 mod grid_run;
 mod lanes;
@@ -17,7 +18,8 @@ mod search;
 mod start;
 
 pub use certify::{Certified, CertifiedFamily, CertifiedMember};
-pub use certify_input::{Certify, known_formulas};
+pub use certify_input::{Certification, Certify, known_formulas};
+pub use certify_range::{CertifiedCurve, NotProved};
 pub(crate) use grid_run::GridRun;
 pub use merge::Merged;
 pub(crate) use progress::{Stage, Tracker};

@@ -32,7 +32,7 @@ impl Runner<'_> {
             (false, true) => running(),
             (false, false) => state_without_lock(folder, &rows),
         };
-        GridPage::default().write(folder, &rows, &run_state, false, self.observer)
+        GridPage::default().write(folder, &rows, &run_state, &|| false, self.observer)
     }
 }
 

@@ -109,7 +109,7 @@ pub fn held_family(path: &Path, asked: &Family) -> Result<Option<CheckedFamily>>
     Ok(CheckedFamily::new(held).ok())
 }
 
-pub(super) fn read<T>(path: &Path, parse: fn(&str) -> Result<T, pollhunt_sim::Error>) -> Option<T> {
+pub fn read<T>(path: &Path, parse: fn(&str) -> Result<T, pollhunt_sim::Error>) -> Option<T> {
     files::require_regular(path).ok()?;
     parse(&files::read_text(path, &()).ok()?).ok()
 }

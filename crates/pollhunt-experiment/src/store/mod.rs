@@ -3,6 +3,7 @@
 pub mod answers;
 mod cell_folder;
 pub mod checkpoint;
+pub mod curves;
 mod folder;
 mod own_code;
 mod page;
@@ -22,6 +23,7 @@ pub const START: &str = "start.json";
 pub const WORST: &str = "worst.json";
 pub const RAW: &str = "raw.json";
 pub const FAMILY: &str = "family.json";
+pub const CURVE: &str = "curve.json";
 pub const PROOF: &str = "proof.json";
 pub const STRATEGY: &str = "strategy.json";
 pub const SUMMARY: &str = "summary.csv";

@@ -2,14 +2,15 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use pollhunt_family::{CheckedFamily, Family};
+use pollhunt_family::{CheckedFamily, Family, Parameter};
 use pollhunt_report::{Finding, KnownBound, Page};
 use pollhunt_search::internal::recheck_effort;
 use pollhunt_sim::internal::visible;
-use pollhunt_sim::{Bound, Checked, Unchecked};
+use pollhunt_sim::{Bound, Checked, Halt, Unchecked};
 use pollhunt_theory::{ProvedBound, known_bounds_against};
 use rayon::prelude::*;
 use serde::Serialize;
@@ -46,16 +47,16 @@ pub struct GridPage {
 }
 
 impl GridPage {
-    /// `run_state` is shown if some cell is unfinished.
+    /// `run_state` is shown if some cell is unfinished. Once `hurry` holds, it leaves out what is slow.
     pub fn write(
         &mut self,
         folder: &Path,
         rows: &Rows,
         run_state: &str,
-        is_hasty: bool,
+        hurry: Halt,
         observer: &dyn Observer,
     ) -> Result<Reported> {
-        let began = Instant::now();
+        let (began, is_hasty) = (Instant::now(), hurry());
         self.details.retain(|index, (drawn, _)| {
             rows.by_cell.get(index).is_some_and(|row| row.is_like(drawn))
         });
@@ -79,6 +80,9 @@ impl GridPage {
         }
 
         self.proofs.refresh(folder, is_hasty.then_some(HASTY_BYTES), observer);
+        let parameters = Parameter::ALL.into_iter().filter(|_| !is_hasty);
+        let curves = parameters.flat_map(|parameter| rows.curves(folder, parameter, hurry));
+        let curves: Vec<_> = curves.map(|(first, curve)| (first, Arc::new(curve))).collect();
         let mut page = empty_page(folder)?;
         for (index, row) in rows.by_cell.iter().filter(|(index, _)| !rejected.contains_key(index)) {
             let cell = rows.experiment.cell(*index);
@@ -95,6 +99,8 @@ impl GridPage {
             finding.known_lower = bound(summary.known_lower, summary.known_lower_source);
             finding.known_upper = bound(summary.known_upper, summary.known_upper_source);
             finding.advice = summary.advice;
+            let own = curves.iter().filter(|(first, _)| first == index);
+            finding.curves = own.map(|(_, curve)| curve.clone()).collect();
             let subject = (cell.policy, &cell.class, &cell.baseline);
             page.findings.push(self.proofs.beside(finding, subject));
         }

@@ -4,12 +4,13 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use pollhunt_family::Family;
+use pollhunt_family::internal::CurveFile;
 use pollhunt_game::Strategy;
 use pollhunt_proof::Proof;
 use pollhunt_sim::{Certificate, NamedFormulas};
 
 use super::json_kind::{JsonKind, check_json_text};
-use crate::store::{FAMILY, RAW, STRATEGY, WORST};
+use crate::store::{CURVE, FAMILY, RAW, STRATEGY, WORST};
 use crate::{Observer, files};
 
 /// Keys that mark a file as ours even if it is no JSON.
@@ -21,6 +22,7 @@ pub enum Evidence {
     Strategy(Box<Strategy>),
     Family(Box<Family>),
     Proof(Box<Proof>),
+    Curve(CurveFile),
     /// Why no more can be said of it.
     Unknown(String),
 }
@@ -37,6 +39,7 @@ impl Evidence {
             JsonKind::Strategy => Self::Strategy(Strategy::from_json(text)?.into()),
             JsonKind::Family => Self::Family(Family::from_json(text)?.into()),
             JsonKind::Proof => Self::Proof(Proof::from_json(text)?.into()),
+            JsonKind::Curve => Self::Curve(CurveFile::from_json(text)?),
             JsonKind::Later(kind) => {
                 let kind: String = kind.chars().take(40).collect();
                 Self::Unknown(format!("this release does not know the kind `{kind}`"))
@@ -50,7 +53,7 @@ impl Evidence {
         match &mut self {
             Self::Certificate(certificate) => certificate.supply(known)?,
             Self::Family(family) => family.supply(known)?,
-            Self::Strategy(_) | Self::Proof(_) | Self::Unknown(_) => {}
+            Self::Strategy(_) | Self::Proof(_) | Self::Curve(_) | Self::Unknown(_) => {}
         }
         Ok(self)
     }
@@ -65,7 +68,7 @@ impl Evidence {
         let name = || path.display().to_string();
         files::require_regular(path)?;
         let text = files::read_text(path, observer);
-        if [WORST, RAW, STRATEGY, FAMILY].iter().any(|name| path.ends_with(name)) {
+        if [WORST, RAW, STRATEGY, FAMILY, CURVE].iter().any(|name| path.ends_with(name)) {
             return match Self::expected(&text?).with_context(name)? {
                 Self::Unknown(why) => bail!("{}: {why}", name()),
                 evidence => Ok(Some(evidence)),

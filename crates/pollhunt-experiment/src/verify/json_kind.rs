@@ -16,6 +16,8 @@ pub enum JsonKind {
     Family,
     /// It says that it is a proof, or has keys that only a proof has.
     Proof,
+    /// It says that it is a curve, or has keys that only a curve has.
+    Curve,
     /// It has a `format` and this `kind`, which a later release may know.
     Later(String),
     /// Anything else.
@@ -55,6 +57,9 @@ impl JsonKind {
             || (kind.is_none() && has(&["jobs"]) && has(&["policy"]) && has(&["class"]));
         Ok(match kind {
             _ if kind.as_deref() == Some("proof") || has(&["tree_version"]) => Self::Proof,
+            _ if kind.as_deref() == Some("curve") || has(&["pieces"]) && has(&["format"]) => {
+                Self::Curve
+            }
             _ if is_family => Self::Family,
             _ if is_strategy => Self::Strategy,
             Some(kind) if has(&["format"]) && kind != "certificate" && !has(&["instance"]) => {

@@ -1,5 +1,6 @@
 //! Rechecks files and folders, trusting nothing in them and passing over nothing that is ours.
 
+mod curve;
 mod evidence;
 mod json_kind;
 mod listings;
@@ -30,7 +31,7 @@ pub use self::walk::Contents;
 use crate::{Error, Runner, files};
 
 impl Runner<'_> {
-    /// Rechecks a certificate, family, proof or strategy, or all of them under a folder, as `pollhunt verify`
+    /// Rechecks a certificate, family, curve, proof or strategy, or all of them under a folder, as `pollhunt verify`
     /// does. Each claim that an offline schedule is optimal gets at most `time`.
     ///
     /// A `summary.csv`, `gap.csv` or `tuned.json` has a verdict only if it is malformed, names a
@@ -126,6 +127,7 @@ impl Runner<'_> {
                 self.judge_certificate(name, *certificate, time)
             }
             Ok(Evidence::Family(family)) => self.judge_family(name, *family),
+            Ok(Evidence::Curve(file)) => self.judge_curve(name, &file),
             Ok(Evidence::Proof(proof)) => self.judge_proof(name, &proof),
             Ok(Evidence::Strategy(strategy)) => match strategy.verify() {
                 Err(why) => FileVerdict::new(name, Verdict::Invalid, why),

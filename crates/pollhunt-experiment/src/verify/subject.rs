@@ -28,7 +28,7 @@ impl Subject {
             Evidence::Strategy(file) => {
                 (None, &file.class, file.benchmark.into(), Some(&file.lower_bound), None)
             }
-            Evidence::Proof(_) | Evidence::Unknown(_) => return None,
+            Evidence::Proof(_) | Evidence::Curve(_) | Evidence::Unknown(_) => return None,
         };
         let (class, ratio, limit) = (class.clone(), ratio.cloned(), limit.cloned());
         Some(Self { policy, class, baseline, ratio, limit })

@@ -1,9 +1,15 @@
-//! Exact algebra in n and in the counters of repetitions.
+//! Exact algebra in n, in the counters of repetitions, and in a bound of the class.
 
+mod dense;
 mod polynomial;
 mod quotient;
+mod scalar;
 mod term;
+mod text;
 
 pub(crate) use polynomial::{Polynomial, SYMBOLS, Symbol};
 pub use quotient::Quotient;
+pub use scalar::Parameter;
+pub(crate) use scalar::{Horizon, Scalar};
 pub(crate) use term::Term;
+pub(crate) use text::sum_text;

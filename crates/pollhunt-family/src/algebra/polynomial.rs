@@ -6,19 +6,18 @@ use std::ops::{Add, Mul, Sub};
 
 use pollhunt_sim::Rational;
 
-use super::Term;
+use super::{Scalar, Term, sum_text};
 
 /// 0 is n. Each later one is a counter, whose range may depend on those before it.
 pub(crate) type Symbol = usize;
 pub(crate) const SYMBOLS: usize = 12;
-const NAMES: [&str; SYMBOLS] = ["n", "i", "j", "l", "m", "s", "t", "u", "v", "w", "x", "y"];
 
 /// The exponent of each symbol.
-type Powers = [i16; SYMBOLS];
+pub(super) type Powers = [i16; SYMBOLS];
 
 /// Its terms, from the highest power of n down. No factor is zero.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Polynomial(Vec<(Powers, Rational)>);
+pub(crate) struct Polynomial(pub(super) Vec<(Powers, Scalar)>);
 
 fn powers_of(symbol: Symbol, power: i32) -> Powers {
     let mut powers = [0; SYMBOLS];
@@ -33,12 +32,12 @@ impl From<Term> for Polynomial {
 }
 
 impl Polynomial {
-    pub fn constant(value: impl Into<Rational>) -> Self {
+    pub fn constant(value: impl Into<Scalar>) -> Self {
         Term::new(value, 0).into()
     }
 
     pub fn symbol(symbol: Symbol) -> Self {
-        Self(vec![(powers_of(symbol, 1), Rational::ONE)])
+        Self(vec![(powers_of(symbol, 1), 1.into())])
     }
 
     pub fn is_zero(&self) -> bool {
@@ -69,6 +68,17 @@ impl Polynomial {
         let powers = self.0.iter().flat_map(|(powers, _)| powers);
         let most = powers.map(|power| power.unsigned_abs()).max().unwrap_or(0);
         (most.into(), self.0.iter().map(|(_, factor)| factor.digits() + 1).sum())
+    }
+
+    /// Whether no factor depends on a bound of the class.
+    pub fn is_fixed(&self) -> bool {
+        self.0.iter().all(|(_, factor)| factor.fixed().is_some())
+    }
+
+    /// The same, with the terms that grow with n multiplied by `by`.
+    pub fn with_growth_times(&self, by: &Scalar) -> Self {
+        let growing = Self(self.0.iter().filter(|(powers, _)| powers[0] > 0).cloned().collect());
+        self + &growing.times(&Term::new(by - &1.into(), 0))
     }
 
     /// The last symbol that it has, and n if it has none.
@@ -105,7 +115,7 @@ impl Polynomial {
             && powers[0] >= highest[0]
         {
             powers[0] -= highest[0];
-            let term = Self(vec![(powers, factor / leading)]);
+            let term = Self(vec![(powers, &factor / leading)]);
             rest = &rest - &(divisor * &term);
             quotient.extend(term.0);
         }
@@ -121,7 +131,7 @@ impl Polynomial {
         let (mut common, mut rest) = (divisor.clone(), self.times(&Term::new(1, -self.lowest())));
         while let Some(leading) = rest.leading() {
             // Monic remainders keep the numbers short.
-            let monic = rest.times(&Term::new(Rational::ONE / leading.factor, 0));
+            let monic = rest.times(&Term::new(&Scalar::from(1) / &leading.factor, 0));
             (rest, common) = (common.divided_by(&monic).1, monic);
         }
         common
@@ -176,8 +186,8 @@ impl Mul for &Polynomial {
         if self.0.len() < other.0.len() {
             return other * self;
         }
-        let times = |(by, times): &(Powers, Rational)| {
-            let term = |(powers, factor): &(Powers, Rational)| {
+        let times = |(by, times): &(Powers, Scalar)| {
+            let term = |(powers, factor): &(Powers, Scalar)| {
                 (std::array::from_fn(|symbol| powers[symbol] + by[symbol]), factor * times)
             };
             Polynomial(self.0.iter().map(term).collect())
@@ -189,24 +199,6 @@ impl Mul for &Polynomial {
 /// As a formula, such as `n^2 + 2*i + 1/n`.
 impl fmt::Display for Polynomial {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.is_zero() {
-            return f.write_str("0");
-        }
-        for (place, (term, (powers, _))) in self.terms().zip(&self.0).enumerate() {
-            let sign = match (place, term.factor.is_negative()) {
-                (0, false) => "",
-                (0, true) => "-",
-                (_, false) => " + ",
-                (_, true) => " - ",
-            };
-            let counters =
-                NAMES.iter().zip(powers).skip(1).filter_map(|(name, power)| match power {
-                    0 => None,
-                    1 => Some((*name).to_owned()),
-                    _ => Some(format!("{name}^{power}")),
-                });
-            write!(f, "{sign}{}", term.text(&counters.collect::<Vec<_>>().join("*")))?;
-        }
-        Ok(())
+        f.write_str(&sum_text(&[(self, "")]))
     }
 }

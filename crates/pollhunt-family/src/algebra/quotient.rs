@@ -7,7 +7,7 @@ use std::ops::{Add, Mul, Sub};
 use pollhunt_sim::Rational;
 use pollhunt_sim::internal::{Arithmetic, Binary, Expression};
 
-use super::{Polynomial, Symbol, Term};
+use super::{Polynomial, Scalar, Symbol, Term};
 
 /// The largest exponent, and the digits of all factors together, in any part of a closed form.
 const MOST_DEGREE: usize = 64;
@@ -34,8 +34,8 @@ impl From<Rational> for Quotient {
 }
 
 impl Quotient {
-    pub(crate) fn number(value: impl Into<Rational>) -> Self {
-        value.into().into()
+    pub(crate) fn number(value: impl Into<Scalar>) -> Self {
+        Polynomial::constant(value).into()
     }
 
     pub(crate) fn symbol(symbol: Symbol) -> Self {
@@ -49,7 +49,7 @@ impl Quotient {
         else {
             return top.into();
         };
-        let scale = Term::new(Rational::ONE / leading.factor, -bottom.lowest());
+        let scale = Term::new(&Scalar::from(1) / &leading.factor, -bottom.lowest());
         let mut top = top.times(&scale);
         bottom = bottom.times(&scale);
         if bottom.last_symbol() > 0 {
@@ -67,9 +67,12 @@ impl Quotient {
         Self { top, bottom: Some(bottom).filter(|all| all.degree() > 0 || all.last_symbol() > 0) }
     }
 
-    /// The function that a formula in n stands for, or why it is no closed form.
-    pub(crate) fn of<N>(formula: &Expression<N>) -> Result<Self, String> {
-        formula.evaluate(&mut ClosedForm, &|_| Self::symbol(0))
+    /// The function that a formula stands for, or why it is no closed form.
+    pub(crate) fn of<N>(
+        formula: &Expression<N>,
+        named: &impl Fn(&N) -> Self,
+    ) -> Result<Self, String> {
+        formula.evaluate(&mut ClosedForm, named)
     }
 
     pub(crate) fn parts(&self) -> (&Polynomial, Option<&Polynomial>) {
@@ -84,7 +87,8 @@ impl Quotient {
     /// Its value, if it has no symbol.
     pub fn as_constant(&self) -> Option<Rational> {
         let is_plain = self.last_symbol() == 0 && (self.top.degree(), self.top.lowest()) == (0, 0);
-        (is_plain && self.bottom.is_none()).then(|| self.top.at(&Rational::ONE))
+        (is_plain && self.bottom.is_none() && self.top.is_fixed())
+            .then(|| self.top.at(&Rational::ONE))
     }
 
     pub(crate) fn last_symbol(&self) -> Symbol {
@@ -252,12 +256,16 @@ impl Arithmetic for ClosedForm {
 impl fmt::Display for Quotient {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Some(bottom) = &self.bottom else { return self.top.fmt(f) };
-        let mut scale = Term::new(1, -self.top.lowest().min(0));
+        let mut whole = Rational::ONE;
         for term in self.top.terms().chain(bottom.terms()) {
-            scale.factor = (&term.factor * &scale.factor).denominator() * &scale.factor;
+            whole = term.factor.fixed().map_or(Rational::ONE, |own| (own * &whole).denominator())
+                * whole;
         }
+        let scale = Term::new(whole, -self.top.lowest().min(0));
         match (self.top.times(&scale), bottom.times(&scale)) {
-            (top, bottom) if top.terms().len() == 1 => write!(f, "{top}/({bottom})"),
+            (top, bottom) if top.terms().len() == 1 && top.is_fixed() => {
+                write!(f, "{top}/({bottom})")
+            }
             (top, bottom) => write!(f, "({top})/({bottom})"),
         }
     }

@@ -64,7 +64,7 @@ fn in_rounds(family: &Family, order: &Order, size: u64) -> Option<Order> {
             Some(count) => format!("{size} * ({count})"),
             None => size.to_string(),
         };
-        let count = Some(Formula::new(&count, false).ok()?);
+        let count = Some(Formula::within(&count, false, Some(&family.class)).ok()?);
         Some(Step { entries: vec![entry], by: Sorting::Release, count })
     };
     let steps = own.clone().map(step).collect::<Option<_>>()?;

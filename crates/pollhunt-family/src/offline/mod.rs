@@ -41,6 +41,17 @@ impl Order {
         mean_places(runs, entry_of).map(Step::of).collect()
     }
 
+    /// That of `runs`, for a family with an entry for each of so many `batches`. `None` if a run is of
+    /// no such batch.
+    pub(crate) fn of_runs(runs: &[Run], batches: usize) -> Option<Self> {
+        let step = |(place, run): (usize, &Run)| {
+            let is_split = runs[place + 1..].iter().any(|later| later.batch == run.batch);
+            let count = Formula::new(&run.count.to_string(), false).ok().filter(|_| is_split);
+            (run.batch < batches).then(|| Step { count, ..Step::of(run.batch) })
+        };
+        runs.iter().enumerate().map(step).collect()
+    }
+
     /// Pairs of a batch and a count, in the order of service.
     fn pieces<T: Ord>(
         &self,

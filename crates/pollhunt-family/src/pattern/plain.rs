@@ -99,7 +99,7 @@ impl Pattern {
 
     /// Its parts, the letters of its formulas, and then how high their digits and its queues are.
     pub(crate) fn length(&self) -> (usize, usize, usize) {
-        let Some(construction) = self.construction(&Rational::ONE) else {
+        let Some(construction) = self.construction(&Rational::ONE, None) else {
             return (usize::MAX, 0, 0);
         };
         let text: String = construction.formulas().map(ToString::to_string).collect();

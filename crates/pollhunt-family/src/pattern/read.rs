@@ -17,12 +17,11 @@ const MOST_TICKS: f64 = 40.0;
 const GAPS_IN_A_UNIT: [i128; 2] = [3, 400];
 
 impl Pattern {
-    /// Patterns that are like `instance` on which `policy` and any `rival` run, and the length of their
-    /// unit. There are none if it is too irregular.
-    pub fn like(
+    /// Ways to restate `instance`, on which `policy` and any `rival` run, with nothing that grows, and
+    /// the length of their unit. There are none if it is too irregular.
+    pub(crate) fn readings(
         (instance, offline): (&Instance, &[Run]),
         (policy, rival): (&impl Policy, Option<&PolicySpec>),
-        class: &Class,
     ) -> (Vec<Self>, Rational) {
         let sizes = instance.jobs.iter().map(|batch| &batch.processing).chain([&instance.p_min]);
         let least = sizes.filter(|size| !size.is_zero()).min().unwrap_or(&instance.setup);
@@ -58,6 +57,16 @@ impl Pattern {
                 readings.push(pattern);
             }
         }
+        (readings, unit)
+    }
+
+    /// Those readings with guesses at what grows.
+    pub fn like(
+        schedule: (&Instance, &[Run]),
+        policies: (&impl Policy, Option<&PolicySpec>),
+        class: &Class,
+    ) -> (Vec<Self>, Rational) {
+        let (readings, unit) = Self::readings(schedule, policies);
         // A stream of one part is often a crowd that the limit on counts has cut up.
         let unrolled = readings.first().map(|first| {
             let is_single = |stream: &usize| {

@@ -1,15 +1,17 @@
 //! Works out the numbers of a pattern: in ticks for the search, and as polynomials for a family.
 
-use pollhunt_sim::{Batch, Instance, Rational};
+use pollhunt_sim::{Batch, Class, Instance, Rational};
 
 use super::{Amount, GRAIN, Part, Pattern, Recipe, UNIT, ticks_of, units_of};
-use crate::algebra::{Polynomial, Term};
+use crate::algebra::{Parameter, Polynomial, Term, sum_text};
 use crate::family::{Construction, Entry, Group};
 use crate::formula::Formula;
 use crate::order::{Order, Step};
 
 /// In an instance, a unit has this many ticks.
 const TICKS: i128 = 1_000_000_000;
+/// A share of a setup or a size with a larger denominator is written as a number.
+const FINEST_SHARE: i64 = 12;
 
 trait Number: Clone + PartialEq {
     fn whole(value: i64) -> Self;
@@ -17,6 +19,10 @@ trait Number: Clone + PartialEq {
     fn times(&self, other: &Self) -> Self;
     /// 0 in place of a negative one.
     fn or_zero(self) -> Self;
+    /// Notes that its whole units are a multiple of this bound of the class.
+    fn following(self, _: Parameter, _: &Rational) -> Self {
+        self
+    }
 }
 
 impl Number for i64 {
@@ -34,22 +40,56 @@ impl Number for i64 {
     }
 }
 
-impl Number for Polynomial {
+/// A number of the family, and how fast it changes with θ and with γ.
+#[derive(Clone, Default, PartialEq)]
+struct Exact {
+    value: Polynomial,
+    slopes: [Polynomial; 2],
+}
+
+impl From<Polynomial> for Exact {
+    fn from(value: Polynomial) -> Self {
+        Self { value, ..Self::default() }
+    }
+}
+
+impl Number for Exact {
     fn whole(value: i64) -> Self {
-        Self::constant(value)
+        Polynomial::constant(value).into()
     }
     fn plus(&self, other: &Self) -> Self {
-        self + other
+        let slopes = [0, 1].map(|by| &self.slopes[by] + &other.slopes[by]);
+        Self { value: &self.value + &other.value, slopes }
     }
+    /// No product is of two lengths, so it stays linear in the bounds.
     fn times(&self, other: &Self) -> Self {
-        self * other
+        let slope =
+            |by: usize| &(&self.slopes[by] * &other.value) + &(&self.value * &other.slopes[by]);
+        Self { value: &self.value * &other.value, slopes: [0, 1].map(slope) }
     }
     fn or_zero(self) -> Self {
-        if self.leading().is_some_and(|term| term.factor.is_negative()) {
-            Self::default()
-        } else {
-            self
+        let is_negative = self.value.leading().is_some_and(|term| term.factor.is_negative());
+        if is_negative { Self::default() } else { self }
+    }
+    fn following(mut self, bound: Parameter, value: &Rational) -> Self {
+        let units = self.value.terms().find(|term| term.power == 0);
+        let share = units.map(|units| units.factor.value() / value).unwrap_or_default();
+        if share.denominator() <= FINEST_SHARE.into() {
+            self.slopes[bound as usize] = Polynomial::constant(share);
         }
+        self
+    }
+}
+
+impl Exact {
+    fn formula(&self, class: Option<&Class>) -> Option<Formula> {
+        let less = |rest: Polynomial, (bound, slope): (Parameter, &Polynomial)| {
+            let value = class.and_then(|class| bound.of(class).finite()).cloned();
+            &rest - &slope.times(&Term::new(value.unwrap_or_default(), 0))
+        };
+        let rest = Parameter::ALL.into_iter().zip(&self.slopes).fold(self.value.clone(), less);
+        let text = sum_text(&[(&self.slopes[0], "theta"), (&self.slopes[1], "gamma"), (&rest, "")]);
+        Formula::within(&text, true, class).ok()
     }
 }
 
@@ -60,6 +100,8 @@ struct Writer<'a, T, F> {
     n: T,
     /// What some ticks come to.
     time: F,
+    /// A length at one of its bounds is written as that bound.
+    class: Option<&'a Class>,
 }
 
 /// A part's first batch, and what each period adds to its release and its size.
@@ -80,8 +122,19 @@ impl<T: Number, F: Fn(i64) -> T> Writer<'_, T, F> {
         self.grown(T::whole(amount.factor(self.scale)), amount.power)
     }
 
-    /// A `share` of a length. One that is no simple fraction is rounded to whole units.
-    fn portion(&self, share: f64, length: &Amount) -> T {
+    /// A `share` of a length that `bound` limits.
+    fn portion(&self, share: f64, length: &Amount, bound: Parameter) -> T {
+        let portion = self.rounded_portion(share, length);
+        let most =
+            self.class.filter(|_| !length.grows()).and_then(|class| bound.of(class).finite());
+        match most.filter(|most| **most > bound.least() && **most == units_of(length.fixed)) {
+            Some(most) => portion.following(bound, most),
+            None => portion,
+        }
+    }
+
+    /// One that is no simple fraction is rounded to whole units.
+    fn rounded_portion(&self, share: f64, length: &Amount) -> T {
         let ticks = length.factor(self.scale).saturating_mul(if length.grows() { UNIT } else { 1 });
         if share as i64 as f64 == share {
             return self.grown((self.time)(ticks), length.power).times(&T::whole(share as i64));
@@ -92,8 +145,12 @@ impl<T: Number, F: Fn(i64) -> T> Writer<'_, T, F> {
         self.grown((self.time)(steps.saturating_mul(step)), length.power)
     }
 
-    fn length(&self, amount: &Amount) -> T {
-        self.portion(1.0, amount)
+    fn size(&self, amount: &Amount) -> T {
+        self.portion(1.0, amount, Parameter::Gamma)
+    }
+
+    fn setups(&self, share: f64) -> T {
+        self.portion(share, &self.pattern.setup, Parameter::Theta)
     }
 
     /// A `share` of a part's span. It ends with a period or a job, so that all members are in step.
@@ -108,16 +165,18 @@ impl<T: Number, F: Fn(i64) -> T> Writer<'_, T, F> {
         }
         let jobs = share * periods * count;
         let jobs = if part.size.grows() { jobs } else { jobs.round() };
-        self.grown(self.portion(jobs, &part.size), repeat.power + part.count.power)
+        self.grown(
+            self.portion(jobs, &part.size, Parameter::Gamma),
+            repeat.power + part.count.power,
+        )
     }
 
     fn sum(&self, recipe: &Recipe) -> T {
-        let mut sum =
-            self.portion(recipe.setups, &self.pattern.setup).plus(&(self.time)(recipe.ticks));
+        let mut sum = self.setups(recipe.setups).plus(&(self.time)(recipe.ticks));
         for ((part, jobs), share) in self.pattern.parts.iter().zip(&recipe.jobs).zip(&recipe.shares)
         {
             if *jobs != 0 {
-                sum = sum.plus(&self.portion((*jobs).into(), &part.size));
+                sum = sum.plus(&self.portion((*jobs).into(), &part.size, Parameter::Gamma));
             }
             if *share != 0.0 {
                 sum = sum.plus(&self.of_span(*share, part));
@@ -138,7 +197,7 @@ impl<T: Number, F: Fn(i64) -> T> Writer<'_, T, F> {
             self.count(&self.pattern.repeat_of(part)).times(&(self.time)((-part.drift).max(0)));
         Row {
             release: start.plus(&self.sum(&part.release)).or_zero(),
-            size: self.length(&part.size).plus(&fall),
+            size: self.size(&part.size).plus(&fall),
             count: self.count(&part.count),
             period: self.period(part),
             drift: (self.time)(part.drift),
@@ -160,7 +219,7 @@ impl Pattern {
     /// Makes `batches` those of member `n` in ticks and in file order, with the weights multiplied by
     /// `scale`. It returns the setup.
     pub fn write(&self, scale: f64, n: i64, batches: &mut Vec<Batch<i64>>) -> i64 {
-        let writer = Writer { pattern: self, scale, n, time: |ticks| ticks };
+        let writer = Writer { pattern: self, scale, n, time: |ticks| ticks, class: None };
         batches.clear();
         for (repeat, parts) in self.groups() {
             let (first, mut steps) = (batches.len(), [(0, 0); super::MOST_PARTS]);
@@ -184,7 +243,7 @@ impl Pattern {
                 }
             }
         }
-        writer.length(&self.setup)
+        writer.setups(1.0)
     }
 
     /// Ticks add up along a stream, so each number is made exact before any sum is taken.
@@ -193,12 +252,12 @@ impl Pattern {
         n: Polynomial,
         unit: &Rational,
         tick: Term,
-    ) -> Writer<'_, Polynomial, impl Fn(i64) -> Polynomial> {
+    ) -> Writer<'_, Exact, impl Fn(i64) -> Exact> {
         let time = move |time: i64| {
             let ticks = tick.times(&Term::new(unit * Rational::from(ticks_of(time)), 0));
-            &Polynomial::constant(units_of(time) * unit) + &ticks.into()
+            (&Polynomial::constant(units_of(time) * unit) + &ticks.into()).into()
         };
-        Writer { pattern: self, scale: 1.0, n, time }
+        Writer { pattern: self, scale: 1.0, n: n.into(), time, class: None }
     }
 
     /// Member `n`, with a unit of 1 and a tiny tick.
@@ -206,13 +265,13 @@ impl Pattern {
         let unit = &Rational::ONE;
         let writer =
             self.exact(Polynomial::constant(n), unit, Term::new(Rational::new(1, TICKS), 0));
-        let whole = |number: &Polynomial| number.at(unit).to_f64() as u64;
+        let whole = |number: &Exact| number.value.at(unit).to_f64() as u64;
         let mut jobs = Vec::new();
         for (repeat, parts) in self.groups() {
             let rows: Vec<_> = parts.map(|part| (part.queue, writer.row(part))).collect();
             for i in 0..whole(&writer.count(&repeat)) {
-                let later = |first: &Polynomial, step: &Polynomial| {
-                    first.at(unit) + step.at(unit) * Rational::from(i)
+                let later = |first: &Exact, step: &Exact| {
+                    first.value.at(unit) + step.value.at(unit) * Rational::from(i)
                 };
                 jobs.extend(rows.iter().map(|(queue, row)| Batch {
                     queue: *queue,
@@ -222,29 +281,30 @@ impl Pattern {
                 }));
             }
         }
-        let tight = Instance::new(queues, writer.length(&self.setup).at(unit), jobs);
+        let tight = Instance::new(queues, writer.setups(1.0).value.at(unit), jobs);
         Instance { p_min: self.p_min.map_or(tight.p_min.clone(), units_of), ..tight }
     }
 
-    /// The formulas of the family, in which a unit has the length `unit`. `None` if one is too long.
-    pub fn construction(&self, unit: &Rational) -> Option<Construction> {
-        let writer =
-            self.exact(Polynomial::symbol(0), unit, Term::new(1, -i32::from(self.tick_power)));
-        let formula = |number: Polynomial| Formula::new(&number.to_string(), true).ok();
-        let unless_once = |number: Polynomial| match number == Polynomial::constant(1) {
+    /// The formulas of the family, in which a unit has the length `unit`, and which read the bounds of
+    /// any `class`. `None` if one is too long.
+    pub fn construction(&self, unit: &Rational, class: Option<&Class>) -> Option<Construction> {
+        let tick = Term::new(1, -i32::from(self.tick_power));
+        let writer = Writer { class, ..self.exact(Polynomial::symbol(0), unit, tick) };
+        let formula = |number: Exact| number.formula(class);
+        let unless_once = |number: Exact| match number == Exact::whole(1) {
             true => Some(None),
             false => formula(number).map(Some),
         };
         let mut groups = Vec::new();
         for (repeat, parts) in self.groups() {
             let repeat = unless_once(writer.count(&repeat))?;
-            let i = if repeat.is_some() { Polynomial::symbol(1) } else { Polynomial::default() };
+            let i = if repeat.is_some() { Polynomial::symbol(1).into() } else { Exact::default() };
             let entry = |part: &Part| {
                 let row = writer.row(part);
                 Some(Entry {
                     queue: part.queue,
-                    release: formula(&row.release + &(&row.period * &i))?,
-                    processing: formula(&row.size + &(&row.drift * &i))?,
+                    release: formula(row.release.plus(&row.period.times(&i)))?,
+                    processing: formula(row.size.plus(&row.drift.times(&i)))?,
                     count: unless_once(row.count)?,
                 })
             };
@@ -257,9 +317,9 @@ impl Pattern {
             }
         }
         Some(Construction {
-            setup: formula(writer.length(&self.setup))?,
+            setup: formula(writer.setups(1.0))?,
             p_min: self.p_min.and_then(|ticks| formula((writer.time)(ticks))),
-            p_max: self.p_max.and_then(|size| formula(writer.length(&size))),
+            p_max: self.p_max.and_then(|size| formula(writer.size(&size))),
             groups,
         })
     }

@@ -28,7 +28,7 @@ pub(super) fn endless(served: &[Stretch], trains: &Trains) -> String {
     queues.sort_unstable();
     let trend = queues.into_iter().filter(|queue| *queue > 0).find_map(|queue| {
         let own = visits.iter().rev().filter(|(visited, _)| *visited == queue).take(SHOWN_BY);
-        let lengths = own.filter_map(|(_, jobs)| Some(jobs.leading()?.factor.to_f64()));
+        let lengths = own.filter_map(|(_, jobs)| Some(jobs.leading()?.factor.value().to_f64()));
         let lengths = lengths.collect::<Vec<_>>().try_into().ok()?;
         Some(format!("the visits to queue {queue} {} each time", trend(&lengths)?))
     });

@@ -7,7 +7,7 @@ use pollhunt_sim::internal::{Arithmetic, Binary, Fault, Real};
 use pollhunt_sim::{Error, Rational};
 use rustc_hash::FxHashSet;
 
-use crate::algebra::{Polynomial, Quotient, SYMBOLS, Symbol, Term};
+use crate::algebra::{Horizon, Polynomial, Quotient, SYMBOLS, Symbol, Term};
 use crate::family::{Domain, MOST_N};
 
 /// A threshold or a modulus with more digits is taken to grow without end.
@@ -35,6 +35,9 @@ pub(super) type Outcome<T> = Result<T, Stop>;
 pub(crate) struct Known {
     pub from: Rational,
     pub step: Rational,
+    /// With a bound left open, how far up it has been shown. Each value has a `from` and a `step`
+    /// of its own, and finitely many values are left out.
+    pub horizon: Option<Horizon>,
 }
 
 impl Known {
@@ -46,7 +49,11 @@ impl Known {
     }
 
     pub fn and(&self, other: &Self) -> Self {
-        Self { from: self.from.clone().max(other.from.clone()), step: lcm(&self.step, &other.step) }
+        Self {
+            from: self.from.clone().max(other.from.clone()),
+            step: lcm(&self.step, &other.step),
+            horizon: self.horizon.iter().chain(&other.horizon).min().cloned(),
+        }
     }
 }
 
@@ -173,7 +180,10 @@ impl Judge {
         let counter = polynomial.last_symbol();
         if counter == 0 {
             let is_negative = leading.factor.is_negative();
-            self.known.from = self.settled_from(polynomial, is_negative)?;
+            match polynomial.is_fixed() {
+                true => self.known.from = self.settled_from(polynomial, is_negative)?,
+                false => leading.factor.limit_to_sign(&mut self.known.horizon),
+            }
             return Ok(is_negative);
         }
         if let Some(last) = self.ranges[counter - 1].clone() {
@@ -219,7 +229,8 @@ impl Judge {
         let highest = polynomial.degree();
         let mut factors = vec![Rational::ZERO; (highest - polynomial.lowest()) as usize + 1];
         for Term { factor, power } in polynomial.terms() {
-            factors[(highest - power) as usize] = if is_negative { -&factor } else { factor };
+            factors[(highest - power) as usize] =
+                if is_negative { -&factor } else { factor }.value();
         }
         // Written in powers of n − start, it then has no negative factor.
         let is_settled = |judge: &mut Self, start: &Rational| {
@@ -285,8 +296,10 @@ impl Judge {
         for mut term in whole.terms() {
             if term.power == 0 {
                 term.factor = term.factor.floor();
-            } else if term.at(&self.known.step).denominator() != Rational::ONE {
-                self.known.step = lcm(&self.known.step, &term.factor.denominator());
+            } else if let Some(factor) = term.factor.fixed()
+                && term.at(&self.known.step).denominator() != Rational::ONE
+            {
+                self.known.step = lcm(&self.known.step, &factor.denominator());
             }
             floor = &floor + &term.into();
         }
@@ -361,7 +374,7 @@ mod tests {
     }
 
     fn judge() -> Judge {
-        Judge::new(Known { from: Rational::ONE, step: Rational::ONE }, 100_000)
+        Judge::new(Known { from: Rational::ONE, step: Rational::ONE, horizon: None }, 100_000)
     }
 
     #[test]

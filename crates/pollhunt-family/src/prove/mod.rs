@@ -24,8 +24,9 @@ use self::judge::{Judge, Outcome, Stop};
 pub use self::optimum::Grouping;
 pub use self::stretch::{Run, Stretch};
 use self::train::Trains;
-use crate::algebra::Quotient;
+use crate::algebra::{Parameter, Quotient};
 use crate::family::Family;
+use crate::formula::Names;
 use crate::order::Order;
 
 /// The work allowed for one schedule. A unit is about one comparison.
@@ -88,19 +89,31 @@ pub(crate) struct Prover<'a> {
 impl<'a> Prover<'a> {
     /// For all large n of the family's domain.
     pub fn new(family: &'a Family, work: usize) -> Result<Self, Failure> {
-        Self::at(family, Quotient::symbol(0), work)
+        Self::at(family, Names::open(None), work)
+    }
+
+    /// The same, for all values of `parameter` from just above `start` to a schedule's horizon.
+    pub fn above(
+        family: &'a Family,
+        parameter: Parameter,
+        start: &Rational,
+        work: usize,
+    ) -> Result<Self, Failure> {
+        Self::at(family, Names::open(Some((parameter, start.clone()))), work)
     }
 
     /// For one n, however large. Only the costs mean something then.
     pub fn of_member(family: &'a Family, n: u64, work: usize) -> Result<Self, Failure> {
-        Self::at(family, Quotient::number(n), work)
+        Self::at(family, Names { n: Quotient::number(n), open: None }, work)
     }
 
-    fn at(family: &'a Family, n: Quotient, work: usize) -> Result<Self, Failure> {
-        let mut judge =
-            Judge::new(Known { from: Rational::ONE, step: family.domain.step.into() }, work);
+    fn at(family: &'a Family, names: Names, work: usize) -> Result<Self, Failure> {
+        let mut judge = Judge::new(
+            Known { from: Rational::ONE, step: family.domain.step.into(), horizon: None },
+            work,
+        );
         let trains =
-            Trains::of(family, n, &mut judge).map_err(|stop| Failure::new(stop, &judge))?;
+            Trains::of(family, names, &mut judge).map_err(|stop| Failure::new(stop, &judge))?;
         Ok(Self { family, trains, known: judge.known, work })
     }
 

@@ -1,12 +1,12 @@
 //! A family's member with n left open: a few trains of like batches.
 
+use pollhunt_sim::Error;
 use pollhunt_sim::internal::{Arithmetic, Binary, Variable as Read};
-use pollhunt_sim::{Bound, Error};
 
 use super::judge::{Judge, Outcome, Stop};
-use crate::algebra::Quotient;
+use crate::algebra::{Parameter, Quotient};
 use crate::family::{Entry, Family};
-use crate::formula::{Formula, Variable};
+use crate::formula::{Formula, Names};
 
 /// The most repetitions of a block that are written out one by one.
 const MOST_WRITTEN: i128 = 500;
@@ -96,8 +96,7 @@ pub(super) fn few(count: &Quotient) -> Option<impl Iterator<Item = Quotient> + u
 #[derive(Debug, Clone)]
 pub(super) struct Trains {
     pub all: Vec<Train>,
-    /// n itself, or one value of it.
-    pub n: Quotient,
+    names: Names,
     pub queues: usize,
     pub setup: Quotient,
     pub p_min: Quotient,
@@ -109,8 +108,8 @@ fn invalid<T>(place: &str, cause: String) -> Outcome<T> {
 }
 
 impl Trains {
-    pub fn of(family: &Family, n: Quotient, judge: &mut Judge) -> Outcome<Self> {
-        let mut writer = Writer { family, n, judge };
+    pub fn of(family: &Family, names: Names, judge: &mut Judge) -> Outcome<Self> {
+        let mut writer = Writer { family, names: &names, judge };
         let all = writer.trains()?;
         let construction = &family.construction;
         let setup = writer.number(&construction.setup, &Quotient::default(), "setup")?;
@@ -121,16 +120,18 @@ impl Trains {
         let p_min = writer.bound("p_min", &construction.p_min, Binary::Min, &ends)?;
         let p_max = writer.bound("p_max", &construction.p_max, Binary::Max, &ends)?;
         let class = &family.class;
-        for (place, time, name, most) in
-            [("p_max", &p_max, "gamma", &class.gamma), ("setup", &setup, "theta", &class.theta)]
+        for (place, time, name) in
+            [("p_max", &p_max, Parameter::Gamma), ("setup", &setup, Parameter::Theta)]
         {
-            if let Bound::Finite(most) = most
-                && writer.judge.is_less(&(&p_min * Quotient::from(most.clone())), time)?
+            let fixed = name.of(class).finite().filter(|_| names.moving(name).is_none());
+            if let Some(most) = fixed.cloned().map(Quotient::from).or_else(|| names.moving(name))
+                && writer.judge.is_less(&(&p_min * most), time)?
             {
-                return invalid(place, format!("{time} is above {name} = {most} times p_min"));
+                let value = fixed.map_or(String::new(), |value| format!(" = {value}"));
+                return invalid(place, format!("{time} is above {name}{value} times p_min"));
             }
         }
-        Ok(Self { all, n: writer.n, queues: class.queues, setup, p_min, p_max })
+        Ok(Self { all, names, queues: class.queues, setup, p_min, p_max })
     }
 
     /// The same setting with other trains.
@@ -147,7 +148,7 @@ impl Trains {
 
     /// The value of a formula in n.
     pub fn value(&self, formula: &Formula, judge: &mut Judge) -> Outcome<Quotient> {
-        formula.expression().evaluate(judge, &|_| self.n.clone())
+        formula.expression().evaluate(judge, &|name| self.names.value(name, &Quotient::default()))
     }
 
     /// One of the four constants that a policy may read.
@@ -163,7 +164,7 @@ impl Trains {
 
 struct Writer<'a> {
     family: &'a Family,
-    n: Quotient,
+    names: &'a Names,
     judge: &'a mut Judge,
 }
 
@@ -179,10 +180,10 @@ impl Writer<'_> {
                 continue;
             }
             for (number, entry) in numbered {
-                let (family, n) = (self.family, self.n.clone());
+                let (family, names) = (self.family, self.names);
                 let last = &repeat - Quotient::number(1);
                 let whole = self.judge.for_all(Some(&last), |judge, i| {
-                    Writer { family, n, judge }.train((group, number, entry), i, repeat.clone())
+                    Writer { family, names, judge }.train((group, number, entry), i, repeat.clone())
                 });
                 match whole {
                     Err(Stop::Unsure | Stop::Unproved(_)) if block.repeat.is_some() => {
@@ -240,7 +241,7 @@ impl Writer<'_> {
     }
 
     fn number(&mut self, formula: &Formula, i: &Quotient, place: &str) -> Outcome<Quotient> {
-        let named = |name: &Variable| if *name == Variable::Member { &self.n } else { i }.clone();
+        let named = |name: &_| self.names.value(name, i);
         let value =
             formula.expression().evaluate(self.judge, &named).map_err(|stop| match stop {
                 Stop::Invalid(error) => Stop::Invalid(error.at(place)),

@@ -1,6 +1,8 @@
 //! What the report says of one certificate.
 
-use pollhunt_family::{CheckedFamily, ProofStatus};
+use std::sync::Arc;
+
+use pollhunt_family::{CheckedFamily, Curve, ProofStatus};
 use pollhunt_proof::CheckedProof;
 use pollhunt_sim::{Bound, Checked, Class, Formulas, Policy, PolicySpec, Rational};
 
@@ -21,6 +23,8 @@ pub struct Finding {
     pub(crate) definitions: Vec<(String, Formulas)>,
     pub(crate) section: Option<Section>,
     pub(crate) family: Option<Limit>,
+    /// The proved curves through it, over θ or γ. One finding of a series is enough to show them.
+    pub curves: Vec<Arc<Curve>>,
     /// What a proof for a few jobs adds, in words.
     pub(crate) exact: Option<String>,
     /// Whether its instance has a single job.
@@ -78,6 +82,7 @@ impl Finding {
             definitions: policies.into_iter().flatten().filter_map(defined).collect(),
             section: None,
             family: None,
+            curves: Vec::new(),
             exact: None,
             is_one_job: certificate.instance.job_count() == 1,
             conclusion: None,

@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use pollhunt_family::Parameter;
 use pollhunt_sim::{Bound, Rational};
 use serde::Serialize;
 
 use super::Finding;
+use crate::curve::letter;
 use crate::number::short_bound;
 use crate::plot::Tick;
 use crate::{Plot, Series, Style};
@@ -20,10 +22,12 @@ pub(super) struct Trend {
     parameter: &'static str,
     plots: Vec<String>,
     left_out: usize,
+    /// The flag that makes a theorem of a curve, if any is drawn.
+    flag: Option<&'static str>,
 }
 
 /// A policy, and its cells by the value of the varied parameter.
-type Curve<'a> = (&'a str, BTreeMap<Bound, &'a Finding>);
+type Course<'a> = (&'a str, BTreeMap<Bound, &'a Finding>);
 
 pub(super) fn trends(cells: &[Finding]) -> Vec<Trend> {
     let trends = (0..PARAMETERS.len()).rev().map(|varied| trend(cells, varied));
@@ -40,10 +44,14 @@ fn trend(cells: &[Finding], varied: usize) -> Trend {
         let group = groups.entry((&cell.against, fixed)).or_default();
         group.entry(&cell.policy).or_default().insert(value, cell);
     }
-    let mut trend = Trend { parameter: PARAMETERS[varied], plots: Vec::new(), left_out: 0 };
+    let (parameter, curves) = (PARAMETERS[varied], cells.iter().flat_map(|cell| &cell.curves));
+    let flag = curves.map(|curve| curve.parameter()).find(|own| letter(*own) == parameter);
+    let mut trend =
+        Trend { parameter, plots: Vec::new(), left_out: 0, flag: flag.map(Parameter::name) };
     for ((benchmark, fixed), policies) in groups {
-        let curves: Vec<Curve> = policies.into_iter().filter(|curve| curve.1.len() > 1).collect();
-        for curves in curves.chunks(MOST_POLICIES) {
+        let courses: Vec<Course> =
+            policies.into_iter().filter(|course| course.1.len() > 1).collect();
+        for courses in courses.chunks(MOST_POLICIES) {
             if trend.plots.len() == MOST_PLOTS {
                 trend.left_out += 1;
                 continue;
@@ -51,28 +59,43 @@ fn trend(cells: &[Finding], varied: usize) -> Trend {
             let setting = |(name, value): &(_, _)| format!("{name} = {}", short_bound(value, 12));
             let settings: Vec<String> = fixed.iter().map(setting).collect();
             let title = format!("{}, against {benchmark}", settings.join(", "));
-            trend.plots.push(plot(title, trend.parameter, curves));
+            trend.plots.push(plot(title, trend.parameter, courses));
         }
     }
     trend
 }
 
-fn plot(title: String, parameter: &str, curves: &[Curve]) -> String {
-    let values: BTreeSet<&Bound> = curves.iter().flat_map(|curve| curve.1.keys()).collect();
+fn plot(title: String, parameter: &str, courses: &[Course]) -> String {
+    let values: BTreeSet<&Bound> = courses.iter().flat_map(|course| course.1.keys()).collect();
     let float = |value: &Bound| value.finite().map_or(f64::INFINITY, Rational::to_f64);
     // Infinity has no place on a number line, so then the values stand at equal steps.
     let is_stepped = values.iter().any(|value| float(value).is_infinite());
     let place = |(rank, value)| (value, if is_stepped { rank as f64 } else { float(value) });
     let places: BTreeMap<&Bound, f64> = values.into_iter().enumerate().map(place).collect();
     let ticks: Vec<Tick> = places.iter().map(|(value, x)| (*x, short_bound(value, 7))).collect();
+    let known: Vec<(f64, f64)> = places.iter().map(|(value, x)| (float(value), *x)).collect();
+    let between_ticks = |value: f64| match known.windows(2).find(|pair| value <= pair[1].0) {
+        Some([(low, left), (high, right)]) => left + (right - left) * (value - low) / (high - low),
+        _ => f64::NAN,
+    };
 
     let mut series = Vec::new();
     let mut bounds: Vec<(Vec<&str>, Vec<_>)> = Vec::new();
-    for (policy, cells) in curves {
+    for (policy, cells) in courses {
         // A finite member's ratio depends on how long the search let it be.
         let height = |cell: &Finding| cell.highest().finite().unwrap_or(&cell.ratio).to_f64_down();
         let points = cells.iter().map(|(x, cell)| (places[x], height(cell))).collect();
-        series.push(Series { name: (*policy).to_owned(), points, style: Style::Line });
+        let curve = cells
+            .values()
+            .flat_map(|cell| &cell.curves)
+            .find(|own| letter(own.parameter()) == parameter);
+        let style = if curve.is_some() { Style::Points } else { Style::Line };
+        series.push(Series { name: (*policy).to_owned(), points, style });
+        if let Some((curve, last)) = curve.zip(cells.keys().filter_map(Bound::finite).next_back()) {
+            let mut line = Series::of_curve(curve, "its proved lower bound", last);
+            line.points.iter_mut().for_each(|point| point.0 = between_ticks(point.0));
+            series.push(line);
+        }
         let upper = |(x, cell): (&Bound, &&Finding)| {
             Some((places[x], cell.known_upper.as_ref()?.value.finite()?.to_f64_up()))
         };
@@ -84,7 +107,7 @@ fn plot(title: String, parameter: &str, curves: &[Curve]) -> String {
         }
     }
     series.extend(bounds.into_iter().map(|(policies, points)| {
-        let name = match policies.len() == curves.len() {
+        let name = match policies.len() == courses.len() {
             true => "proved upper bound".to_owned(),
             false => format!("upper bound: {}", policies.join("; ")),
         };

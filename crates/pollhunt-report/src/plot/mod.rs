@@ -60,6 +60,8 @@ pub enum Style {
     Points,
     /// Each value holds until the next point.
     Steps,
+    /// By straight lines with no markers, in the colour of any series before it. It breaks at a NaN.
+    Curve,
 }
 
 impl Plot {
@@ -89,6 +91,11 @@ impl Plot {
 
     fn shows(&self, (x, y): &Point) -> bool {
         can_show(*x, self.log_x) && can_show(*y, self.log_y)
+    }
+
+    fn breaks(&self) -> usize {
+        let curves = self.series.iter().filter(|series| series.style == Style::Curve);
+        curves.flat_map(|series| &series.points).filter(|point| !self.shows(point)).count()
     }
 
     fn scene(&self, x_ticks: Option<Vec<Tick>>) -> Scene {
@@ -125,7 +132,7 @@ impl Plot {
         }
         let looks = self.data(&mut scene, |point| (x(point.0), y(point.1)));
         self.legend(&mut scene, &looks);
-        let hidden = all().count() - shown().count();
+        let hidden = all().filter(|point| !self.shows(point)).count() - self.breaks();
         if hidden > 0 {
             let points = counted(hidden, "point", "points");
             note(&mut scene, format!("Not shown: {points} with no place on these axes."));
@@ -150,7 +157,11 @@ impl Plot {
         for (index, (depth, lines)) in overlap::depths(&lines).into_iter().zip(lines).enumerate() {
             // Beside a scatter, markers on the lines would only cover it, and pass for part of it.
             let has_markers = !has_points || lines.iter().any(Vec::is_empty);
-            let look = Look { index, style: self.series[index].style, depth, has_markers };
+            let (style, has_own_colour) =
+                (self.series[index].style, |own: &&Series| own.style != Style::Curve);
+            let index = self.series[1..=index].iter().filter(has_own_colour).count();
+            let look =
+                Look { index, style, depth, has_markers: has_markers && style != Style::Curve };
             lines.into_iter().for_each(|line| look.line(scene, line));
             looks.push(look);
         }

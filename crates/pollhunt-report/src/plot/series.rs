@@ -49,7 +49,7 @@ pub(super) fn joined(points: &[Point], style: Style) -> Vec<Point> {
     match style {
         _ if points.len() < 2 => Vec::new(),
         Style::Points => Vec::new(),
-        Style::Line | Style::Dashed => thinned(points),
+        Style::Line | Style::Dashed | Style::Curve => thinned(points),
         Style::Steps => {
             let corners = points.windows(2).flat_map(corner);
             thinned(&[points[0]].into_iter().chain(corners).collect::<Vec<_>>())

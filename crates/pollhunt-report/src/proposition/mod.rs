@@ -4,13 +4,16 @@
 mod built_in;
 mod construction;
 mod definition;
+mod of_curve;
 mod of_family;
 mod of_instance;
 mod story;
 mod words;
 
+use pollhunt_family::Parameter;
 use pollhunt_sim::{Baseline, Benchmark, Bound, Class, PolicySpec, Rational};
 
+pub use self::of_curve::theorem;
 pub(crate) use self::of_family::of_family;
 use self::words::{code, is_long, listed};
 use crate::draw::tex;
@@ -30,7 +33,14 @@ struct Statement<'a> {
     class: &'a Class,
     /// The fewest queues, if it holds for any more too.
     fewest_queues: Option<usize>,
-    bound: Bound,
+    bound: Claim,
+}
+
+enum Claim {
+    /// For the class itself.
+    AtLeast(Bound),
+    /// For some values of this bound of the class, in words.
+    Over(Parameter, String),
 }
 
 impl Statement<'_> {
@@ -45,14 +55,20 @@ impl Statement<'_> {
             .chain(defined)
             .chain([format!("\\emph{{Proof.}} {}\\hfill\\rule{{1ex}}{{1ex}}", proof.join(BREAK))])
             .chain([format!("\\emph{{Status.}} {status}")]);
+        let heading = if self.open().is_some() { "Theorem" } else { "Proposition" };
+        let kind = heading.to_lowercase();
         format!(
             "% Needs \\usepackage{{booktabs}}.\n\
-             \\ifcsname proposition\\endcsname\\else\\newtheorem{{proposition}}{{Proposition}}\\fi\n\
-             \\begin{{proposition}}\n\\raggedright {}\n\\end{{proposition}}\n\
+             \\ifcsname {kind}\\endcsname\\else\\newtheorem{{{kind}}}{{{heading}}}\\fi\n\
+             \\begin{{{kind}}}\n\\raggedright {}\n\\end{{{kind}}}\n\
              {{\\raggedright\n{}\\par}}\n",
             self.sentence(),
             paragraphs.collect::<Vec<_>>().join(BREAK),
         )
+    }
+
+    fn open(&self) -> Option<Parameter> {
+        if let Claim::Over(parameter, _) = self.bound { Some(parameter) } else { None }
     }
 
     fn sentence(&self) -> String {
@@ -63,20 +79,21 @@ impl Statement<'_> {
         };
         let kind = if self.baseline.rival().is_some() { "worst-case" } else { "competitive" };
         let bound = match &self.bound {
-            Bound::Infinite => "unbounded".to_owned(),
-            Bound::Finite(bound) if is_long(bound) => {
-                format!("at least {}", tex::escape(&rounded_down(bound)))
+            Claim::Over(_, cases) => cases.clone(),
+            Claim::AtLeast(Bound::Infinite) => "unbounded.".to_owned(),
+            Claim::AtLeast(Bound::Finite(bound)) if is_long(bound) => {
+                format!("at least {}.", tex::escape(&rounded_down(bound)))
             }
-            Bound::Finite(bound) => format!("at least ${bound}$"),
+            Claim::AtLeast(Bound::Finite(bound)) => format!("at least ${bound}$."),
         };
         let queues = match (self.fewest_queues, self.class.queues) {
             (Some(fewest), _) => format!("For every $k \\geq {fewest}$, with $k$ queues"),
             (None, 1) => "With $k = 1$ queue".to_owned(),
             (None, queues) => format!("With $k = {queues}$ queues"),
         };
-        let [sizes, setups] = assumptions(self.class);
+        let [sizes, setups] = assumptions(self.class, self.open());
         format!(
-            "{}, the {kind} ratio of {} for the total completion time, against {against}, is {bound}.",
+            "{}, the {kind} ratio of {} for the total completion time, against {against}, is {bound}",
             listed(&[queues, sizes, setups]),
             code(&self.label),
         )
@@ -122,10 +139,13 @@ fn multiple_of_smallest(bound: &Rational) -> String {
     }
 }
 
-/// What a class allows of sizes and of setups.
-fn assumptions(Class { gamma, theta, .. }: &Class) -> [String; 2] {
-    let bounds_setup = theta.finite().is_some_and(|theta| !theta.is_zero());
+/// What a class allows of sizes and of setups. Any bound that is `open` is named, not given.
+fn assumptions(Class { gamma, theta, .. }: &Class, open: Option<Parameter>) -> [String; 2] {
+    let bounds_setup = open.is_some() || theta.finite().is_some_and(|theta| !theta.is_zero());
     let sizes = match gamma.finite() {
+        _ if open == Some(Parameter::Gamma) => {
+            "processing times from ${p_{\\min}}$ to $\\gamma {p_{\\min}}$".to_owned()
+        }
         None if bounds_setup => "processing times of at least ${p_{\\min}}$".to_owned(),
         None => "any processing times".to_owned(),
         Some(gamma) if *gamma == Rational::ONE => "equal processing times ${p_{\\min}}$".to_owned(),
@@ -134,6 +154,9 @@ fn assumptions(Class { gamma, theta, .. }: &Class) -> [String; 2] {
         }
     };
     let setups = match theta.finite() {
+        _ if open == Some(Parameter::Theta) => {
+            "a setup time $\\tau \\leq \\theta {p_{\\min}}$".to_owned()
+        }
         None => "any setup time".to_owned(),
         Some(theta) if theta.is_zero() => "no setup time".to_owned(),
         Some(theta) => format!("a setup time $\\tau \\leq {}$", multiple_of_smallest(theta)),

@@ -1,12 +1,12 @@
 //! The proposition of a proved family, whose proof is the run with n as a symbol.
 
 use pollhunt_family::Family;
-use pollhunt_family::internal::{Domain, Grouping, Proof, Quotient};
+use pollhunt_family::internal::{Domain, Grouping, Proof, Quotient, Schedule};
 use pollhunt_sim::{Benchmark, Bound, Rational};
 
 use super::story::{Name, Story};
 use super::words::{exactly, is_long, listed, whole};
-use super::{Statement, built_in, construction};
+use super::{Claim, Statement, built_in, construction};
 use crate::draw::tex;
 use crate::exhibit::letter_or_index;
 use crate::number::rounded_down;
@@ -25,34 +25,45 @@ pub(crate) fn of_family(family: &Family, proof: &Proof, limit: Bound) -> String 
         baseline: family.baseline.clone(),
         class: &family.class,
         fewest_queues: family.fewest_queues(),
-        bound: limit,
+        bound: Claim::AtLeast(limit.clone()),
     };
-    let names = names(family);
-    let has_setups = !family.construction.setup.closed_form().is_some_and(|setup| setup.is_zero());
+    let Domain { from, step } = proof.steady;
+    let n = match (from > step, step) {
+        (false, 1) => "a positive integer".to_owned(),
+        (false, _) => format!("a positive multiple of ${}$", whole(step)),
+        (true, 1) => format!("an integer of at least ${}$", whole(from)),
+        (true, _) => format!("a multiple of ${}$ that is at least ${}$", whole(step), whole(from)),
+    };
+    let [online, offline] =
+        schedules(family, &statement, [&proof.online, &proof.offline], &proof.grouping);
+    let jobs = format!("Let $n$ be {n}. {}", setting(family, &statement));
+    statement
+        .with_proof(&[jobs, online, offline, conclusion(&statement, &limit, proof, setter)], STATUS)
+}
+
+/// A paragraph on the policy's schedule, and one on the other.
+pub(super) fn schedules(
+    family: &Family,
+    statement: &Statement,
+    [online, offline]: [&Schedule; 2],
+    grouping: &Option<Grouping>,
+) -> [String; 2] {
+    let (setter, names) = (Typesetter::of(family, Script::Tex), names(family));
+    let setup = &family.construction.setup;
+    let is_open = statement.open().is_some_and(|open| setup.reads(open));
+    let has_setups = is_open || !setup.closed_form().is_some_and(|setup| setup.is_zero());
     let story = Story { setter, names: &names, has_setups, is_preemptive: false };
     let is_srpt = statement.baseline.benchmark() == Some(Benchmark::Srpt);
     let preemptive = Story { is_preemptive: true, ..story };
-    let (online, offline) = (&proof.online, &proof.offline);
-    let offline = match &proof.grouping {
-        Some(grouping) => by_groups(grouping, proof, &preemptive),
+    let other = match grouping {
+        Some(grouping) => by_groups(grouping, offline, &preemptive),
         None => (if is_srpt { &preemptive } else { &story }).told(
             statement.offline_name(),
             &offline.stretches,
             &offline.cost,
         ),
     };
-    let paragraphs = [
-        format!(
-            "{}{}\n{}",
-            setting(family, proof.steady, setter),
-            statement.on_further_queues(),
-            construction::table(&family.construction, setter, &names)
-        ),
-        story.told("The policy", &online.stretches, &online.cost),
-        offline,
-        conclusion(&statement, proof, setter),
-    ];
-    statement.with_proof(&paragraphs, STATUS)
+    [story.told("The policy", &online.stretches, &online.cost), other]
 }
 
 fn names(family: &Family) -> Vec<Name> {
@@ -67,14 +78,9 @@ fn names(family: &Family) -> Vec<Name> {
     named.collect()
 }
 
-fn setting(family: &Family, Domain { from, step }: Domain, setter: Typesetter) -> String {
-    let construction = &family.construction;
-    let n = match (from > step, step) {
-        (false, 1) => "a positive integer".to_owned(),
-        (false, _) => format!("a positive multiple of ${}$", whole(step)),
-        (true, 1) => format!("an integer of at least ${}$", whole(from)),
-        (true, _) => format!("a multiple of ${}$ that is at least ${}$", whole(step), whole(from)),
-    };
+/// The setup, and the table of the jobs.
+pub(super) fn setting(family: &Family, statement: &Statement) -> String {
+    let (construction, setter) = (&family.construction, Typesetter::of(family, Script::Tex));
     let mut settings: Vec<String> =
         setter.epsilon_equation().map(|text| format!("${text}$")).into_iter().collect();
     settings.push(format!("the setup time $\\tau = {}$", setter.set(&construction.setup)));
@@ -85,7 +91,12 @@ fn setting(family: &Family, Domain { from, step }: Domain, setter: Typesetter) -
     let has_block = construction.groups.iter().any(|group| group.entries.len() > 1);
     let listing =
         if has_block { " The rows for one $i$ are listed before those for the next." } else { "" };
-    format!("Let $n$ be {n}. Take {}, and the jobs below.{listing}", listed(&settings))
+    format!(
+        "Take {}, and the jobs below.{listing}{}\n{}",
+        listed(&settings),
+        statement.on_further_queues(),
+        construction::table(construction, setter, &names(family))
+    )
 }
 
 /// For math mode: n to a power that is whole or a half.
@@ -98,7 +109,7 @@ fn power(exponent: &Rational) -> String {
 }
 
 /// SRPT's schedule, and Lemma M with its proof.
-fn by_groups(grouping: &Grouping, proof: &Proof, story: &Story) -> String {
+fn by_groups(grouping: &Grouping, offline: &Schedule, story: &Story) -> String {
     let giants: Vec<String> =
         grouping.giants.iter().map(|entry| story.names[*entry].letter.clone()).collect();
     let (aside, last) = match giants.is_empty() {
@@ -112,7 +123,6 @@ fn by_groups(grouping: &Grouping, proof: &Proof, story: &Story) -> String {
         let order = degree.map_or("0".to_owned(), |degree| format!("O({})", power(&degree.into())));
         format!("${name} = {order}$")
     });
-    let Proof { offline, .. } = proof;
     format!(
         "For an offline schedule, start from SRPT{aside}. {} {}\n\\par\\smallskip\n\
          Let these $N$ jobs have processing times of at most $P$, and let SRPT end at time $L$. Cut \
@@ -131,8 +141,8 @@ fn by_groups(grouping: &Grouping, proof: &Proof, story: &Story) -> String {
     )
 }
 
-fn conclusion(statement: &Statement, proof: &Proof, setter: Typesetter) -> String {
-    let course = match &statement.bound {
+fn conclusion(statement: &Statement, limit: &Bound, proof: &Proof, setter: Typesetter) -> String {
+    let course = match limit {
         Bound::Infinite => format!("grows like ${}$", setter.set(proof.leading_ratio())),
         Bound::Finite(limit) if is_long(limit) => {
             format!("tends to ${} \\geq {{}}${}", exactly(limit), tex::escape(&rounded_down(limit)))

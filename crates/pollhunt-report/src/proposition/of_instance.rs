@@ -41,7 +41,7 @@ impl Exhibit<'_> {
             baseline: certificate.baseline.clone(),
             class: &certificate.class,
             fewest_queues: numbers.last().copied().filter(|_| is_open),
-            bound: Bound::Finite(ratio.clone()),
+            bound: super::Claim::AtLeast(Bound::Finite(ratio.clone())),
         };
         let names = instance.jobs.iter().enumerate().map(|(index, batch)| Name {
             letter: tex::escape(&batch_name(instance, index)),

@@ -180,7 +180,9 @@ impl Hunt {
             return Ok(Catch::default());
         };
         let member = || member::longest(&pattern, problem);
-        let checked = |pattern: &Pattern| proved(problem, pattern.construction(&Rational::ONE)?);
+        let checked = |pattern: &Pattern| {
+            proved(problem, pattern.construction(&Rational::ONE, Some(&problem.class))?)
+        };
         let family = || {
             let first = checked(&pattern).filter(|_| !problem.is_halted())?;
             if first.limit().is_some() || !first.family().can_be_proved() {

@@ -30,7 +30,7 @@ fn a_pattern_stays_in_its_class_and_has_one_cost_in_all_its_forms() {
             let whole = pattern.rounded(12.0);
             let instance = whole.instance(3, 5);
             instance.validate().and_then(|()| class.admits(&instance)).unwrap();
-            let construction = whole.construction(&Rational::ONE).unwrap();
+            let construction = whole.construction(&Rational::ONE, Some(&problem.class)).unwrap();
             let family =
                 Family::of(policy.clone(), problem.baseline.clone(), class.clone(), construction);
             // A family's tick is 1/n², so only its larger members need be valid.

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Result;
-use pollhunt_experiment::internal::{Certify, InputOrFamily, parse_duration};
-use pollhunt_experiment::{Certified, CertifiedFamily, Runner};
-use pollhunt_sim::Benchmark;
+use pollhunt_experiment::internal::{Certification, Certify, parse_duration};
+use pollhunt_experiment::{Certified, CertifiedCurve, CertifiedFamily, Runner};
+use pollhunt_sim::internal::visible;
+use pollhunt_sim::{Benchmark, Bound};
 
 use super::Format;
 use crate::files::read_config;
@@ -21,10 +22,13 @@ use crate::{Exit, console};
 /// An instance gets a certificate in the smallest class that holds it. A family is an instance
 /// whose numbers are formulas in n. It gets certificates for some n, and a proof for all large n
 /// of both costs and of the limit of their ratio. If there is no proof, the output says why.
+///
+/// With a range for --theta or --gamma, it proves a lower bound for all those values at once, as a
+/// formula: that of a family, or the best of those in the results folder of a search.
 #[derive(clap::Args)]
 #[command(
-    mut_arg("file", |file| file.help("An instance, certificate or family (JSON), or a job log; `-` is standard input")),
-    after_help = "Examples:\n  pollhunt certify instance.json --policy gated --out out\n  pollhunt certify family.json --n 10 --n 1000 --out out"
+    mut_arg("file", |file| file.help("An instance, certificate or family (JSON), a job log or a results folder; `-` is standard input")),
+    after_help = "Examples:\n  pollhunt certify instance.json --policy gated --out out\n  pollhunt certify family.json --n 10 --n 1000 --out out\n  pollhunt certify results --theta 1..inf --out theorem"
 )]
 pub struct Args {
     #[command(flatten)]
@@ -44,6 +48,15 @@ pub struct Args {
     /// A policy whose cost takes the place of the benchmark [default: the file's]
     #[arg(long, value_name = "P", conflicts_with = "benchmark")]
     rival: Option<String>,
+    /// The bound on the setup time, or a range such as 1..8 or 1..inf [default: the file's]
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    theta: Option<String>,
+    /// The bound on the sizes, or a range [default: the file's]
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    gamma: Option<String>,
+    /// Of a results folder, take only the cells with so many queues. The other choices pick cells too
+    #[arg(long, value_name = "K")]
+    queues: Option<usize>,
     /// Certify the family's instance for this n; repeat it for several [default: 3, 10 and 100]
     #[arg(long, value_name = "N", value_delimiter = ',', allow_negative_numbers = true)]
     n: Vec<u64>,
@@ -57,12 +70,17 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Exit> {
         let given = read_config(self.policies.as_deref())?;
-        let input = self.input.read_or_family(given.formulas())?;
+        let is_folder = self.input.file.is_dir();
+        let input =
+            (!is_folder).then(|| self.input.read_or_family(given.formulas())).transpose()?;
         let certify = Certify {
             name: &self.input.name(),
             policy: self.policy.as_deref(),
             benchmark: self.benchmark,
             rival: self.rival.as_deref(),
+            theta: self.theta.as_deref(),
+            gamma: self.gamma.as_deref(),
+            queues: self.queues,
             formulas: given.formulas(),
             members: &self.n,
             time: self.time,
@@ -70,18 +88,21 @@ impl Args {
         };
         let (terminal, stop) = (Terminal::default(), Stop::on_signals()?);
         let runner = Runner::new().observed_by(&terminal).stop_on(stop.flag());
-        match input {
-            InputOrFamily::Input(input) => {
-                self.format.print(&certify.instance(&runner, &input)?, instance_text)?;
+        let found = match input {
+            Some(input) => certify.file(&runner, &input)?,
+            None => certify.results(&runner, &self.input.file)?,
+        };
+        self.format.print(&found, |found| match found {
+            Certification::Instance(found) => instance_text(found),
+            Certification::Curve(found) => {
+                curve_text(found) + &console::remark(found.remark.as_deref())
             }
-            InputOrFamily::Family(family) => {
-                self.format.print(&certify.family(&runner, *family)?, |found| {
-                    let remark =
-                        found.members.first().and_then(|first| first.certified.remark.as_deref());
-                    family_text(found) + &console::remark(remark)
-                })?;
+            Certification::Family(found) => {
+                let remark =
+                    found.members.first().and_then(|first| first.certified.remark.as_deref());
+                family_text(found) + &console::remark(remark)
             }
-        }
+        })?;
         Ok(stop.exit())
     }
 }
@@ -142,4 +163,24 @@ fn family_text(CertifiedFamily { members, status, limit, growth, .. }: &Certifie
         "{table}\nonline   {online}\noffline  {offline}{plus}\nlimit    {limit}\n\n\
          Each member is certified. Both costs are proved for {range}.\n"
     )
+}
+
+fn curve_text(CertifiedCurve { parameter, pieces, not_proved, .. }: &CertifiedCurve) -> String {
+    let values = |from: &Bound, to: &Bound| match to {
+        Bound::Finite(to) => format!("{from} < {parameter} <= {to}"),
+        Bound::Infinite => format!("{parameter} > {from}"),
+    };
+    let heading = "the ratio is at least";
+    let mut table = Table::new(&["for every", "family", heading])
+        .overflow(heading, Overflow::Below("at least "));
+    for piece in pieces {
+        table.row(&[&values(&piece.from, &piece.to), &piece.family, &piece.limit]);
+    }
+    let proved = format!(
+        "{table}\nEach row is proved. `pollhunt export` of curve.json writes them as one theorem.\n"
+    );
+    let gaps = not_proved.iter().map(|gap| {
+        format!("Not proved for {}: {}.\n", values(&gap.from, &gap.to), visible(&gap.why))
+    });
+    (!pieces.is_empty()).then_some(proved).into_iter().chain(gaps).collect()
 }

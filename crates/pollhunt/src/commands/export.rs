@@ -13,11 +13,11 @@ use crate::{Exit, console};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Kind {
-    /// A figure of the schedules
+    /// A figure of the schedules, or the plot of a curve
     Svg,
     /// The same figure, to \input in LaTeX with the tikz package
     Tikz,
-    /// A proposition with its proof, or a booktabs table of a bare instance
+    /// A proposition or theorem with its proof, or a booktabs table of a bare instance
     Latex,
     /// The instance, which reads back unchanged
     Csv,
@@ -25,12 +25,12 @@ enum Kind {
     Json,
 }
 
-/// Write a figure, table or proposition of a certificate, instance or family
+/// Write a figure, table or proposition of a certificate, instance, family or curve
 ///
-/// A certificate or family is rechecked first, and is not drawn unless it holds.
+/// A certificate, family or curve is rechecked first, and is not drawn unless it holds.
 #[derive(clap::Args)]
 #[command(
-    mut_arg("file", |file| file.help("An instance, certificate or family (JSON), or a job log; `-` is standard input")),
+    mut_arg("file", |file| file.help("An instance, certificate, family or curve (JSON), or a job log; `-` is standard input")),
     after_help = "Examples:\n  pollhunt export worst.json --format tikz --out figure.tex\n  pollhunt export family.json --format latex --out proposition.tex"
 )]
 pub struct Args {
@@ -55,7 +55,11 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Result<Exit> {
+    pub fn run(mut self) -> Result<Exit> {
+        let curve = self.input.file.join("curve.json");
+        if curve.is_file() {
+            self.input.file = curve;
+        }
         let format = match self.kind()? {
             Kind::Svg => ExportFormat::Svg,
             Kind::Tikz => ExportFormat::Tikz,

@@ -3,7 +3,7 @@
 
 use anyhow::Result;
 use clap::CommandFactory;
-use pollhunt_family::internal::FamilyFile;
+use pollhunt_family::internal::{CurveFile, FamilyFile};
 use pollhunt_sim::{Certificate, Instance};
 use schemars::schema_for;
 
@@ -85,6 +85,7 @@ enum Document {
     Instance,
     Certificate,
     Family,
+    Curve,
     Config,
 }
 
@@ -102,6 +103,7 @@ impl Schema {
             Document::Instance => schema_for!(Instance),
             Document::Certificate => schema_for!(Certificate),
             Document::Family => schema_for!(FamilyFile),
+            Document::Curve => schema_for!(CurveFile),
             Document::Config => pollhunt_experiment::internal::schema(),
         };
         console::print(serde_json::to_string_pretty(&schema)? + "\n")?;

@@ -7,6 +7,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
+use pollhunt_family::{Curve, Parameter};
 use pollhunt_sim::{Benchmark, Bound, Class};
 use pollhunt_theory::best_possible;
 
@@ -96,13 +97,13 @@ impl Runner<'_> {
         let left = gap.time.saturating_sub(self.play_games(gap, &folder, &mut rows)?);
         let each = left.mul_f64(SEARCH_SHARE / experiment.cell_count() as f64);
         experiment.budget.time = Some(each.max(Duration::from_millis(1)));
-        if !self.attack_policies(&experiment, &folder, &mut rows)? {
+        let Some(curves) = self.attack_policies(&experiment, &folder, &mut rows)? else {
             return Ok(GapTable { rows });
-        }
+        };
 
         folder.write(GAP_TABLE, show::table(&rows)?)?;
         for benchmark in BENCHMARKS {
-            let plot = show::plot(&rows, benchmark, gap.queues);
+            let plot = show::plot(&rows, &curves, benchmark, gap.queues);
             folder.write(format!("gap-{benchmark}.svg"), plot.svg())?;
             folder.write(format!("gap-{benchmark}.tex"), plot.tikz())?;
         }
@@ -142,13 +143,13 @@ impl Runner<'_> {
         Ok(spent)
     }
 
-    /// Returns false if a stop came before the results of earlier runs were read.
+    /// Returns the proved curves through what it found, or `None` if a stop came before the results of earlier runs were read.
     fn attack_policies(
         &self,
         experiment: &Experiment,
         folder: &Folder,
         rows: &mut [GapRow],
-    ) -> Result<bool> {
+    ) -> Result<Option<Vec<Curve>>> {
         let path = folder.path().join("policies");
         files::create_folder(&path)?;
         let found = GridRun::new(self, experiment, &path).run()?;
@@ -167,7 +168,8 @@ impl Runner<'_> {
                 certificate: format!("policies/{}", cell.certificate),
             });
         }
-        Ok(found.is_whole)
+        let curves = || found.curves(&path, Parameter::Theta, &|| self.is_stopped());
+        Ok(found.is_whole.then(|| curves().into_iter().map(|(_, curve)| curve).collect()))
     }
 }
 

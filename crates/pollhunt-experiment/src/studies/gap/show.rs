@@ -1,6 +1,7 @@
 //! The rows of `gap` as text, CSV and a plot.
 
 use anyhow::Result;
+use pollhunt_family::Curve;
 use pollhunt_report::{Plot, Series, Style};
 use pollhunt_sim::{Benchmark, Bound, Rational};
 
@@ -54,7 +55,7 @@ pub(super) fn table(rows: &[GapRow]) -> Result<Vec<u8>> {
     csv::of_rows(&headings, rows.iter().map(cells))
 }
 
-pub(super) fn plot(rows: &[GapRow], benchmark: Benchmark, queues: usize) -> Plot {
+pub(super) fn plot(rows: &[GapRow], curves: &[Curve], benchmark: Benchmark, queues: usize) -> Plot {
     let series = |name: &str, style: Style, figure: &dyn Fn(&GapRow) -> Option<Bound>| {
         let point =
             |row: &GapRow| Some((row.theta.finite()?.to_f64(), figure(row)?.finite()?.to_f64()));
@@ -80,9 +81,17 @@ pub(super) fn plot(rows: &[GapRow], benchmark: Benchmark, queues: usize) -> Plot
         series("paper's upper bound, 2 + θ", Style::Dashed, &|row| Some(row.paper_upper.clone())),
         series("paper's lower bound, 1 + θ", Style::Dashed, &|row| row.paper_lower.clone()),
     ];
-    all.extend(POLICIES.map(|policy| {
-        series(&format!("{policy}: worst found"), Style::Points, &|row| row.found(policy))
-    }));
+    let last = rows.iter().filter_map(|row| row.theta.finite()).max();
+    for policy in POLICIES {
+        let is_its_own = |curve: &&Curve| {
+            let family = &curve.pieces()[0].family;
+            family.policy.to_string() == policy && family.baseline == benchmark.into()
+        };
+        let curve = curves.iter().find(is_its_own).zip(last);
+        let name = if curve.is_some() { "worst found, and proved line" } else { "worst found" };
+        all.push(series(&format!("{policy}: {name}"), Style::Points, &|row| row.found(policy)));
+        all.extend(curve.map(|(curve, last)| Series::of_curve(curve, "", last)));
+    }
     // An empty series keeps its place, so that the others have the same colours in both plots.
     for series in all.iter_mut().filter(|series| series.points.is_empty()) {
         series.name.clear();
