@@ -1,11 +1,12 @@
 #!/usr/bin/env python3
-"""Rechecks pollhunt certificates and families in exact fractions. It shares no code with pollhunt.
+"""Rechecks pollhunt certificates, families and curves exactly. It shares no code with pollhunt.
 
 usage: check_certificate.py PATH...    (a folder means every file under it, hidden or linked too)
 
 It reruns the policy and any rival, and checks the class, both schedules, both costs and the ratio.
 It does NOT recheck `offline.optimal`: any feasible offline schedule makes the ratio a lower bound.
 Of a family, it simulates members, proves both costs for all n where it can, and says for which n.
+Of a curve, it proves the limit of each piece over its range, from the family beside the file.
 Exit status: 0 all hold; 1 a check failed; 2 a file is unreadable or malformed. A strategy, or a
 certificate of the user's own code, is "not checked": that gives 2 if it is named on its own, or if
 nothing in its folder is checked.

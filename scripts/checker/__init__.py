@@ -1,5 +1,5 @@
 """The checker behind check_certificate.py. It uses only the standard library.
 
 Read it in this order: model, certificate, server, the policies (polling, visits, jobs, phases),
-family, claims and folder. The package `proof` finds a family's costs for all n.
+family, claims, pieces and folder. The package `proof` finds a family's costs for all n.
 """

@@ -14,7 +14,7 @@ from .family import LARGEST_N, Family, limit_of
 from .fields import bound
 from .policies import own_code, subject
 from .proof.costs import Proved, exact_costs, prove
-from .proof.numbers import PROOF
+from .proof.record import PROOF
 
 # A member with more batches or steps than these has its periods skipped, and is not simulated.
 SMALL = 1000

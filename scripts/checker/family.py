@@ -11,7 +11,8 @@ from .fields import fields, number, read_class, whole
 from .formulas import BEYOND_ARITHMETIC, Formula, formula, read_formula
 from .model import ZERO, Batch, Instance, Run, check_class, check_feasible, cost
 from .policies import BASELINE_KEYS, read_known_policy, read_rival
-from .proof.numbers import PROOF, N, Num, Unproved, lift
+from .proof.numbers import N, Num, lift
+from .proof.record import PROOF, Unproved
 from .server import Server, srpt
 
 LARGEST_N = 10**18
@@ -37,7 +38,8 @@ def limit_of(online: Num, offline: Num) -> str:
 
 
 class Family:
-    def __init__(self, file: Any) -> None:
+    def __init__(self, file: Any, symbols: dict[str, Num] | None = None) -> None:
+        """`symbols` take the place of bounds of the class, for a proof over a range."""
         optional = f"definition {BASELINE_KEYS} p_min p_max offline_order from multiple_of"
         optional += " online offline offline_plus limit checked_at"
         self.file = file = fields(
@@ -47,7 +49,9 @@ class Family:
         expect(is_ours, "not a family of format 1 or 2")
         self.rival = read_rival(file)
         self.policy = read_known_policy(file["policy"], file.get("definition"))
-        self.limits = read_class(file["class"])
+        queues, gamma, theta = read_class(file["class"])
+        self.bounds: dict[str, Any] = {"gamma": gamma, "theta": theta, **(symbols or {})}
+        self.limits = queues, self.bounds["gamma"], self.bounds["theta"]
         self.formulas = self.read(file, "setup p_min p_max online offline")
         self.is_against_opt = not self.rival and file.get("benchmark") != "srpt"
         self.entries = 0
@@ -63,9 +67,15 @@ class Family:
         self.first, self.multiple_of = -(-start // step) * step, step
         self.checked_at = sorted({whole(n, 1, LARGEST_N) for n in file.get("checked_at", [])})
 
-    @staticmethod
-    def read(item: dict[str, Any], keys: str, names: str = "n") -> dict[str, Formula]:
-        return {key: read_formula(item[key], [*names], {}) for key in keys.split() if key in item}
+    def read(self, item: dict[str, Any], keys: str, names: str = "n") -> dict[str, Formula]:
+        texts = {key: item[key] for key in keys.split() if key in item}
+        finite = {name: value for name, value in self.bounds.items() if value is not None}
+        for name in self.bounds.keys() - finite.keys():
+            is_read = any(
+                name in text and re.search(rf"\b{name}\b", text) for text in texts.values()
+            )
+            expect(not is_read, f"a formula reads {name}, which is inf in the class")
+        return {key: read_formula(text, [*names], finite) for key, text in texts.items()}
 
     def read_block(self, item: Any) -> tuple[Formula, list[Entry]]:
         """How often it is written out, and its entries."""

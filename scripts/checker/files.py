@@ -26,6 +26,8 @@ def kind_of(file: Any) -> str | None:
     kind = keys.get("kind")
     if kind == "family" or (kind is None and has("jobs") and has("policy") and has("class")):
         return "family"
+    if kind == "curve" or (kind is None and has("pieces") and has("parameter") and has("format")):
+        return "curve"
     has_nodes = has("nodes") and has("lower_bound benchmark p_min")
     if kind == "strategy" or has_nodes or (has("lower_bound") and has("class format")):
         return "strategy"

@@ -16,9 +16,10 @@ from .errors import NotChecked, Unreadable, Wrong, expect
 from .fields import unique
 from .files import kind_of, read_bytes
 from .listings import check_listing
+from .pieces import check_curve
 from .policies import read_policy
 
-EVIDENCE = ("worst.json", "raw.json", "strategy.json", "family.json")
+EVIDENCE = ("worst.json", "raw.json", "strategy.json", "family.json", "curve.json")
 OUR_KEYS = ("benchmark", "online", "offline", "lower_bound", "ratio")
 MALFORMED = (ValueError, TypeError, AttributeError, RecursionError, EOFError, zlib.error, csv.Error)
 Verdict = tuple[str, str]  # a key of STATUS, and why
@@ -54,6 +55,8 @@ def check_json(path: Path, folder: Path | None) -> str | None:
         raise NotChecked("a strategy, which only `pollhunt verify` checks")
     if kind == "family":
         return check_family(file)
+    if kind == "curve":
+        return check_curve(file, path.parent)
     try:
         return check(file)
     except Wrong as why:

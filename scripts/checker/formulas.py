@@ -13,7 +13,8 @@ from .curves import Curve, Unsure, extremes
 from .errors import TooLong, Wrong, claim, expect
 from .fields import number
 from .model import ONE, ZERO
-from .proof.numbers import Num, Undecided
+from .proof.numbers import Num
+from .proof.record import Undecided
 
 Formula = Callable[[dict[str, Any]], Any]  # from the variables to a Fraction, a Curve or a Num
 CONSTANTS = ["tau", "p_min", "p_max", "k"]

@@ -18,9 +18,10 @@ from ..polling import Polling
 from ..server import Policy
 from ..visits import VisitPolicy
 from . import machines
-from .numbers import PROOF, N, Num, Undecided, Unproved, lift
+from .numbers import N, Num, lift
 from .periods import Machine, Run, Trace, cost_of
 from .phases import phased_cost
+from .record import PROOF, Undecided, Unproved
 from .trains import Member, read_member
 
 WORK = 3_000_000  # for one cost; a unit takes a few microseconds
@@ -31,11 +32,13 @@ WORK_IF_STATED = (
 
 def finished(member: Member, machine: Callable[[Member], Machine]) -> tuple[Run, Trace]:
     """A train of constant length that is served out of order gets a second try, batch by batch."""
+    signs = PROOF.signs
     try:
         run = Run(member, machine(member))
         return run, run.finish()
     except Undecided:
         PROOF.variables.clear()
+        PROOF.signs = signs
         if len((singles := member.written_out()).trains) == len(member.trains):
             raise
         run = Run(singles, machine(singles))

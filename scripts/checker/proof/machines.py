@@ -18,8 +18,9 @@ from ..formulas import OF_A_VISIT, RULES_OF_A_VISIT, Formula, OnDemand, formula,
 from ..jobs import JobPolicy
 from ..polling import Polling, draw
 from ..visits import VisitPolicy
-from .numbers import NOUGHT, UNIT, Num, Undecided, Unproved, horner, lift
+from .numbers import NOUGHT, UNIT, Num, horner, lift
 from .periods import Completion, Machine, Outcome, Repeated, Trace
+from .record import Undecided, Unproved
 from .trains import (
     BACK,
     FRONT,

@@ -2,15 +2,16 @@
 
 Every comparison leaves in `PROOF` what its answer rests on: a least n, and a guard if it depends
 on the counter of the period that is being tried. A floor may also ask for a larger modulus.
+Over a range, a comparison leaves the coefficient whose sign decided it instead of a least n.
 """
 
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass
 from fractions import Fraction
 from math import comb, gcd, inf, lcm
 
+from .coefficients import Coefficient, content, divide_scaled
 from .polynomials import (
     MOST_DEGREE,
     MOST_VARIABLES,
@@ -19,7 +20,6 @@ from .polynomials import (
     cancel,
     combine,
     dense,
-    divide,
     is_positive_from,
     last_variable,
     multiply,
@@ -27,77 +27,12 @@ from .polynomials import (
     split,
     unit,
 )
+from .record import PROOF, Undecided, Unproved, Variable
+from .roots import Point
 
 LARGEST = 10**100  # of a least n or a modulus
 MOST_BITS = 40_000  # of a coefficient
 SMALL_PRIMES = 2 * 3 * 5 * 7 * 11 * 13
-
-
-class Unproved(Exception):
-    """The method does not reach this family. That says nothing against it."""
-
-
-class Undecided(Unproved):
-    """An answer is not the same for all values of the variables."""
-
-
-@dataclass
-class Variable:
-    last: Num | None  # it runs from 0 to this; None for the counter of the period being tried
-    floored: Num | None = None  # if it is no counter, but what a floor takes off this number
-    is_loose: bool = False  # whether a floor that it moves by a fraction is only enclosed
-
-
-class Proof:
-    """What the answers so far rest on. They hold for the multiples of `modulus` from `start`."""
-
-    def __init__(self) -> None:
-        self.begin(1, 0)
-
-    def begin(self, modulus: int, work: int) -> None:
-        self.start, self.modulus, self.work = 1, modulus, work
-        self.variables: list[Variable] = []
-        # Polynomials in n and variable 0, each with whether it must be negative.
-        self.guards: dict[Hashable, tuple[Polynomial, bool]] = {}
-        self.slopes: set[int] = set()  # the denominators of those by which floors have moved
-
-    def spend(self, work: int) -> None:
-        self.work -= work
-        if self.work < 0:
-            raise Unproved("no repeating pattern was found")
-
-    def need_positive(self, p: Polynomial, strictly: bool) -> None:
-        """Raises `start` as far as is needed. The leading coefficient is positive."""
-
-        def holds(start: int) -> bool:
-            self.spend(1 + (max(p) - min(p)) ** 2 // 8)
-            return is_positive_from(p, start, strictly)
-
-        if holds(low := self.start):
-            return
-        while not holds(high := 2 * low):
-            if (low := high) > LARGEST:
-                raise Unproved("the schedule keeps changing as n grows")
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (low, middle) if holds(middle) else (middle, high)
-        self.start = high
-
-    def need_whole(self, x: Num) -> None:
-        """Raises `modulus` until x, a polynomial with no constant term, is whole on its multiples.
-        One that is whole at 0, 1, …, its degree is whole everywhere."""
-        while x.top:
-            points = range(1, max(x.top) + 1)
-            self.spend(5 * len(points) * len(x.top))
-            missing = lcm(*(x.at_n(self.modulus * m).denominator for m in points))
-            if missing == 1:
-                return
-            self.modulus *= small if (small := gcd(missing, SMALL_PRIMES)) > 1 else missing
-            if self.modulus > LARGEST:
-                raise Unproved("the schedule depends on ever finer remainders of n")
-
-
-PROOF = Proof()
 
 
 class Num:
@@ -159,6 +94,8 @@ class Num:
     def __lt__(self, other: Number) -> bool:
         b = lift(other)
         if self.scale and b.scale:
+            if (point := PROOF.point) and has_minus(self.scale, point) != has_minus(b.scale, point):
+                return is_negative(combine(-b.scale, self.top, self.scale, b.top))
             return is_negative(combine(b.scale, self.top, -self.scale, b.top))
         x = self - b
         if is_negative(opposite(x.bottom)):
@@ -195,8 +132,10 @@ class Num:
         return max(last_variable(self.top), last_variable(self.bottom))
 
     def constant(self) -> Fraction | None:
-        is_constant = self.scale and self.top.keys() <= {0}
-        return Fraction(self.top.get(0, 0), self.scale) if is_constant else None
+        if not (self.scale and self.top.keys() <= {0}):
+            return None
+        top = self.top.get(0, 0)
+        return Fraction(top, self.scale) if type(top) is type(self.scale) is int else None
 
     def coefficients(self, variable: int) -> list[Num]:
         if len(split(self.bottom, variable)) > 1:
@@ -223,17 +162,35 @@ class Num:
         return max(self.top) - max(self.bottom) if self.top else -inf
 
     def lead(self) -> Fraction:
-        """The factor of the highest power, which has the sign for large n."""
+        """The factor of the highest power, where it does not depend on a parameter."""
         return Fraction(self.top.get(max(self.top, default=0), 0), self.bottom[max(self.bottom)])
+
+    def leading(self) -> Num:
+        """The factor of the highest power."""
+        top = {0: self.top[max(self.top)]} if self.top else {}
+        return quotient(top, {0: self.bottom[max(self.bottom)]})
+
+    def sign(self) -> int:
+        """For large n."""
+        if not self.top:
+            return 0
+        top, bottom = self.top[max(self.top)], self.bottom[max(self.bottom)]
+        if point := PROOF.point:
+            return 1 if point.is_negative(top) == point.is_negative(bottom) else -1
+        return 1 if (top < 0) == (bottom < 0) else -1
 
     def __str__(self) -> str:
         def terms(p: Polynomial, scale: int) -> str:
             powers = {0: "", 1: "*n"}
-            each = (f"{Fraction(p[k], scale)}{powers.get(k, f'*n^{k}')}" for k in sorted(p)[::-1])
+            factors = {k: c if scale == 1 else Fraction(c, scale) for k, c in p.items()}
+            each = (f"{factors[k]}{powers.get(k, f'*n^{k}')}" for k in sorted(p)[::-1])
             return " + ".join(each).replace("+ -", "- ") or "0"
 
-        if self.scale:
+        is_plain = all(type(c) is int for c in (self.scale, *self.top.values()))
+        if self.scale == 1 or (self.scale and is_plain):
             return terms(self.top, self.scale)
+        if self.scale and self.top.keys() == {0}:
+            return f"{self.top[0]} / {self.scale}"
         return f"({terms(self.top, 1)}) / ({terms(self.bottom, 1)})"
 
 
@@ -275,7 +232,11 @@ def quotient(top: Polynomial, bottom: Polynomial) -> Num:
         if sign < 0 or min(bottom):
             factor = {-min(bottom): sign}
             top, bottom = product(top, factor), product(bottom, factor)
-    if (common := gcd(*bottom.values(), *top.values())) > 1:
+    if PROOF.point:
+        common = content([*bottom.values(), *top.values()])
+    else:
+        common = gcd(*bottom.values(), *top.values())
+    if common != 1:
         top, bottom = ({key: c // common for key, c in p.items()} for p in (top, bottom))
     return Num(top, bottom)
 
@@ -287,15 +248,57 @@ def horner(coefficients: list[Num], x: Num) -> Num:
     return value
 
 
+def need_positive(p: Polynomial, strictly: bool) -> None:
+    """Raises `start` as far as is needed. The leading coefficient is positive."""
+
+    def holds(start: int) -> bool:
+        PROOF.spend(1 + (max(p) - min(p)) ** 2 // 8)
+        return is_positive_from(p, start, strictly)
+
+    if holds(low := PROOF.start):
+        return
+    while not holds(high := 2 * low):
+        if (low := high) > LARGEST:
+            raise Unproved("the schedule keeps changing as n grows")
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    PROOF.start = high
+
+
+def need_whole(x: Num) -> None:
+    """Raises `modulus` until x, a polynomial with no constant term, is whole on its multiples.
+    One that is whole at 0, 1, …, its degree is whole everywhere."""
+    while x.top:
+        points = range(1, max(x.top) + 1)
+        PROOF.spend(5 * len(points) * len(x.top))
+        missing = lcm(*(x.at_n(PROOF.modulus * m).denominator for m in points))
+        if missing == 1:
+            return
+        PROOF.modulus *= small if (small := gcd(missing, SMALL_PRIMES)) > 1 else missing
+        if PROOF.modulus > LARGEST:
+            raise Unproved("the schedule depends on ever finer remainders of n")
+
+
+def has_minus(c: Coefficient, point: Point) -> bool:
+    """The sign of a coefficient in a proof over a range, which is recorded."""
+    if type(c) is int:
+        return c < 0
+    PROOF.signs = c, PROOF.signs
+    return point.is_negative(c)
+
+
 def is_negative(p: Polynomial) -> bool:
     """The one question on which every other rests."""
     PROOF.spend(1)
     if not p:
         return False
     if (variable := last_variable(p)) < 0:
-        answer = p[max(p)] < 0
+        if PROOF.point:
+            return has_minus(p[max(p)], PROOF.point)
+        answer: bool = p[max(p)] < 0
         if len(p) > 1 and min(p.values()) < 0 < max(p.values()):
-            PROOF.need_positive(opposite(p) if answer else p, strictly=answer)
+            need_positive(opposite(p) if answer else p, strictly=answer)
         return answer
     parts, last = split(p, variable), PROOF.variables[variable].last
     answer = is_negative(parts[0])
@@ -326,11 +329,15 @@ def whole_near(x: Num) -> Num:
         return lift(value // 1)
     low = min(0, *x.top)
     PROOF.spend(5 * (max(x.top) - low + 1) * (max(x.bottom) - low + 1))
-    powers = divide(dense(x.top, low), dense(x.bottom, low))[0] or [Fraction(0)]
-    growing = horner([NOUGHT, *map(lift, powers[1:])], N)
-    PROOF.need_whole(growing)
-    near = growing + powers[0] // 1
-    return near - 1 if (x - near).lead() < 0 else near
+    scale, powers, _ = divide_scaled(dense(x.top, low), dense(x.bottom, low))
+    growing = quotient({power: c for power, c in enumerate(powers) if power and c}, {0: scale})
+    constant = powers[0] if powers else 0
+    if PROOF.point:  # at each rational value, `growing` is whole on the multiples of some modulus
+        near = growing + PROOF.point.floor(constant, scale)
+    else:
+        need_whole(growing)
+        near = growing + constant // scale
+    return near - 1 if (x - near).sign() < 0 else near
 
 
 def floor(x: Num) -> Num:
@@ -350,7 +357,8 @@ def floor(x: Num) -> Num:
             if near.same(slope) and modulus == PROOF.modulus:
                 continue
             rest = slope - near
-            PROOF.slopes.add(rest.lead().denominator if rest.degree() == 0 else 1)
+            fraction = rest.leading().constant() if rest.degree() == 0 else None
+            PROOF.slopes.add(fraction.denominator if fraction else 1)
         if variable.is_loose:
             PROOF.modulus = modulus
             return x - new_variable(UNIT, floored=x)

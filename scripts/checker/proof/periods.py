@@ -9,18 +9,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from itertools import pairwise
 from math import lcm
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import Wrong
 from .numbers import (
     NOUGHT,
-    PROOF,
     UNIT,
     Num,
-    Undecided,
     floor,
     horner,
     is_negative,
@@ -30,7 +27,11 @@ from .numbers import (
     whole_near,
 )
 from .polynomials import split
+from .record import PROOF, Undecided
 from .trains import Backlogs, Member, State, first_state
+
+if TYPE_CHECKING:
+    from .record import Known
 
 LEAST_COUNT = 4
 MOST_STEPS_REPEATED = 3000  # when a body is repeated to make a slope whole
@@ -81,7 +82,7 @@ class Item:
     signature: int
     shape: Hashable
     before: State
-    known: tuple[int, int]  # the start and modulus of the proof up to that state
+    known: Known  # what the proof rests on up to that state
     trace: Trace
     loop: Loop | None = None
     steps: int = 1  # that it takes to replay
@@ -123,7 +124,7 @@ class Run:
     def finish(self) -> Trace:
         while self.state["left"]:
             before, shape = self.state.copy(), shape_of(self.state)
-            known = PROOF.start, PROOF.modulus
+            known = PROOF.known()
             signature, trace = self.step(self.state, shape)
             self.push(Item(signature, shape, before, known, trace))
             while self.skip_ahead():
@@ -198,14 +199,14 @@ class Run:
         return any(self.attempt(replace(loop, rounds=r, is_loose=False), period) for r in ways)
 
     def attempt(self, loop: Loop, period: int) -> bool:
-        first, saved = self.history[-2 * period], (PROOF.start, PROOF.modulus)
+        first, saved = self.history[-2 * period], PROOF.known()
         PROOF.guards = {}
-        PROOF.start, PROOF.modulus = first.known  # the loop needs nothing of the steps it replaces
+        PROOF.restore(first.known)  # the loop needs nothing of the steps it replaces
         try:
             trace = self.go_round(loop, first.before, new_variable(None, is_loose=loop.is_loose))
             loop.count = confirmed_count(least=LEAST_COUNT if loop.rounds == 1 else 2)
         except (Undecided, Wrong, ZeroDivisionError):
-            PROOF.start, PROOF.modulus = saved
+            PROOF.restore(saved)
             return False
         finally:
             PROOF.variables.clear()
@@ -246,20 +247,20 @@ class Run:
 
 def confirmed_count(least: int) -> Num:
     """A number of values of the counter, from 0, at all of which every guard holds."""
-    guards, start = list(PROOF.guards.values()), PROOF.start
+    guards, start, signs = list(PROOF.guards.values()), PROOF.start, PROOF.signs
     root, is_strict = None, False
     for guard, must_be_negative in guards:
         parts = [polynomial(part) for part in split(guard, 0)]
-        if len(parts) == 2 and (parts[1].lead() > 0) == must_be_negative:
+        if len(parts) == 2 and (parts[1].sign() > 0) == must_be_negative:
             own = -parts[0] / parts[1]
-            sign = Fraction(-1) if root is None else (own - root).lead()
+            sign = -1 if root is None else (own - root).sign()
             if sign < 0 or (sign == 0 and must_be_negative):
                 root, is_strict = own, must_be_negative
     if root is None:
         raise Undecided
     count = -whole_near(-root) if is_strict else whole_near(root) + 1
-    while (count - least).lead() >= 0:
-        PROOF.start = start
+    while (count - least).sign() >= 0:
+        PROOF.start, PROOF.signs = start, signs
         PROOF.variables[0].last = count - 1
         try:
             if count >= 1 and all(is_negative(guard) == answer for guard, answer in guards):

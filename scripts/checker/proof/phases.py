@@ -8,7 +8,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ..phases import Doubling, Penalised
-from .numbers import NOUGHT, UNIT, Num, Unproved, floor
+from .numbers import NOUGHT, UNIT, Num, floor
+from .record import Unproved
 from .trains import Backlogs, Member, first_state
 
 MOST_SINGLE_JOBS = 200  # in a plan of penalised that is sought job by job

@@ -1,4 +1,4 @@
-"""Sparse polynomials with whole coefficients, in n and in the variables 0, 1, 2, …
+"""Sparse polynomials in n and in the variables 0, 1, 2, …
 
 A term's key packs its exponents, so that multiplying terms adds keys. The lowest 16 bits hold the
 power of n, which may be negative, and each variable has 8 bits above those.
@@ -6,11 +6,9 @@ power of n, which may be negative, and each variable has 8 bits above those.
 
 from __future__ import annotations
 
-from fractions import Fraction
-from math import gcd, lcm
+from .coefficients import Coefficient, Dense, common_factor, divide
 
-Polynomial = dict[int, int]  # no coefficient is 0
-Dense = list[Fraction]  # in n alone, the constant term first
+Polynomial = dict[int, Coefficient]  # no coefficient is 0
 
 MOST_DEGREE = 1024
 MOST_VARIABLES = 200
@@ -28,7 +26,7 @@ def last_variable(p: Polynomial) -> int:
     return (((max(p, default=0) + MOST_DEGREE) >> 16).bit_length() - 1) // 8
 
 
-def combine(x: int, p: Polynomial, y: int, q: Polynomial) -> Polynomial:
+def combine(x: Coefficient, p: Polynomial, y: Coefficient, q: Polynomial) -> Polynomial:
     """x·p + y·q, where neither x nor y is 0."""
     total = p.copy() if x == 1 else {key: x * c for key, c in p.items()}
     for key, c in q.items():
@@ -64,19 +62,7 @@ def split(p: Polynomial, variable: int) -> list[Polynomial]:
 
 
 def dense(p: Polynomial, lowest: int) -> Dense:
-    return [Fraction(p.get(key, 0)) for key in range(lowest, max(p) + 1)]
-
-
-def divide(top: Dense, bottom: Dense) -> tuple[Dense, Dense]:
-    """The quotient and the remainder."""
-    rest, quotient = top.copy(), []
-    while len(rest) >= len(bottom):
-        quotient.append(factor := rest.pop() / bottom[-1])
-        for place in range(1, len(bottom)):
-            rest[-place] -= factor * bottom[-1 - place]
-    while rest and not rest[-1]:
-        rest.pop()
-    return quotient[::-1], rest
+    return [p.get(key, 0) for key in range(lowest, max(p) + 1)]
 
 
 def cancel(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
@@ -84,20 +70,13 @@ def cancel(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]
     by_variables: dict[int, Polynomial] = {}
     for key, c in top.items():
         by_variables.setdefault((key + MOST_DEGREE) >> 16, {})[key] = c
-    common = dense(bottom, min(bottom))
-    for part in by_variables.values():
-        other = dense(part, min(part))
-        while other:
-            common, other = [c / other[-1] for c in other], divide(common, other)[1]
-        if len(common) == 1:
-            return top, bottom
-    # By Gauss's lemma, a divisor whose coefficients are coprime leaves whole quotients.
-    scale = Fraction(lcm(*(c.denominator for c in common)), gcd(*(c.numerator for c in common)))
-    common = [c * scale for c in common]
+    common = common_factor([dense(p, min(p)) for p in (bottom, *by_variables.values())])
+    if len(common) == 1:
+        return top, bottom
 
     def reduced(p: Polynomial) -> Polynomial:
         quotient = divide(dense(p, min(p)), common)[0]
-        return {key: int(c) for key, c in enumerate(quotient, min(p)) if c}
+        return {key: c for key, c in enumerate(quotient, min(p)) if c}
 
     terms = (term for part in by_variables.values() for term in reduced(part).items())
     return dict(terms), reduced(bottom)
@@ -105,7 +84,7 @@ def cancel(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]
 
 def is_positive_from(p: Polynomial, start: int, strictly: bool) -> bool:
     """Whether p(start + x) has no negative coefficient, which shows p >= 0 for all n >= start."""
-    shifted = [p.get(key, 0) for key in range(min(p), max(p) + 1)]
+    shifted: list[int] = [p.get(key, 0) for key in range(min(p), max(p) + 1)]
     for done in range(len(shifted) - 1):
         for place in range(len(shifted) - 2, done - 1, -1):
             shifted[place] += start * shifted[place + 1]

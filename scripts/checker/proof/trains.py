@@ -11,19 +11,8 @@ from ..errors import Wrong, claim
 from ..family import Entry, Family
 from ..formulas import Formula, OnDemand
 from ..model import check_bounds
-from .numbers import (
-    NOUGHT,
-    PROOF,
-    UNIT,
-    Num,
-    Number,
-    Undecided,
-    Unproved,
-    floor,
-    horner,
-    lift,
-    new_variable,
-)
+from .numbers import NOUGHT, UNIT, Num, Number, floor, horner, lift, new_variable
+from .record import PROOF, Undecided, Unproved
 
 MOST_WRITTEN_OUT = 500  # batches
 
