@@ -7,9 +7,9 @@ many at which a degree drops or a divisor is zero. The next stretch starts at th
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
 from ..errors import TooLong, Wrong
@@ -19,11 +19,13 @@ from .costs import cost, lemma_m
 from .numbers import NOUGHT, N, Num, polynomial
 from .record import PROOF, Unproved
 from .roots import Point
-from .trains import Member, read_member
+from .trains import read_member
 
 PARAMETER = polynomial({0: Varying((0, 1))})
 MOST_STRETCHES = 400
-WORK, WORK_PER_PART = 30_000_000, 12_000_000  # for a range, and for one cost on one stretch
+WORK = 20_000_000  # for a range
+# For one cost. The offline ones take turns, as srpt often has no period where the order has one.
+SHARES = 20_000, 400_000, 8_000_000
 
 Limit = Num | None  # None is infinity
 
@@ -53,53 +55,56 @@ class Walk:
         self.ways = ["lemma", "offline"] if family.is_against_opt else ["offline"]
         PROOF.begin(1, WORK, parameter, self.point)
 
-    def part(self, name: str, find: Callable[[], Any]) -> Any:
+    def find(self, name: str) -> Any:
+        """None where Lemma M does not apply."""
+        if name == "member":
+            self.parts.clear()
+            return read_member(self.family, N)
+        member = self.parts["member"].value
+        if name != "lemma":
+            return cost(self.family, member, N, name)
+        found = lemma_m(member)
+        return found[0] if found and found[1] < found[0].degree() else None
+
+    def part(self, name: str, work: int = SHARES[-1]) -> Any:
         """It is found again only if one of its signs has changed."""
         point, old = self.point, self.parts.get(name)
         if old and all(point.is_negative(c) == sign for c, sign in old.signs.items()):
             return old.value
-        if name == "member":
-            self.parts.clear()
-        spare = max(PROOF.work - WORK_PER_PART, 0)
+        spare = max(PROOF.work - work, 0)
         PROOF.begin(1, PROOF.work - spare, self.parameter, point)
         try:
-            value = find()
+            value = self.find(name)
         finally:
             PROOF.work += spare
         self.parts[name] = Part(value, {c: point.is_negative(c) for c in PROOF.recorded()})
         return value
 
-    def cost(self, member: Member, name: str) -> Num | None:
-        """None where Lemma M does not apply."""
-
-        def find() -> Num | None:
-            if name != "lemma":
-                return cost(self.family, member, N, name)
-            found = lemma_m(member)
-            return found[0] if found and found[1] < found[0].degree() else None
-
-        value: Num | None = self.part(name, find)
-        return value
-
     def stretch(self, stated: Limit) -> set[Varying]:
         """Proves the limit just above the point, and returns the polynomials that this rests on."""
-        member = self.part("member", lambda: read_member(self.family, N))
-        online = self.part("online", lambda: cost(self.family, member, N, "online"))
-        others: list[str] = []
-        failure = None
-        for way in self.ways:
+        self.part("member")
+        online = self.part("online")
+        others: dict[str, None] = {}
+        failures: dict[str, Exception] = {}
+        for work, way in product(SHARES, self.ways):
             try:
-                offline = self.cost(member, way)
+                offline = self.part(way, work)
             except (Unproved, TooLong) as why:
-                failure = why
+                failures[way] = why
                 continue
+            failures.pop(way, None)
             if offline is None:
                 continue
             if is_same(found := limit_of(online, offline), stated):
                 self.ways.sort(key=way.__ne__)  # it is likely to serve on the next stretch too
                 return {c for name in ("member", "online", way) for c in self.parts[name].signs}
-            others.append("inf" if found is None else str(found))
-        raise failure or Wrong(f"the limit is {' or '.join(dict.fromkeys(others))}")
+            others["inf" if found is None else str(found)] = None
+        limits = " or ".join(others)
+        for failure in failures.values():
+            if others:
+                raise Unproved(f"one offline cost gives {limits}, and for the other {failure}")
+            raise failure
+        raise Wrong(f"the limit is {limits}")
 
 
 def prove_range(
