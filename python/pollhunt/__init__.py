@@ -10,6 +10,7 @@ True
 
 from ._checking import Verdict, Verification, certify, load, verify
 from ._core import VERSION, Batch, Serve, Setup, View, Wait
+from ._curves import Curve, NotProved, Piece
 from ._errors import Error, FileError, FolderError, InputError, PolicyError, PollhuntWarning
 from ._evidence import Certificate, Family
 from ._proving import Proved, ProvedRow, prove
@@ -23,11 +24,14 @@ __all__ = [
     "Batch",
     "Cell",
     "Certificate",
+    "Curve",
     "Error",
     "Family",
     "FileError",
     "FolderError",
     "InputError",
+    "NotProved",
+    "Piece",
     "PolicyError",
     "PollhuntWarning",
     "Proved",

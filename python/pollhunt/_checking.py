@@ -2,21 +2,38 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Unpack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 from ._calls import Call
+from ._curves import CURVE, Curve
 from ._errors import InputError, warn
 from ._evidence import Certificate, Family, Input, source_of, text_in
 from ._folders import results_folder
-from ._inputs import LogOptions, PathLike, Source, as_list
-from ._numbers import Bound, Duration, duration_text, fraction, optional_bound, rounded_down
+from ._inputs import LogOptions, PathLike, Source, as_list, is_list
+from ._numbers import (
+    Bound,
+    Duration,
+    Number,
+    duration_text,
+    fraction,
+    optional_bound,
+    rounded_down,
+    text_of,
+)
 from ._policies import Definitions, Policies, Policy
+from ._results import Results
 from ._table import Table, Tabular, frame
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+#: One value of a bound, or a range such as `(1, 8)` or `"1..inf"`.
+Values: TypeAlias = Number | tuple[Number, Number]
 
 
 @dataclass(frozen=True)
@@ -71,14 +88,14 @@ class Verification(Tabular):
 
 
 def verify(
-    *evidence: Input | Iterable[Input],
+    *evidence: Input | Curve | Iterable[Input | Curve],
     policy: Policy | Iterable[Policy] | None = None,
     policies: Definitions | None = None,
     time: Duration = "10s",
     threads: int | None = None,
     progress: bool = True,
 ) -> Verification:
-    """Rechecks certificates, families, files and folders, trusting nothing in them.
+    """Rechecks certificates, families, curves, files and folders, trusting nothing in them.
 
     No file holds Python code, so pass a Python policy or rival as `policy`. It is rerun in exact
     fractions, with the parameters that the file states. Several are told apart by their names.
@@ -88,8 +105,14 @@ def verify(
     items = [item for given in evidence for item in as_list(given)]
     if not items:
         raise TypeError("verify needs a certificate, a family, a file or a folder")
-    sources = [source_of(item, "certificate", Policies()) for item in items]
-    verification = _verify(sources, known, time, threads, progress)
+    with ExitStack() as saved:
+        sources = [
+            saved.enter_context(item._source())
+            if isinstance(item, Curve)
+            else source_of(item, "certificate", Policies())
+            for item in items
+        ]
+        verification = _verify(sources, known, time, threads, progress)
     if verification.valid and verification.not_checked:
         reason = next(file.reason for file in verification.files if file.result == "not checked")
         warn(f"{verification.not_checked} of {len(verification.files)} not checked: {reason}")
@@ -127,24 +150,29 @@ def load(
     policy: Policy | Iterable[Policy] | None = None,
     policies: Definitions | None = None,
     time: Duration = "10s",
-) -> Certificate | Family:
-    """Reads a certificate or a family, and rechecks it as `verify` does. It must be valid."""
+) -> Certificate | Family | Curve:
+    """Reads a certificate, family or curve, and rechecks it as `verify` does. It must be valid."""
     known, source = Policies.to_rerun(policy, policies), Source.of(file, "certificate")
     text = Call("read", {"source": source}, Policies()).briefly()
     verification = _verify([Source(source.name, text=text)], known, time, None, progress=False)
     if not verification.valid:
         raise InputError(verification.faults[0])
+    if json.loads(text).get("kind") == "curve":
+        return Curve(json.loads(text), source.path or Path(source.name))
     if json.loads(text).get("kind") == "family":
         return Family(text, known.programs, verification.files[0]._json)
     return Certificate(text, known.programs)
 
 
 def certify(
-    instance: Input,
+    instance: Input | Results,
     policy: Policy | None = None,
     *,
     benchmark: str | None = None,
     rival: Policy | None = None,
+    theta: Values | None = None,
+    gamma: Values | None = None,
+    queues: int | None = None,
     n: int | Iterable[int] = (),
     out: PathLike | None = None,
     policies: Definitions | None = None,
@@ -152,12 +180,16 @@ def certify(
     threads: int | None = None,
     progress: bool = True,
     **log: Unpack[LogOptions],
-) -> Certificate | Family:
+) -> Certificate | Family | Curve:
     """Certifies your own instance, or proves the limit of your own family.
 
     An instance gets a `Certificate` in the smallest class that holds it. A family is an instance
     whose numbers are formulas in n. It comes back as a `Family` with a certificate in `members`
     for each `n`, by default 3, 10 and 100, and with both costs and their limit if it is proved.
+
+    `theta` and `gamma` put a family in another class. With a range for one, such as `(1, 8)`, the
+    result is a `Curve`: the family's limit as a formula, or the best of the families in the
+    `Results` or the folder of a search. The other arguments then pick among its cells.
 
     The policy, benchmark and rival default to those that the input names. `time` is for each
     offline schedule. With `out`, the files are saved in that folder.
@@ -166,7 +198,9 @@ def certify(
     arguments: dict[str, Any] = {
         "policy": None if policy is None else known.add(policy),
         "rival": None if rival is None else known.add(rival),
-        "source": source_of(instance, "instance", known, log),
+        "theta": _values_text(theta),
+        "gamma": _values_text(gamma),
+        "queues": queues,
         "benchmark": benchmark,
         "members": as_list(n),
         "time": None if time is None else duration_text(time),
@@ -175,13 +209,35 @@ def certify(
     def certificate(found: Any) -> Certificate:
         return Certificate(text_in(folder, found["certificate"]), known.programs)
 
-    def build(found: Any) -> Certificate | Family:
+    def build(found: Any) -> Certificate | Family | Curve:
+        if "pieces" in found:
+            return Curve(found, folder / CURVE)
         if "members" not in found:
             return certificate(found)
         family = Family(text_in(folder, found["family"]), known.programs, found)
         family.members = {member["n"]: certificate(member) for member in found["members"]}
         return family
 
-    with results_folder(out) as folder:
-        call = Call("certify", arguments | {"out": folder}, known, is_strict=False)
-        return call.watched(build, threads, progress)
+    with ExitStack() as held:
+        if isinstance(instance, Results):
+            instance = _saved(instance, Path(held.enter_context(TemporaryDirectory()), "results"))
+        arguments["source"] = source_of(instance, "instance", known, log)
+        arguments["out"] = folder = held.enter_context(results_folder(out))
+        return Call("certify", arguments, known, is_strict=False).watched(build, threads, progress)
+
+
+def _values_text(values: Values | None) -> str | None:
+    if is_list(values):
+        return "..".join(map(text_of, as_list(values)))
+    return None if values is None else text_of(values)
+
+
+def _saved(results: Results, folder: Path) -> Path:
+    """Its own folder may have been a temporary one."""
+    folder.mkdir()
+    for number, cell in enumerate(results.cells):
+        (own := folder / f"{number:06}").mkdir()
+        cell.certificate.save(own / "worst.json")
+        if cell.family:
+            cell.family.save(own / "family.json")
+    return folder

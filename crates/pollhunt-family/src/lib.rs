@@ -58,6 +58,6 @@ pub mod internal {
     pub use crate::member::Member;
     pub use crate::order::{Order, Round, Sorting, Step};
     pub use crate::proof::Proof;
-    pub use crate::prove::{Grouping, Run, Schedule, Stretch};
+    pub use crate::prove::{Fluid, Grouping, Run, Schedule, Stretch};
     pub use crate::shown::end_of;
 }

@@ -140,7 +140,7 @@ impl Family {
         let proved = [online.as_ref().ok(), offline.as_ref().ok().map(|side| &side.schedule)];
         for ((key, stated), proved) in ["online", "offline"].iter().zip(stated).zip(proved) {
             if let Some((stated, Schedule { cost, known, .. })) = stated.as_ref().zip(proved)
-                && stated != cost
+                && self.differ(key, stated, cost)
             {
                 let [stated, cost] = [stated, cost].map(|cost| excerpt(&cost.to_string()));
                 return invalid(format!(
@@ -150,6 +150,14 @@ impl Family {
             }
         }
         Ok(online.and_then(|online| Proof::new(self, online, offline?, optimum.as_ref())))
+    }
+
+    /// Under Lemma M, the offline cost is stated only up to its term of lower order.
+    fn differ(&self, key: &str, stated: &Quotient, proved: &Quotient) -> bool {
+        let excess = self.claims.excess.as_ref().filter(|_| key == "offline");
+        (stated - proved)
+            .degree()
+            .is_some_and(|degree| excess.is_none_or(|excess| *excess < degree.into()))
     }
 
     /// The offline side that the file names, or else the better of its order and Lemma M.

@@ -18,6 +18,7 @@ from ..polling import Polling
 from ..server import Policy
 from ..visits import VisitPolicy
 from . import machines
+from .fluid import fluid_cost
 from .numbers import N, Num, lift
 from .periods import Machine, Run, Trace, cost_of
 from .phases import phased_cost
@@ -78,8 +79,8 @@ def cost(family: Family, member: Member, n: Num, side: str) -> Num:
 
 
 def lemma_m(member: Member) -> tuple[Num, float] | None:
-    """The cost of srpt without the giants, and an e such that some feasible schedule costs only
-    O(n^e) more. None if the number of jobs does not grow."""
+    """The cost of srpt without the giants, or its leading term, and an e such that some feasible
+    schedule costs only O(n^e) more. None if the number of jobs does not grow."""
 
     def degree(values: list[Num]) -> float:
         return max(x.degree() for x in values)
@@ -90,11 +91,17 @@ def lemma_m(member: Member) -> tuple[Num, float] | None:
     size = max(degree(train.ends(train.size)) for train in growing)
     giants = [train for train in member.trains if degree(train.ends(train.size)) > size]
     others = [train for train in member.trains if degree(train.ends(train.size)) <= size]
-    run, trace = finished(replace(member, trains=others), lambda _: machines.srpt)
     jobs, tau = degree([train.jobs() for train in growing]), member.tau.degree()
-    delays, setups = max(run.state["now"].degree(), jobs + size), 2 * jobs + tau
     last = [degree(train.ends(train.size) + train.ends(train.release)) for train in giants]
-    return cost_of(trace), max(delays, (delays + setups) / 2, tau, *last)
+
+    def excess(end: float) -> float:
+        delays, setups = max(end, jobs + size), 2 * jobs + tau
+        return max(delays, (delays + setups) / 2, tau, *last)
+
+    if excess(jobs) >= 2 * jobs - 1 and (leading := fluid_cost(others, int(jobs))) is not None:
+        return leading, excess(jobs)
+    run, trace = finished(replace(member, trains=others), lambda _: machines.srpt)
+    return cost_of(trace), excess(run.state["now"].degree())
 
 
 @dataclass
@@ -126,7 +133,9 @@ class Proved:
     def add(self, family: Family, side: str, found: Num) -> None:
         if side in family.formulas:
             stated = lift(family.formulas[side]({"n": N}))
-            claim(stated.same(found), f"{side} gives {stated}, but the cost is {found}")
+            slack = family.offline_plus if side == "offline" else None
+            is_near = slack is not None and (stated - found).degree() <= slack
+            claim(is_near or stated.same(found), f"{side} gives {stated}, but the cost is {found}")
         self.costs[side] = found
 
 

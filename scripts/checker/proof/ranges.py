@@ -52,7 +52,7 @@ class Walk:
     def __init__(self, family: Family, parameter: str, start: Fraction) -> None:
         self.family, self.parameter, self.point = family, parameter, Point(start)
         self.parts: dict[str, Part] = {}
-        self.ways = ["lemma", "offline"] if family.is_against_opt else ["offline"]
+        self.ways = ["offline"] if family.rival else ["lemma", "offline"]
         PROOF.begin(1, WORK, parameter, self.point)
 
     def find(self, name: str) -> Any:

@@ -3,7 +3,7 @@
 //! A case holds for all rational values in an open interval, but for finitely many. That is enough:
 //! the competitive ratio never falls as the class grows, and a limit is continuous.
 
-use pollhunt_sim::{Bound, Halt, Rational};
+use pollhunt_sim::{Benchmark, Bound, Halt, Rational};
 
 use super::range::{Gap, Limit, Range};
 use crate::algebra::{Horizon, Polynomial, Term};
@@ -83,7 +83,16 @@ impl Walk {
     /// unless only the family's order gives the `wanted` limit.
     fn case(self, family: &Family, range: &Range, wanted: Option<&Limit>) -> Result<Case, Failure> {
         let prover = Prover::above(family, range.parameter, &range.from, self.work.0)?;
-        let (online, offline) = family.brief_sides(&prover)?;
+        let is_srpt = family.baseline == Benchmark::Srpt.into();
+        let fluid = is_srpt
+            .then(|| prover.grouped().ok()?.filter(|(_, own)| own.fluid.is_some()))
+            .flatten();
+        let (online, offline) = match fluid {
+            Some((schedule, grouping)) => {
+                (prover.online()?, Offline { schedule, grouping: Some(grouping) })
+            }
+            None => family.brief_sides(&prover)?,
+        };
         let mut case = Case::new(online, offline);
         if case.grouping.is_some()
             && let Some(wanted) = wanted.filter(|wanted| **wanted != case.limit())

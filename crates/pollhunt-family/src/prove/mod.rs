@@ -4,6 +4,7 @@
 //! repeats. `jobs`, `visits`, `phases`, `srpt` and `ordered` make the decisions.
 
 mod cause;
+mod fluid;
 mod jobs;
 mod judge;
 mod optimum;
@@ -19,6 +20,7 @@ mod visits;
 use pollhunt_sim::internal::Rulebook;
 use pollhunt_sim::{Baseline, Benchmark, Error, PolicySpec, Rational};
 
+pub use self::fluid::Fluid;
 pub(crate) use self::judge::Known;
 use self::judge::{Judge, Outcome, Stop};
 pub use self::optimum::Grouping;
@@ -176,11 +178,25 @@ impl<'a> Prover<'a> {
         schedule.map_err(|failure| failure.of(subject))
     }
 
-    /// SRPT's schedule without the giants. `None` if Lemma M does not apply.
+    /// SRPT's schedule without the giants, or only its cost in the limit. `None` if Lemma M does not apply.
     pub fn grouped(&self) -> Result<Option<(Schedule, Grouping)>, Failure> {
         let Some((others, giants)) = optimum::without_giants(&self.trains) else { return Ok(None) };
+        let judge = &mut Judge::new(self.known.clone(), self.work);
+        if let Ok(Some(fluid)) = Fluid::of(&others, judge) {
+            let (cost, degree) = (fluid.cost(), fluid.degree);
+            let Some(grouping) = optimum::grouping((&others, &giants), &cost, Some(degree)) else {
+                return Ok(None);
+            };
+            // What the fluid leaves out must be within the lemma's excess.
+            if grouping.excess >= (2 * degree - 1).into() {
+                let (known, work) = (judge.known.clone(), self.work - judge.work_left);
+                let schedule = Schedule { stretches: Vec::new(), cost, known, work };
+                return Ok(Some((schedule, Grouping { fluid: Some(fluid), ..grouping })));
+            }
+        }
         let schedule = self.run(&others, srpt::srpt).map_err(|failure| failure.of("srpt"))?;
-        let grouping = optimum::grouping((&others, &giants), &schedule.cost, &schedule.end());
+        let grouping =
+            optimum::grouping((&others, &giants), &schedule.cost, schedule.end().degree());
         Ok(grouping.map(|grouping| (schedule, grouping)))
     }
 

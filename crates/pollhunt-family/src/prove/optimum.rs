@@ -2,6 +2,7 @@
 
 use pollhunt_sim::Rational;
 
+use super::fluid::Fluid;
 use super::judge::{Judge, Outcome};
 use super::train::{Line, Train, Trains};
 use crate::algebra::Quotient;
@@ -18,6 +19,8 @@ pub struct Grouping {
     /// Without the giants, the degrees in n of the number of jobs, the largest size, SRPT's last
     /// completion and the setup. `None` where the number is 0.
     pub degrees: [Option<i32>; 4],
+    /// Where SRPT's cost is known only in its leading term, and its schedule not at all.
+    pub fluid: Option<Fluid>,
 }
 
 /// The trains but for the giants, and those: a fixed number of jobs that outgrow the others' sizes.
@@ -30,15 +33,15 @@ pub(super) fn without_giants(trains: &Trains) -> Option<(Trains, Vec<Train>)> {
     Some((trains.with(others), giants))
 }
 
-/// `None` unless the excess is of lower order than SRPT's `cost`. Its last completion is `end`.
+/// `None` unless the excess is of lower order than SRPT's `cost`. Its last completion has the degree `end`.
 pub(super) fn grouping(
     (trains, giants): (&Trains, &[Train]),
     cost: &Quotient,
-    end: &Quotient,
+    end: Option<i32>,
 ) -> Option<Grouping> {
     let jobs = trains.all.iter().filter_map(|train| train.jobs().degree()).max()?;
     let size = trains.all.iter().filter_map(|train| train.degree_of(&train.size)).max();
-    let (end, setup) = (end.degree(), trains.setup.degree());
+    let setup = trains.setup.degree();
     // With groups of g, the lemma adds g·n^waits and n^setups / g.
     let waits = end.max(size.map(|size| jobs + size))?;
     let setups = setup.map_or(waits, |setup| waits.max(2 * jobs + setup));
@@ -53,6 +56,7 @@ pub(super) fn grouping(
         group: half(setups - waits),
         giants,
         degrees: [Some(jobs), size, end, setup],
+        fluid: None,
     })
 }
 

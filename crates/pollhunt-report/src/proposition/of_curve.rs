@@ -108,7 +108,9 @@ fn in_brief(piece: &Piece, statement: &Statement) -> String {
             "The schedules take {forms} forms in this range, which are left to the family's file."
         ),
     };
-    let grouped = match piece.cases.iter().any(|case| case.grouping.is_some()) {
+    let grouped = match statement.baseline == Benchmark::Opt.into()
+        && piece.cases.iter().any(|case| case.grouping.is_some())
+    {
         true => {
             " The offline schedule follows the order in which SRPT completes the jobs, in groups that \
                  share their setups, and serves any few very long jobs last."

@@ -1,7 +1,7 @@
 //! The proposition of a proved family, whose proof is the run with n as a symbol.
 
 use pollhunt_family::Family;
-use pollhunt_family::internal::{Domain, Grouping, Proof, Quotient, Schedule};
+use pollhunt_family::internal::{Domain, Fluid, Grouping, Proof, Quotient, Schedule};
 use pollhunt_sim::{Benchmark, Bound, Rational};
 
 use super::story::{Name, Story};
@@ -56,6 +56,7 @@ pub(super) fn schedules(
     let is_srpt = statement.baseline.benchmark() == Some(Benchmark::Srpt);
     let preemptive = Story { is_preemptive: true, ..story };
     let other = match grouping {
+        Some(Grouping { fluid: Some(fluid), .. }) if is_srpt => as_a_fluid(fluid, setter),
         Some(grouping) => by_groups(grouping, offline, &preemptive),
         None => (if is_srpt { &preemptive } else { &story }).told(
             statement.offline_name(),
@@ -108,6 +109,25 @@ fn power(exponent: &Rational) -> String {
     }
 }
 
+/// Lemma N with its proof.
+fn as_a_fluid(fluid: &Fluid, setter: Typesetter) -> String {
+    let level = |(place, (size, work)): (usize, &(Quotient, Quotient))| {
+        let k = place + 1;
+        format!("$s_{{{k}}} = {}$ with $A_{{{k}}} = {}$", setter.set(size), setter.set(work))
+    };
+    format!(
+        "In the limit, nearly all jobs have one of the sizes $s_1 < s_2 < \\cdots$, and arrive at once or at \
+         a steady rate. If smaller sizes go first, the unfinished work of those up to $s_j$ is as small as \
+         it can be at every time, and is piecewise linear. Let $A_j$ be its integral, and $A_0 = 0$. The \
+         jobs of size $s_j$ then spend the time $(A_j - A_{{j-1}})/s_j$ in the system. But for terms of \
+         lower order, we have {}, and the releases sum to ${}$. So SRPT has the cost ${} + O({})$.",
+        listed(&fluid.levels.iter().enumerate().map(level).collect::<Vec<_>>()),
+        setter.set(&fluid.releases),
+        setter.set(fluid.cost()),
+        power(&(2 * fluid.degree - 1).into()),
+    )
+}
+
 /// SRPT's schedule, and Lemma M with its proof.
 fn by_groups(grouping: &Grouping, offline: &Schedule, story: &Story) -> String {
     let giants: Vec<String> =
@@ -133,7 +153,10 @@ fn by_groups(grouping: &Grouping, offline: &Schedule, story: &Story) -> String {
          $gL + N(g + 1)P + N \\lceil N/g \\rceil k\\tau$ more than SRPT. Here {}. With \
          $g = \\lceil {} \\rceil$ it costs at most ${} + O({})${last}.",
         built_in::SRPT,
-        story.told("It", &offline.stretches, &offline.cost),
+        match &grouping.fluid {
+            Some(fluid) => as_a_fluid(fluid, story.setter),
+            None => story.told("It", &offline.stretches, &offline.cost),
+        },
         listed(&orders.collect::<Vec<_>>()),
         power(&grouping.group),
         story.setter.set(&offline.cost),
