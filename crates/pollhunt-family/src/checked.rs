@@ -4,6 +4,7 @@
 use pollhunt_sim::{Bound, Error, Rational};
 use serde::Serialize;
 
+use crate::algebra::Parameter;
 use crate::estimate::estimate;
 use crate::family::{Family, order_of};
 use crate::proof::Proof;
@@ -87,6 +88,17 @@ impl CheckedFamily {
     /// The family.
     pub fn family(&self) -> &Family {
         &self.family
+    }
+
+    /// The same, with its times following those bounds of the class that it reads.
+    #[doc(hidden)]
+    pub fn following_bounds(mut self) -> Self {
+        for parameter in Parameter::ALL.into_iter().filter(|_| self.proof.is_ok()) {
+            if self.family.reads(parameter) {
+                self.family = self.family.following(parameter);
+            }
+        }
+        self
     }
 
     #[doc(hidden)]

@@ -1,7 +1,7 @@
 //! The last step of a cell: stating its worst case as a family, unless the search has found a better.
 
 use anyhow::Result;
-use pollhunt_family::{Inferred, infer};
+use pollhunt_family::{CheckedFamily, Inferred, infer};
 use pollhunt_sim::{Bound, Checked};
 
 use super::bookkeeper::Bookkeeper;
@@ -38,13 +38,14 @@ impl GridRun<'_> {
             (Inferred::Family(new), earlier)
                 if earlier.as_ref().is_none_or(|earlier| new.is_as_good_as(earlier)) =>
             {
-                folder.write_family(&new)?;
                 (FamilySearch::Found, Some(*new))
             }
             (_, Some(earlier)) => (FamilySearch::Found, Some(earlier)),
             (Inferred::NoneNeeded, None) => (FamilySearch::NoneNeeded, None),
             (_, None) => (FamilySearch::NotFound, None),
         };
+        let family = family.map(CheckedFamily::following_bounds);
+        family.iter().try_for_each(|family| folder.write_family(family))?;
         let status = Status { family: Some(search), ..status };
         folder.write_status(&status)?;
         books.enter(index, Row::of(cell, &worst, family, &status))?;

@@ -5,10 +5,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use pollhunt_family::internal::{CurveFile, PieceFile};
-use pollhunt_family::{Curve, Family, Gap, Inferred, Parameter, Range, Seed, infer};
-use pollhunt_search::Options;
-use pollhunt_sim::{Bound, Certificate, Checked, Effort, Policy};
-use rayon::prelude::*;
+use pollhunt_family::{Curve, Family, Gap, Parameter, Range, Seed};
+use pollhunt_sim::{Bound, Certificate, Policy};
 use serde::Serialize;
 
 use super::runner::Runner;
@@ -160,23 +158,8 @@ impl Runner<'_> {
             parameter.other()
         );
         let subject = (first.question.clone(), first.remark.clone());
-        let mut seeds: Vec<Seed> = sources.into_iter().map(|own| own.seed).collect();
-        self.keep_curve(out, subject, range, || {
-            // A family of an earlier release has numbers where the bound should stand.
-            let follows = |worst: &Certificate| {
-                seeds.iter().any(|seed| matches!(seed, Seed::Family(own) if own.class == worst.class && own.reads(parameter)))
-            };
-            let inferred = seeds.par_iter().filter_map(|seed| {
-                let Seed::Instance(worst) = seed else { return None };
-                let worst = Some(&**worst).filter(|worst| !follows(worst))?.clone();
-                let checked = Checked::by_name(worst, &Effort::default().work(0)).ok()?;
-                let Inferred::Family(found) = infer(&checked, &Options::default().simplify, halt) else { return None };
-                Some(Seed::Family(found.family().clone().into()))
-            });
-            let inferred: Vec<Seed> = inferred.collect();
-            seeds.extend(inferred);
-            Ok(Curve::of_seeds(&seeds, range, halt))
-        })
+        let seeds: Vec<Seed> = sources.into_iter().map(|own| own.seed).collect();
+        self.keep_curve(out, subject, range, || Ok(Curve::of_seeds(&seeds, range, halt)))
     }
 
     /// Leaves in `out` the better of what it holds and of what `prove` gives.

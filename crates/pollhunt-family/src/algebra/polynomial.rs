@@ -75,10 +75,11 @@ impl Polynomial {
         self.0.iter().all(|(_, factor)| factor.fixed().is_some())
     }
 
-    /// The same, with the terms that grow with n multiplied by `by`.
-    pub fn with_growth_times(&self, by: &Scalar) -> Self {
-        let growing = Self(self.0.iter().filter(|(powers, _)| powers[0] > 0).cloned().collect());
-        self + &growing.times(&Term::new(by - &1.into(), 0))
+    /// The same with each factor as `change` gives it, which also sees the powers of n and of i.
+    pub fn with_factors(&self, mut change: impl FnMut([i16; 2], &Scalar) -> Scalar) -> Self {
+        let changed =
+            self.0.iter().map(|(powers, factor)| (*powers, change([powers[0], powers[1]], factor)));
+        Self(changed.filter(|(_, factor)| !factor.is_zero()).collect())
     }
 
     /// The last symbol that it has, and n if it has none.

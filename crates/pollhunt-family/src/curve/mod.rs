@@ -1,6 +1,6 @@
 //! A lower bound for a whole range of θ or γ, as formulas in that parameter.
 //!
-//! `walk` proves one family over a range, `seeds` and `proportions` make families of a grid's
+//! `walk` proves one family over a range, `seeds`, `times` and `proportions` make families of a grid's
 //! results, and `envelope` picks among them.
 
 mod envelope;
@@ -9,6 +9,7 @@ mod grid;
 mod proportions;
 mod range;
 mod seeds;
+mod times;
 mod walk;
 
 use pollhunt_sim::{Bound, Error, Halt, Rational};

@@ -42,7 +42,10 @@ pub(super) fn following(family: &Family, parameter: Parameter, stops: &[Rational
     let growing = functions
         .enumerate()
         .filter_map(|(place, function)| Some((place, function.filter(grows)?)));
-    let dials = Dials { family, parameter, growing: growing.collect() };
+    let mut dials = Dials { family, parameter, growing: growing.collect() };
+    // A count follows its size. To change that of jobs whose size reads the parameter makes longer formulas.
+    let reads: Vec<bool> = own.formulas_mut().map(|formula| formula.reads(parameter)).collect();
+    dials.growing.sort_by_key(|(place, _)| *place > 0 && reads[place - 1]);
     let Some(mut last) = parameter.of(&family.class).finite().filter(|_| dials.growing.len() > 1)
     else {
         return Vec::new();
@@ -66,7 +69,11 @@ impl Dials<'_> {
     fn set(&self, factors: impl Iterator<Item = Scalar>) -> Option<Family> {
         let mut family = self.family.clone();
         for ((place, function), factor) in self.growing.iter().zip(factors) {
-            let text = function.parts().0.with_growth_times(&factor).to_string();
+            let text = function
+                .parts()
+                .0
+                .with_factors(|[n, _], own| if n > 0 { own * &factor } else { own.clone() })
+                .to_string();
             let formula = Formula::within(&text, true, Some(&self.family.class)).ok()?;
             *family.formulas_mut().nth(*place)? = formula;
         }

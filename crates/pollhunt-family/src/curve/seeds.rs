@@ -37,7 +37,8 @@ impl Seed {
             Self::Family(family) => vec![(**family).clone()],
             Self::Instance(worst) => of_instance(worst),
         };
-        families.iter().filter_map(|family| family.written_out(Some(parameter)).ok()).collect()
+        let written = families.iter().filter_map(|family| family.written_out(Some(parameter)).ok());
+        written.map(|family| family.following(parameter)).collect()
     }
 }
 

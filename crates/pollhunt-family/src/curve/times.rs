@@ -1,0 +1,177 @@
+//! Lets a family's times follow the parameter.
+//!
+//! At θ = 2, a period of 6 may be three setups, or two setups and two jobs. Only one of those keeps
+//! the jobs in step with the policy at another θ, so each is tried there.
+
+use pollhunt_sim::{Bound, Rational};
+
+use super::proportions::trial;
+use crate::algebra::{Parameter, Polynomial, Scalar};
+use crate::family::Family;
+use crate::formula::Formula;
+
+/// The prover's work on all trials.
+const WORK: usize = 300_000;
+/// A time is taken to hold at most so many setups, or jobs of the largest size.
+const MOST_MULTIPLES: i64 = 8;
+/// A trial must raise the limit by this factor.
+const GAIN: f64 = 1.001;
+
+/// The powers of n and of i in a term of a release, and its factor at the family's own value.
+type Time = ([i16; 2], Rational);
+
+struct Times {
+    parameter: Parameter,
+    own: Rational,
+}
+
+impl Family {
+    /// The same members, with formulas that keep their limit high at other values of `parameter`.
+    #[doc(hidden)]
+    pub fn following(&self, parameter: Parameter) -> Self {
+        let own = parameter.of(&self.class).finite().filter(|own| **own > parameter.least());
+        let Some(times) = own.map(|own| Times { parameter, own: own.clone() }) else {
+            return self.clone();
+        };
+        let tight = (!self.reads(parameter)).then(|| times.with_bound_met(self)).flatten();
+        times.fitted(tight.unwrap_or_else(|| self.clone()))
+    }
+}
+
+impl Times {
+    /// `formula` with each factor for which `slope` has one made linear in the parameter.
+    fn sloped(
+        &self,
+        formula: &Formula,
+        slope: &impl Fn(&Time) -> Option<Rational>,
+        family: &Family,
+    ) -> Option<Formula> {
+        let offset = &Scalar::above(self.parameter, &Rational::ZERO) - &self.own.clone().into();
+        let old = self.polynomial(formula)?;
+        let new = old.with_factors(|powers, factor| {
+            let time = (powers, factor.at(&self.own).unwrap_or_default());
+            slope(&time).map_or(factor.clone(), |slope| &(&offset * &slope.into()) + &time.1.into())
+        });
+        Formula::within(
+            &Some(new).filter(|new| *new != old)?.to_string(),
+            true,
+            Some(&family.class),
+        )
+        .ok()
+    }
+
+    fn polynomial(&self, formula: &Formula) -> Option<Polynomial> {
+        let function = formula
+            .function(Some(self.parameter))
+            .ok()
+            .filter(|_| !formula.reads(self.parameter.other()))?;
+        let (top, bottom) = function.parts();
+        bottom.is_none().then(|| top.clone())
+    }
+
+    /// With the setup in proportion to θ, or the largest size to γ.
+    fn with_bound_met(&self, family: &Family) -> Option<Family> {
+        let mut met = family.clone();
+        let all = &mut met.construction;
+        let sizes = all
+            .groups
+            .iter_mut()
+            .flat_map(|group| &mut group.entries)
+            .map(|entry| &mut entry.processing);
+        let lengths: Vec<&mut Formula> = match self.parameter {
+            Parameter::Theta => vec![&mut all.setup],
+            Parameter::Gamma => sizes.chain(&mut all.p_max).collect(),
+        };
+        let largest = lengths
+            .iter()
+            .flat_map(|length| self.times_in(length))
+            .filter(|time| time.0 == [0, 0])
+            .max()?;
+        let slope = |time: &Time| (*time == largest).then(|| &time.1 / &self.own);
+        for length in lengths {
+            *length = self.sloped(length, &slope, family).unwrap_or_else(|| length.clone());
+        }
+        Some(met)
+    }
+
+    /// The terms that do not vanish as n grows.
+    fn times_in(&self, formula: &Formula) -> Vec<Time> {
+        let mut times = Vec::new();
+        self.polynomial(formula).unwrap_or_default().with_factors(|powers, factor| {
+            times.extend(
+                factor.at(&self.own).filter(|_| powers[0] >= 0).map(|value| (powers, value)),
+            );
+            factor.clone()
+        });
+        times
+    }
+
+    fn with_releases(&self, family: &Family, slope: impl Fn(&Time) -> Option<Rational>) -> Family {
+        let mut changed = family.clone();
+        for entry in changed.construction.groups.iter_mut().flat_map(|group| &mut group.entries) {
+            entry.release = self
+                .sloped(&entry.release, &slope, family)
+                .unwrap_or_else(|| entry.release.clone());
+        }
+        changed
+    }
+
+    /// The ways in which `time` may depend on the parameter.
+    fn trials(&self, family: &Family, time: &Time) -> Vec<Family> {
+        let ([n, i], length) = time;
+        let multiples =
+            (0..=MOST_MULTIPLES).map(Rational::from).take_while(|k| k * &self.own <= *length);
+        let slopes: Vec<Rational> =
+            if *n > 0 { vec![Rational::ZERO, length / &self.own] } else { multiples.collect() };
+        let ways = slopes
+            .iter()
+            .flat_map(|slope| [false, true].map(|has_followers| (slope, has_followers)));
+        // A time that grows with n is often so many periods.
+        let tried = |(slope, has_followers): (&Rational, bool)| {
+            self.with_releases(family, |other| match other {
+                _ if other == time => Some(slope.clone()),
+                ([n, 0], later) if has_followers && *n > 0 && *i > 0 => {
+                    Some(slope * later / length)
+                }
+                _ => None,
+            })
+        };
+        let mut trials: Vec<Family> =
+            ways.map(tried).filter(|own| own.construction != family.construction).collect();
+        trials.dedup_by(|a, b| a.construction == b.construction);
+        trials
+    }
+
+    fn fitted(&self, mut family: Family) -> Family {
+        let probe = Rational::simplest_between(
+            &(&self.own * Rational::new(9, 8)),
+            &(&self.own * Rational::new(5, 4)),
+        );
+        let mut times: Vec<Time> = family
+            .construction
+            .entries()
+            .flat_map(|(_, own)| self.times_in(&own.release))
+            .collect();
+        // Periods matter most, as their errors add up.
+        times.sort_by_key(|([n, i], length)| (-i, *n, length.clone()));
+        times.dedup();
+        times.retain(|(_, length)| *length > Rational::ZERO);
+        if times.is_empty() || family.stated_limit() == Some(&Bound::Infinite) {
+            return family;
+        }
+        let (mut best, mut work) = trial(&family, self.parameter, &probe);
+        for time in &times {
+            for other in self.trials(&family, time) {
+                if work > WORK {
+                    return family;
+                }
+                let (limit, spent) = trial(&other, self.parameter, &probe);
+                work += spent;
+                if limit > GAIN * best {
+                    (best, family) = (limit, other);
+                }
+            }
+        }
+        family
+    }
+}
