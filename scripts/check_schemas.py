@@ -64,8 +64,8 @@ def main() -> None:
     ]
     for path in [*ROOT.glob("results/**/*.json"), *ROOT.glob("configs/families/*.json")]:
         document = json.loads(path.read_text())
-        if document.get("kind") == "family":
-            documents.append(("family", path, document))
+        if document.get("kind") in ("family", "curve"):
+            documents.append((document["kind"], path, document))
         elif "online" in document:
             documents += [("certificate", path, document), ("instance", path, document["instance"])]
     documents += unusual_documents(Path(sys.argv[1]).resolve())

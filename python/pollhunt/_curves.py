@@ -51,7 +51,14 @@ class NotProved:
 
 
 def evaluate(formula: str, value: Fraction) -> Fraction:
-    """A closed form that has been rechecked, with `value` for its one name."""
+    """A closed form that has been rechecked, with `value` for its parameter.
+
+    An irrational root of that is rounded down, and the formula is taken at its square."""
+    root = value
+    if "root_" in formula:
+        scale = value.denominator * 10**9
+        root = Fraction(math.isqrt(int(value * scale**2)), scale)
+        value = root**2
     text = " ".join(formula.replace("^", "**").split())
 
     def of(node: ast.expr) -> Fraction:
@@ -59,8 +66,9 @@ def evaluate(formula: str, value: Fraction) -> Fraction:
             return OPERATORS[type(node.op)](of(node.left), of(node.right))
         if isinstance(node, ast.UnaryOp):
             return OPERATORS[type(node.op)](of(node.operand))
-        is_name = isinstance(node, ast.Name)
-        return value if is_name else Fraction(text[node.col_offset : node.end_col_offset])
+        if isinstance(node, ast.Name):
+            return root if node.id.startswith("root_") else value
+        return Fraction(text[node.col_offset : node.end_col_offset])
 
     return of(ast.parse(text, mode="eval").body)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from fractions import Fraction
+from math import isqrt
 from typing import Any, NamedTuple
 
 from .errors import TooLong, Unreadable, Wrong, claim, expect
@@ -37,6 +38,13 @@ def limit_of(online: Num, offline: Num) -> str:
     return str(online.lead() / offline.lead() if online.degree() == offline.degree() else 0)
 
 
+def roots_around(value: Fraction) -> tuple[Fraction, Fraction]:
+    """Two fractions that enclose the square root closely. They are equal if it is a fraction."""
+    scale = value.denominator * 10**9
+    low = Fraction(isqrt(int(value * scale**2)), scale)
+    return low, low if low**2 == value else low + Fraction(1, scale)
+
+
 class Family:
     def __init__(self, file: Any, symbols: dict[str, Num] | None = None) -> None:
         """`symbols` take the place of bounds of the class, for a proof over a range."""
@@ -50,7 +58,12 @@ class Family:
         self.rival = read_rival(file)
         self.policy = read_known_policy(file["policy"], file.get("definition"))
         queues, gamma, theta = read_class(file["class"])
-        self.bounds: dict[str, Any] = {"gamma": gamma, "theta": theta, **(symbols or {})}
+        self.symbols = symbols or {}
+        self.bounds: dict[str, Any] = {"gamma": gamma, "theta": theta}
+        for name, value in list(self.bounds.items()):
+            low, high = (None, None) if value is None else roots_around(value)
+            self.bounds[f"root_{name}"] = low if low == high else None
+        self.bounds |= self.symbols
         self.limits = queues, self.bounds["gamma"], self.bounds["theta"]
         self.formulas = self.read(file, "setup p_min p_max online offline")
         self.is_against_opt = not self.rival and file.get("benchmark") != "srpt"
@@ -74,7 +87,7 @@ class Family:
             is_read = any(
                 name in text and re.search(rf"\b{name}\b", text) for text in texts.values()
             )
-            expect(not is_read, f"a formula reads {name}, which is inf in the class")
+            expect(not is_read, f"a formula reads {name}, which is inf or irrational in the class")
         return {key: read_formula(text, [*names], finite) for key, text in texts.items()}
 
     def read_block(self, item: Any) -> tuple[Formula, list[Entry]]:

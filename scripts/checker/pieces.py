@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .errors import Unreadable, Wrong, claim, expect
-from .family import Family
+from .family import Family, roots_around
 from .fields import bound, fields, number, read_class, unique
 from .files import read_bytes
 from .formulas import BEYOND_ARITHMETIC, read_formula
 from .listings import spelt_plainly
 from .policies import own_code, subject
-from .proof.numbers import lift
+from .proof.coefficients import Varying
+from .proof.numbers import lift, polynomial
 from .proof.ranges import PARAMETER, Limit, prove_range
 from .proof.record import PROOF, Unproved
 from .proof.roots import Point
@@ -29,17 +30,24 @@ OF_ONE_VALUE = ("from", "multiple_of", "checked_at", "online", "offline", "offli
 class Piece(NamedTuple):
     start: Fraction
     end: Fraction | None
-    limit: Limit
+    limit: str
     family: str
 
 
-def read_limit(text: str, parameter: str, start: Fraction) -> Limit:
+def symbols(parameter: str, by_root: bool) -> dict[str, Any]:
+    """The unknown is the parameter, or its square root if the family reads that."""
+    if not by_root:
+        return {parameter: PARAMETER}
+    return {parameter: polynomial({0: Varying((0, 0, 1))}), f"root_{parameter}": PARAMETER}
+
+
+def read_limit(text: str, names: dict[str, Any], unknown: str, start: Fraction) -> Limit:
     if text == "inf":
         return None
     expect(not BEYOND_ARITHMETIC.search(text) and "," not in text, "a limit is no closed form")
-    PROOF.begin(1, 1_000_000, parameter, Point(start))
+    PROOF.begin(1, 1_000_000, unknown, Point(start))
     try:
-        return lift(read_formula(text, [parameter], {})({parameter: PARAMETER}))
+        return lift(read_formula(text, list(names), {})(names))
     except ZeroDivisionError:
         raise Unreadable("a limit divides by zero") from None
     except (Unproved, Wrong) as why:
@@ -53,7 +61,7 @@ def read_piece(item: Any, parameter: str) -> Piece:
     end = bound(item["to"], least=0)
     expect(end is None or start < end, "a piece's `from` is not below its `to`")
     expect(re.fullmatch(r"[^./\\][^/\\]*", name), f"{name!r:.60} is no plain file name")
-    return Piece(start, end, read_limit(item["limit"], parameter, start), name)
+    return Piece(start, end, item["limit"], name)
 
 
 def read_family(path: Path, parameter: str) -> Family:
@@ -65,7 +73,8 @@ def read_family(path: Path, parameter: str) -> Family:
         Family(file)  # it must be well formed at its own value too
     except Unreadable as why:
         raise Unreadable(f"{path}: {why}") from None
-    return Family(file, {parameter: PARAMETER})
+    jobs = [file.get(key) for key in ("setup", "p_min", "p_max", "jobs", "offline_order")]
+    return Family(file, symbols(parameter, by_root=f"root_{parameter}" in json.dumps(jobs)))
 
 
 def question(family: Family, parameter: str) -> dict[str, object]:
@@ -109,9 +118,14 @@ def check_curve(file: Any, folder: Path) -> str:
             claim(value == shared[key], f"{name} and {pieces[0].family} differ in their {key}")
     if own_code in (first.policy, first.rival):
         own_code()
-    for place, (start, end, limit, name) in enumerate(pieces):
+    for place, (start, end, text, name) in enumerate(pieces):
+        by_root = f"root_{parameter}" in families[name].symbols
+        unknown = f"root_{parameter}" if by_root else parameter
+        if by_root:
+            start, end = roots_around(start)[0], end and roots_around(end)[1]
+        limit = read_limit(text, symbols(parameter, by_root), unknown, start)
         try:
-            prove_range(families[name], parameter, start, end, limit)
+            prove_range(families[name], unknown, start, end, limit)
         except Wrong as why:
             raise Wrong(f"pieces[{place}] ({name}): {why}") from None
         except Unproved as why:

@@ -7,7 +7,7 @@ use pollhunt_sim::internal::{
 };
 use pollhunt_sim::{Class, Error, Rational, limits};
 
-use crate::algebra::{Parameter, Quotient, Scalar};
+use crate::algebra::{Parameter, Quotient, Scalar, Unknown};
 
 /// The digits of any value on the way to a formula's result.
 const MOST_DIGITS: usize = limits::POWER_DIGITS;
@@ -19,8 +19,8 @@ pub(crate) enum Variable {
     Member,
     /// `i`, which counts the repetitions of a block from 0.
     Repetition,
-    /// `theta` or `gamma`, with its value in the family's class.
-    Bound(Parameter, Rational),
+    /// `theta`, `gamma` or the root of either, with its value in the family's class.
+    Bound(Unknown, Rational),
 }
 
 /// What the names of formulas stand for in a proof.
@@ -28,20 +28,26 @@ pub(crate) enum Variable {
 pub(crate) struct Names {
     /// n itself, or one value of it.
     pub n: Quotient,
-    /// The bound that is left open, and the value just above which it lies.
-    pub open: Option<(Parameter, Rational)>,
+    /// What stands for a bound that is left open, and the value just above which it lies.
+    pub open: Option<(Unknown, Rational)>,
 }
 
 impl Names {
     /// With n as a symbol.
-    pub fn open(open: Option<(Parameter, Rational)>) -> Self {
+    pub fn open(open: Option<(Unknown, Rational)>) -> Self {
         Self { n: Quotient::symbol(0), open }
     }
 
-    /// `parameter` as a function, if it is the one that is left open.
-    pub fn moving(&self, parameter: Parameter) -> Option<Quotient> {
-        let (_, start) = self.open.as_ref().filter(|(open, _)| *open == parameter)?;
-        Some(Quotient::number(Scalar::above(parameter, start)))
+    /// A bound or its root as a function, if that bound is left open.
+    pub fn moving(&self, name: Unknown) -> Option<Quotient> {
+        let (open, start) =
+            self.open.as_ref().filter(|(open, _)| open.parameter == name.parameter)?;
+        let itself = Scalar::above(*open, start);
+        Some(Quotient::number(if open.is_root && !name.is_root {
+            &itself * &itself
+        } else {
+            itself
+        }))
     }
 
     pub fn value(&self, variable: &Variable, i: &Quotient) -> Quotient {
@@ -74,18 +80,31 @@ impl Formula {
         is_in_block: bool,
         class: Option<&Class>,
     ) -> Result<Self, Error> {
-        let bound = |name: Parameter| match class.and_then(|class| name.of(class).finite()) {
-            Some(value) => Ok(Variable::Bound(name, value.clone())),
-            None => Err(format!("`{name}` has no finite value in the family's class")),
+        let bound = |parameter: Parameter, is_root: bool| {
+            let (name, value) = (
+                Unknown { parameter, is_root },
+                class.and_then(|class| parameter.of(class).finite()),
+            );
+            let value = value.ok_or_else(|| {
+                format!("`{parameter}` has no finite value in the family's class")
+            })?;
+            match name.at(value) {
+                own if name.parameter_at(&own) == *value => Ok(Variable::Bound(name, own)),
+                _ => Err(format!(
+                    "the root of {parameter} = {value} is no fraction; take a square, such as 4 or 9/4"
+                )),
+            }
         };
         let expression = parse_formula(text, &|name| match name {
             "n" => Ok(Variable::Member),
             "i" if is_in_block => Ok(Variable::Repetition),
             "i" => Err("`i` counts the repetitions of a block, and is only for its jobs".into()),
-            "theta" => bound(Parameter::Theta),
-            "gamma" => bound(Parameter::Gamma),
+            "theta" | "root_theta" => bound(Parameter::Theta, name != "theta"),
+            "gamma" | "root_gamma" => bound(Parameter::Gamma, name != "gamma"),
             _ => {
-                let known = ["n", "theta", "gamma"].into_iter().chain(is_in_block.then_some("i"));
+                let known = ["n", "theta", "gamma", "root_theta", "root_gamma"]
+                    .into_iter()
+                    .chain(is_in_block.then_some("i"));
                 Err(unknown("variable", name, known))
             }
         })?;
@@ -107,6 +126,11 @@ impl Formula {
         self.text.contains(parameter.name())
     }
 
+    /// Whether it uses the root of this bound.
+    pub(crate) fn reads_root(&self, parameter: Parameter) -> bool {
+        self.text.contains(parameter.root_name())
+    }
+
     /// The function of n that it is, if it needs no comparison and no `i`.
     pub fn closed_form(&self) -> Option<Quotient> {
         self.function(None).ok().filter(|_| !self.reads_repetition())
@@ -114,6 +138,7 @@ impl Formula {
 
     /// The function of n, i and any `open` bound that it is, or why it is no closed form.
     pub(crate) fn function(&self, open: Option<Parameter>) -> Result<Quotient, String> {
+        let open = open.map(|parameter| Unknown { parameter, is_root: self.reads_root(parameter) });
         let (names, i) = (Names::open(open.zip(Some(Rational::ZERO))), Quotient::symbol(1));
         Quotient::of(&self.expression, &|variable| names.value(variable, &i))
     }
@@ -126,8 +151,11 @@ impl Formula {
     ) -> Result<Self, Error> {
         let closed =
             Parameter::ALL.into_iter().filter(|name| Some(*name) != open && self.reads(*name));
-        let replace = |text: String, name: Parameter| {
-            text.replace(name.name(), &format!("({})", name.of(class)))
+        let replace = |text: String, parameter: Parameter| {
+            let value = parameter.of(class).finite().cloned().unwrap_or_default();
+            let root = Unknown { parameter, is_root: true }.at(&value);
+            text.replace(parameter.root_name(), &format!("({root})"))
+                .replace(parameter.name(), &format!("({value})"))
         };
         let text = closed.fold(self.text.clone(), replace);
         let short = (text != self.text).then(|| self.function(open).ok()).flatten();

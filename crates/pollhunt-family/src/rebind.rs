@@ -2,7 +2,7 @@
 
 use pollhunt_sim::{Class, Error};
 
-use crate::algebra::Parameter;
+use crate::algebra::{Parameter, Unknown};
 use crate::family::{Claims, Domain, Family};
 use crate::formula::Formula;
 use crate::prove::{Prover, WORK};
@@ -28,6 +28,14 @@ impl Family {
     /// Whether a formula of its jobs or of its offline order uses this bound.
     pub fn reads(&self, parameter: Parameter) -> bool {
         self.clone().formulas_mut().any(|formula| formula.reads(parameter))
+    }
+
+    /// What stands for `parameter` in a proof over a range.
+    pub(crate) fn unknown(&self, parameter: Parameter) -> Unknown {
+        Unknown {
+            parameter,
+            is_root: self.clone().formulas_mut().any(|own| own.reads_root(parameter)),
+        }
     }
 
     /// The same formulas in another class, with nothing stated of their costs. It speaks of the n

@@ -264,6 +264,7 @@ impl Typesetter {
             _ if self.script == Script::Unicode || (name.len() == 1 && name != "_") => {
                 name.to_owned()
             }
+            "root_theta" | "root_gamma" => format!(r"\sqrt{{\{}}}", &name[5..]),
             "p_min" | "p_max" => format!(r"{{p_{{\{}}}}}", &name[2..]),
             _ if GREEK.split(' ').any(|letter| letter == name) => format!(r"\{name} "),
             _ => format!(r"\mathit{{\mbox{{\itshape {}}}}}", tex::escape(name)),

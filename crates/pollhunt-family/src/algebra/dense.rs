@@ -140,7 +140,7 @@ mod tests {
     use super::*;
 
     fn with_roots(roots: &[&str]) -> Dense {
-        let linear = |root: &&str| Dense(vec![-&root.parse().unwrap(), Rational::ONE]);
+        let linear = |root: &&str| Dense(vec![-&root.parse::<Rational>().unwrap(), Rational::ONE]);
         roots.iter().map(linear).reduce(|all, more| all.times(&more)).unwrap()
     }
 

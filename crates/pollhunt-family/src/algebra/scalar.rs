@@ -7,66 +7,16 @@ use std::fmt;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::Arc;
 
-use pollhunt_sim::{Bound, Class, Rational};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use pollhunt_sim::Rational;
 
+use super::Unknown;
 use super::dense::Dense;
 use super::text::{Summands, coefficient_text};
 
 /// An irrational change of sign is put between two numbers with so many decimals.
 const DECIMALS: i32 = 4;
 
-/// A bound of a class.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub enum Parameter {
-    /// θ, on the setup time.
-    Theta,
-    /// γ, on the sizes.
-    Gamma,
-}
-
-impl Parameter {
-    /// Both.
-    pub const ALL: [Self; 2] = [Self::Theta, Self::Gamma];
-
-    /// What formulas call it.
-    pub fn name(self) -> &'static str {
-        if self == Self::Theta { "theta" } else { "gamma" }
-    }
-
-    /// Its least value.
-    pub fn least(self) -> Rational {
-        i32::from(self == Self::Gamma).into()
-    }
-
-    /// The one that it is not.
-    pub fn other(self) -> Self {
-        if self == Self::Theta { Self::Gamma } else { Self::Theta }
-    }
-
-    /// Its value in `class`.
-    pub fn of(self, class: &Class) -> &Bound {
-        if self == Self::Theta { &class.theta } else { &class.gamma }
-    }
-
-    /// `class` with this `value` for it.
-    pub fn set(self, class: &Class, value: Bound) -> Class {
-        match self {
-            Self::Theta => Class { theta: value, ..class.clone() },
-            Self::Gamma => Class { gamma: value, ..class.clone() },
-        }
-    }
-}
-
-impl fmt::Display for Parameter {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
-
-/// Signs hold while the parameter is below `before`. The first changes by `after`, which is the
+/// Signs hold while the unknown is below `before`. The first changes by `after`, which is the
 /// same number unless that place is irrational.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Horizon {
@@ -81,13 +31,13 @@ pub(crate) enum Scalar {
     Moving(Arc<Function>),
 }
 
-/// A quotient in lowest terms, of polynomials in the parameter less `start`. It is not constant.
+/// A quotient in lowest terms, of polynomials in the unknown less `start`. It is not constant.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Function {
     top: Dense,
     /// Its lowest factor is 1.
     bottom: Dense,
-    parameter: Parameter,
+    unknown: Unknown,
     start: Rational,
 }
 
@@ -120,10 +70,15 @@ impl<T: Into<Rational>> From<T> for Scalar {
 }
 
 impl Scalar {
-    /// The `parameter` itself, just above `start`.
-    pub fn above(parameter: Parameter, start: &Rational) -> Self {
+    /// The `unknown` itself, just above `start`.
+    pub fn above(unknown: impl Into<Unknown>, start: &Rational) -> Self {
         let (top, bottom) = (Dense(vec![start.clone(), Rational::ONE]), Dense(vec![Rational::ONE]));
-        Self::Moving(Arc::new(Function { top, bottom, parameter, start: start.clone() }))
+        Self::Moving(Arc::new(Function {
+            top,
+            bottom,
+            unknown: unknown.into(),
+            start: start.clone(),
+        }))
     }
 
     #[inline]
@@ -155,9 +110,11 @@ impl Scalar {
         }
     }
 
-    /// Its value where the parameter has `value`. `None` at a pole.
+    /// Its value where the parameter has `value`, or just below if a root of that is irrational. `None`
+    /// at a pole.
     pub fn at(&self, value: &Rational) -> Option<Rational> {
         let Self::Moving(own) = self else { return self.fixed().cloned() };
+        let value = &own.unknown.at(value);
         let [top, bottom] = [&own.top, &own.bottom].map(|part| part.at(&(value - &own.start)));
         (!bottom.is_zero()).then(|| top / bottom)
     }
@@ -167,7 +124,7 @@ impl Scalar {
     pub fn value(&self) -> Rational {
         match self {
             Self::Fixed(value) => value.clone(),
-            Self::Moving(own) => self.at(&own.start).unwrap_or_default(),
+            Self::Moving(own) => self.at(&own.unknown.parameter_at(&own.start)).unwrap_or_default(),
         }
     }
 
@@ -181,8 +138,8 @@ impl Scalar {
     pub fn rebased(&self) -> Self {
         let Self::Moving(own) = self else { return self.clone() };
         let [top, bottom] = [&own.top, &own.bottom].map(|part| part.shifted(&-&own.start));
-        let (parameter, start) = (own.parameter, Rational::ZERO);
-        Function { top: top.clone(), bottom: bottom.clone(), parameter, start }.with(top, bottom)
+        let (unknown, start) = (own.unknown, Rational::ZERO);
+        Function { top: top.clone(), bottom: bottom.clone(), unknown, start }.with(top, bottom)
     }
 
     /// Brings `horizon` forward to where it may first change its sign.
@@ -210,13 +167,8 @@ impl Scalar {
     pub(super) fn summands(&self) -> Summands {
         let Self::Moving(own) = self.rebased() else { return vec![(self.value(), String::new())] };
         let of = |part: &Dense| -> Summands {
-            let name = |power: usize| match power {
-                0 => String::new(),
-                1 => own.parameter.to_string(),
-                _ => format!("{}^{power}", own.parameter),
-            };
             let terms = part.0.iter().enumerate().filter(|(_, factor)| !factor.is_zero());
-            terms.map(|(power, factor)| (factor.clone(), name(power))).collect()
+            terms.map(|(power, factor)| (factor.clone(), own.unknown.power_text(power))).collect()
         };
         if own.bottom.is_constant() {
             return of(&own.top);

@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Curve, Limit, Piece, Range};
-use crate::algebra::Parameter;
+use crate::algebra::{Parameter, Unknown};
 use crate::family::Family;
 
 const FORMAT: u32 = 1;
@@ -41,7 +41,7 @@ pub struct PieceFile {
     pub from: Bound,
     /// It is above `from`.
     pub to: Bound,
-    /// A formula in the parameter, or `inf`.
+    /// A formula in the parameter, and in its root if the family reads that, or `inf`.
     pub limit: String,
     /// The name of the file beside this one whose family has that limit.
     pub family: String,
@@ -85,11 +85,12 @@ impl CurveFile {
         if !(1..=MOST_PIECES).contains(&file.pieces.len()) {
             return Err(Error::Invalid(format!("pieces: there must be 1 to {MOST_PIECES}")));
         }
-        (0..file.pieces.len()).try_for_each(|index| file.claim(index).map(drop))?;
+        let widest = Unknown { parameter: file.parameter, is_root: true };
+        (0..file.pieces.len()).try_for_each(|index| file.claim(index, widest).map(drop))?;
         Ok(file)
     }
 
-    fn claim(&self, index: usize) -> Result<(Range, Limit), Error> {
+    fn claim(&self, index: usize, open: Unknown) -> Result<(Range, Limit), Error> {
         let PieceFile { from, to, limit, family } = &self.pieces[index];
         let read = || {
             if self.pieces[..index].last().is_some_and(|before| before.to > *from) {
@@ -102,7 +103,7 @@ impl CurveFile {
                 )));
             }
             let range = Range::new(self.parameter, from.clone(), to.clone())?;
-            Ok((range, Limit::parse(limit, self.parameter).map_err(|error| error.at("limit"))?))
+            Ok((range, Limit::parse(limit, open).map_err(|error| error.at("limit"))?))
         };
         read().map_err(|error| error.at(format!("pieces[{index}]")))
     }
@@ -112,10 +113,10 @@ impl CurveFile {
     pub fn recheck(&self, families: &[Family]) -> Result<Curve, Error> {
         let class = |family: &Family| self.parameter.set(&family.class, Bound::Infinite);
         let piece = |index: usize| {
-            let (range, limit) = self.claim(index)?;
             let fault = |cause: String| Error::Invalid(cause).at(format!("pieces[{index}]"));
             let family = families.get(index).ok_or_else(|| fault("it has no family".into()))?;
-            let first = &families[0];
+            let (first, (range, limit)) =
+                (&families[0], self.claim(index, family.unknown(self.parameter))?);
             if !family.policy.is_same_as(&first.policy)
                 || family.baseline != first.baseline
                 || class(family) != class(first)

@@ -154,9 +154,8 @@ fn held_up(last: &Stretch, all: &[Stretch], range: &Range, halt: Halt) -> Option
     if all.iter().any(is_matched) {
         return None;
     }
-    let near =
-        |thousandths: i128| (end * Rational::new(thousandths, 1000)).max(last.range.from.clone());
-    let value = Rational::simplest_between(&near(990), &near(999));
+    let near = (end * Rational::new(99, 100)).max(last.range.from.clone());
+    let value = last.range.part(near, last.range.to.clone()).values_for(&last.family, 1).pop()?;
     let constant = last.family.at(range.parameter, &value).ok()?.written_out(None).ok()?;
     WALK.over(&constant, &range.part(end.clone(), range.to.clone()), halt).pop()?.ok()
 }

@@ -72,10 +72,8 @@ impl Piece {
     /// The piece of a `stretch`, with its family stated at a value where the proof for that value
     /// alone, and so the simulator, agrees.
     fn of(Stretch { family, range, limit }: Stretch) -> Result<Self, Gap> {
-        let (parameter, own) = (range.parameter, range.parameter.of(&family.class).finite());
-        let own = own.filter(|own| range.contains(own)).cloned();
-        let stated = own.into_iter().chain(range.samples(5)).find_map(|value| {
-            let there = family.at(parameter, &value).ok()?;
+        let stated = range.values_for(&family, 5).into_iter().find_map(|value| {
+            let there = family.at(range.parameter, &value).ok()?;
             let checked = there.closed_forms_within(&[], Reach::AS_ORDERED).ok()?;
             (checked.limit() == Some(limit.at(&value))).then(|| checked.family().clone())
         });
@@ -98,8 +96,7 @@ impl Curve {
     pub fn of_family(family: &Family, range: &Range, halt: Halt) -> Result<Self, Error> {
         let family = family.written_out(Some(range.parameter))?;
         // The order that is best at one value serves for all.
-        let own = range.parameter.of(&family.class).finite().filter(|own| range.contains(own));
-        let ordered = own.cloned().into_iter().chain(range.samples(3)).find_map(|value| {
+        let ordered = range.values_for(&family, 3).into_iter().find_map(|value| {
             let checked = family.at(range.parameter, &value).ok()?.with_closed_forms(&[]).ok()?;
             Some(Family { order: checked.family().order.clone(), ..family.clone() })
         });

@@ -5,7 +5,9 @@ use std::fmt;
 use pollhunt_sim::internal::{parse_formula, unknown};
 use pollhunt_sim::{Bound, Error, Rational};
 
-use crate::algebra::{Parameter, Quotient, Scalar, Term};
+use crate::algebra::{Parameter, Quotient, Scalar, Term, Unknown};
+use crate::family::Family;
+use crate::formula::Names;
 
 /// The values of a parameter above `from`, and up to `to`. There are some.
 #[derive(Debug, Clone, PartialEq)]
@@ -68,6 +70,16 @@ impl Range {
         starts.zip(&ends).map(|(from, to)| self.part(from.clone(), to.clone())).collect()
     }
 
+    /// Its own value and then so many others, at which `family` can be stated.
+    pub(super) fn values_for(&self, family: &Family, count: usize) -> Vec<Rational> {
+        let open = family.unknown(self.parameter);
+        let to = self.to.finite().map_or(Bound::Infinite, |to| Bound::Finite(open.at(to)));
+        let inner = self.part(open.at(&self.from), to);
+        let own = self.parameter.of(&family.class).finite().cloned();
+        let others = inner.samples(count).map(|value| open.parameter_at(&value));
+        own.into_iter().chain(others).filter(|value| self.contains(value)).collect()
+    }
+
     /// So many simple values that lie strictly inside it, rising. With no end, they double.
     #[doc(hidden)]
     pub fn samples(&self, count: usize) -> impl Iterator<Item = Rational> {
@@ -110,20 +122,22 @@ impl Limit {
         })
     }
 
-    pub(super) fn parse(text: &str, parameter: Parameter) -> Result<Self, Error> {
+    pub(super) fn parse(text: &str, open: Unknown) -> Result<Self, Error> {
         if text.trim() == "inf" {
             return Ok(Self(None));
         }
-        let name = parameter.name();
-        let formula = parse_formula(text, &|own| {
-            (own == name).then_some(()).ok_or_else(|| unknown("variable", own, [name]))
+        let (parameter, names) = (open.parameter, Names::open(Some((open, Rational::ZERO))));
+        let formula = parse_formula(text, &|name| match name {
+            _ if name == parameter.name() => Ok(parameter.into()),
+            _ if name == parameter.root_name() && open.is_root => Ok(open),
+            _ => Err(unknown("variable", name, [parameter.name()])),
         })?;
-        let itself = Quotient::number(Scalar::above(parameter, &Rational::ZERO));
-        let function = Quotient::of(&formula, &|()| itself.clone()).map_err(Error::Invalid)?;
+        let function = Quotient::of(&formula, &|name| names.moving(*name).unwrap_or_default())
+            .map_err(Error::Invalid)?;
         Ok(Self::of(&function.leading().unwrap_or(Term::new(0, 0))))
     }
 
-    /// Its value where the parameter has `value`.
+    /// Its value where the parameter has `value`. An irrational root of that is first rounded down.
     pub fn at(&self, value: &Rational) -> Bound {
         self.0.as_ref().and_then(|limit| limit.at(value)).map_or(Bound::Infinite, Bound::Finite)
     }

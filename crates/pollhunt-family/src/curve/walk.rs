@@ -62,8 +62,9 @@ impl Case {
 }
 
 /// Where what holds up to `horizon` ends within `range`, and where the next case may start.
-fn ends(horizon: Option<Horizon>, range: &Range) -> [Bound; 2] {
-    let ends = horizon.map(|horizon| [horizon.before, horizon.after].map(Bound::Finite));
+fn ends(horizon: Option<Horizon>, family: &Family, range: &Range) -> [Bound; 2] {
+    let value = |end| Bound::Finite(family.unknown(range.parameter).parameter_at(&end));
+    let ends = horizon.map(|horizon| [horizon.before, horizon.after].map(value));
     let start = Bound::Finite(range.from.clone());
     ends.unwrap_or([Bound::Infinite, Bound::Infinite])
         .map(|end| end.clamp(start.clone(), range.to.clone()))
@@ -80,7 +81,7 @@ impl Walk {
     pub const THOROUGH: Self = Self { work: (WORK / 4, 4 * WORK), most_cases: 200 };
 
     /// The case at the lower end of `range`. Against `opt` it rests on Lemma M where that applies,
-    /// unless only the family's order gives the `wanted` limit.
+    /// unless the family's order gives the `wanted` limit.
     fn case(self, family: &Family, range: &Range, wanted: Option<&Limit>) -> Result<Case, Failure> {
         let prover = Prover::above(family, range.parameter, &range.from, self.work.0)?;
         let is_srpt = family.baseline == Benchmark::Srpt.into();
@@ -94,12 +95,15 @@ impl Walk {
             None => family.brief_sides(&prover)?,
         };
         let mut case = Case::new(online, offline);
-        if case.grouping.is_some()
-            && let Some(wanted) = wanted.filter(|wanted| **wanted != case.limit())
+        if let Some(wanted) = wanted.filter(|_| case.grouping.is_some())
             && let Ok(ordered) = prover.offline(&family.order)
         {
+            // It is the easier to read, so it is taken where it serves as well.
             let ordered = Case::new(case.online.clone(), ordered.into());
-            case = if ordered.limit() == *wanted { ordered } else { case };
+            let [own, theirs] = [&ordered, &case].map(|case| ends(case.horizon(), family, range));
+            let is_better =
+                ordered.limit() == *wanted && (own >= theirs || case.limit() != *wanted);
+            case = if is_better { ordered } else { case };
         }
         match case.offline.cost.is_zero() {
             true => {
@@ -125,7 +129,7 @@ impl Walk {
             if case.limit() != *limit {
                 return Err(format!("{place}, the limit is {}, and not {limit}", case.limit()));
             }
-            let [end, next] = ends(case.horizon(), &rest);
+            let [end, next] = ends(case.horizon(), family, &rest);
             cases.push(case);
             match end {
                 _ if end == range.to => return Ok(cases),
@@ -158,11 +162,13 @@ impl Walk {
                 Err(Failure::Invalid(error, known)) => (known.horizon, Err(error.to_string())),
                 Err(Failure::Unproved(cause)) => {
                     work += self.work.0;
-                    let next = retries.next().map(|parts| a_little_into(&rest, parts));
+                    let next = retries
+                        .next()
+                        .map(|parts| family.unknown(name).at(&a_little_into(&rest, parts)));
                     (next.map(|next| Horizon { before: next.clone(), after: next }), Err(cause))
                 }
             };
-            let [end, next] = ends(horizon, &rest);
+            let [end, next] = ends(horizon, family, &rest);
             parts.add(end, outcome);
             parts
                 .add(next, Err(format!("the schedule changes at an irrational {name} in between")));

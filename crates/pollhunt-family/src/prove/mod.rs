@@ -101,7 +101,8 @@ impl<'a> Prover<'a> {
         start: &Rational,
         work: usize,
     ) -> Result<Self, Failure> {
-        Self::at(family, Names::open(Some((parameter, start.clone()))), work)
+        let unknown = family.unknown(parameter);
+        Self::at(family, Names::open(Some((unknown, unknown.at(start)))), work)
     }
 
     /// For one n, however large. Only the costs mean something then.

@@ -123,8 +123,9 @@ impl Trains {
         for (place, time, name) in
             [("p_max", &p_max, Parameter::Gamma), ("setup", &setup, Parameter::Theta)]
         {
-            let fixed = name.of(class).finite().filter(|_| names.moving(name).is_none());
-            if let Some(most) = fixed.cloned().map(Quotient::from).or_else(|| names.moving(name))
+            let fixed = name.of(class).finite().filter(|_| names.moving(name.into()).is_none());
+            if let Some(most) =
+                fixed.cloned().map(Quotient::from).or_else(|| names.moving(name.into()))
                 && writer.judge.is_less(&(&p_min * most), time)?
             {
                 let value = fixed.map_or(String::new(), |value| format!(" = {value}"));

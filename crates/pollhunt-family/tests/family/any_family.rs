@@ -187,7 +187,7 @@ fn any_file() -> impl Strategy<Value = Value> {
 }
 
 /// The same on every run. `PROPTEST_CASES` asks for more.
-fn drawn(count: usize) -> Vec<Value> {
+pub fn drawn(count: usize) -> Vec<Value> {
     let count = std::env::var("PROPTEST_CASES").map_or(count, |count| count.parse().unwrap());
     let (mut runner, files) = (TestRunner::deterministic(), any_file());
     (0..count).map(|_| files.new_tree(&mut runner).unwrap().current()).collect()

@@ -3,4 +3,5 @@
 mod any_family;
 mod closed_forms;
 mod common;
+mod curves;
 mod inference;

@@ -154,7 +154,12 @@ impl Plot {
         let lines: Vec<Vec<Vec<Point>>> = placed.iter().zip(&self.series).map(join).collect();
         let has_points = self.series.iter().any(|series| series.style == Style::Points);
         let mut looks = Vec::new();
-        for (index, (depth, lines)) in overlap::depths(&lines).into_iter().zip(lines).enumerate() {
+        // A curve is thin, and hides nothing.
+        let wide = |(lines, own): (&Vec<Vec<Point>>, &Series)| {
+            if own.style == Style::Curve { Vec::new() } else { lines.clone() }
+        };
+        let depths = overlap::depths(&lines.iter().zip(&self.series).map(wide).collect::<Vec<_>>());
+        for (index, (depth, lines)) in depths.into_iter().zip(lines).enumerate() {
             // Beside a scatter, markers on the lines would only cover it, and pass for part of it.
             let has_markers = !has_points || lines.iter().any(Vec::is_empty);
             let (style, has_own_colour) =

@@ -67,7 +67,8 @@ impl Look {
     }
 
     pub fn line(&self, scene: &mut Scene, corners: Vec<Point>) {
-        let pen = Pen::solid(self.colour(), 1.0 + 2.0 * self.rim());
+        let width = if self.style == Style::Curve { 0.7 } else { 1.0 + 2.0 * self.rim() };
+        let pen = Pen::solid(self.colour(), width);
         let (on, off) = DASHES[self.index % DASHES.len()];
         if !corners.is_empty() {
             scene

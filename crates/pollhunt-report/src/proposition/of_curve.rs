@@ -29,9 +29,12 @@ pub fn theorem(curve: &Curve) -> Option<String> {
         fewest_queues: families.iter().filter_map(Family::fewest_queues).max(),
         bound: Claim::Over(parameter, cases(pieces)),
     };
+    let has_root = families.iter().any(|family| family.to_json().contains(parameter.root_name()));
+    let dense =
+        if has_root { format!("${x}$ with a rational root") } else { format!("rational ${x}$") };
     let mut paragraphs = vec![format!(
         "A class holds every class with a smaller ${x}$, so the ratio never falls as ${x}$ grows. Each \
-         formula is continuous. So it is enough to prove it for the rational ${x}$ of its range, but for \
+         formula is continuous. So it is enough to prove it for the {dense} in its range, but for \
          finitely many. For each such ${x}$, let $n$ grow through the multiples of a number that makes \
          all counts whole."
     )];
@@ -91,7 +94,7 @@ fn cases(pieces: &[Piece]) -> String {
             let items: Vec<String> =
                 pieces.iter().map(|piece| format!("\\item {}", case(piece))).collect();
             format!(
-                "\n\\begin{{itemize}}\\setlength{{\\itemsep}}{{0pt}}\n{}.\n\\end{{itemize}}",
+                "\n\\begin{{enumerate}}\\setlength{{\\itemsep}}{{0pt}}\n{}.\n\\end{{enumerate}}",
                 items.join(";\n")
             )
         }

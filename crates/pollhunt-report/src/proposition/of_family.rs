@@ -113,13 +113,13 @@ fn power(exponent: &Rational) -> String {
 fn as_a_fluid(fluid: &Fluid, setter: Typesetter) -> String {
     let level = |(place, (size, work)): (usize, &(Quotient, Quotient))| {
         let k = place + 1;
-        format!("$s_{{{k}}} = {}$ with $A_{{{k}}} = {}$", setter.set(size), setter.set(work))
+        format!("$s_{{{k}}} = {}$ with $W_{{{k}}} = {}$", setter.set(size), setter.set(work))
     };
     format!(
         "In the limit, nearly all jobs have one of the sizes $s_1 < s_2 < \\cdots$, and arrive at once or at \
          a steady rate. If smaller sizes go first, the unfinished work of those up to $s_j$ is as small as \
-         it can be at every time, and is piecewise linear. Let $A_j$ be its integral, and $A_0 = 0$. The \
-         jobs of size $s_j$ then spend the time $(A_j - A_{{j-1}})/s_j$ in the system. But for terms of \
+         it can be at every time, and is piecewise linear. Let $W_j$ be its integral, and $W_0 = 0$. The \
+         jobs of size $s_j$ then spend the time $(W_j - W_{{j-1}})/s_j$ in the system. But for terms of \
          lower order, we have {}, and the releases sum to ${}$. So SRPT has the cost ${} + O({})$.",
         listed(&fluid.levels.iter().enumerate().map(level).collect::<Vec<_>>()),
         setter.set(&fluid.releases),

@@ -201,7 +201,7 @@ fn init_writes_a_config_that_runs_with_every_key_and_overwrites_nothing() {
 
 #[test]
 fn the_committed_schemas_are_those_of_the_types() {
-    for name in ["instance", "certificate", "config", "family"] {
+    for name in ["instance", "certificate", "config", "family", "curve"] {
         let committed =
             std::fs::read_to_string(checkout().join(format!("schemas/{name}.schema.json")))
                 .unwrap();

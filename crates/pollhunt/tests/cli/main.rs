@@ -6,6 +6,7 @@ mod commands;
 #[path = "../common/mod.rs"]
 mod common;
 mod conveniences;
+mod curves;
 mod docs;
 mod families;
 mod first_release;

@@ -107,6 +107,11 @@ impl Rational {
         self.0.to_f64().value()
     }
 
+    /// The square root of its absolute value, rounded down to a whole number.
+    pub fn floor_root(&self) -> Self {
+        Self(self.abs().0.floor().nth_root(2).into())
+    }
+
     /// The exact value of a finite float.
     pub fn from_f64(value: f64) -> Option<Self> {
         RBig::try_from(value).ok().map(Self)
