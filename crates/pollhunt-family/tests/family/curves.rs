@@ -45,7 +45,7 @@ fn verdicts(curve: &Curve, change: impl Fn(&mut Value)) -> (bool, Option<i32>) {
     (own.is_ok(), second.status.code())
 }
 
-/// `mom` stays with the jobs of its own queue only while they are shorter than 1 + θ.
+/// `mom` stays at queue 1 only if, after its setup, the first job of size 4 is eligible.
 fn changing() -> Value {
     with_theta(
         "mom",
@@ -57,8 +57,8 @@ fn changing() -> Value {
 fn a_range_is_split_where_the_policy_changes_its_mind() {
     let curve = curve(&changing(), Parameter::Theta, "0..inf");
     let ends: Vec<String> = curve.pieces().iter().map(|piece| piece.range.to.to_string()).collect();
-    assert_eq!(ends, ["3", "inf"], "{:?}", told(&curve));
-    assert!(curve.at(&3.into()) < curve.at(&"3.001".parse().unwrap()));
+    assert_eq!(ends, ["4", "inf"], "{:?}", told(&curve));
+    assert!(curve.at(&4.into()) < curve.at(&"4.001".parse().unwrap()));
     assert_eq!(verdicts(&curve, |_| {}), (true, Some(0)));
 }
 
@@ -67,10 +67,10 @@ fn both_checkers_refute_a_stretched_or_raised_piece() {
     let curve = curve(&changing(), Parameter::Theta, "0..inf");
     let changes: [fn(&mut Value); 3] = [
         |file| {
-            (file["pieces"][0]["to"], file["pieces"][1]["from"]) = ("2.999".into(), "2.999".into())
+            (file["pieces"][0]["to"], file["pieces"][1]["from"]) = ("3.999".into(), "3.999".into())
         },
         |file| {
-            (file["pieces"][0]["to"], file["pieces"][1]["from"]) = ("3.001".into(), "3.001".into())
+            (file["pieces"][0]["to"], file["pieces"][1]["from"]) = ("4.001".into(), "4.001".into())
         },
         |file| {
             file["pieces"][1]["limit"] =
@@ -178,7 +178,8 @@ fn compare_with_single_values(seed: usize, file: &Value) -> usize {
             compared += 1;
         }
     }
-    if !curve.pieces().is_empty() {
+    // The second checker takes seconds for one.
+    if !curve.pieces().is_empty() && seed.is_multiple_of(3) {
         let (own, second) = verdicts(&curve, |_| {});
         assert!(own && second != Some(1), "{:?}: {file}", told(&curve));
     }

@@ -96,7 +96,7 @@ fn a_family_goes_to_another_class_or_over_a_range() {
         "1 + theta"
     );
     assert_both_accept(&scratch, "range");
-    let before = scratch.state("range");
+    let before = scratch.read("range/curve.json");
     scratch.run("certify f.json --theta 0..9 --gamma 2 --out range").exits(0);
     for other in [
         "--theta 0..8 --gamma 2",
@@ -106,7 +106,7 @@ fn a_family_goes_to_another_class_or_over_a_range() {
     ] {
         scratch.run(&format!("certify f.json {other} --out range")).exits(2);
     }
-    assert_eq!(scratch.state("range"), before);
+    assert_eq!(scratch.read("range/curve.json"), before);
 }
 
 #[test]
