@@ -2,7 +2,7 @@
 # Rebuilds results/ from configs/, or only the parts named. All of it takes about an hour and a half on two
 # cores, most of that in the attacks and the league. POLLHUNT names a binary to use instead of building one.
 #
-#   rebuild_results.sh [paper|blind|gap|games|attack-NAME|kappa|policy-ideas|faster-clocks|held-rate|loose|tuning|records|league|tables]...
+#   rebuild_results.sh [paper|blind|gap|games|attack-NAME|kappa|policy-ideas|faster-clocks|held-rate|loose|curves|tuning|records|league|tables]...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 if [[ -z ${POLLHUNT:-} ]]; then
@@ -39,7 +39,7 @@ draw() {
 }
 
 parts=("$@")
-((${#parts[@]})) || parts=(paper blind gap games attack-shifted-spt attack-doubling attack-penalised attack-faster-clock attack-amortised attack-held-rate kappa policy-ideas faster-clocks held-rate loose tuning records league tables)
+((${#parts[@]})) || parts=(paper blind gap games attack-shifted-spt attack-doubling attack-penalised attack-faster-clock attack-amortised attack-held-rate kappa policy-ideas faster-clocks held-rate loose curves tuning records league tables)
 for part in "${parts[@]}"; do
   case $part in
     paper) keep paper paper ;;
@@ -62,6 +62,13 @@ for part in "${parts[@]}"; do
       ;;
     attack-* | kappa | policy-ideas | faster-clocks) keep "$part" search "configs/open/$part.toml" ;;
     loose) search_each loose loose ;;
+    curves)
+      for family in routing-by-size mom-two-queues; do
+        keep "curves/$family" certify "configs/families/$family.json" --theta 1..inf
+      done
+      keep curves/mom-few-jobs certify results/loose/mom --queues 2 --theta 1..6
+      keep curves/mom-three-queues certify results/loose/mom --queues 3 --theta 2..inf
+      ;;
     held-rate)
       for theta in 4 6; do
         keep "held-rate/theta-$theta" tune configs/open/held-rate.toml --theta "$theta" \

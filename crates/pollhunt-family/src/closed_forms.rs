@@ -35,7 +35,7 @@ impl Reach {
     /// For each cell of a grid, all of which the Python checker must get through.
     pub const QUICK: Self = Self { prover: WORK / 4, solver: 2_000 };
     /// For a piece of a curve, whose order is settled.
-    pub const AS_ORDERED: Self = Self { solver: 0, ..Self::QUICK };
+    pub const AS_ORDERED: Self = Self { solver: 0, ..Self::THOROUGH };
 }
 
 impl Family {

@@ -38,8 +38,7 @@ fn stops(values: &BTreeSet<Rational>, range: &Range) -> BTreeSet<Rational> {
     stops
 }
 
-/// `family` itself, the same instances for every larger class, and its proportions fitted at the
-/// `stops` on each side, up to the grid's next value.
+/// `family` itself, and its proportions fitted at the `stops` on each side, up to the grid's next value.
 fn variants(
     family: Family,
     parameter: Parameter,
@@ -59,8 +58,7 @@ fn variants(
         .map(as_far_as_the_next);
     let fitted = sides.par_iter().flat_map(|stops| following(&family, parameter, stops));
     let fitted: Vec<Family> = fitted.collect();
-    let constant = family.written_out(None).ok().filter(|_| family.reads(parameter));
-    [family].into_iter().chain(constant).chain(fitted).collect()
+    [family].into_iter().chain(fitted).collect()
 }
 
 /// Every stretch that was proved, and why others were not.
@@ -70,7 +68,12 @@ pub(super) fn stretches(seeds: &[Seed], range: &Range, halt: Halt) -> (Vec<Stret
         seeds.iter().filter_map(|seed| seed.value(parameter)).cloned().collect();
     let stops = stops(&values, range);
     let families = seeds.par_iter().filter(|_| !halt()).flat_map(|seed| seed.families(parameter));
+    let families: Vec<Family> = families.collect();
+    // Whatever else fails, each result still holds in every larger class.
+    let floors = families.par_iter().filter_map(|family| unchanged(family, range, halt));
+    let floors: Vec<Stretch> = floors.collect();
     let families = families
+        .into_par_iter()
         .filter(|_| !halt())
         .flat_map(|family| variants(family, parameter, &values, &stops));
     let (mut families, mut seen): (Vec<Family>, _) = (families.collect(), Vec::new());
@@ -102,7 +105,8 @@ pub(super) fn stretches(seeds: &[Seed], range: &Range, halt: Halt) -> (Vec<Stret
             },
         }
     }
-    let mut stretches: Vec<Stretch> = stretches.into_iter().map(|(_, stretch)| stretch).collect();
+    let mut stretches: Vec<Stretch> =
+        stretches.into_iter().map(|(_, stretch)| stretch).chain(floors).collect();
     let held: Vec<_> =
         stretches.par_iter().filter_map(|last| held_up(last, &stretches, range, halt)).collect();
     stretches.extend(held);
@@ -156,6 +160,14 @@ fn held_up(last: &Stretch, all: &[Stretch], range: &Range, halt: Halt) -> Option
     }
     let near = (end * Rational::new(99, 100)).max(last.range.from.clone());
     let value = last.range.part(near, last.range.to.clone()).values_for(&last.family, 1).pop()?;
-    let constant = last.family.at(range.parameter, &value).ok()?.written_out(None).ok()?;
-    WALK.over(&constant, &range.part(end.clone(), range.to.clone()), halt).pop()?.ok()
+    let rest = range.part(end.clone(), range.to.clone());
+    unchanged(&last.family.at(range.parameter, &value).ok()?, &rest, halt)
+}
+
+/// The instances that `family` has in its own class, for the values of `range` above that.
+fn unchanged(family: &Family, range: &Range, halt: Halt) -> Option<Stretch> {
+    let own = range.parameter.of(&family.class).clone();
+    let from = own.finite().filter(|_| own < range.to)?.max(&range.from);
+    let above = range.part(from.clone(), range.to.clone());
+    Walk::PATIENT.over(&family.written_out(None).ok()?, &above, halt).pop()?.ok()
 }

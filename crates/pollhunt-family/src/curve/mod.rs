@@ -65,7 +65,7 @@ pub struct Piece {
 impl Piece {
     /// It fails, with the place and the cause, unless the family has this limit all over the range.
     fn prove(family: Family, range: Range, limit: Limit) -> Result<Self, String> {
-        let cases = Walk::THOROUGH.confirm(&family, &range, &limit)?;
+        let cases = Walk::PATIENT.confirm(&family, &range, &limit)?;
         Ok(Self { range, limit, family, cases })
     }
 

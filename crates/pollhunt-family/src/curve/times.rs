@@ -7,7 +7,7 @@ use pollhunt_sim::{Bound, Rational};
 
 use super::proportions::trial;
 use crate::algebra::{Parameter, Polynomial, Scalar};
-use crate::family::Family;
+use crate::family::{Entry, Family};
 use crate::formula::Formula;
 
 /// The prover's work on all trials.
@@ -17,8 +17,10 @@ const MOST_MULTIPLES: i64 = 8;
 /// A trial must raise the limit by this factor.
 const GAIN: f64 = 1.001;
 
-/// The powers of n and of i in a term of a release, and its factor at the family's own value.
+/// The powers of n and of i in a term of a time, and its factor at the family's own value.
 type Time = ([i16; 2], Rational);
+/// An entry's release, or its size.
+type Field = fn(&mut Entry) -> &mut Formula;
 
 struct Times {
     parameter: Parameter,
@@ -106,18 +108,34 @@ impl Times {
         times
     }
 
-    fn with_releases(&self, family: &Family, slope: impl Fn(&Time) -> Option<Rational>) -> Family {
+    fn changed(
+        &self,
+        family: &Family,
+        field: Field,
+        slope: impl Fn(&Time) -> Option<Rational>,
+    ) -> Family {
         let mut changed = family.clone();
-        for entry in changed.construction.groups.iter_mut().flat_map(|group| &mut group.entries) {
-            entry.release = self
-                .sloped(&entry.release, &slope, family)
-                .unwrap_or_else(|| entry.release.clone());
+        for formula in
+            changed.construction.groups.iter_mut().flat_map(|group| &mut group.entries).map(field)
+        {
+            *formula = self.sloped(formula, &slope, family).unwrap_or_else(|| formula.clone());
         }
         changed
     }
 
+    /// The positive terms of that `field` in any entry. Periods come first, as their errors add up.
+    fn times_of(&self, family: &Family, field: Field) -> Vec<(Field, Time)> {
+        let entries = family.construction.entries();
+        let mut times: Vec<Time> =
+            entries.flat_map(|(_, own)| self.times_in(field(&mut own.clone()))).collect();
+        times.sort_by_key(|([n, i], length)| (-i, *n, length.clone()));
+        times.dedup();
+        times.retain(|(_, length)| *length > Rational::ZERO);
+        times.into_iter().map(|time| (field, time)).collect()
+    }
+
     /// The ways in which `time` may depend on the parameter.
-    fn trials(&self, family: &Family, time: &Time) -> Vec<Family> {
+    fn trials(&self, family: &Family, field: Field, time: &Time) -> Vec<Family> {
         let ([n, i], length) = time;
         let multiples =
             (0..=MOST_MULTIPLES).map(Rational::from).take_while(|k| k * &self.own <= *length);
@@ -128,7 +146,7 @@ impl Times {
             .flat_map(|slope| [false, true].map(|has_followers| (slope, has_followers)));
         // A time that grows with n is often so many periods.
         let tried = |(slope, has_followers): (&Rational, bool)| {
-            self.with_releases(family, |other| match other {
+            self.changed(family, field, |other| match other {
                 _ if other == time => Some(slope.clone()),
                 ([n, 0], later) if has_followers && *n > 0 && *i > 0 => {
                     Some(slope * later / length)
@@ -147,21 +165,17 @@ impl Times {
             &(&self.own * Rational::new(9, 8)),
             &(&self.own * Rational::new(5, 4)),
         );
-        let mut times: Vec<Time> = family
-            .construction
-            .entries()
-            .flat_map(|(_, own)| self.times_in(&own.release))
-            .collect();
-        // Periods matter most, as their errors add up.
-        times.sort_by_key(|([n, i], length)| (-i, *n, length.clone()));
-        times.dedup();
-        times.retain(|(_, length)| *length > Rational::ZERO);
+        let mut times = self.times_of(&family, |entry| &mut entry.release);
+        // A policy may weigh a size against a setup.
+        if self.parameter == Parameter::Theta {
+            times.extend(self.times_of(&family, |entry| &mut entry.processing));
+        }
         if times.is_empty() || family.stated_limit() == Some(&Bound::Infinite) {
             return family;
         }
         let (mut best, mut work) = trial(&family, self.parameter, &probe);
-        for time in &times {
-            for other in self.trials(&family, time) {
+        for (field, time) in &times {
+            for other in self.trials(&family, *field, time) {
                 if work > WORK {
                     return family;
                 }

@@ -79,6 +79,8 @@ fn cause(failure: Failure) -> String {
 
 impl Walk {
     pub const THOROUGH: Self = Self { work: (WORK / 4, 4 * WORK), most_cases: 200 };
+    /// For what is known to hold: it allows the work of a proof for a single value.
+    pub const PATIENT: Self = Self { work: (WORK, WORK), ..Self::THOROUGH };
 
     /// The case at the lower end of `range`. Against `opt` it rests on Lemma M where that applies,
     /// unless the family's order gives the `wanted` limit.

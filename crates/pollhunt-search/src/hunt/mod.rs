@@ -32,13 +32,17 @@ const FIRST_ROUND: u64 = 4;
 const GAIN: f64 = 1.0005;
 /// The hunt gets at least half of the turns while its leader is this many times the best candidate.
 const LEAD: f64 = 1.03;
-/// It gets at most a quarter while its leader is below this share of the best candidate.
+/// It gets the fewest while its leader is below this share of the best candidate.
 const LAG: f64 = 0.75;
 /// Its share rises once the work has grown by each of these factors since the best candidate last rose.
 const STALLS: [f64; 3] = [1.5, 2.5, 6.0];
+/// A best of several batches may yet be passed by another short one. So it gets these factors, and at
+/// least this much work.
+const STALLS_OF_SEVERAL: ([f64; 2], u64) = ([1.5, 6.0], 10_000_000);
 /// A turn begins episodes until it has done this much work for each evaluation of its length.
 const WORK_PER_EVALUATION: u64 = 60;
 /// Between two examinations of the leader, the search does this much work, and a slow one this much.
+/// Early on, it need only double its work.
 const EXAMINATION: (u64, u64) = (16_000_000, 2_000_000);
 /// If the leader cannot be proved, this share of its limit may go for simpler numbers.
 const FOR_A_PROOF: f64 = 0.006;
@@ -104,12 +108,16 @@ impl Hunt {
         }
         let lead = self.leader.as_ref().map_or(1.0, |leader| leader.score / best.score);
         let stalled = work as f64 / self.rose.1.max(1) as f64;
-        let steps = STALLS.iter().filter(|stall| stalled >= **stall).count();
+        let stalls = match best.candidate.length() {
+            1 => &STALLS[..],
+            _ if work - self.rose.1 >= STALLS_OF_SEVERAL.1 => &STALLS_OF_SEVERAL.0,
+            _ => &[],
+        };
+        let steps = stalls.iter().filter(|stall| stalled >= **stall).count();
         let (least, most) = match () {
             () if lead > LEAD || is_slow => (2, 3),
-            () if lead < LAG => (0, 1),
-            // A best of several batches may yet be passed by another short one.
-            () => (0, if best.candidate.length() == 1 { 3 } else { 2 }),
+            () if lead < LAG => (0, 0),
+            () => (0, 3),
         };
         [1, 4, 8, 12][steps.clamp(least, most)]
     }
@@ -167,7 +175,7 @@ impl Hunt {
     /// Whether to examine the leader now, when the search has done so much `work`.
     pub fn is_due<P: Policy>(&self, problem: &Problem<P>, ratio: f64, work: u64) -> bool {
         let wait = if problem.is_slow() { EXAMINATION.1 } else { EXAMINATION.0 };
-        self.news(ratio).is_some() && work - self.examined.1 >= wait
+        self.news(ratio).is_some() && work - self.examined.1 >= wait.min(work / 2)
     }
 
     /// Writes out any news, in fractions and as a family. After a halt, that is worth nothing.

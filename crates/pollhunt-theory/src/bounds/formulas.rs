@@ -71,9 +71,9 @@ pub(super) fn starvation(theta: &Rational) -> Rational {
     &one + square_root(theta).below - Rational::new(1, 2) / (theta + &one)
 }
 
-/// Part L: 1 + (1 + θ)/(1 + √(3θ)), rounded down, for θ ≥ 1.
+/// Part L: 1 + (1 + θ)/(1 + 97√θ/56), rounded down, for θ ≥ 1.
 pub(super) fn staying_put(theta: &Rational) -> Rational {
-    let (one, root) = (Rational::ONE, square_root(&(theta * Rational::from(3))).above);
+    let (one, root) = (Rational::ONE, square_root(theta).above * Rational::new(97, 56));
     &one + (theta + &one) / (root + &one)
 }
 

@@ -42,7 +42,7 @@ fn each_bound_applies_where_it_is_proved() {
         ("limited", 1, "1", "inf", Opt, "2 Theorem 5 to 2 Theorem 5"),
         ("om", 2, "inf", "4", Srpt, "6 Theorem 8 to 6 Theorem 8"),
         ("mom", 2, "inf", "2", Opt, "2 Theorem 9 to 4 Theorem 9"),
-        ("mom", 2, "inf", "12", Opt, "20/7 ours to 14 Theorem 9"),
+        ("mom", 2, "inf", "16", Opt, "349/111 ours to 18 Theorem 9"),
         ("shifted-spt", 2, "inf", "1/2", Srpt, "2 Table 2 to 2 ours"),
         ("delayed-spt:alpha=1/2", 1, "inf", "0", Opt, "3 ours to 3 ours"),
         ("spt", 1, "1", "0", Opt, "none to 1 Theorem 2"),

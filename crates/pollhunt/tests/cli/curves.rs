@@ -165,3 +165,41 @@ fn the_curves_of_format_1_open_whole() {
     scratch.copy(&checkout().join("crates/pollhunt/tests/fixtures/curve-1"), "old");
     assert_both_accept(&scratch, "old");
 }
+
+#[test]
+fn a_size_follows_the_setup_and_a_result_holds_in_every_larger_class() {
+    let scratch = Scratch::new();
+    let mom = format!("certify {}/results/loose/mom", checkout().display());
+    // With two queues, the long jobs must stay just below a setup and a short job.
+    scratch.run(&format!("{mom} --queues 2 --theta 9..16 --out two")).exits(0);
+    assert!(bound_at(&scratch, "two", 12.0) > 0.99 * 20.0 / 7.0);
+    // With three, no family is proved for a range of setups.
+    scratch.run(&format!("{mom} --queues 3 --theta 4..5 --out three")).exits(0);
+    assert!(bound_at(&scratch, "three", 4.5) > 3.22);
+    assert_both_accept(&scratch, "three");
+}
+
+#[test]
+fn the_shipped_families_prove_the_bounds_that_the_manual_gives() {
+    let scratch = Scratch::new();
+    scratch.copy(&checkout().join("configs/families"), "families");
+    let limit = |family: &str| {
+        let mut found =
+            scratch.json(&format!("certify families/{family} --theta 1..inf --out out"));
+        scratch.shell("rm -r out").exits(0);
+        assert_eq!([&found["pieces"][0]["from"], &found["pieces"][0]["to"]], ["1", "inf"]);
+        found["pieces"][0]["limit"].take()
+    };
+    assert_eq!(
+        limit("mom-two-queues.json"),
+        "(112 + 97*root_theta + 56*theta)/(56 + 97*root_theta)"
+    );
+    for service in ["exhaustive", "gated", "limited"] {
+        for routing in ["shortest-job", "smallest-max", "smallest-mean", "least-work"] {
+            assert_eq!(
+                limit(&format!("routing-by-size.json --policy {service}:routing={routing}")),
+                "(1 + 2*root_theta + 2*theta + 2*theta*root_theta)/(2 + 2*theta)"
+            );
+        }
+    }
+}
