@@ -3,6 +3,9 @@
 //! `walk` proves one family over a range, `seeds`, `times` and `proportions` make families of a grid's
 //! results, and `envelope` picks among them.
 
+// A gap is smaller than the piece in whose place it stands.
+#![allow(clippy::result_large_err)]
+
 mod envelope;
 mod file;
 mod grid;

@@ -168,6 +168,7 @@ impl Bounds {
         let size = match random.below(if shape == Shape::Stream { 12 } else { 7 }) {
             0 | 1 => UNIT + (random.share() * span) as i64 / STEP * STEP,
             2 => UNIT + 1,
+            4 if !self.has_giants => self.size,
             3 => UNIT + setup + random.below(3) as i64 - 1,
             _ => UNIT,
         };
@@ -224,10 +225,10 @@ impl Bounds {
         pattern.streams[stream].period = lap;
     }
 
-    /// Adds a small crowd or a single batch, if there is room.
+    /// Adds a small crowd, a single batch or a batch of the first stream, if there is room.
     pub fn add_part(&self, pattern: &mut Pattern, random: &mut Random) {
-        let mut new =
-            self.part(*random.pick(&[Shape::Crowd, Shape::Crowd, Shape::Single]), pattern, random);
+        let shape = *random.pick(&[Shape::Crowd, Shape::Crowd, Shape::Single, Shape::Stream]);
+        let mut new = self.part(shape, pattern, random);
         new.count.weight /= 3.0;
         pattern.parts.extend((pattern.parts.len() < FEW_PARTS).then_some(new));
     }
