@@ -120,10 +120,10 @@ impl Runner<'_> {
             sources.extend(is_taken.then(|| Source::of(cell, range.parameter, seed)));
         }
         let curve = self.curve_of(sources, range, out.as_ref());
-        Ok(curve.map_err(|error| match Error::from(error) {
+        curve.map_err(|error| match Error::from(error) {
             Error::Invalid(cause) => Error::Invalid(format!("{}: {cause}", results.display())),
             of_folder => of_folder,
-        })?)
+        })
     }
 
     /// The same for one worst case.

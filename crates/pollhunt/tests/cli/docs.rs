@@ -45,9 +45,13 @@ fn the_tutorial_works_in_an_empty_folder() {
     scratch.shell(&format!("{SHORT_SEARCHES}{stand_in}{commands}")).exits(0);
     assert!(scratch.read("figure.tex").contains("tikzpicture"));
     assert!(scratch.read("proposition.tex").contains("is at least $106/61$"));
+    assert!(scratch.read("range/curve.json").contains(r#""to": "8""#));
     if has_latex {
         let page = scratch.shell("pdftotext page.pdf -").exits(0).stdout;
-        assert!(page.contains("Proposition 1") && page.contains("Figure 1"), "{page}");
+        assert!(
+            ["Proposition 1", "Figure 1", "Theorem 1"].iter().all(|own| page.contains(own)),
+            "{page}"
+        );
     } else {
         eprintln!("skipped compiling the page: LaTeX is absent");
     }
