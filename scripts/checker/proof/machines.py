@@ -18,7 +18,7 @@ from ..formulas import OF_A_VISIT, RULES_OF_A_VISIT, Formula, OnDemand, formula,
 from ..jobs import JobPolicy
 from ..polling import Polling, draw
 from ..visits import VisitPolicy
-from .numbers import NOUGHT, UNIT, Num, horner, lift
+from .numbers import NOUGHT, UNIT, Num, counter, horner, lift
 from .periods import Completion, Machine, Outcome, Repeated, Trace
 from .record import Undecided, Unproved
 from .trains import (
@@ -155,10 +155,25 @@ def unrolled(loop: Repeated) -> Trace:
     return [put(part, lift(i)) for i in range(int(rounds(loop))) for part in loop.trace]
 
 
+def joined(trace: Trace) -> Trace:
+    """With each row of equal jobs that are completed without a pause as one part."""
+    parts = Trace()
+    for part in trace:
+        if parts and (before := as_batch(parts[-1])) and (batch := as_batch(part)):
+            (first, jobs), (following, more) = before, batch
+            is_alike = first.queue == following.queue and first.size.same(following.size)
+            if is_alike and following.time.same(first.time + jobs * first.size):
+                time = first.time + first.size * counter(0)
+                parts[-1] = Repeated(0, jobs + more, [first._replace(time=time)])
+                continue
+        parts.append(part)
+    return parts
+
+
 def released_at_completion(member: Member, trace: Trace) -> Member:
     """The jobs of a trace, each released when it is completed there, and in that order."""
     trains: list[Train] = []
-    pending, block = trace[::-1], 0
+    pending, block = joined(trace)[::-1], 0
     while pending:
         part, block = pending.pop(), block + 1
         loop = Repeated(0, UNIT, [part]) if isinstance(part, Completion) or as_batch(part) else part

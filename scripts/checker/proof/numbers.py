@@ -316,11 +316,16 @@ def is_negative(p: Polynomial) -> bool:
     return answer
 
 
+def counter(index: int) -> Num:
+    """The variable of the loop at that depth."""
+    return polynomial({unit(index): 1})
+
+
 def new_variable(last: Num | None, floored: Num | None = None, is_loose: bool = False) -> Num:
     if len(PROOF.variables) == MOST_VARIABLES or (last is not None and last < NOUGHT):
         raise Undecided("too many blocks are compared at once")
     PROOF.variables.append(Variable(last, floored, is_loose))
-    return polynomial({unit(len(PROOF.variables) - 1): 1})
+    return counter(len(PROOF.variables) - 1)
 
 
 def whole_near(x: Num) -> Num:
@@ -344,7 +349,7 @@ def floor(x: Num) -> Num:
     """Guesses a whole number that is linear in the variables, and confirms it."""
     for index, variable in enumerate(PROOF.variables):
         if variable.floored is not None and variable.floored.same(x):
-            return x - polynomial({unit(index): 1})
+            return x - counter(index)
     modulus, origin, guess = PROOF.modulus, x, NOUGHT
     for index in range(x.last_variable(), -1, -1):
         origin, *slopes = origin.coefficients(index)
@@ -353,7 +358,7 @@ def floor(x: Num) -> Num:
         variable, slope = PROOF.variables[index], slopes[0]
         if len(slopes) == 1 and slope.last_variable() < 0 and variable.floored is None:
             near = whole_near(slope + Fraction(1, 2))
-            guess += near * polynomial({unit(index): 1})
+            guess += near * counter(index)
             if near.same(slope) and modulus == PROOF.modulus:
                 continue
             rest = slope - near
