@@ -38,7 +38,11 @@ def main() -> None:
     binary, seeds = sys.argv[1], range(1, int(sys.argv[2]) + 1)
     times, proved = [], 0
     for path in [*ROOT.glob("configs/families/*.json"), *ROOT.glob("results/**/family.json")]:
-        result, _, seconds = run(binary, "certify", str(path), "--time", "0s")
+        try:
+            result, _, seconds = run(binary, "certify", str(path), "--time", "0s")
+        except subprocess.CalledProcessError as refusal:  # its first member may be too long
+            print(refusal.stderr.decode().splitlines()[0])
+            continue
         times.append(1000 * seconds)
         proved += result["proved"]
     print(
