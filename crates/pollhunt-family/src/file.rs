@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use pollhunt_sim::internal::{
-    BaselineFile, ByKeys, Count, by_keys, deserialize_count, each_by_keys, json_text, pretty,
+    BaselineFile, ByKeys, Count, by_keys, check_format, deserialize_count, each_by_keys, json_text,
+    pretty,
 };
 use pollhunt_sim::{Benchmark, Bound, Class, Error, Formulas, NamedFormulas, Policy, PolicySpec};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
@@ -443,11 +444,7 @@ impl Family {
             format: u32,
         }
         let Version { format } = serde_json::from_str(text)?;
-        if !(1..=FORMAT).contains(&format) {
-            return invalid(format!(
-                "format: {format} is not a version that this release reads; it reads 1 to {FORMAT}"
-            ));
-        }
+        check_format(format, FORMAT)?;
         let mut file: FamilyFile = serde_json::from_str(text)?;
         if file.kind != KIND {
             return invalid(format!("kind: a family has the kind `{KIND}`"));

@@ -1,6 +1,6 @@
 //! Strategies and their file format.
 
-use pollhunt_sim::internal::pretty;
+use pollhunt_sim::internal::{check_format, pretty};
 use pollhunt_sim::{Benchmark, Class, Error, Rational};
 use serde::{Deserialize, Serialize};
 
@@ -59,11 +59,7 @@ impl Strategy {
         if kind != KIND {
             return Err(Error::Invalid(format!("kind: expected `{KIND}`")));
         }
-        if format != FORMAT {
-            return Err(Error::Invalid(format!(
-                "format: {format} is not a version that this release reads; it reads {FORMAT}"
-            )));
-        }
+        check_format(format, FORMAT)?;
         let file: File = serde_json::from_str(text)?;
         let File { benchmark, class, lower_bound, setup, p_min, p_max, nodes, .. } = file;
         class.validate().map_err(|error| Error::Invalid(format!("class: {error}")))?;

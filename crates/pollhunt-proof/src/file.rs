@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use pollhunt_sim::internal::pretty;
+use pollhunt_sim::internal::{check_format, pretty};
 use pollhunt_sim::{Benchmark, Bound, Checked, Class, Error, Formulas, Policy, PolicySpec};
 use serde::{Deserialize, Serialize};
 
@@ -90,11 +90,7 @@ impl Proof {
         }
         let Version { format } = serde_json::from_str(text)?;
         let invalid = |why: String| Err(Error::Invalid(why));
-        if format != FORMAT {
-            return invalid(format!(
-                "format: {format} is not a version that this release reads; it reads {FORMAT}"
-            ));
-        }
+        check_format(format, FORMAT)?;
         let mut file: File = serde_json::from_str(text)?;
         if file.kind != KIND {
             return invalid(format!("kind: expected `{KIND}`"));

@@ -1,9 +1,23 @@
 //! JSON for people: indented, but with each element of a list on a single line.
+//! Also the check of a file's version.
 
 use std::io::{self, Write};
 
 use serde::Serialize;
 use serde_json::ser::Formatter;
+
+use crate::error::Error;
+
+/// Refuses a file's `format` unless it is one of the versions from 1 to `newest`.
+pub fn check_format(format: u32, newest: u32) -> Result<(), Error> {
+    if (1..=newest).contains(&format) {
+        return Ok(());
+    }
+    let known = if newest == 1 { "1".to_owned() } else { format!("1 to {newest}") };
+    Err(Error::Invalid(format!(
+        "format: {format} is not a version that this release reads; it reads {known}"
+    )))
+}
 
 /// `value` as text that ends in a newline.
 pub fn pretty(value: &impl Serialize) -> String {

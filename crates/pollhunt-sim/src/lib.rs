@@ -63,7 +63,7 @@ pub mod internal {
         Answer, Arithmetic, Binary, Code, Expression, Node, Player, Program, Variable,
         parse as parse_formula, pointing,
     };
-    pub use crate::json::pretty;
+    pub use crate::json::{check_format, pretty};
     pub use crate::model::{Srpt, order_cost, srpt_cost, srpt_pieces};
     pub use crate::number::{
         Count, Factor, Fault, Moment, Real, TICK_LIMIT, deserialize_count, deserialize_result,

@@ -1,6 +1,6 @@
 //! The JSON of a curve. Each piece names the file of its family.
 
-use pollhunt_sim::internal::{each_by_keys, excerpt, pretty};
+use pollhunt_sim::internal::{check_format, each_by_keys, excerpt, pretty};
 use pollhunt_sim::{Bound, Error};
 use rayon::prelude::*;
 use schemars::JsonSchema;
@@ -73,11 +73,7 @@ impl CurveFile {
             format: u32,
         }
         let Version { format } = serde_json::from_str(text)?;
-        if format != FORMAT {
-            let cause =
-                format!("{format} is not a version that this release reads; it reads {FORMAT}");
-            return Err(Error::Invalid(cause).at("format"));
-        }
+        check_format(format, FORMAT)?;
         let file: Self = serde_json::from_str(text)?;
         if file.kind != KIND {
             return Err(Error::Invalid(format!("kind: a curve has the kind `{KIND}`")));

@@ -8,6 +8,7 @@ mod verify;
 pub use self::baseline::{Baseline, BaselineFile};
 pub use self::checked::{Checked, Unchecked};
 pub use self::verify::{Optimality, Rejection};
+use crate::json::check_format;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -142,11 +143,7 @@ impl Certificate {
             format: u32,
         }
         let Version { format } = serde_json::from_str(text)?;
-        if format != FORMAT {
-            return Err(Error::Invalid(format!(
-                "format: {format} is not a version that this release reads; it reads {FORMAT}"
-            )));
-        }
+        check_format(format, FORMAT)?;
         let certificate: Self = serde_json::from_str(text)?;
         certificate.class.validate().map_err(|error| error.at("class"))?;
         certificate.instance.validate_form().map_err(|error| error.at("instance"))?;
