@@ -55,7 +55,7 @@ fn built_in(name: &str) -> PolicySpec {
 
 #[test]
 fn a_formula_and_a_rust_policy_get_their_long_worst_case() {
-    let definition = Definition { priority: "r".into(), hold: None, parameters: [].into() };
+    let definition = Definition::new("r");
     let formula =
         PolicySpec::parse_with("mine", &NamedFormulas::from([("mine".into(), definition.into())]));
     for outcome in [
@@ -150,8 +150,12 @@ fn max_batches_ends_at_a_million() {
 
 #[test]
 fn a_pattern_is_found_above_the_plateau_of_one_job() {
-    let (priority, hold) = ("p + tau * switch".into(), Some("p".into()));
-    let definition = Definition { priority, hold, parameters: Default::default() };
+    let (priority, hold) = ("p + tau * switch", Some("p".into()));
+    let definition = {
+        let mut definition = Definition::new(priority);
+        definition.hold = hold;
+        definition
+    };
     let policy = PolicySpec::parse_with(
         "sticky",
         &NamedFormulas::from([("sticky".into(), definition.into())]),

@@ -19,6 +19,12 @@ pub fn check_format(format: u32, newest: u32) -> Result<(), Error> {
     )))
 }
 
+/// The message for a part of a file, whose position would hide the one within the file.
+pub fn cause(error: &serde_json::Error) -> String {
+    let message = error.to_string();
+    message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause).to_owned()
+}
+
 /// `value` as text that ends in a newline.
 pub fn pretty(value: &impl Serialize) -> String {
     let mut text = Vec::new();

@@ -1,5 +1,5 @@
 //! Exact simulator, offline solver and certificates for polling systems: one server, several
-//! queues, a setup time to change queue, and the sum of completion times as the cost.
+//! queues, a setup time to change queue, and a weighted sum of completion times or flow times as the cost.
 //!
 //! The crate touches no file, thread or terminal.
 //!
@@ -44,7 +44,10 @@ pub use certificate::{
 pub use engine::{Action, Policy, Schedule, Server, Until, View, simulate, trace};
 pub use error::Error;
 pub use formula::{Definition, Formulas, NamedFormulas, OwnCode, VisitDefinition};
-pub use model::{Batch, Benchmark, Bound, Class, Event, Instance, Run, Setting};
+pub use model::{
+    Batch, Benchmark, Bound, Class, Event, Instance, Objective, Run, Scope, Setting, Setups,
+    Weights,
+};
 pub use number::{Rational, Time};
 pub use policy::PolicySpec;
 pub use solver::{Effort, Solution, Standing, solve};
@@ -63,7 +66,7 @@ pub mod internal {
         Answer, Arithmetic, Binary, Code, Expression, Node, Player, Program, Variable,
         parse as parse_formula, pointing,
     };
-    pub use crate::json::{check_format, pretty};
+    pub use crate::json::{cause as json_cause, check_format, pretty};
     pub use crate::model::{Srpt, order_cost, srpt_cost, srpt_pieces};
     pub use crate::number::{
         Count, Factor, Fault, Moment, Real, TICK_LIMIT, deserialize_count, deserialize_result,

@@ -10,7 +10,7 @@ pub const COUNT: u64 = 1_000_000_000_000;
 pub const RUNS: usize = 10_000_000;
 /// Digits, and the size of the exponent, of a number in the input.
 pub const DIGITS: usize = 1_000;
-/// Digits of the common denominator of an instance's times.
+/// Digits of the common denominator of an instance's times, and of its weights.
 pub const DENOMINATOR_DIGITS: usize = 10_000;
 /// Digits of a computed number, such as a certificate's cost.
 pub const RESULT_DIGITS: usize = 60_000;

@@ -47,10 +47,11 @@ fn advice_stands_by_its_cell_as_text() {
 #[test]
 fn a_formula_policy_is_defined_once_and_as_text() {
     let parameters = [("alpha".to_owned(), "2/3".parse().unwrap())].into();
-    let definition = Definition {
-        priority: "if(p < 2, p, r)".into(),
-        hold: Some("alpha * p".into()),
-        parameters,
+    let definition = {
+        let mut definition = Definition::new("if(p < 2, p, r)");
+        definition.hold = Some("alpha * p".into());
+        definition.parameters = parameters;
+        definition
     };
     let (Certificate { class, instance, .. }, effort) = (theorem_5().into(), Effort::default());
     let mut page = Page::new("", "");

@@ -6,7 +6,7 @@ use super::Offline;
 use crate::engine::{Policy, simulate};
 use crate::error::Error;
 use crate::formula::{Formulas, NamedFormulas};
-use crate::model::{Benchmark, Instance};
+use crate::model::{Benchmark, Instance, Objective, Scope};
 use crate::policy::PolicySpec;
 use crate::solver::{Effort, solve};
 
@@ -95,9 +95,22 @@ impl Baseline {
         }
     }
 
-    /// Its schedule for `instance`. `effort` limits only the solver.
-    pub fn schedule(&self, instance: &Instance, effort: &Effort) -> Result<Offline, Error> {
-        Ok(match self {
+    /// Checks that it has a meaning for every instance of `scope`.
+    pub fn check_scope(&self, scope: &Scope) -> Result<(), Error> {
+        match self {
+            Self::Benchmark(benchmark) => benchmark.check_weights(scope.has_weights()),
+            Self::Rival(rival) => rival.check_scope(scope),
+        }
+    }
+
+    /// Its schedule for `instance`, with the cost under `objective`. `effort` limits only the solver.
+    pub fn schedule(
+        &self,
+        instance: &Instance,
+        objective: Objective,
+        effort: &Effort,
+    ) -> Result<Offline, Error> {
+        let offline = match self {
             Self::Benchmark(benchmark) => {
                 let best = solve(instance, *benchmark, effort)?;
                 Offline { cost: best.cost, optimal: best.optimal, runs: best.runs }
@@ -107,7 +120,8 @@ impl Baseline {
                     simulate(instance, &**rival).map_err(|error| error.at("the rival"))?;
                 Offline { cost: schedule.cost, optimal: false, runs: schedule.runs }
             }
-        })
+        };
+        Ok(Offline { cost: offline.cost - objective.discount(instance), ..offline })
     }
 
     /// Why an instance on which it costs nothing is refused.

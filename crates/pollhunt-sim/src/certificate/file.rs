@@ -1,4 +1,4 @@
-//! The JSON of a certificate, format 1.
+//! The JSON of a certificate.
 
 use std::borrow::Cow;
 
@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::{BaselineFile, Certificate, Offline, Online};
 use crate::by_keys::by_keys;
 use crate::formula::Formulas;
-use crate::model::{Benchmark, Class, Instance};
+use crate::model::{Benchmark, Instance, Objective, Scope};
 use crate::number::{Rational, deserialize_result};
 
 /// Evidence that a policy's ratio in a class is at least `ratio`.
@@ -33,9 +33,12 @@ struct File<'a> {
     /// The rival's formulas, or that it is the user's own code.
     #[serde(skip_serializing_if = "Option::is_none")]
     rival_definition: Option<Formulas>,
+    /// What a schedule costs. Default: completion.
+    #[serde(default, skip_serializing_if = "Objective::is_default")]
+    objective: Objective,
     /// The class that the instance lies in.
     #[serde(deserialize_with = "by_keys")]
-    class: Cow<'a, Class>,
+    class: Cow<'a, Scope>,
     /// The input.
     #[serde(deserialize_with = "by_keys")]
     instance: Cow<'a, Instance>,
@@ -63,6 +66,7 @@ impl Serialize for Certificate {
             benchmark,
             rival,
             rival_definition,
+            objective: self.class.objective,
             class: Cow::Borrowed(&self.class),
             instance: Cow::Borrowed(&self.instance),
             online: Cow::Borrowed(&self.online),
@@ -87,7 +91,7 @@ impl<'de> Deserialize<'de> for Certificate {
             policy: file.policy.into_owned(),
             definition: file.definition,
             baseline: baseline.map_err(D::Error::custom)?,
-            class: file.class.into_owned(),
+            class: file.class.into_owned().with_objective(file.objective),
             instance: file.instance.into_owned(),
             online: file.online.into_owned(),
             offline: file.offline.into_owned(),

@@ -16,12 +16,13 @@ use crate::by_keys::each_by_keys;
 use crate::engine::{Policy, simulate};
 use crate::error::Error;
 use crate::formula::{Formulas, NamedFormulas};
-use crate::model::{Benchmark, Class, Instance, Run};
+use crate::model::{Benchmark, Instance, Run, Scope};
 use crate::number::{Rational, deserialize_result};
 use crate::policy::{PolicySpec, Shipped};
 use crate::solver::Effort;
 
-const FORMAT: u32 = 1;
+/// Format 1 has no weights, flow time or setups by queue. A certificate that needs none is written so.
+const FORMAT: u32 = 2;
 
 /// Evidence that a policy's ratio in a class is at least `ratio`.
 ///
@@ -50,8 +51,8 @@ pub struct Certificate {
     pub definition: Option<Formulas>,
     /// What the policy's cost is divided by.
     pub baseline: Baseline,
-    /// The class that the instance lies in.
-    pub class: Class,
+    /// The class that the instance lies in, and the objective.
+    pub class: Scope,
     /// The input.
     pub instance: Instance,
     /// What the policy does on it.
@@ -69,7 +70,7 @@ pub struct Certificate {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Online {
-    /// The sum of completion times.
+    /// What the schedule costs under the objective.
     #[serde(deserialize_with = "deserialize_result")]
     pub cost: Rational,
     /// The schedule.
@@ -82,7 +83,7 @@ pub struct Online {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Offline {
-    /// The sum of completion times.
+    /// What the schedule costs under the objective.
     #[serde(deserialize_with = "deserialize_result")]
     pub cost: Rational,
     /// Whether the cost is proved to be the least. The ratio is a valid lower bound either way.
@@ -98,7 +99,7 @@ impl Certificate {
     pub fn new(
         policy: &impl Policy,
         benchmark: Benchmark,
-        class: Class,
+        class: impl Into<Scope>,
         instance: Instance,
         effort: &Effort,
     ) -> Result<Self, Error> {
@@ -109,20 +110,24 @@ impl Certificate {
     pub fn against(
         policy: &impl Policy,
         baseline: &Baseline,
-        class: Class,
+        class: impl Into<Scope>,
         instance: Instance,
         effort: &Effort,
     ) -> Result<Self, Error> {
+        let class = class.into();
         class.validate()?;
         class.admits(&instance)?;
-        let online = simulate(&instance, policy)?;
-        let offline = baseline.schedule(&instance, effort)?;
+        policy.check_scope(&class)?;
+        baseline.check_scope(&class)?;
+        let mut online = simulate(&instance, policy)?;
+        online.cost = online.cost - class.objective.discount(&instance);
+        let offline = baseline.schedule(&instance, class.objective, effort)?;
         if offline.cost.is_zero() {
             return Err(baseline.has_no_ratio());
         }
         let ratio = &online.cost / &offline.cost;
-        Ok(Self {
-            format: FORMAT,
+        let mut certificate = Self {
+            format: 1,
             policy: policy.name(),
             definition: policy.formulas(),
             baseline: baseline.clone(),
@@ -132,7 +137,15 @@ impl Certificate {
             offline,
             ratio_decimal: Some(ratio.to_f64_down()),
             ratio,
-        })
+        };
+        let own = certificate.definition.as_ref().and_then(|_| certificate.policy_spec().ok());
+        let mut policies = own.iter().chain(baseline.rival());
+        if !(certificate.class.departures().is_empty() && certificate.instance.is_plain())
+            || policies.any(PolicySpec::needs_weighted_format)
+        {
+            certificate.format = FORMAT;
+        }
+        Ok(certificate)
     }
 
     /// Reads a certificate and checks its form. [`Self::verify`] checks what it claims.

@@ -42,6 +42,7 @@ impl Certificate {
     /// recheck of `offline.optimal`.
     pub fn verify(&self, policy: &impl Policy, effort: &Effort) -> Result<Optimality, Rejection> {
         self.verify_class()?;
+        policy.check_scope(&self.class).map_err(reject)?;
         self.verify_rerun(policy, ("policy", "online"), &self.online.cost, &self.online.runs)?;
         self.verify_offline(self.baseline.rival())?;
         self.verify_ratio()?;
@@ -63,7 +64,13 @@ impl Certificate {
 
     fn verify_class(&self) -> Result<(), Rejection> {
         self.instance.validate().map_err(|error| reject(error.at("instance")))?;
-        self.class.validate().and_then(|()| self.class.admits(&self.instance)).map_err(reject)
+        self.class.validate().and_then(|()| self.class.admits(&self.instance)).map_err(reject)?;
+        self.baseline.check_scope(&self.class).map_err(reject)
+    }
+
+    /// The cost of a schedule with this weighted sum of `completions`.
+    fn cost(&self, completions: Rational) -> Rational {
+        completions - self.class.objective.discount(&self.instance)
     }
 
     fn verify_ratio(&self) -> Result<(), Rejection> {
@@ -89,7 +96,7 @@ impl Certificate {
     ) -> Result<(), Rejection> {
         let rerun = simulate_on_fractions(&self.instance, policy, Keep::Runs)
             .map_err(|error| reject(error.at(format!("rerunning the {who}"))))?;
-        same(&format!("{side}.cost"), cost, &rerun.cost)?;
+        same(&format!("{side}.cost"), cost, &self.cost(rerun.cost))?;
         self.cost_of(side, runs)?;
         let stated = joined(&self.instance, runs.to_vec());
         match stated.iter().zip(&rerun.runs).find(|(stated, actual)| stated != actual) {
@@ -116,19 +123,21 @@ impl Certificate {
             Some(Benchmark::Srpt) => {
                 if !offline.runs.is_empty() {
                     let without_setups =
-                        Instance { setup: Rational::ZERO, ..self.instance.clone() };
+                        Instance { setup: Rational::ZERO.into(), ..self.instance.clone() };
                     let cost = feasible_cost(&without_setups, &offline.runs)
                         .map_err(|why| reject(format!("offline.{why}")))?;
-                    same("offline.cost", &offline.cost, &cost)?;
+                    same("offline.cost", &offline.cost, &self.cost(cost))?;
                 }
-                srpt_cost_on_fractions(&self.instance)
+                self.cost(srpt_cost_on_fractions(&self.instance))
             }
         };
         same("offline.cost", &offline.cost, &cost)
     }
 
     fn cost_of(&self, side: &str, runs: &[Run]) -> Result<Rational, Rejection> {
-        feasible_cost(&self.instance, runs).map_err(|why| reject(format!("{side}.{why}")))
+        feasible_cost(&self.instance, runs)
+            .map(|cost| self.cost(cost))
+            .map_err(|why| reject(format!("{side}.{why}")))
     }
 
     fn verify_optimality(&self, effort: &Effort) -> Result<Optimality, Rejection> {
@@ -140,10 +149,11 @@ impl Certificate {
         }
         let effort = effort.clone().starting_from(&self.offline.runs);
         let best = solve(&self.instance, Benchmark::Opt, &effort).map_err(reject)?;
-        if best.cost < self.offline.cost {
+        let least = self.cost(best.cost);
+        if least < self.offline.cost {
             return Err(reject(format!(
-                "offline.optimal is claimed for the cost {}, but a schedule of cost {} exists",
-                self.offline.cost, best.cost
+                "offline.optimal is claimed for the cost {}, but a schedule of cost {least} exists",
+                self.offline.cost
             )));
         }
         Ok(if best.optimal { Optimality::Proved } else { Optimality::Unconfirmed })

@@ -39,8 +39,11 @@ pub trait World<T: Time> {
     fn on_stall(&mut self, _now: &T) {}
     /// One setup.
     fn on_setup(&mut self, _start: &T, _queue: usize) {}
-    /// Setups from `start` to `end`, the last for `queue`.
-    fn on_tour(&mut self, _start: &T, _end: &T, _queue: usize) {}
+    /// Whole laps of the route, which take `span` in all. Each has so many `stops`, and takes `lap`.
+    fn on_laps(&mut self, _span: &T, _lap: &T, _stops: u64) {}
+
+    /// From `start` to `end`, any such laps and then so many `setups`, the last for `queue`.
+    fn on_tour(&mut self, _start: &T, _end: &T, _queue: usize, _setups: u64) {}
     /// `count` jobs of the `id`-th batch to arrive are served from `start`.
     fn on_run(&mut self, _id: usize, _start: &T, _size: &T, _count: u64) -> Result<(), Error> {
         Ok(())
@@ -142,7 +145,7 @@ impl<T: Time> Engine<T> {
                 }
                 Action::Wait { until } => woken = state.wait(world, until)?,
                 Action::Tour { from, setups } => {
-                    state.tour(&setting.setup, world, server.route(), from, setups)?;
+                    state.tour(setting, world, server.route(), from, setups)?;
                 }
                 Action::Repeat { batch, stride, times } => {
                     let count = stride * self.strides(world, &state.now, batch, stride, times);
@@ -201,7 +204,7 @@ impl<T: Time> Engine<T> {
             return Err(Error::Overflow);
         }
         world.on_run(id, &state.now, size, count)?;
-        state.cost += state.now.completions(size, count);
+        state.cost += batch.weight.weigh(state.now.completions(size, count));
         state.now = end;
         state.waiting -= count;
         state.progress = count;
@@ -215,7 +218,7 @@ impl<T: Time> Position<T> {
     #[inline(always)]
     fn set_up(&mut self, setting: &Setting<T>, world: &mut impl World<T>, queue: usize) {
         world.on_setup(&self.now, queue);
-        self.now = self.now.plus(&setting.setup);
+        self.now = self.now.plus(setting.setup_of(queue));
         self.at = Some(queue);
     }
 
@@ -248,34 +251,68 @@ impl<T: Time> Position<T> {
     #[inline(always)]
     fn tour(
         &mut self,
-        setup: &T,
+        setting: &Setting<T>,
         world: &mut impl World<T>,
         route: &[usize],
         from: usize,
         setups: Option<u64>,
     ) -> Result<(), Error> {
         let stops = route.len() as u64;
-        if stops == 0 || *setup <= T::zero() || setups == Some(0) {
+        if stops == 0 || setups == Some(0) {
             return Err(impossible("make a tour that takes no time"));
         }
-        let start = self.now.clone();
-        let made = match setups {
-            Some(most) => world
-                .next_release()
-                .map_or(most, |release| release.minus(&start).steps_to_reach(setup, most)),
+        let (start, tour) = (self.now.clone(), Tour { setting, route, from });
+        let (made, length) = match setups {
+            Some(most) => {
+                tour.until(world.next_release().map(|release| release.minus(&start)), most)
+            }
             None => {
                 let gap = self.awaited_release(world)?.minus(&start);
-                let laps = gap.round_down_to(&setup.times(stops));
+                let (_, lap) = tour.until(None, stops);
+                if lap <= T::zero() {
+                    return Err(impossible("make a tour that takes no time"));
+                }
+                let mut laps = gap.round_down_to(&lap);
+                // A lap may end with setups that take no time, and the release is seen before them.
+                if !setting.has_equal_setups() && laps == gap {
+                    laps = laps.minus(&lap);
+                }
+                world.on_laps(&laps, &lap, stops);
                 self.now = start.plus(&laps);
-                gap.minus(&laps).steps_to_reach(setup, stops)
+                tour.until(Some(gap.minus(&laps)), stops)
             }
         };
-        self.now = self.now.plus(&setup.times(made));
+        self.now = self.now.plus(&length);
         self.progress = (from as u64 + made + stops - 1) % stops;
         let queue = route[self.progress as usize];
         self.at = Some(queue);
-        world.on_tour(&start, &self.now, queue);
+        world.on_tour(&start, &self.now, queue, made);
         Ok(())
+    }
+}
+
+/// The stops of a route in turn, beginning with `from`.
+struct Tour<'a, T> {
+    setting: &'a Setting<T>,
+    route: &'a [usize],
+    from: usize,
+}
+
+impl<T: Time> Tour<'_, T> {
+    /// How many setups it takes to fill `gap`, up to `most`, and how long they are.
+    #[inline(always)]
+    fn until(&self, gap: Option<T>, most: u64) -> (u64, T) {
+        let Self { setting, route, from } = *self;
+        if setting.has_equal_setups() {
+            let made = gap.map_or(most, |gap| gap.steps_to_reach(&setting.setup, most));
+            return (made, setting.setup.times(made));
+        }
+        let (mut made, mut length) = (0, T::zero());
+        while made < most && gap.as_ref().is_none_or(|gap| length < *gap) {
+            length = length.plus(setting.setup_of(route[(from + made as usize) % route.len()]));
+            made += 1;
+        }
+        (made, length)
     }
 }
 

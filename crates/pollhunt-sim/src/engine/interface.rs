@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::clock::{Engine, World};
 use crate::error::Error;
 use crate::formula::Formulas;
-use crate::model::{Batch, Setting};
+use crate::model::{Batch, Scope, Setting};
 use crate::number::Time;
 
 /// An online policy: a name, and a way to make a [`Server`] on any kind of time.
@@ -54,6 +54,11 @@ pub trait Policy: Sync {
     /// Whether scaling every time of an instance scales the schedule alike.
     fn is_scale_free(&self) -> bool {
         true
+    }
+
+    /// Checks that it is defined for every instance of `scope`.
+    fn check_scope(&self, _scope: &Scope) -> Result<(), Error> {
+        Ok(())
     }
 
     /// Into how many parts to divide each tick so that the policy never rounds, or else

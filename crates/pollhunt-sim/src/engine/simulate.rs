@@ -18,7 +18,7 @@ const RUNS_KEPT_ON_TRUST: usize = 300_000;
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Schedule {
-    /// The sum of completion times.
+    /// The weighted sum of completion times. For flow time, take off [`Objective::discount`](crate::Objective::discount).
     pub cost: Rational,
     /// The service, in time order.
     pub runs: Vec<Run>,
@@ -57,7 +57,7 @@ fn schedule(
             Err(Error::Overflow) => {}
             outcome => {
                 let (cost, log) = outcome?;
-                return Ok(log.schedule(instance, ticked.exact(cost), |time| ticked.exact(time)));
+                return Ok(log.schedule(instance, ticked.cost(cost), |time| ticked.exact(time)));
             }
         }
     }
@@ -90,7 +90,7 @@ pub fn online_cost_within(
     if let Some(ticked) = exact_ticks(instance, policy) {
         match play_within(&ticked.setting, &ticked.jobs, policy, Keep::Nothing, room) {
             Err(Error::Overflow) => {}
-            outcome => return outcome.map(|(cost, log)| (ticked.exact(cost), log.steps)),
+            outcome => return outcome.map(|(cost, log)| (ticked.cost(cost), log.steps)),
         }
     }
     let (cost, log) =
@@ -151,8 +151,11 @@ struct Move<T> {
 struct Log<T> {
     runs: Vec<(usize, T, u64)>,
     moves: Vec<Move<T>>,
-    single_setups: u64,
-    time_touring: T,
+    /// The setups but for those of whole laps through empty queues.
+    setups: u64,
+    time_in_laps: T,
+    /// The time that a lap takes, and its setups.
+    lap: (T, u64),
     steps: u64,
     /// Whether it has all that it was to keep.
     is_whole: bool,
@@ -165,11 +168,11 @@ impl<T> Log<T> {
         cost: Rational,
         exact: impl Fn(T) -> Rational,
     ) -> Schedule {
-        let touring = exact(self.time_touring);
-        let toured = if touring.is_zero() { touring } else { touring / &instance.setup };
+        let (span, (lap, stops)) = (exact(self.time_in_laps), self.lap);
+        let toured = if span.is_zero() { span } else { (span / exact(lap)).times(stops) };
         let run = |(batch, start, count)| Run { batch, start: exact(start), count };
         let runs = joined(instance, self.runs.into_iter().map(run).collect());
-        Schedule { cost, runs, setups: toured + Rational::from(self.single_setups) }
+        Schedule { cost, runs, setups: toured + Rational::from(self.setups) }
     }
 }
 
@@ -227,8 +230,9 @@ fn play_within<T: Time + Ord>(
     let log = Log {
         runs: Vec::new(),
         moves: Vec::new(),
-        single_setups: 0,
-        time_touring: T::zero(),
+        setups: 0,
+        time_in_laps: T::zero(),
+        lap: (T::zero(), 0),
         steps: 0,
         is_whole: true,
     };
@@ -275,12 +279,17 @@ impl<T: Time> World<T> for Replay<'_, T> {
     }
 
     fn on_setup(&mut self, start: &T, queue: usize) {
-        self.log.single_setups += 1;
+        self.log.setups += 1;
         self.log_move(start, None, queue);
     }
 
-    fn on_tour(&mut self, start: &T, end: &T, queue: usize) {
-        self.log.time_touring = self.log.time_touring.plus(&end.minus(start));
+    fn on_laps(&mut self, span: &T, lap: &T, stops: u64) {
+        self.log.time_in_laps = self.log.time_in_laps.plus(span);
+        self.log.lap = (lap.clone(), stops);
+    }
+
+    fn on_tour(&mut self, start: &T, end: &T, queue: usize, setups: u64) {
+        self.log.setups += setups;
         self.log_move(start, Some(end), queue);
     }
 

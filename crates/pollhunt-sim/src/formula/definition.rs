@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::own_code::OwnCode;
 use super::parser::{FUNCTIONS, is_name};
-use super::variable::VARIABLES;
+use super::variable::{Role, VARIABLES};
 use crate::error::{Error, excerpt};
 use crate::number::Rational;
 
@@ -18,12 +18,16 @@ pub type NamedFormulas = BTreeMap<String, Formulas>;
 /// The formulas of a user's own job policy.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Definition {
     /// The eligible job with the smallest value goes first.
     pub priority: String,
     /// A job is eligible from this time or its release, whichever is later. Default: 0.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub hold: Option<String>,
+    /// The server idles rather than take the job that it has picked before this time. Default: 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub not_before: Option<String>,
     /// Named constants with their defaults. A policy's keys override them.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     #[serde(deserialize_with = "deserialize_parameters")]
@@ -110,6 +114,7 @@ impl<'de> Deserialize<'de> for Formulas {
             limit: Option<String>,
             deadline: Option<String>,
             linger: Option<String>,
+            not_before: Option<String>,
             own_code: Option<String>,
             checksum: Option<String>,
             #[serde(default, deserialize_with = "deserialize_parameters")]
@@ -117,9 +122,11 @@ impl<'de> Deserialize<'de> for Formulas {
         }
         let written = Written::deserialize(deserializer)?;
         let Written { priority, route, hold, gate, order, limit, deadline, linger, .. } = written;
-        let Written { own_code, checksum, parameters, .. } = written;
-        let texts =
-            [priority, route, hold, gate, order, limit, deadline, linger, own_code, checksum];
+        let Written { not_before, own_code, checksum, parameters, .. } = written;
+        let texts = [
+            priority, route, hold, gate, order, limit, deadline, linger, not_before, own_code,
+            checksum,
+        ];
         Self::of_keys(texts, parameters).map_err(|error| D::Error::custom(error.at("definition")))
     }
 }
@@ -150,6 +157,14 @@ fn deserialize_parameters<'de, D: Deserializer<'de>>(
     deserializer.deserialize_map(Parameters)
 }
 
+impl Definition {
+    /// A policy that takes the waiting job with the least `priority` at once.
+    pub fn new(priority: impl Into<String>) -> Self {
+        let (hold, not_before, parameters) = Default::default();
+        Self { priority: priority.into(), hold, not_before, parameters }
+    }
+}
+
 impl VisitDefinition {
     /// A policy that follows `route`, and serves each queue until it is empty.
     pub fn new(route: impl Into<String>) -> Self {
@@ -161,15 +176,24 @@ impl VisitDefinition {
 impl Formulas {
     /// The keys that hold a text. All but the last two hold a formula.
     #[doc(hidden)]
-    pub const KEYS: [&str; 10] = [
-        "priority", "route", "hold", "gate", "order", "limit", "deadline", "linger", "own_code",
+    pub const KEYS: [&str; 11] = [
+        "priority",
+        "route",
+        "hold",
+        "gate",
+        "order",
+        "limit",
+        "deadline",
+        "linger",
+        "not_before",
+        "own_code",
         "checksum",
     ];
 
     /// The definition that has these `texts` for [`Self::KEYS`].
     #[doc(hidden)]
     pub fn of_keys(
-        texts: [Option<String>; 10],
+        texts: [Option<String>; 11],
         parameters: BTreeMap<String, Rational>,
     ) -> Result<Self, Error> {
         let [texts @ .., language, checksum] = texts;
@@ -183,11 +207,15 @@ impl Formulas {
                 return Err(Error::Invalid(why.into()));
             }
         }
+        let [texts @ .., not_before] = texts;
         let of_visits = Self::KEYS.iter().zip(&texts).skip(3).find(|(_, text)| text.is_some());
         let of_visits = of_visits.map(|(key, _)| *key);
         let [priority, route, hold, gate, order, limit, deadline, linger] = texts;
         Err(Error::Invalid(match (priority, route, of_visits) {
-            (Some(priority), None, None) => return Ok(Definition { priority, hold, parameters }.into()),
+            (Some(priority), None, None) => return Ok(Definition { priority, hold, not_before, parameters }.into()),
+            (None, Some(_), _) if not_before.is_some() => {
+                "`not_before` is for job policies only; a visit policy waits by its `hold`".into()
+            }
             (None, Some(route), _) => {
                 let visits =
                     VisitDefinition { route, hold, gate, order, limit, deadline, linger, parameters };
@@ -210,8 +238,11 @@ impl Formulas {
 
     /// Each formula with its key.
     pub fn texts(&self) -> Vec<(&'static str, &str)> {
-        let texts = match self {
-            Self::Job(job) => vec![Some(&job.priority), None, job.hold.as_ref()],
+        let texts: Vec<_> = match self {
+            Self::Job(Definition { priority, hold, not_before, .. }) => {
+                let texts = [Some(priority), None, hold.as_ref()].into_iter().chain([None; 5]);
+                texts.chain([not_before.as_ref()]).collect()
+            }
             Self::Visit(VisitDefinition {
                 route,
                 hold,
@@ -251,7 +282,13 @@ impl Formulas {
 
     /// A parameter that has the name of a variable or a function, and so hides it.
     pub(crate) fn hiding_parameter(&self) -> Option<&String> {
-        let names = || VARIABLES.iter().map(|(name, _)| name).chain(&FUNCTIONS);
+        let roles: &[Role] = match self {
+            Self::Job(_) => &[Role::Priority],
+            _ => &[Role::Route, Role::Order],
+        };
+        let is_read = |variable| roles.iter().any(|role| role.objection(variable).is_none());
+        let variables = || VARIABLES.iter().filter(|(_, variable)| is_read(*variable));
+        let names = || variables().map(|(name, _)| name).chain(&FUNCTIONS);
         let mut parameters = self.parameters().keys().filter(|_| !self.texts().is_empty());
         parameters.find(|parameter| names().any(|name| name == parameter))
     }

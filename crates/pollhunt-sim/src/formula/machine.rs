@@ -12,7 +12,10 @@ pub(crate) struct Machine<'a, T: Time> {
     pub registers: Vec<T::Real>,
     /// The length of a tick. A scale-free formula computes in ticks, where floats are exact.
     tick: f64,
+    per_weight: u64,
     must_be_exact: bool,
+    /// The setup time of each queue, if they differ and the program reads them.
+    setups: Vec<T::Real>,
 }
 
 /// Does one operation, and returns how many of the next to pass over.
@@ -46,17 +49,41 @@ pub(super) fn step<R: Real>(operation: &Operation, registers: &mut [R]) -> Resul
 impl<'a, T: Time> Machine<'a, T> {
     pub fn new(program: &'a Program) -> Self {
         let registers = program.registers.iter().map(|(_, first)| Real::constant(first)).collect();
-        Self { program, registers, tick: 1.0, must_be_exact: false }
+        Self {
+            program,
+            registers,
+            tick: 1.0,
+            per_weight: 1,
+            must_be_exact: false,
+            setups: Vec::new(),
+        }
     }
 
     #[inline]
     pub fn start(&mut self, setting: &Setting<T>) -> Result<(), Error> {
         self.tick = if self.program.is_scale_free { 1.0 } else { setting.tick };
-        self.must_be_exact = setting.must_be_exact;
+        (self.per_weight, self.must_be_exact) = (setting.per_weight, setting.must_be_exact);
         self.set_time(Variable::Setup, &setting.setup);
         self.set_time(Variable::LeastSize, &setting.p_min);
         self.set_time(Variable::GreatestSize, &setting.p_max);
         self.set(Variable::Queues, setting.queues as u64);
+        self.setups.clear();
+        if setting.has_equal_setups() || !self.program.reads(Variable::Setup) {
+            return self.run(&self.program.prologue, Stage::Setting);
+        }
+        self.setups.extend(setting.setups.iter().map(|setup| setup.to_real(self.tick)));
+        Ok(())
+    }
+
+    /// Makes `tau` the setup time of `queue`.
+    #[inline]
+    pub fn aim_at(&mut self, queue: usize) -> Result<(), Error> {
+        if self.setups.is_empty() { Ok(()) } else { self.change_setup(queue) }
+    }
+
+    #[inline(never)]
+    fn change_setup(&mut self, queue: usize) -> Result<(), Error> {
+        self.registers[Variable::Setup as usize] = self.setups[queue - 1].clone();
         self.run(&self.program.prologue, Stage::Setting)
     }
 
@@ -74,10 +101,14 @@ impl<'a, T: Time> Machine<'a, T> {
     }
 
     #[inline]
-    pub fn set_job(&mut self, job: &Batch<T>) {
+    pub fn set_job(&mut self, job: &Batch<T>) -> Result<(), Error> {
         self.set_time(Variable::Size, &job.processing);
         self.set_time(Variable::Release, &job.release);
+        if self.program.reads(Variable::JobWeight) {
+            self.registers[Variable::JobWeight as usize] = self.to_weight(&job.weight);
+        }
         self.set(Variable::Queue, job.queue as u64);
+        self.aim_at(job.queue)
     }
 
     /// The value for the variables as they were last set.
@@ -90,13 +121,19 @@ impl<'a, T: Time> Machine<'a, T> {
     /// The value for a job, with `switch` and `waiting` as they were last set.
     #[inline]
     pub fn evaluate(&mut self, job: &Batch<T>) -> Result<T::Real, Error> {
-        self.set_job(job);
+        self.set_job(job)?;
         self.value()
     }
 
     #[inline]
     pub fn to_real(&self, time: &T) -> T::Real {
         time.to_real(self.tick)
+    }
+
+    /// In the user's units.
+    #[inline]
+    pub fn to_weight(&self, weight: &T) -> T::Real {
+        weight.to_real(1.0) / Real::count(self.per_weight)
     }
 
     /// Ticks round up.

@@ -67,7 +67,7 @@ pub trait Code: Debug + Send + Sync + RefUnwindSafe {
 
 /// A program at work on one instance.
 pub trait Player {
-    /// A batch has been released. Ids count from 0.
+    /// A batch has been released. Ids count from 0. A weight in ticks is in parts of the setting's `per_weight`.
     fn arrive(&mut self, id: usize, batch: Batch<Moment>) -> Result<(), Error>;
 
     /// The server is free, after its last answer has `served` so many jobs.

@@ -62,6 +62,13 @@ impl Program {
         self.reads(Variable::LeastSize) || self.reads(Variable::GreatestSize)
     }
 
+    /// Whether its value may depend on the weights of jobs.
+    pub fn reads_weights(&self) -> bool {
+        [Variable::JobWeight, Variable::Weight, Variable::Rate]
+            .into_iter()
+            .any(|each| self.reads(each))
+    }
+
     /// The variable that is its whole value, if it computes nothing.
     #[inline]
     pub fn sole_input(&self) -> Option<Variable> {

@@ -59,7 +59,9 @@ impl Program {
         use Shape::{Constant, Job, Queue, Scaled, Sum};
         let waiting = Variable::Waiting as usize;
         let mut shapes = vec![Constant; self.registers.len()];
-        (shapes[Variable::Size as usize], shapes[Variable::Release as usize]) = (Job, Job);
+        for variable in [Variable::Size, Variable::Release, Variable::JobWeight] {
+            shapes[variable as usize] = Job;
+        }
         shapes[waiting] = Queue;
         for &Operation { operator, left, right, target } in self.computations() {
             let (a, b) = (shapes[left], shapes[right]);

@@ -25,9 +25,12 @@ pub enum Variable {
     Distance,
     Heading,
     Cycle,
+    JobWeight,
+    Weight,
+    Rate,
 }
 
-pub(super) const VARIABLES: [(&str, Variable); 19] = [
+pub(super) const VARIABLES: [(&str, Variable); 22] = [
     ("p", Variable::Size),
     ("r", Variable::Release),
     ("tau", Variable::Setup),
@@ -47,6 +50,9 @@ pub(super) const VARIABLES: [(&str, Variable); 19] = [
     ("distance", Variable::Distance),
     ("heading", Variable::Heading),
     ("cycle", Variable::Cycle),
+    ("w", Variable::JobWeight),
+    ("weight", Variable::Weight),
+    ("rate", Variable::Rate),
 ];
 
 /// What a register changes with.
@@ -62,13 +68,27 @@ pub(crate) enum Stage {
 impl Variable {
     pub(crate) fn is_time(self) -> bool {
         use Variable::*;
-        !matches!(self, Queues | Switch | Waiting | Queue | Total | At | Distance | Heading)
+        !matches!(
+            self,
+            Queues
+                | Switch
+                | Waiting
+                | Queue
+                | Total
+                | At
+                | Distance
+                | Heading
+                | JobWeight
+                | Weight
+        )
     }
 
     pub(crate) fn stage(self) -> Stage {
         match self {
             Self::Setup | Self::LeastSize | Self::GreatestSize | Self::Queues => Stage::Setting,
-            Self::Waiting | Self::Work | Self::Total | Self::Now | Self::Cycle => Stage::Service,
+            Self::Waiting | Self::Weight | Self::Work | Self::Total | Self::Now | Self::Cycle => {
+                Stage::Service
+            }
             _ => Stage::Subject,
         }
     }
@@ -79,6 +99,7 @@ impl Variable {
 pub(crate) enum Role {
     Priority,
     JobHold,
+    NotBefore,
     Route,
     QueueHold,
     Gate,
@@ -94,6 +115,7 @@ impl Role {
         match self {
             Self::Priority => "priority",
             Self::JobHold | Self::QueueHold => "hold",
+            Self::NotBefore => "not_before",
             Self::Route => "route",
             Self::Gate => "gate",
             Self::Order => "order",
@@ -113,23 +135,30 @@ impl Role {
     }
 
     /// Why it may not read `variable`.
-    fn objection(self, variable: Variable) -> Option<&'static str> {
-        use Variable::{Now, Queue, Release, Size, Switch, Waiting};
+    pub(super) fn objection(self, variable: Variable) -> Option<&'static str> {
+        use Variable::{JobWeight, Now, Queue, Release, Size, Switch, Waiting};
         Some(match (self, variable) {
             _ if variable.stage() == Stage::Setting => return None,
-            (Self::Priority | Self::JobHold, Size | Release | Queue)
-            | (Self::Priority, Switch | Waiting)
-            | (Self::Order, Size | Release) => return None,
+            (
+                Self::Priority | Self::NotBefore | Self::JobHold,
+                Size | Release | JobWeight | Queue,
+            )
+            | (Self::Priority | Self::NotBefore, Switch | Waiting)
+            | (Self::Order, Size | Release | JobWeight) => return None,
             (Self::JobHold, Switch | Waiting) => {
                 "is for the priority only: a hold is fixed at release"
             }
-            (Self::Priority | Self::JobHold, _) => {
+            (Self::Priority | Self::NotBefore | Self::JobHold, Variable::Weight) => {
+                "is the total of a queue, for visit policies only; the weight of one job is `w`"
+            }
+            (Self::Priority | Self::NotBefore | Self::JobHold, _) => {
                 "is for visit policies only, which have a `route` in place of a `priority`"
             }
             (Self::Order, _) => {
-                "is not for `order`, which reads only p, r, tau, p_min, p_max and k"
+                "is not for `order`, which reads only p, r, w, tau, p_min, p_max and k"
             }
             (_, Size) => "is the size of one job; of a queue, use `shortest`, `longest` or `work`",
+            (_, JobWeight) => "is the weight of one job; of a queue, use `weight` or `rate`",
             (_, Release) => "is the release of one job; of a queue, use `oldest`",
             (Self::QueueHold, Now) => {
                 "is not for a hold, which would move on with the clock; count from `oldest` or `cycle`"

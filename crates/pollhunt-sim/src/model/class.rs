@@ -6,9 +6,8 @@ use std::str::FromStr;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::Instance;
+use super::{Instance, Scope};
 use crate::error::{Error, unknown};
-use crate::limits;
 use crate::number::{Count, Rational, deserialize_count, json_text};
 
 /// An upper bound that may be lifted. Every finite bound sorts before `Infinite`.
@@ -21,6 +20,16 @@ pub enum Bound {
 }
 
 impl Bound {
+    /// The bound 1, under which all are equal.
+    pub fn one() -> Self {
+        Self::Finite(Rational::ONE)
+    }
+
+    /// Whether it is 1.
+    pub fn is_one(&self) -> bool {
+        *self == Self::one()
+    }
+
     /// The bound, unless it is lifted.
     pub fn finite(&self) -> Option<&Rational> {
         match self {
@@ -77,7 +86,8 @@ impl JsonSchema for Bound {
     }
 }
 
-/// The instances with `queues` queues, `p_max <= gamma * p_min` and `setup <= theta * p_min`.
+/// The instances with `queues` queues, `p_max <= gamma * p_min` and `setup <= theta * p_min`, whose
+/// weights are equal and whose setups are equal. A [`Scope`] lifts those two conditions.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Class {
@@ -94,41 +104,12 @@ pub struct Class {
 impl Class {
     /// Checks that the class holds some instance and is within the limits.
     pub fn validate(&self) -> Result<(), Error> {
-        let Self { queues, gamma, theta } = self;
-        if *queues == 0 {
-            return Err(Error::Invalid("queues must be at least 1".into()));
-        }
-        if *queues > limits::QUEUES {
-            let limit = limits::QUEUES;
-            return Err(Error::Limit(format!("queues = {queues} is past the limit of {limit}")));
-        }
-        if *gamma < Bound::Finite(Rational::ONE) {
-            return Err(Error::Invalid(format!("gamma must be at least 1, not {gamma}")));
-        }
-        if *theta < Bound::Finite(Rational::ZERO) {
-            return Err(Error::Invalid(format!("theta must not be negative, as {theta} is")));
-        }
-        Ok(())
+        Scope::from(self.clone()).validate()
     }
 
     /// Checks that `instance` lies in the class, and says why if it does not.
     pub fn admits(&self, instance: &Instance) -> Result<(), Error> {
-        let Instance { queues, setup, p_min, p_max, .. } = instance;
-        let outside = |why: String| Err(Error::Invalid(format!("outside the class: {why}")));
-        if *queues != self.queues {
-            return outside(format!("the instance has {queues} queues, not {}", self.queues));
-        }
-        if let Some(gamma) = self.gamma.finite().filter(|gamma| *p_max > *gamma * p_min) {
-            return outside(format!(
-                "p_max = {p_max} exceeds gamma = {gamma} times p_min = {p_min}"
-            ));
-        }
-        if let Some(theta) = self.theta.finite().filter(|theta| *setup > *theta * p_min) {
-            return outside(format!(
-                "setup = {setup} exceeds theta = {theta} times p_min = {p_min}"
-            ));
-        }
-        Ok(())
+        Scope::from(self.clone()).admits(instance)
     }
 }
 
@@ -141,6 +122,19 @@ pub enum Benchmark {
     Opt,
     /// Preemptive shortest remaining time, with no setups.
     Srpt,
+}
+
+impl Benchmark {
+    /// Checks that it is a lower bound on `opt`, where weights differ or do not.
+    #[doc(hidden)]
+    pub fn check_weights(self, weights_differ: bool) -> Result<(), Error> {
+        match self == Self::Srpt && weights_differ {
+            true => Err(Error::Invalid(
+                "the benchmark `srpt` bounds nothing where weights differ; use `opt`".into(),
+            )),
+            false => Ok(()),
+        }
+    }
 }
 
 impl FromStr for Benchmark {

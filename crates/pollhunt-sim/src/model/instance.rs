@@ -1,11 +1,11 @@
-//! Instances: the jobs, the queues and the setup time.
+//! Instances: the jobs, the queues and their setup times.
 
 use dashu_base::{BitTest, Gcd};
 use dashu_int::UBig;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::Setting;
+use super::{Setting, Setups};
 use crate::by_keys::ByKeys;
 use crate::error::Error;
 use crate::limits;
@@ -14,7 +14,9 @@ use crate::number::{Count, Rational, deserialize_count};
 /// `count` identical jobs. A schedule may split them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-#[schemars(rename = "Batch")]
+#[serde(bound(serialize = "T: Serialize + PartialEq + From<i32>"))]
+#[serde(bound(deserialize = "T: Deserialize<'de> + From<i32>"))]
+#[schemars(rename = "Batch", bound = "T: JsonSchema + Serialize + PartialEq + From<i32>")]
 pub struct Batch<T = Rational> {
     /// The queue that they join, from 1.
     #[serde(deserialize_with = "deserialize_count")]
@@ -24,10 +26,28 @@ pub struct Batch<T = Rational> {
     pub release: T,
     /// The size of each.
     pub processing: T,
+    /// What each unit of time counts for in the cost of each. It is positive, and by default 1.
+    #[serde(default = "unit::<T>", skip_serializing_if = "is_unit")]
+    pub weight: T,
     /// How many there are.
     #[serde(default = "one", deserialize_with = "deserialize_count")]
     #[schemars(with = "Count")]
     pub count: u64,
+}
+
+impl<T: From<i32>> Batch<T> {
+    /// Jobs of weight 1.
+    pub fn new(queue: usize, release: T, processing: T, count: u64) -> Self {
+        Self { queue, release, processing, weight: unit(), count }
+    }
+}
+
+fn unit<T: From<i32>>() -> T {
+    1.into()
+}
+
+fn is_unit<T: PartialEq + From<i32>>(weight: &T) -> bool {
+    *weight == unit()
 }
 
 fn one() -> u64 {
@@ -39,8 +59,8 @@ fn one() -> u64 {
 pub struct Instance {
     /// The number of queues.
     pub queues: usize,
-    /// The time it takes to change queue.
-    pub setup: Rational,
+    /// The time it takes to set up for a queue.
+    pub setup: Setups,
     /// The least size that the policy is told to expect.
     pub p_min: Rational,
     /// The greatest size that the policy is told to expect.
@@ -57,8 +77,8 @@ struct InstanceFile {
     #[serde(deserialize_with = "deserialize_count")]
     #[schemars(with = "Count")]
     queues: usize,
-    /// The time it takes to change queue.
-    setup: Rational,
+    /// The time it takes to set up for a queue, or a list with that of each queue.
+    setup: Setups,
     /// The least size that the policy is told to expect. Default: the smallest size.
     p_min: Option<Rational>,
     /// The greatest size that the policy is told to expect. Default: the largest size.
@@ -105,7 +125,7 @@ fn too_many_batches() -> Error {
 impl<'de> Deserialize<'de> for Instance {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let file = InstanceFile::deserialize(deserializer)?;
-        let tight = Self::new(file.queues, file.setup, file.jobs);
+        let tight = Self::with_setups(file.queues, file.setup, file.jobs);
         Ok(Self {
             p_min: file.p_min.unwrap_or(tight.p_min),
             p_max: file.p_max.unwrap_or(tight.p_max),
@@ -127,10 +147,15 @@ impl JsonSchema for Instance {
 impl Instance {
     /// An instance whose declared bounds are its smallest and largest size.
     pub fn new(queues: usize, setup: Rational, jobs: Vec<Batch>) -> Self {
+        Self::with_setups(queues, setup.into(), jobs)
+    }
+
+    /// As [`Self::new`], where each queue may have a setup time of its own.
+    pub fn with_setups(queues: usize, setup: Setups, jobs: Vec<Batch>) -> Self {
         let sizes = || jobs.iter().map(|batch| &batch.processing);
         let p_min = sizes().min().cloned().unwrap_or_default();
         let p_max = sizes().max().cloned().unwrap_or_default();
-        Self { queues, setup, p_min, p_max, jobs }
+        Self { queues, setup: setup.joined(queues), p_min, p_max, jobs }
     }
 
     /// Reads and validates an instance.
@@ -143,6 +168,32 @@ impl Instance {
     /// The number of jobs in all batches.
     pub fn job_count(&self) -> u64 {
         self.jobs.iter().fold(0, |total, batch| total.saturating_add(batch.count))
+    }
+
+    /// Whether its jobs differ in weight.
+    pub fn has_weights(&self) -> bool {
+        self.jobs.windows(2).any(|pair| pair[0].weight != pair[1].weight)
+    }
+
+    /// Whether every weight is 1 and there is one setup time, so that every release reads its file.
+    pub fn is_plain(&self) -> bool {
+        self.setup.equal().is_some() && self.jobs.iter().all(|batch| batch.weight == Rational::ONE)
+    }
+
+    /// The indices of a lightest and a heaviest batch.
+    pub(super) fn extreme_weights(&self) -> [usize; 2] {
+        let (indices, weight) = (0..self.jobs.len(), |index: &usize| &self.jobs[*index].weight);
+        [indices.clone().min_by_key(weight), indices.rev().max_by_key(weight)]
+            .map(Option::unwrap_or_default)
+    }
+
+    /// The indices of two batches of one queue that differ in weight.
+    pub(super) fn unlike_in_a_queue(&self) -> Option<[usize; 2]> {
+        let mut firsts = vec![None; self.queues + 1];
+        self.jobs.iter().enumerate().find_map(|(index, batch)| {
+            let first = *firsts[batch.queue].get_or_insert(index);
+            (self.jobs[first].weight != batch.weight).then_some([first, index])
+        })
     }
 
     /// Checks that the instance is well formed and within the [limits](crate::limits).
@@ -165,12 +216,13 @@ impl Instance {
         if self.jobs.len() > limits::BATCHES {
             return Err(too_many_batches());
         }
-        not_negative("setup", &self.setup)?;
+        self.setup.check_length(self.queues)?;
+        self.setup.try_map(|time, place| not_negative(place, time))?;
         for (index, batch) in self.jobs.iter().enumerate() {
             self.validate_batch(batch).map_err(|error| error.at(format!("jobs[{index}]")))?;
         }
         not_negative("p_min", &self.p_min)?;
-        common_denominator(self).map(drop)
+        common_denominator(self).and(weight_denominator(self)).map(drop)
     }
 
     fn validate_batch(&self, batch: &Batch) -> Result<(), Error> {
@@ -185,6 +237,9 @@ impl Instance {
         if count > limits::COUNT {
             let limit = limits::COUNT;
             return Err(Error::Limit(format!("count {count} is past the limit of {limit}")));
+        }
+        if batch.weight.is_negative() || batch.weight.is_zero() {
+            return Err(Error::Invalid(format!("weight {} is not positive", batch.weight)));
         }
         not_negative("release", &batch.release)?;
         not_negative("processing", &batch.processing)
@@ -203,7 +258,7 @@ impl Instance {
     }
 
     pub(crate) fn setting(&self) -> Setting<Rational> {
-        Setting::new(self.queues, self.setup.clone(), self.p_min.clone(), self.p_max.clone())
+        Setting::of(self.queues, self.setup.clone(), self.p_min.clone(), self.p_max.clone())
     }
 }
 
@@ -226,16 +281,29 @@ pub(crate) fn arrival_order<T: Ord + Clone>(jobs: &[Batch<T>]) -> Vec<usize> {
 /// The least number that makes every time of `instance` whole.
 pub(crate) fn common_denominator(instance: &Instance) -> Result<UBig, Error> {
     let times = instance.jobs.iter().flat_map(|batch| [&batch.release, &batch.processing]);
+    let declared = instance.setup.times().iter().chain([&instance.p_min, &instance.p_max]);
+    denominator_of("times", times.chain(declared))
+}
+
+/// The least number that makes every weight of `instance` whole.
+pub(crate) fn weight_denominator(instance: &Instance) -> Result<UBig, Error> {
+    denominator_of("weights", instance.jobs.iter().map(|batch| &batch.weight))
+}
+
+fn denominator_of<'a>(
+    what: &str,
+    numbers: impl Iterator<Item = &'a Rational>,
+) -> Result<UBig, Error> {
     let mut common = UBig::ONE;
-    for time in times.chain([&instance.setup, &instance.p_min, &instance.p_max]) {
-        let denominator = time.0.denominator();
+    for number in numbers {
+        let denominator = number.0.denominator();
         if denominator.is_one() || (&common % denominator).is_zero() {
             continue;
         }
         common = denominator / (&common).gcd(denominator) * common;
         if common.bit_len() as f64 * std::f64::consts::LOG10_2 > limits::DENOMINATOR_DIGITS as f64 {
             return Err(Error::Limit(format!(
-                "the common denominator of the times is past the limit of {} digits",
+                "the common denominator of the {what} is past the limit of {} digits",
                 limits::DENOMINATOR_DIGITS
             )));
         }

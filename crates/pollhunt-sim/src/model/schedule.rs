@@ -49,8 +49,8 @@ pub enum Event {
 
 /// Serves `(batch, count)` pieces in the given order, each as early as an offline server can.
 /// Calls `on_run` with each piece's start, and returns the cost.
-pub fn order_cost<T: Time>(
-    setup: &T,
+pub fn order_cost<'a, T: Time>(
+    setup_of: impl Fn(usize) -> &'a T,
     jobs: &[Batch<T>],
     pieces: impl IntoIterator<Item = (usize, u64)>,
     mut on_run: impl FnMut(usize, &T, u64),
@@ -59,11 +59,11 @@ pub fn order_cost<T: Time>(
     for (index, count) in pieces {
         let batch = &jobs[index];
         if batch.queue != at {
-            now = now.plus(setup);
+            now = now.plus(setup_of(batch.queue));
             at = batch.queue;
         }
         let start = batch.release.later(&now);
-        cost += start.completions(&batch.processing, count);
+        cost += batch.weight.weigh(start.completions(&batch.processing, count));
         on_run(index, &start, count);
         now = start.plus(&batch.processing.times(count));
     }
@@ -101,12 +101,12 @@ pub(crate) fn feasible_cost(instance: &Instance, runs: &[Run]) -> Result<Rationa
         if *start < batch.release {
             return fault(format!("starts at {start}, before its release at {}", batch.release));
         }
-        let ready = if batch.queue == at { free } else { free + &instance.setup };
+        let ready = if batch.queue == at { free } else { free + instance.setup.of(batch.queue) };
         if *start < ready {
             return fault(format!("starts at {start}, before the server is ready at {ready}"));
         }
         left[*id] -= count;
-        cost += start.completions(&batch.processing, *count);
+        cost += batch.weight.weigh(start.completions(&batch.processing, *count));
         (free, at) = (start + batch.processing.times(*count), batch.queue);
     }
     match left.iter().position(|count| *count > 0) {

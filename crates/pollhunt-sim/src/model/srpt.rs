@@ -91,7 +91,7 @@ impl<T: Time> Srpt<T> {
         }
     }
 
-    /// The cost of `arrivals`, which are in order of release, or `None` on overflow.
+    /// The unweighted cost of `arrivals`, which are in order of release, or `None` on overflow.
     #[inline]
     pub fn cost(
         &mut self,
@@ -116,15 +116,18 @@ fn cost_in_file_order<T: Time + Ord>(jobs: &[Batch<T>]) -> Option<T::Cost> {
     Srpt::default().cost(arrival_order(jobs).into_iter().map(|index| &jobs[index]))
 }
 
-/// The exact `srpt` cost of a valid instance.
+/// The exact `srpt` cost of a valid instance whose weights are equal.
 pub fn srpt_cost(instance: &Instance) -> Rational {
     Ticked::new(instance)
-        .and_then(|ticked| Some(ticked.exact(cost_in_file_order(&ticked.jobs)?)))
+        .and_then(|ticked| {
+            Some(ticked.exact(cost_in_file_order(&ticked.jobs)?) * &instance.jobs[0].weight)
+        })
         .unwrap_or_else(|| srpt_cost_on_fractions(instance))
 }
 
 pub(crate) fn srpt_cost_on_fractions(instance: &Instance) -> Rational {
     cost_in_file_order(&instance.jobs).expect("fractions do not overflow")
+        * &instance.jobs[0].weight
 }
 
 /// The `srpt` schedule of a valid instance as `(batch, start, end, jobs completed)`, in time order.

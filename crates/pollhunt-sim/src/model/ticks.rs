@@ -1,7 +1,6 @@
 //! An instance rescaled to whole ticks, where that loses nothing.
 
-use super::instance::common_denominator;
-use super::{Batch, Instance, Setting};
+use super::{Batch, Instance, Setting, common_denominator, weight_denominator};
 use crate::number::{Rational, TICK_LIMIT};
 
 /// An instance in ticks, with its jobs in file order.
@@ -13,34 +12,49 @@ pub(crate) struct Ticked {
 }
 
 impl Ticked {
-    /// `None` if some time does not fit.
+    /// `None` if some time or the total weight does not fit.
     pub fn new(instance: &Instance) -> Option<Self> {
         let per_unit = i64::try_from(common_denominator(instance).ok()?).ok()?;
-        let ticks = |time: &Rational| {
-            let numerator = i64::try_from(time.0.numerator()).ok()?;
-            scale(numerator, per_unit / i64::try_from(time.0.denominator()).ok()?)
+        let per_weight = i64::try_from(weight_denominator(instance).ok()?).ok()?;
+        let whole = |number: &Rational, factor: i64| {
+            let numerator = i64::try_from(number.0.numerator()).ok()?;
+            scale(numerator, factor / i64::try_from(number.0.denominator()).ok()?)
         };
-        let mut jobs = Vec::with_capacity(instance.jobs.len());
-        for batch in &instance.jobs {
-            let (release, processing) = (ticks(&batch.release)?, ticks(&batch.processing)?);
-            jobs.push(Batch { queue: batch.queue, release, processing, count: batch.count });
+        let ticks = |time: &Rational| whole(time, per_unit);
+        let (mut jobs, mut total) = (Vec::with_capacity(instance.jobs.len()), 0i64);
+        for &Batch { queue, ref release, ref processing, ref weight, count } in &instance.jobs {
+            let (release, processing) = (ticks(release)?, ticks(processing)?);
+            let weight = whole(weight, per_weight)?;
+            // So no cost can overflow.
+            total = total.checked_add(weight.checked_mul(count as i64)?)?;
+            jobs.push(Batch { queue, release, processing, weight, count });
         }
         let (p_min, p_max) = (ticks(&instance.p_min)?, ticks(&instance.p_max)?);
-        let setting = Setting::new(instance.queues, ticks(&instance.setup)?, p_min, p_max);
-        Some(Self { setting: Setting { must_be_exact: true, ..setting }, jobs, per_unit })
+        let setups = instance.setup.try_map(|time, _| ticks(time).ok_or(())).ok()?;
+        let setting = Setting::of(instance.queues, setups, p_min, p_max);
+        Some(Self {
+            setting: Setting { per_weight: per_weight as u64, must_be_exact: true, ..setting },
+            jobs,
+            per_unit,
+        })
     }
 
     /// Divides every tick into `parts`.
     pub fn refined(mut self, parts: i64) -> Option<Self> {
-        let Setting { setup, p_min, p_max, .. } = &mut self.setting;
+        let Setting { setup, setups, p_min, p_max, .. } = &mut self.setting;
         let times = self.jobs.iter_mut().flat_map(|job| [&mut job.release, &mut job.processing]);
-        for time in times.chain([setup, p_min, p_max, &mut self.per_unit]) {
+        for time in times.chain(setups).chain([setup, p_min, p_max, &mut self.per_unit]) {
             *time = scale(*time, parts)?;
         }
         Some(self)
     }
 
-    /// A time or cost in the original's units.
+    /// A weighted cost in the original's units.
+    pub fn cost(&self, cost: i128) -> Rational {
+        self.exact(cost) / Rational::from(self.setting.per_weight)
+    }
+
+    /// A time in the original's units.
     pub fn exact(&self, ticks: impl Into<i128>) -> Rational {
         match self.per_unit {
             1 => ticks.into().into(),

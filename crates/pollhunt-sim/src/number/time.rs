@@ -54,6 +54,10 @@ pub trait Time: Clone + PartialOrd + Debug + 'static {
     /// The sum of completion times of `count` jobs of `size` served back to back from `self`.
     #[doc(hidden)]
     fn completions(&self, size: &Self, count: u64) -> Self::Cost;
+    /// `cost` times this number, taken as a job's weight.
+    #[doc(hidden)]
+    fn weigh(&self, cost: Self::Cost) -> Self::Cost;
+
     /// The largest multiple of a positive `step` that is at most `self`.
     #[doc(hidden)]
     fn round_down_to(&self, step: &Self) -> Self;
@@ -169,6 +173,12 @@ impl Time for i64 {
         // No time is negative, so the sum fits 64 bits and one multiplication does.
         ((u128::from((first as u64).wrapping_add(last as u64)) * u128::from(count)) >> 1) as i128
     }
+    #[inline]
+    fn weigh(&self, cost: i128) -> i128 {
+        // Whoever makes ticks keeps the total weight within 63 bits.
+        (cost as u128).wrapping_mul(u128::from(*self as u64)) as i128
+    }
+
     fn round_down_to(&self, step: &Self) -> Self {
         self - self % step
     }
@@ -235,6 +245,10 @@ impl Time for Rational {
         let count = i128::from(count);
         self * Self::from(count) + size * Self::from(count * (count + 1) / 2)
     }
+    fn weigh(&self, cost: Self) -> Self {
+        if *self == Self::ONE { cost } else { cost * self }
+    }
+
     fn round_down_to(&self, step: &Self) -> Self {
         (self / step).floor() * step
     }

@@ -49,6 +49,10 @@ macro_rules! any_of {
             pub(super) fn has_phases(&self) -> bool {
                 match self { $(Self::$group(policy) => policy.has_phases()),* }
             }
+            pub(super) fn needs_equal_setups(&self) -> bool {
+                match self { $(Self::$group(policy) => policy.needs_equal_setups()),* }
+            }
+
             pub(super) fn check_queues(&self, queues: usize) -> Result<(), Error> {
                 match self { $(Self::$group(policy) => policy.check_queues(queues)),* }
             }

@@ -61,6 +61,7 @@ pub(super) fn tick_parts<'a>(mut programs: impl Iterator<Item = &'a Program>) ->
     programs.try_fold(1i64, |parts, program| {
         let missing = Rational::new(parts.into(), program.divisor.into()).denominator();
         let parts = parts.checked_mul(missing.to_integer()?.try_into().ok()?)?;
-        (program.is_whole && program.is_scale_free).then_some(parts)
+        // A weight may be no whole number.
+        (program.is_whole && program.is_scale_free && !program.reads_weights()).then_some(parts)
     })
 }

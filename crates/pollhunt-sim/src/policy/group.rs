@@ -62,8 +62,26 @@ pub(super) trait Group: Sized + 'static {
         false
     }
 
+    /// Whether it is defined only where all queues have one setup time.
+    fn needs_equal_setups(&self) -> bool {
+        self.has_phases()
+    }
+
     /// Checks that its keys suit this many queues.
     fn check_queues(&self, _queues: usize) -> Result<(), Error> {
         Ok(())
+    }
+}
+
+/// Fails unless `setups_are_equal`, for a policy that needs that.
+#[inline]
+pub(super) fn insist_on_equal_setups(setups_are_equal: bool) -> Result<(), Error> {
+    match setups_are_equal {
+        true => Ok(()),
+        false => Err(Error::Invalid(
+            "`shifted-spt`, `doubling` and `penalised` are defined only for one setup time, \
+             and here the queues' setups may differ"
+                .into(),
+        )),
     }
 }

@@ -1,7 +1,7 @@
 //! The job policies that hold each job back for a while, then take the first by a fixed key:
 //! `fcfs`, `spt`, `delayed-spt` and `shifted-spt`.
 
-use super::group::{Entry, Group, Member};
+use super::group::{Entry, Group, Member, insist_on_equal_setups};
 use crate::engine::{Action, Server, Until, View};
 use crate::error::Error;
 use crate::heap::MinHeap;
@@ -65,6 +65,10 @@ impl Group for Held {
         *self == Self::ShiftedSpt
     }
 
+    fn needs_equal_setups(&self) -> bool {
+        *self == Self::ShiftedSpt
+    }
+
     fn is_symmetric(&self) -> bool {
         true
     }
@@ -119,10 +123,10 @@ impl<'a, T: Time> HeldServer<'a, T> {
 }
 
 impl<T: Time> Server<T> for HeldServer<'_, T> {
-    fn start(&mut self, _: &Setting<T>) -> Result<(), Error> {
+    fn start(&mut self, setting: &Setting<T>) -> Result<(), Error> {
         self.held.clear();
         self.eligible.clear();
-        Ok(())
+        insist_on_equal_setups(setting.has_equal_setups() || !self.rule.needs_equal_setups())
     }
 
     #[inline(always)]

@@ -75,12 +75,12 @@ pub(super) struct OneMachineServer<T> {
 struct Eligible<T> {
     /// `mom` rather than `om`.
     modified: bool,
-    /// The queue and size of each batch.
-    batches: Vec<(usize, T)>,
+    /// The queue and size of each batch, and for `mom` that size plus the queue's setup.
+    batches: Vec<(usize, T, T)>,
     pieces: Vec<Piece<T>>,
     /// `om`: no piece before this one has jobs left.
     oldest: usize,
-    /// `mom`: pieces by size, over all queues and in each.
+    /// `mom`: pieces by size in each queue, and by size plus setup over all queues.
     anywhere: MinHeap<T>,
     by_queue: Vec<MinHeap<T>>,
 }
@@ -113,9 +113,9 @@ impl<T: Time> Eligible<T> {
             last.eligible += count;
             return;
         }
-        let (queue, size) = self.batches[batch].clone();
+        let (queue, size, with_setup) = self.batches[batch].clone();
         if self.modified {
-            self.anywhere.push(size.clone(), self.pieces.len(), ());
+            self.anywhere.push(with_setup, self.pieces.len(), ());
             self.by_queue[queue].push(size.clone(), self.pieces.len(), ());
         }
         self.pieces.push(Piece { batch, queue, size, eligible: count });
@@ -134,18 +134,15 @@ impl<T: Time> Eligible<T> {
         let Some(here) = view.at.and_then(|queue| self.by_queue[queue].first_live(is_spent)) else {
             return Some(smallest.id);
         };
-        let stays = here.id == smallest.id
-            || precedes(
-                (&here.key, here.id),
-                (&smallest.key.plus(&view.setting.setup), smallest.id),
-            );
+        let stays =
+            here.id == smallest.id || precedes((&here.key, here.id), (&smallest.key, smallest.id));
         Some(if stays { here.id } else { smallest.id })
     }
 
     /// Whether a job of `batch` would go before `piece` once the server is at that piece's queue.
-    fn overtakes(&self, batch: usize, piece: &Piece<T>, setup: &T) -> bool {
-        let (queue, size) = &self.batches[batch];
-        if *queue == piece.queue { *size < piece.size } else { size.plus(setup) < piece.size }
+    fn overtakes(&self, batch: usize, piece: &Piece<T>) -> bool {
+        let (queue, size, with_setup) = &self.batches[batch];
+        *if *queue == piece.queue { size } else { with_setup } < piece.size
     }
 }
 
@@ -166,9 +163,15 @@ impl<T: Time> Server<T> for OneMachineServer<T> {
     }
 
     #[inline(always)]
-    fn arrive(&mut self, _: &Setting<T>, id: usize, batch: &Batch<T>) -> Result<(), Error> {
+    fn arrive(&mut self, setting: &Setting<T>, id: usize, batch: &Batch<T>) -> Result<(), Error> {
         self.advance(&batch.release);
-        self.eligible.batches.push((batch.queue, batch.processing.clone()));
+        let Batch { queue, processing, .. } = batch;
+        let with_setup = if self.eligible.modified {
+            processing.plus(setting.setup_of(*queue))
+        } else {
+            T::zero()
+        };
+        self.eligible.batches.push((*queue, processing.clone(), with_setup));
         self.srpt.arrive(id, batch);
         Ok(())
     }
@@ -196,7 +199,7 @@ impl<T: Time> Server<T> for OneMachineServer<T> {
                 until = Until::Release;
             }
             if eligible.modified && count > 1 {
-                let overtakes = eligible.overtakes(stream.id, piece, &view.setting.setup);
+                let overtakes = eligible.overtakes(stream.id, piece);
                 let harmless = if overtakes { 0 } else { stream.count - 1 };
                 until = Until::ReleaseOr(stream.first_end.plus(&stream.size.times(harmless)));
             }

@@ -104,9 +104,10 @@ struct Interpreter<'a> {
 impl<T: Time> Server<T> for Interpreter<'_> {
     fn arrive(&mut self, _: &Setting<T>, id: usize, batch: &Batch<T>) -> Result<(), Error> {
         (self.idle, self.waiting) = (0, self.waiting + 1);
-        let (release, processing) = (batch.release.moment(), batch.processing.moment());
-        self.player
-            .arrive(id, Batch { queue: batch.queue, release, processing, count: batch.count })
+        let Batch { queue, count, .. } = *batch;
+        let [release, processing, weight] =
+            [&batch.release, &batch.processing, &batch.weight].map(T::moment);
+        self.player.arrive(id, Batch { queue, release, processing, weight, count })
     }
 
     fn decide(&mut self, view: &View<T>) -> Result<Action<T>, Error> {

@@ -187,6 +187,7 @@ impl<'a, T: Time, P: Planner<T>> PhaseServer<'a, T, P> {
 
 impl<T: Time, P: Planner<T>> Server<T> for PhaseServer<'_, T, P> {
     fn start(&mut self, setting: &Setting<T>) -> Result<(), Error> {
+        super::group::insist_on_equal_setups(setting.has_equal_setups())?;
         self.has_setups = setting.setup > T::zero();
         self.start = match self.clock.whole_base {
             Some(_) => setting.setup.clone(),

@@ -34,6 +34,15 @@ pub struct JobRules {
     pub priority: Program,
     /// The time before which a job is not eligible.
     pub hold: Option<Program>,
+    /// The time before which the server idles rather than take the job that it has picked.
+    pub not_before: Option<Program>,
+}
+
+impl JobRules {
+    /// The priority, and then the others that are given.
+    pub fn programs(&self) -> impl Iterator<Item = &Program> {
+        std::iter::once(&self.priority).chain(&self.hold).chain(&self.not_before)
+    }
 }
 
 /// The formulas of a polling policy, and the keys that no formula can state.
@@ -101,7 +110,7 @@ impl PolicySpec {
             Kind::OneMachine(which) => {
                 let priority = if *which == OneMachine::Plain { "0" } else { "p + tau * switch" };
                 let priority = stated(Role::Priority, priority);
-                Rulebook::AfterSrpt(JobRules { priority, hold: None })
+                Rulebook::AfterSrpt(JobRules { priority, hold: None, not_before: None })
             }
             Kind::Polling(polling) => Rulebook::Visits(Box::new(polling.rules())),
             Kind::Visits(visits) => Rulebook::Visits(Box::new(VisitRules {
@@ -112,6 +121,17 @@ impl PolicySpec {
             Kind::Doubling(doubling) => Rulebook::Phases(doubling.rules()),
             Kind::Penalised(penalised) => Rulebook::Phases(penalised.rules()),
         })
+    }
+
+    /// Whether it surely decides without regard to weights.
+    #[doc(hidden)]
+    pub fn ignores_weights(&self) -> bool {
+        match self.kind() {
+            Kind::Program(_) => false,
+            Kind::Formula(formula) => !formula.rules().programs().any(Program::reads_weights),
+            Kind::Visits(visits) => !visits.rules().iter().any(Program::reads_weights),
+            _ => true,
+        }
     }
 
     /// Whether it surely does the same if queues that get no job are added or taken away, and the
@@ -126,7 +146,7 @@ impl PolicySpec {
             None => false,
             Some(Rulebook::Phases(_)) => true,
             Some(Rulebook::Jobs(rules) | Rulebook::AfterSrpt(rules)) => {
-                rules.hold.iter().chain([&rules.priority]).all(is_blind)
+                rules.programs().all(is_blind)
             }
             Some(Rulebook::Visits(rules)) => {
                 let route = &rules.formulas.route;
@@ -158,6 +178,7 @@ impl Held {
         let shifted = "if(tau <= p_min, p + tau - 2 * p_min, (p - p_min) * p_min / tau)";
         JobRules {
             priority: stated(Role::Priority, if *self == Self::Fcfs { "0" } else { "p" }),
+            not_before: None,
             hold: match self {
                 Self::Fcfs | Self::Spt => None,
                 Self::ShiftedSpt => Some(stated(Role::JobHold, shifted)),

@@ -1,9 +1,9 @@
-//! The visit policies that every binary knows by name. Files carry their formulas, as they do a
+//! The formula policies that every binary knows by name. Files carry their formulas, as they do a
 //! user's, and `scripts/checker/visits.py` has its own copy for families that leave them out.
 
 use crate::formula::Formulas;
 
-/// A visit policy that needs no definition.
+/// A formula policy that needs no definition.
 #[derive(Debug)]
 pub struct Shipped {
     /// The name.
@@ -17,7 +17,7 @@ pub struct Shipped {
 }
 
 /// Every one.
-pub const SHIPPED: [Shipped; 7] = [
+pub const SHIPPED: [Shipped; 9] = [
     Shipped {
         name: "globally-gated",
         summary: "each cycle serves the jobs that were waiting when it began",
@@ -66,6 +66,18 @@ pub const SHIPPED: [Shipped; 7] = [
         rules: &[("route", "(work + tau * switch) / waiting"), ("gate", "now"), ("order", "p")],
         parameters: &[],
     },
+    Shipped {
+        name: "wspt",
+        summary: "the job with the least size over weight first",
+        rules: &[("priority", "p / w")],
+        parameters: &[],
+    },
+    Shipped {
+        name: "delayed-wspt",
+        summary: "as wspt, but the server idles until time alpha·p of the job that it picks",
+        rules: &[("priority", "p / w"), ("not_before", "alpha * p")],
+        parameters: &[("alpha", "1")],
+    },
 ];
 
 impl Shipped {
@@ -81,6 +93,6 @@ impl Shipped {
             ((*name).to_owned(), value.parse().expect("each default is a number"))
         };
         Formulas::of_keys(Formulas::KEYS.map(text), self.parameters.iter().map(parameter).collect())
-            .expect("each has a route")
+            .expect("each has a priority or a route")
     }
 }

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use super::catalogue::{CATALOGUE, Kind};
 use super::compiler::Compiler;
 use super::formula::Formula;
+use super::group::insist_on_equal_setups;
 use super::keys::Keys;
 use super::own_code::Program;
 use super::shipped::{SHIPPED, Shipped};
@@ -13,7 +14,7 @@ use super::visit::Visits;
 use crate::engine::{Policy, Server};
 use crate::error::{Error, excerpt, unknown};
 use crate::formula::{Formulas, NamedFormulas};
-use crate::model::{Benchmark, Setting};
+use crate::model::{Benchmark, Scope, Setting};
 use crate::number::{Rational, Time};
 
 /// A built-in or formula policy, read from its name and keys.
@@ -147,6 +148,13 @@ impl PolicySpec {
         self.kind.has_phases()
     }
 
+    /// Whether its formulas have a variable or key that came with weights, which a file's format must show.
+    #[doc(hidden)]
+    pub fn needs_weighted_format(&self) -> bool {
+        let waits = matches!(&self.formulas, Some(Formulas::Job(job)) if job.not_before.is_some());
+        waits || !self.is_own_code() && !self.ignores_weights()
+    }
+
     /// Whether it is the user's own code.
     #[doc(hidden)]
     pub fn is_own_code(&self) -> bool {
@@ -216,6 +224,12 @@ impl Policy for PolicySpec {
 
     fn is_scale_free(&self) -> bool {
         self.kind.is_scale_free()
+    }
+
+    fn check_scope(&self, scope: &Scope) -> Result<(), Error> {
+        self.check_queues(scope.queues)?;
+        insist_on_equal_setups(!scope.has_unequal_setups() || !self.kind.needs_equal_setups())
+            .map_err(|error| error.at(format!("policy `{}`", excerpt(&self.text))))
     }
 
     fn formulas(&self) -> Option<Formulas> {

@@ -42,9 +42,13 @@ pub fn solve(
 ) -> Result<Solution, Error> {
     let mut meter = WorkMeter::new(effort);
     instance.validate()?;
+    benchmark.check_weights(instance.has_weights())?;
     if benchmark == Benchmark::Srpt {
         let cost = srpt_cost(instance);
         return Ok(Solution { lower_bound: cost.clone(), cost, optimal: true, runs: Vec::new() });
+    }
+    if !instance.is_plain() {
+        return Err(Error::Invalid("the solver takes neither weights nor setups by queue".into()));
     }
     Ok(match Width::of(instance)? {
         Width::Machine(scaled) => optimum(&scaled, effort, &mut meter),

@@ -39,7 +39,7 @@ impl Width {
             work += ticks(&job.processing) * job.count;
         }
         let jobs = instance.job_count();
-        let horizon = latest + work + ticks(&instance.setup) * jobs;
+        let horizon = latest + work + ticks(instance.setup.longest()) * jobs;
         Ok(if (horizon * jobs).bit_len() <= SAFE_BITS {
             let narrow = |time: &Rational| ticks(time).try_into().expect("within the horizon");
             Self::Machine(Scaled::new(instance, per_unit.clone(), narrow))
@@ -51,7 +51,7 @@ impl Width {
 
 impl<N: Whole> Scaled<N> {
     fn new(instance: &Instance, per_unit: UBig, ticks: impl Fn(&Rational) -> N) -> Self {
-        let setup = ticks(&instance.setup);
+        let setup = ticks(instance.setup.longest());
         let mut arrivals: Vec<(N, usize)> =
             instance.jobs.iter().map(|job| ticks(&job.release)).zip(0..).collect();
         arrivals.sort_unstable();
@@ -60,7 +60,7 @@ impl<N: Whole> Scaled<N> {
             .map(|(release, origin)| {
                 let Batch { queue, count, ref processing, .. } = instance.jobs[origin];
                 let queue = if setup.is_positive() { queue } else { 0 };
-                Batch { queue, release, processing: ticks(processing), count }
+                Batch { queue, release, processing: ticks(processing), weight: N::zero(), count }
             })
             .collect();
         let queues = renumber_queues(&mut jobs);

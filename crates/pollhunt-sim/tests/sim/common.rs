@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use pollhunt_sim::{
-    Batch, Error, Formulas, Instance, Policy, PolicySpec, Rational, Run, Schedule, Server, Time,
-    simulate,
+    Batch, Error, Formulas, Instance, Policy, PolicySpec, Rational, Run, Schedule, Server, Setups,
+    Time, simulate,
 };
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -41,12 +41,26 @@ pub fn instances(most_batches: usize, most_count: u64) -> impl Strategy<Value = 
     (1..=4usize, time(6), prop_oneof![Just(4), Just(16), Just(60)]).prop_flat_map(
         move |(queues, setup, horizon)| {
             let batch = (1..=queues, time(horizon), time(6), 1..=most_count).prop_map(
-                |(queue, release, processing, count)| Batch { queue, release, processing, count },
+                |(queue, release, processing, count)| Batch::new(queue, release, processing, count),
             );
             prop::collection::vec(batch, 1..=most_batches)
                 .prop_map(move |jobs| Instance::new(queues, setup.clone(), jobs))
         },
     )
+}
+
+/// Those, of which some have weights and some a setup time for each queue.
+pub fn general_instances(most_batches: usize, most_count: u64) -> impl Strategy<Value = Instance> {
+    let numbers = |least: i128, length| {
+        let number = (least..=6, 1..=2i128).prop_map(|(n, d)| Rational::new(n, d));
+        prop::option::weighted(0.7, prop::collection::vec(number, length))
+    };
+    let parts = (instances(most_batches, most_count), numbers(1, most_batches), numbers(0, 4));
+    parts.prop_map(|(Instance { queues, setup, mut jobs, .. }, weights, setups)| {
+        jobs.iter_mut().zip(weights.unwrap_or_default()).for_each(|(job, own)| job.weight = own);
+        let setup = setups.map_or(setup, |all| Setups::ByQueue(all[..queues].to_vec()));
+        Instance::with_setups(queues, setup, jobs)
+    })
 }
 
 /// The same jobs with one entry each.
@@ -102,7 +116,7 @@ pub fn visits(rules: &str) -> Result<PolicySpec, Error> {
 pub fn visit_policies() -> impl Strategy<Value = PolicySpec> {
     const OF_A_HOLD: &[&str] = &[
         "tau", "p_max", "k", "queue", "waiting", "waiting", "work", "shortest", "longest",
-        "oldest", "total", "at", "switch", "distance", "heading", "cycle",
+        "oldest", "total", "at", "switch", "distance", "heading", "cycle", "weight", "rate",
     ];
     let any = || prop_oneof![4 => formulas(OF_A_HOLD), 1 => formulas(&["now", "now", "waiting", "cycle"])];
     let rule = |key: &'static str, share: f64, texts: BoxedStrategy<String>| {
@@ -118,7 +132,7 @@ pub fn visit_policies() -> impl Strategy<Value = PolicySpec> {
     let rules = [
         rule("hold", 0.3, after(&["oldest +", "cycle +", ""], formulas(OF_A_HOLD).boxed())).boxed(),
         rule("gate", 0.4, after(&["now -", "oldest +", "cycle +"], any().boxed())).boxed(),
-        rule("order", 0.4, formulas(&["p", "r", "tau"]).boxed()).boxed(),
+        rule("order", 0.4, formulas(&["p", "r", "w", "tau"]).boxed()).boxed(),
         rule("limit", 0.6, after(&["1 +", "waiting / 9 + 0 *"], any().boxed())).boxed(),
         rule("deadline", 0.4, after(&["now +", "cycle +"], any().boxed())).boxed(),
         rule("linger", 0.3, after(&["now +", "oldest +"], any().boxed())).boxed(),
@@ -132,11 +146,8 @@ pub fn visit_policies() -> impl Strategy<Value = PolicySpec> {
 
 /// Three queues, with the queue, release, size and count of each batch.
 pub fn instance(setup: i64, jobs: &[(usize, i64, i64, u64)]) -> Instance {
-    let batch = |&(queue, release, size, count): &(usize, i64, i64, u64)| Batch {
-        queue,
-        release: release.into(),
-        processing: size.into(),
-        count,
+    let batch = |&(queue, release, size, count): &(usize, i64, i64, u64)| {
+        Batch::new(queue, release.into(), size.into(), count)
     };
     Instance::new(3, setup.into(), jobs.iter().map(batch).collect())
 }
@@ -146,11 +157,11 @@ pub fn scaled(instance: &Instance, factor: &Rational) -> Instance {
     let scale = |job: &Batch| Batch {
         release: &job.release * factor,
         processing: &job.processing * factor,
-        ..*job
+        ..job.clone()
     };
-    Instance::new(
+    Instance::with_setups(
         instance.queues,
-        &instance.setup * factor,
+        instance.setup.map(|setup| setup * factor),
         instance.jobs.iter().map(scale).collect(),
     )
 }

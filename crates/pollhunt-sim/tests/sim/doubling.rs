@@ -9,11 +9,8 @@ fn policy(name: &str) -> PolicySpec {
 }
 
 fn at_time_zero(setup: i64, jobs: impl IntoIterator<Item = (usize, u64, u64)>) -> Instance {
-    let batch = |(queue, size, count): (usize, u64, u64)| Batch {
-        queue,
-        release: Rational::ZERO,
-        processing: size.into(),
-        count,
+    let batch = |(queue, size, count): (usize, u64, u64)| {
+        Batch::new(queue, Rational::ZERO, size.into(), count)
     };
     let jobs: Vec<Batch> = jobs.into_iter().map(batch).collect();
     Instance::new(jobs.iter().map(|job| job.queue).max().unwrap(), setup.into(), jobs)
@@ -67,7 +64,7 @@ proptest! {
 
     #[test]
     fn with_no_setup_it_is_delayed_spt(instance in instances(6, 4)) {
-        let instance = Instance { setup: Rational::ZERO, ..instance };
+        let instance = Instance { setup: Rational::ZERO.into(), ..instance };
         prop_assert_eq!(runs(&instance, "doubling"), runs(&instance, "delayed-spt"));
     }
 

@@ -51,7 +51,7 @@ proptest! {
             arrivals.sort_by(|a, b| b.release.cmp(&a.release));
             let mut world = Doubter { arrivals, runs: 0, serving: None, foreseen: 0 };
             let (setup, p_min, p_max) = (instance.setup.clone(), instance.p_min.clone(), instance.p_max.clone());
-            let setting = Setting::new(instance.queues, setup, p_min, p_max);
+            let setting = Setting::of(instance.queues, setup, p_min, p_max);
             Engine::new(u64::MAX).run(&setting, &mut policy.server(), &mut world).unwrap();
             prop_assert!(world.foreseen <= world.runs, "{policy}: {} > {}", world.foreseen, world.runs);
         }

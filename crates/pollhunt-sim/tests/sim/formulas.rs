@@ -1,7 +1,7 @@
 //! Formula policies: against the built-in ones, against their jobs written out, and on bad input.
 
 use crate::common::{
-    formulas, instance, instances, scaled, seeded, simulate_on_fractions, written_out,
+    formulas, general_instances, instance, scaled, seeded, simulate_on_fractions, written_out,
 };
 use pollhunt_sim::internal::online_cost;
 use pollhunt_sim::{
@@ -11,11 +11,10 @@ use pollhunt_sim::{
 use proptest::prelude::*;
 
 fn definition(priority: &str, hold: &str) -> Definition {
-    Definition {
-        priority: priority.into(),
-        hold: (!hold.is_empty()).then(|| hold.into()),
-        parameters: [("alpha".into(), Rational::new(2, 5))].into(),
-    }
+    let mut definition = Definition::new(priority);
+    definition.hold = (!hold.is_empty()).then(|| hold.into());
+    definition.parameters = [("alpha".into(), Rational::new(2, 5))].into();
+    definition
 }
 
 fn parse(text: &str, priority: &str, hold: &str) -> Result<PolicySpec, Error> {
@@ -31,12 +30,17 @@ fn formula(priority: &str, hold: &str) -> PolicySpec {
 
 fn policies() -> impl Strategy<Value = PolicySpec> {
     let priorities = prop_oneof![
-        formulas(&["p", "r", "tau", "switch", "waiting", "waiting"]),
-        formulas(&["p", "p", "tau", "switch", "k", "p_max", "queue"]),
+        formulas(&["p", "r", "w", "tau", "switch", "waiting", "waiting"]),
+        formulas(&["p", "p", "w", "tau", "switch", "k", "p_max", "queue"]),
+        formulas(&["p", "p", "tau", "switch"]),
     ];
     let holds = prop_oneof![Just(String::new()), formulas(&["p", "r", "tau", "p_min"])];
-    (priorities, holds)
-        .prop_filter_map("refused", |(priority, hold)| parse("mine", &priority, &hold).ok())
+    let waits = prop::option::of(formulas(&["p", "r", "r", "tau", "switch", "waiting"]));
+    (priorities, holds, waits).prop_filter_map("refused", |(priority, hold, not_before)| {
+        let mut definition = definition(&priority, &hold);
+        definition.not_before = not_before;
+        PolicySpec::parse_with("mine", &[("mine".into(), definition.into())].into()).ok()
+    })
 }
 
 fn cost(instance: &Instance, policy: &PolicySpec) -> Option<Rational> {
@@ -47,7 +51,7 @@ proptest! {
     #![proptest_config(seeded(1500))]
 
     #[test]
-    fn formulas_that_spell_a_built_in_policy_equal_it(instance in instances(7, 5)) {
+    fn formulas_that_spell_a_built_in_policy_equal_it(instance in general_instances(7, 5)) {
         for (name, priority, hold) in [
             ("fcfs", "r", ""),
             ("fcfs", "0", "0"),
@@ -63,14 +67,14 @@ proptest! {
     }
 
     #[test]
-    fn a_batch_equals_its_jobs_written_out(instance in instances(5, 25), policy in policies()) {
+    fn a_batch_equals_its_jobs_written_out(instance in general_instances(5, 25), policy in policies()) {
         prop_assert_eq!(cost(&instance, &policy), cost(&written_out(&instance), &policy));
     }
 
     /// `max` hides from the policy that a queue's jobs keep their order, so it looks at them all.
     #[test]
     fn ranking_a_queue_once_changes_nothing(
-        instance in instances(8, 4),
+        instance in general_instances(8, 4),
         priority in formulas(&["p", "r", "switch", "waiting", "waiting"]),
     ) {
         let hidden = format!("max({priority}, {priority})");
@@ -80,12 +84,12 @@ proptest! {
     }
 
     #[test]
-    fn ticks_equal_fractions(instance in instances(6, 5), policy in policies()) {
+    fn ticks_equal_fractions(instance in general_instances(6, 5), policy in policies()) {
         prop_assert_eq!(simulate(&instance, &policy), simulate_on_fractions(&instance, &policy));
     }
 
     #[test]
-    fn a_scale_free_formula_scales(instance in instances(6, 3), policy in policies()) {
+    fn a_scale_free_formula_scales(instance in general_instances(6, 3), policy in policies()) {
         let factor = Rational::new(17, 3);
         let scaled = scaled(&instance, &factor);
         if policy.is_scale_free() && let Some((large, small)) = cost(&scaled, &policy).zip(cost(&instance, &policy)) {
@@ -213,8 +217,8 @@ fn operators_compute_as_specified() {
 fn a_users_name_wins_over_any_other_and_gets_a_warning() {
     let names = ["queue", "abs", "min", "tau", "p"];
     let parameters = names.map(|name| (name.to_owned(), 10.into())).into();
-    let definition =
-        Definition { parameters, ..definition("r", "queue + abs + min(min, 11) + tau + p") };
+    let mut definition = definition("r", "queue + abs + min(min, 11) + tau + p");
+    definition.parameters = parameters;
     let policy = PolicySpec::defined_as("om", Some(definition.into())).unwrap();
     assert_eq!(cost(&instance(0, &[(2, 0, 3, 1)]), &policy), Some(53.into()));
     assert!(policy.misleading_name().unwrap().contains("om (formula) has a parameter `abs`"));
@@ -250,9 +254,9 @@ fn names_and_keys() {
     }
     for parameter in ["2x", "a-b", ""] {
         let parameters = [(parameter.to_owned(), Rational::ONE)].into();
-        assert!(
-            Formulas::from(Definition { parameters, ..definition("p", "") }).check("mine").is_err()
-        );
+        let mut definition = definition("p", "");
+        definition.parameters = parameters;
+        assert!(Formulas::from(definition).check("mine").is_err());
     }
 }
 

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use crate::common::{golden, simulate_on_fractions};
-use pollhunt_sim::{Benchmark, Effort, Instance, PolicySpec, Rational, simulate, solve};
+use pollhunt_sim::{Benchmark, Effort, Instance, Objective, PolicySpec, Rational, simulate, solve};
 
 #[derive(serde::Deserialize)]
 struct Case {
     instance: Instance,
     opt: Option<Rational>,
     srpt: Option<Rational>,
+    weighted_releases: Option<Rational>,
     online: BTreeMap<String, Rational>,
 }
 
@@ -32,10 +33,22 @@ fn shipped_policies_match() {
     policies_match(&cases);
 }
 
+#[test]
+fn weights_and_setups_by_queue_match() {
+    let cases = cases("weighted.jsonl", 150);
+    policies_match(&cases);
+    for (line, Case { instance, opt, weighted_releases, .. }) in (1..).zip(cases) {
+        assert_eq!(Some(Objective::Flow.discount(&instance)), weighted_releases, "line {line}");
+        let solution = solve(&instance, Benchmark::Opt, &Effort::default()).unwrap();
+        assert_eq!((Some(solution.cost), solution.optimal), (opt, true), "line {line}");
+    }
+}
+
 fn policies_match(cases: &[Case]) {
+    let formulas = serde_json::from_str(&golden("weighted-policies.json")).unwrap();
     for (line, case) in cases.iter().enumerate() {
         for (name, cost) in &case.online {
-            let policy: PolicySpec = name.parse().unwrap();
+            let policy = PolicySpec::parse_with(name, &formulas).unwrap();
             let place = format!("line {}, {name}", line + 1);
             assert_eq!(&simulate(&case.instance, &policy).unwrap().cost, cost, "{place}");
             assert_eq!(

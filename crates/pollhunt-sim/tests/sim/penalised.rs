@@ -74,7 +74,7 @@ fn its_keys_are_checked_and_a_definition_takes_its_name() {
     for name in ["penalised:clock=fast", "penalised:rho=2.5", "penalised:clock=doubling,rho=3"] {
         assert!(name.parse::<PolicySpec>().is_err(), "{name}");
     }
-    let own = Definition { priority: "p".into(), hold: None, parameters: Default::default() };
+    let own = Definition::new("p");
     let own = PolicySpec::parse_with(
         "penalised",
         &NamedFormulas::from([("penalised".into(), own.into())]),
@@ -96,7 +96,7 @@ proptest! {
 
     #[test]
     fn with_no_setup_it_is_delayed_spt(instance in instances(6, 4)) {
-        let instance = Instance { setup: Rational::ZERO, ..instance };
+        let instance = Instance { setup: Rational::ZERO.into(), ..instance };
         prop_assert_eq!(runs(&instance, "penalised"), runs(&instance, "delayed-spt"));
     }
 }

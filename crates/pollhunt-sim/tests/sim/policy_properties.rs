@@ -1,9 +1,12 @@
 //! Laws that every built-in or shipped policy obeys.
 
-use crate::common::{instances, scaled, seeded, simulate_on_fractions, starts_before, written_out};
+use crate::common::{
+    general_instances, instances, scaled, seeded, simulate_on_fractions, starts_before, written_out,
+};
 use pollhunt_sim::internal::{CATALOGUE, SHIPPED};
 use pollhunt_sim::{
-    Batch, Benchmark, Effort, Error, Instance, PolicySpec, Rational, simulate, solve,
+    Batch, Benchmark, Effort, Error, Instance, Objective, Policy, PolicySpec, Rational, Scope,
+    Setups, simulate, solve,
 };
 use proptest::prelude::*;
 
@@ -19,7 +22,8 @@ const ROUTINGS: [&str; 9] = [
     "random",
 ];
 
-fn policies(queues: usize) -> Vec<PolicySpec> {
+fn policies(instance: &Instance) -> Vec<PolicySpec> {
+    let queues = instance.queues;
     let mut names: Vec<String> = CATALOGUE.iter().map(|entry| entry.name.to_owned()).collect();
     names.extend(["delayed-spt:alpha=2/5", "penalised:clock=doubling"].map(String::from));
     names.extend(SHIPPED.iter().map(|shipped| shipped.name.to_owned()));
@@ -35,21 +39,34 @@ fn policies(queues: usize) -> Vec<PolicySpec> {
             names.push(format!("{service}{route},order={order}"));
         }
     }
-    names.iter().map(|name| name.parse().unwrap()).collect()
+    let scope = Scope::around(instance, Objective::Completion);
+    let all = names.iter().map(|name| name.parse::<PolicySpec>().unwrap());
+    all.filter(|policy| policy.check_scope(&scope).is_ok()).collect()
 }
 
 proptest! {
     #![proptest_config(seeded(150))]
 
     #[test]
-    fn a_batch_equals_its_jobs_written_out(instance in instances(6, 9)) {
+    fn a_batch_equals_its_jobs_written_out(instance in general_instances(6, 9)) {
         let singles = written_out(&instance);
-        for policy in policies(instance.queues) {
+        for policy in policies(&instance) {
             let (whole, apart) = (simulate(&instance, &policy)?, simulate(&singles, &policy)?);
             prop_assert_eq!((whole.cost, whole.setups), (apart.cost, apart.setups), "{}", policy);
         }
-        let srpt = |instance| solve(instance, Benchmark::Srpt, &Effort::default()).unwrap().cost;
+        let srpt = |instance| solve(instance, Benchmark::Srpt, &Effort::default()).map(|best| best.cost);
         prop_assert_eq!(srpt(&instance), srpt(&singles));
+    }
+
+    #[test]
+    fn equal_weights_and_setups_give_the_plain_schedule(instance in instances(6, 4)) {
+        let (mut listed, weight) = (instance.clone(), Rational::new(7, 3));
+        listed.setup = Setups::ByQueue(vec![instance.setup.longest().clone(); instance.queues]);
+        listed.jobs.iter_mut().for_each(|job| job.weight = weight.clone());
+        for policy in policies(&instance) {
+            let (plain, general) = (simulate(&instance, &policy)?, simulate(&listed, &policy)?);
+            prop_assert_eq!((plain.cost * &weight, plain.runs), (general.cost, general.runs), "{}", policy);
+        }
     }
 
     /// `prove` skips the instances that this makes equal.
@@ -57,7 +74,7 @@ proptest! {
     fn a_symmetric_policy_ignores_the_numbers_of_queues(instance in instances(6, 4)) {
         let mirror = |job: &Batch| Batch { queue: instance.queues + 1 - job.queue, ..job.clone() };
         let mirrored = Instance { jobs: instance.jobs.iter().map(mirror).collect(), ..instance.clone() };
-        let mut symmetric = policies(instance.queues);
+        let mut symmetric = policies(&instance);
         symmetric.retain(PolicySpec::is_symmetric);
         prop_assert!(!symmetric.is_empty());
         for policy in symmetric {
@@ -66,30 +83,30 @@ proptest! {
     }
 
     #[test]
-    fn ticks_equal_fractions(instance in instances(6, 9)) {
-        for policy in policies(instance.queues) {
+    fn ticks_equal_fractions(instance in general_instances(6, 9)) {
+        for policy in policies(&instance) {
             prop_assert_eq!(simulate(&instance, &policy)?, simulate_on_fractions(&instance, &policy)?, "{}", policy);
         }
     }
 
     #[test]
     fn scaling_all_times_scales_the_cost(
-        instance in instances(5, 4),
+        instance in general_instances(5, 4),
         factor in prop::sample::select(vec!["7/5", "1e16", "3e17", "1e-40"]),
     ) {
         let factor: Rational = factor.parse()?;
         let scaled = scaled(&instance, &factor);
-        for policy in policies(instance.queues) {
+        for policy in policies(&instance) {
             prop_assert_eq!(simulate(&scaled, &policy)?.cost, simulate(&instance, &policy)?.cost * &factor, "{}", policy);
         }
     }
 
     #[test]
-    fn a_later_job_changes_nothing_earlier(instance in instances(6, 4)) {
+    fn a_later_job_changes_nothing_earlier(instance in general_instances(6, 4)) {
         let mut without = instance.clone();
         let time = without.jobs.pop().unwrap().release;
         prop_assume!(!without.jobs.is_empty());
-        for policy in policies(instance.queues) {
+        for policy in policies(&instance) {
             prop_assert_eq!(
                 starts_before(&instance, &simulate(&instance, &policy)?.runs, &time),
                 starts_before(&without, &simulate(&without, &policy)?.runs, &time),
@@ -103,18 +120,15 @@ proptest! {
         let cost = |benchmark| solve(&instance, benchmark, &Effort::default()).unwrap().cost;
         let opt = cost(Benchmark::Opt);
         prop_assert!(cost(Benchmark::Srpt) <= opt);
-        for policy in policies(instance.queues) {
+        for policy in policies(&instance) {
             prop_assert!(opt <= simulate(&instance, &policy)?.cost, "{}", policy);
         }
     }
 }
 
 fn huge(jobs: &[(usize, &str, &str)]) -> Instance {
-    let batch = |(queue, release, size): &(usize, &str, &str)| Batch {
-        queue: *queue,
-        release: release.parse().unwrap(),
-        processing: size.parse().unwrap(),
-        count: 1_000_000_000_000,
+    let batch = |(queue, release, size): &(usize, &str, &str)| {
+        Batch::new(*queue, release.parse().unwrap(), size.parse().unwrap(), 1_000_000_000_000)
     };
     Instance::new(3, Rational::ONE, jobs.iter().map(batch).collect())
 }
@@ -129,7 +143,7 @@ fn huge_batches_take_few_steps_wherever_the_runs_are_few() {
                     .iter()
                     .any(|rule| name.contains(rule))
     };
-    for policy in policies(3).iter().filter(|policy| !interleaves(&policy.to_string())) {
+    for policy in policies(&instance).iter().filter(|policy| !interleaves(&policy.to_string())) {
         let (_, steps) = pollhunt_sim::internal::online_cost(&instance, policy).unwrap();
         assert!(steps < 300, "{policy} took {steps} steps");
     }

@@ -50,8 +50,12 @@ fn policies(queues: usize) -> Vec<PolicySpec> {
     let mut definitions = NamedFormulas::new();
     for (index, (priority, hold)) in FORMULAS.into_iter().enumerate() {
         let parameters = [("alpha".to_owned(), Rational::new(1, 2))].into();
-        let definition =
-            Definition { priority: priority.into(), hold: Some(hold.into()), parameters };
+        let definition = {
+            let mut definition = Definition::new(priority);
+            definition.hold = Some(hold.into());
+            definition.parameters = parameters;
+            definition
+        };
         definitions.insert(format!("<mine {index}>"), definition.into());
     }
     names.extend(definitions.keys().cloned().chain(["<mine 0>:alpha=3".to_owned()]));
@@ -72,7 +76,7 @@ fn certify(
         true => Bound::Infinite,
         false => Bound::Finite(time / &instance.p_min),
     };
-    let (gamma, theta) = (over_least(&instance.p_max), over_least(&instance.setup));
+    let (gamma, theta) = (over_least(&instance.p_max), over_least(instance.setup.longest()));
     let class = Class { queues: instance.queues, gamma, theta };
     match Certificate::against(policy, &baseline.into(), class, instance.clone(), &effort()) {
         Err(error) if error.to_string().contains("no ratio") => None,
@@ -217,7 +221,9 @@ fn both_reject_a_schedule_that_is_not_the_rivals() {
         |c| c.offline.optimal = true,
         // Feasible and cheaper, as would do against `opt`.
         |c| {
-            c.offline = Baseline::from(Benchmark::Opt).schedule(&c.instance, &effort()).unwrap();
+            c.offline = Baseline::from(Benchmark::Opt)
+                .schedule(&c.instance, Default::default(), &effort())
+                .unwrap();
             c.offline.optimal = false;
             restate_ratio(c);
         },
@@ -244,11 +250,13 @@ fn both_accept_huge_batches() {
 #[test]
 fn both_accept_long_instances() {
     // Jobs come faster than they are served, so hundreds of batches wait at once.
-    let batch = |index: usize| Batch {
-        queue: 1 + index * index % 7 % 3,
-        release: Rational::new(index as i128, 3),
-        processing: Rational::new(7 + index as i128 * 5 % 11, 7),
-        count: 1 + index as u64 % 2,
+    let batch = |index: usize| {
+        Batch::new(
+            1 + index * index % 7 % 3,
+            Rational::new(index as i128, 3),
+            Rational::new(7 + index as i128 * 5 % 11, 7),
+            1 + index as u64 % 2,
+        )
     };
     let instance = Instance::new(3, 2.into(), (0..400).map(batch).collect());
     let certify = |(index, policy): (usize, &PolicySpec)| {
@@ -306,7 +314,7 @@ fn both_reject_every_alteration() {
             altered.push(original.clone());
             alter(altered.last_mut().unwrap());
         }
-        if !original.instance.setup.is_zero() {
+        if !original.instance.setup.longest().is_zero() {
             altered.push(original.clone());
             altered.last_mut().unwrap().class.theta = Bound::Finite(Rational::ZERO);
         }

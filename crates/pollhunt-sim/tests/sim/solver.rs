@@ -14,7 +14,7 @@ use crate::common::seeded;
 /// The least cost of an instance with whole times.
 fn brute_force(instance: &Instance) -> Rational {
     let whole = |time: &Rational| time.to_integer().unwrap();
-    let setup = whole(&instance.setup);
+    let setup = whole(instance.setup.longest());
     let times: Vec<_> =
         instance.jobs.iter().map(|job| (whole(&job.release), whole(&job.processing))).collect();
     let counts: Vec<u64> = instance.jobs.iter().map(|job| job.count).collect();
@@ -50,12 +50,7 @@ fn instances(batches: usize, most_count: u64) -> impl Strategy<Value = Instance>
         let horizon = largest * batches as i64 * most_count as i64 * spread / 16;
         let size = prop_oneof![0..=largest, 0..=largest, 0..=largest / 4];
         let batch = (1..=queues, 0..=horizon, size, 1..=most_count).prop_map(
-            |(queue, release, size, count)| Batch {
-                queue,
-                release: release.into(),
-                processing: size.into(),
-                count,
-            },
+            |(queue, release, size, count)| Batch::new(queue, release.into(), size.into(), count),
         );
         (0..=largest * setups * setups / 4, prop::collection::vec(batch, batches))
             .prop_map(move |(setup, jobs)| Instance::new(queues, setup.into(), jobs))
@@ -78,9 +73,14 @@ fn schedule_order(
     pieces: impl IntoIterator<Item = (usize, u64)>,
 ) -> (Rational, Vec<Run>) {
     let mut runs = Vec::new();
-    let cost = order_cost(&instance.setup, &instance.jobs, pieces, |batch, start, count| {
-        runs.push(Run { batch, start: start.clone(), count });
-    });
+    let cost = order_cost(
+        |queue| instance.setup.of(queue),
+        &instance.jobs,
+        pieces,
+        |batch, start, count| {
+            runs.push(Run { batch, start: start.clone(), count });
+        },
+    );
     (cost, runs)
 }
 
@@ -109,14 +109,14 @@ fn with_times(instance: &Instance, factor: &Rational) -> Instance {
     let scaled = |job: &Batch| Batch {
         release: &job.release * factor,
         processing: &job.processing * factor,
-        ..*job
+        ..job.clone()
     };
     let jobs = instance.jobs.iter().map(scaled).collect();
-    Instance::new(instance.queues, &instance.setup * factor, jobs)
+    Instance::with_setups(instance.queues, instance.setup.map(|setup| setup * factor), jobs)
 }
 
 fn batch(queue: usize, release: i64, size: i64, count: u64) -> Batch {
-    Batch { queue, release: release.into(), processing: size.into(), count }
+    Batch::new(queue, release.into(), size.into(), count)
 }
 
 /// Separate jobs of sizes 1 to 97, released about every `gap`.

@@ -1,8 +1,8 @@
 //! Visit policies: against the built-in ones, against their jobs written out, and on bad input.
 
 use crate::common::{
-    instance, instances, scaled, seeded, simulate_on_fractions, starts_before, visit_policies,
-    visits, written_out,
+    general_instances, instance, scaled, seeded, simulate_on_fractions, starts_before,
+    visit_policies, visits, written_out,
 };
 use pollhunt_sim::internal::online_cost;
 use pollhunt_sim::{Definition, Error, Instance, Policy, PolicySpec, Rational, Schedule, simulate};
@@ -55,7 +55,7 @@ proptest! {
     #![proptest_config(seeded(150))]
 
     #[test]
-    fn formulas_that_spell_a_built_in_policy_equal_it(instance in instances(7, 40)) {
+    fn formulas_that_spell_a_built_in_policy_equal_it(instance in general_instances(7, 40)) {
         for (built_in, formulas) in SPELLINGS.iter() {
             prop_assert_eq!(simulate(&instance, formulas)?, simulate(&instance, built_in)?, "{}", built_in);
         }
@@ -67,12 +67,12 @@ proptest! {
 
     /// Single jobs are never served in closed form, nor their visits passed over.
     #[test]
-    fn a_batch_equals_its_jobs_written_out(instance in instances(4, 60), policy in visit_policies()) {
+    fn a_batch_equals_its_jobs_written_out(instance in general_instances(4, 60), policy in visit_policies()) {
         prop_assert_eq!(outcome(&instance, &policy), outcome(&written_out(&instance), &policy));
     }
 
     #[test]
-    fn a_later_job_changes_nothing_earlier(instance in instances(5, 30), policy in visit_policies()) {
+    fn a_later_job_changes_nothing_earlier(instance in general_instances(5, 30), policy in visit_policies()) {
         let mut without = instance.clone();
         let time = without.jobs.pop().unwrap().release;
         if let (Ok(whole), Ok(part)) = (simulate(&instance, &policy), simulate(&without, &policy)) {
@@ -81,12 +81,12 @@ proptest! {
     }
 
     #[test]
-    fn ticks_equal_fractions(instance in instances(6, 9), policy in visit_policies()) {
+    fn ticks_equal_fractions(instance in general_instances(6, 9), policy in visit_policies()) {
         prop_assert_eq!(simulate(&instance, &policy), simulate_on_fractions(&instance, &policy));
     }
 
     #[test]
-    fn a_scale_free_policy_scales(instance in instances(6, 3), policy in visit_policies()) {
+    fn a_scale_free_policy_scales(instance in general_instances(6, 3), policy in visit_policies()) {
         let factor = Rational::new(17, 3);
         let scaled = scaled(&instance, &factor);
         if policy.is_scale_free() && let Some((large, small)) = outcome(&scaled, &policy).zip(outcome(&instance, &policy)) {
@@ -178,7 +178,7 @@ fn messages_name_the_place_and_the_cause() {
 #[test]
 fn a_users_policy_wins_over_a_shipped_one() {
     let instance = instance(5, &[(1, 0, 3, 1), (2, 0, 1, 1)]);
-    let own = Definition { priority: "p".into(), hold: None, parameters: Default::default() };
+    let own = Definition::new("p");
     let own =
         PolicySpec::parse_with("elevator", &[("elevator".into(), own.into())].into()).unwrap();
     let costs =

@@ -90,6 +90,10 @@ impl<T: Time> ByWaiting<T> {
         (self.serving, self.evaluations, self.lookups) = (None, 0, 0);
     }
 
+    pub fn waiting(&self, queue: usize) -> u64 {
+        self.lanes[queue].waiting
+    }
+
     /// The work done since the last call.
     #[inline]
     pub fn lookups(&mut self) -> u64 {
@@ -166,6 +170,10 @@ impl<T: Time> ByWaiting<T> {
             return Err(too_many_evaluations(priority.program));
         }
         if let Some(queue) = self.serving.take() {
+            // The server has idled instead of going there, so the queue needs its front again.
+            if view.at != Some(queue) {
+                self.change(queue);
+            }
             let lane = &mut self.lanes[queue];
             lane.waiting -= view.progress;
             lane.unranked.retain(|id| view.batches[*id].count > 0);
@@ -252,8 +260,7 @@ impl<T: Time> ByWaiting<T> {
         self.tracer.vary(Variable::Waiting, Real::count(lane.waiting - to), Real::count(to - from));
         let [ours, theirs, difference] = &mut self.curves;
         let mut trace = |batch: usize, curve: &mut Curve<T::Real>| {
-            priority.set_job(&view.batches[batch]);
-            self.tracer.trace(priority, curve)
+            priority.set_job(&view.batches[batch]).is_ok() && self.tracer.trace(priority, curve)
         };
         if !trace(id, ours) {
             return false;

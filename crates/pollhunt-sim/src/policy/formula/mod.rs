@@ -1,4 +1,4 @@
-//! Job policies that a user writes as a priority and a hold.
+//! Job policies that a user writes as a priority, and times to wait for.
 
 mod by_switch;
 mod by_waiting;
@@ -18,6 +18,7 @@ use crate::number::Time;
 pub struct Formula {
     priority: Program,
     hold: Option<Program>,
+    not_before: Option<Program>,
 }
 
 impl Formula {
@@ -25,20 +26,26 @@ impl Formula {
         Ok(Self {
             priority: compiler.required(Role::Priority, &definition.priority)?,
             hold: compiler.optional(Role::JobHold, &definition.hold)?,
+            not_before: compiler.optional(Role::NotBefore, &definition.not_before)?,
         })
     }
 
     pub(super) fn rules(&self) -> JobRules {
-        JobRules { priority: self.priority.clone(), hold: self.hold.clone() }
+        let Self { priority, hold, not_before } = self.clone();
+        JobRules { priority, hold, not_before }
     }
 
     /// Whether it never idles while a job waits.
     pub fn is_work_conserving(&self) -> bool {
-        self.hold.is_none()
+        self.hold.is_none() && self.not_before.is_none()
     }
 
     fn programs(&self) -> impl Iterator<Item = &Program> {
-        std::iter::once(&self.priority).chain(&self.hold)
+        std::iter::once(&self.priority).chain(&self.hold).chain(&self.not_before)
+    }
+
+    fn reads(&self, variable: Variable) -> bool {
+        self.programs().any(|program| program.reads(variable))
     }
 }
 
@@ -61,11 +68,11 @@ impl Group for Formula {
     }
 
     fn is_symmetric(&self) -> bool {
-        !self.programs().any(|program| program.reads(Variable::Queue))
+        !self.reads(Variable::Queue)
     }
 
     /// Floats are not trusted with how a priority changes while a queue drains.
     fn tick_parts(&self, _: &Setting<i64>) -> Option<i64> {
-        tick_parts(self.programs()).filter(|_| !self.priority.reads(Variable::Waiting))
+        tick_parts(self.programs()).filter(|_| !self.reads(Variable::Waiting))
     }
 }

@@ -21,6 +21,7 @@ enum Eligible<T: Time> {
 pub(in crate::policy) struct FormulaServer<'a, T: Time> {
     priority: Machine<'a, T>,
     hold: Option<Machine<'a, T>>,
+    not_before: Option<Machine<'a, T>>,
     /// Keyed by the end of the hold.
     held: MinHeap<T>,
     eligible: Eligible<T>,
@@ -28,8 +29,8 @@ pub(in crate::policy) struct FormulaServer<'a, T: Time> {
 }
 
 impl<'a, T: Time> FormulaServer<'a, T> {
-    pub fn new(Formula { priority, hold, .. }: &'a Formula) -> Self {
-        let eligible = if priority.reads(Variable::Waiting) {
+    pub fn new(formula @ Formula { priority, hold, not_before }: &'a Formula) -> Self {
+        let eligible = if formula.reads(Variable::Waiting) {
             Eligible::ByWaiting(Box::new(ByWaiting::new(priority)))
         } else if priority.reads(Variable::Switch) {
             Eligible::BySwitch(BySwitch::new())
@@ -39,6 +40,7 @@ impl<'a, T: Time> FormulaServer<'a, T> {
         Self {
             priority: Machine::new(priority),
             hold: hold.as_ref().map(Machine::new),
+            not_before: not_before.as_ref().map(Machine::new),
             held: MinHeap::default(),
             eligible,
             waits: Waits::default(),
@@ -59,6 +61,28 @@ impl<'a, T: Time> FormulaServer<'a, T> {
         }
         Ok(())
     }
+
+    /// The time that `not_before` gives the picked batch, if that is still to come. Otherwise
+    /// it cuts `count` to the jobs for which it cannot be.
+    #[inline(never)]
+    fn delay(&mut self, id: usize, count: &mut u64, view: &View<T>) -> Result<Option<T>, Error> {
+        let (Some(rule), batch) = (&mut self.not_before, &view.batches[id]) else {
+            return Ok(None);
+        };
+        let switches = view.at != Some(batch.queue);
+        rule.set(Variable::Switch, switches.into());
+        if let Eligible::ByWaiting(eligible) = &self.eligible {
+            rule.set(Variable::Waiting, eligible.waiting(batch.queue));
+        }
+        if rule.program.reads(Variable::Waiting) || switches && rule.program.reads(Variable::Switch)
+        {
+            *count = 1;
+        }
+        let time = rule.evaluate(batch)?;
+        let time = Some(rule.to_time(&time)).filter(|time| time > view.now);
+        time.iter().try_for_each(|time| self.waits.add(time, rule.program))?;
+        Ok(time)
+    }
 }
 
 impl<T: Time> Server<T> for FormulaServer<'_, T> {
@@ -71,7 +95,10 @@ impl<T: Time> Server<T> for FormulaServer<'_, T> {
             Eligible::BySwitch(eligible) => eligible.start(setting.queues),
             Eligible::ByWaiting(eligible) => eligible.start(setting.queues),
         }
-        self.hold.as_mut().map_or(Ok(()), |hold| hold.start(setting))?;
+        self.hold
+            .iter_mut()
+            .chain(&mut self.not_before)
+            .try_for_each(|rule| rule.start(setting))?;
         self.priority.start(setting)
     }
 
@@ -111,12 +138,18 @@ impl<T: Time> Server<T> for FormulaServer<'_, T> {
             Eligible::ByWaiting(eligible) => eligible.pick(&mut self.priority, view)?,
         };
         let next_hold = self.held.peek().map(|first| first.key.clone());
-        let Some((batch, count)) = pick else {
+        let Some((batch, mut count)) = pick else {
             if let Some((time, hold)) = next_hold.as_ref().zip(self.hold.as_ref()) {
                 self.waits.add(time, hold.program)?;
             }
             return Ok(Action::Wait { until: next_hold });
         };
+        if self.not_before.is_some()
+            && let Some(time) = self.delay(batch, &mut count, view)?
+        {
+            let until = next_hold.filter(|end| *end < time).or(Some(time));
+            return Ok(Action::Wait { until });
+        }
         Ok(Action::Serve {
             batch,
             count,

@@ -298,7 +298,7 @@ impl<T: Time> Server<T> for PollingServer<'_, T> {
                     return Ok(Action::Setup { queue: self.queue });
                 }
                 // No arrival can go before the oldest job, so its service takes the setup along.
-                self.begin_visit(view.now.plus(&view.setting.setup));
+                self.begin_visit(view.now.plus(view.setting.setup_of(self.queue)));
             }
         }
     }

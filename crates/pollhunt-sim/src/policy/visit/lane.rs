@@ -1,5 +1,6 @@
 //! The jobs waiting in one queue, as a visit policy needs them.
 
+use super::rates::Rates;
 use crate::heap::{Keyed, MinHeap};
 use crate::model::Batch;
 use crate::number::Time;
@@ -11,11 +12,18 @@ pub(super) struct Needs {
     pub shortest: bool,
     pub longest: bool,
     pub order: bool,
+    /// `weight` or `rate`.
+    pub weights: bool,
+    pub rate: bool,
 }
 
 pub(super) struct Lane<T: Time> {
     pub waiting: u64,
     pub work: T,
+    pub weight: T,
+    pub rates: Rates<T>,
+    /// The batches of `oldest_first` that `rates` has been offered.
+    offered: usize,
     /// From `served` on, where the first has a job waiting.
     oldest_first: Vec<usize>,
     served: usize,
@@ -32,8 +40,20 @@ pub(super) struct Lane<T: Time> {
 impl<T: Time> Lane<T> {
     pub fn new() -> Self {
         let (oldest_first, shortest, longest, admitted, outside) = Default::default();
-        let work = T::zero();
-        Self { waiting: 0, work, oldest_first, served: 0, shortest, longest, admitted, outside }
+        let (work, weight, rates) = (T::zero(), T::zero(), Rates::new());
+        Self {
+            waiting: 0,
+            work,
+            weight,
+            rates,
+            offered: 0,
+            oldest_first,
+            served: 0,
+            shortest,
+            longest,
+            admitted,
+            outside,
+        }
     }
 
     #[inline]
@@ -46,6 +66,28 @@ impl<T: Time> Lane<T> {
         self.outside.clear();
     }
 
+    /// Follows [`Self::clear`], if some formula reads weights.
+    pub fn clear_weights(&mut self, setup: &T) {
+        (self.weight, self.offered) = (T::zero(), 0);
+        self.rates.start(setup);
+    }
+
+    /// The server has left, so its best prefix must be found anew.
+    pub fn leave(&mut self, setup: &T) {
+        self.offered = self.served;
+        self.rates.empty_prefix(setup);
+    }
+
+    /// Brings its best prefix up to date, and returns the batches that this took a look at.
+    pub fn update_rate(&mut self, batches: &[Batch<T>]) -> u64 {
+        let new = &self.oldest_first[self.offered..];
+        new.iter()
+            .filter(|id| batches[**id].count > 0)
+            .for_each(|id| self.rates.offer(*id, batches));
+        self.offered += new.len();
+        new.len() as u64
+    }
+
     #[inline(always)]
     pub fn add(&mut self, needs: Needs, id: usize, batch: &Batch<T>) {
         let size = &batch.processing;
@@ -53,6 +95,12 @@ impl<T: Time> Lane<T> {
         self.oldest_first.push(id);
         if needs.work {
             self.work = self.work.plus(&size.times(batch.count));
+        }
+        if needs.weights {
+            self.weight = self.weight.plus(&batch.weight.times(batch.count));
+            if needs.rate {
+                self.rates.add(id, batch);
+            }
         }
         if needs.shortest {
             self.shortest.push(size.clone(), id, ());
@@ -68,16 +116,20 @@ impl<T: Time> Lane<T> {
         self.outside.push((), id, value);
     }
 
-    /// Records that `count` jobs of `size` were served.
+    /// Records that `count` jobs of `batch` were served.
     #[inline(always)]
-    pub fn remove(&mut self, needs: Needs, size: &T, count: u64, batches: &[Batch<T>]) {
+    pub fn remove(&mut self, needs: Needs, batch: &Batch<T>, count: u64, batches: &[Batch<T>]) {
         let is_spent = |id: usize| batches[id].count == 0;
         self.waiting -= count;
         while self.oldest().is_some_and(is_spent) {
             self.served += 1;
         }
         if needs.work {
-            self.work = self.work.minus(&size.times(count));
+            self.work = self.work.minus(&batch.processing.times(count));
+        }
+        if needs.weights {
+            self.weight = self.weight.minus(&batch.weight.times(count));
+            self.rates.forget_spent(batches);
         }
         if needs.shortest {
             self.shortest.first_live(is_spent);

@@ -1,6 +1,7 @@
 //! Visit policies: polling policies that a user writes as formulas.
 
 mod lane;
+mod rates;
 mod repeat;
 mod scene;
 mod server;

@@ -65,6 +65,9 @@ impl<T: Time> Repeats<T> {
             return Err(Error::Overflow);
         }
         self.next_try = 2 * self.streak;
+        if scene.needs.rate {
+            *evaluations += scene.update_rates(view);
+        }
         let (batch, stride) = self.stride;
         let (tracer, most) = (&mut self.tracer, view.batches[batch].count / stride);
         let mut stretch = Stretch { tracer, scene, view, batch, stride, visits: most, evaluations };
@@ -126,7 +129,7 @@ impl<T: Time> Stretch<'_, T> {
     /// A formula's value for `queue`, from the first of the visits to the last.
     fn curve(&mut self, machine: &mut Machine<T>, queue: usize) -> Option<Curve<T::Real>> {
         *self.evaluations += EVALUATIONS_PER_CURVE;
-        self.scene.load(machine, queue, self.view);
+        self.scene.load(machine, queue, self.view).ok()?;
         let (zero, jobs) = (|| T::Real::count(0), || T::Real::count(self.jobs()));
         let time = machine.to_real(&self.time_for(self.jobs()));
         let varying = machine.program.inputs.iter().filter(|input| input.stage() == Stage::Service);
@@ -136,6 +139,10 @@ impl<T: Time> Stretch<'_, T> {
                 Variable::Total => (variable, zero() - jobs()),
                 _ if queue != self.scene.at => (variable, zero()),
                 Variable::Waiting => (variable, zero() - jobs()),
+                Variable::Weight => (
+                    variable,
+                    zero() - jobs() * machine.to_weight(&self.view.batches[self.batch].weight),
+                ),
                 _ => (variable, zero() - time.clone()),
             })
             .collect();

@@ -4,7 +4,7 @@ use super::lane::{Lane, Needs};
 use crate::engine::View;
 use crate::error::Error;
 use crate::formula::{Machine, Variable};
-use crate::model::Batch;
+use crate::model::{Batch, Setting};
 use crate::number::{Real, Time};
 use crate::policy::polling::route::Route;
 
@@ -39,13 +39,17 @@ impl<T: Time> Scene<T> {
     }
 
     #[inline]
-    pub fn start(&mut self, queues: usize) {
+    pub fn start(&mut self, setting: &Setting<T>) {
+        let queues = setting.queues;
         if self.occupied.queues() != queues {
             self.occupied = Route::new((1..=queues).collect(), queues);
             self.lanes.resize_with(queues + 1, Lane::new);
         }
         self.occupied.clear();
         self.lanes[1..].iter_mut().for_each(Lane::clear);
+        if self.needs.weights {
+            (1..=queues).for_each(|queue| self.lanes[queue].clear_weights(setting.setup_of(queue)));
+        }
         (self.total, self.at, self.cycle) = (0, 0, T::zero());
         (self.is_heading_up, self.has_waited) = (true, false);
     }
@@ -62,21 +66,31 @@ impl<T: Time> Scene<T> {
     #[inline(always)]
     pub fn remove(&mut self, id: usize, view: &View<T>) {
         let lane = &mut self.lanes[self.at];
-        lane.remove(self.needs, &view.batches[id].processing, view.progress, view.batches);
+        lane.remove(self.needs, &view.batches[id], view.progress, view.batches);
         self.occupied.toggle(self.at, lane.waiting == 0);
         self.total -= view.progress;
     }
 
-    /// Records the choice of `queue` at `now`, and any setup for it.
+    /// Records the choice of `queue`, and any setup for it.
     #[inline(always)]
-    pub fn enter(&mut self, queue: usize, now: &T) {
+    pub fn enter(&mut self, queue: usize, view: &View<T>) {
         if self.at == 0 || self.has_waited || queue <= self.at {
-            self.cycle = now.clone();
+            self.cycle = view.now.clone();
         }
         if queue != self.at {
             self.is_heading_up = queue > self.at;
+            if self.needs.rate {
+                self.lanes[self.at].leave(view.setting.setup_of(self.at));
+            }
         }
         (self.at, self.has_waited) = (queue, false);
+    }
+
+    /// Brings `rate` up to date for the queues that need a setup, and returns the work that it took.
+    #[inline(never)]
+    pub fn update_rates(&mut self, view: &View<T>) -> u64 {
+        let others = self.occupied.occupied_queues().filter(|queue| *queue != self.at);
+        others.map(|queue| self.lanes[queue].update_rate(view.batches)).sum()
     }
 
     /// The queue with jobs whose `distance` is least.
@@ -121,15 +135,27 @@ impl<T: Time> Scene<T> {
 
     /// Gives `machine` the variables of `queue`.
     #[inline]
-    pub fn load(&self, machine: &mut Machine<T>, queue: usize, view: &View<T>) {
+    pub fn load(
+        &self,
+        machine: &mut Machine<T>,
+        queue: usize,
+        view: &View<T>,
+    ) -> Result<(), Error> {
         for &variable in &machine.program.inputs {
             machine.registers[variable as usize] = match variable {
                 Variable::Heading if self.is_heading_up => Real::count(1),
                 Variable::Heading => T::Real::count(0) - Real::count(1),
+                Variable::Weight => machine.to_weight(&self.lanes[queue].weight),
+                Variable::Rate => {
+                    let (time, weight) =
+                        self.lanes[queue].rates.best(queue != self.at, view.batches);
+                    machine.to_real(time) / machine.to_weight(weight)
+                }
                 _ if variable.is_time() => machine.to_real(self.time(variable, queue, view)),
                 _ => Real::count(self.count(variable, queue)),
             };
         }
+        machine.aim_at(queue)
     }
 
     #[inline]
@@ -139,7 +165,7 @@ impl<T: Time> Scene<T> {
         queue: usize,
         view: &View<T>,
     ) -> Result<T::Real, Error> {
-        self.load(machine, queue, view);
+        self.load(machine, queue, view)?;
         machine.value()
     }
 
@@ -153,7 +179,9 @@ impl<T: Time> Scene<T> {
         rounds_down: bool,
     ) -> Result<T, Error> {
         // A late time does not fit a float, and a gate of `now` must admit a job released now.
-        if let Some(variable) = machine.program.sole_input().filter(|input| input.is_time()) {
+        if let Some(variable) =
+            machine.program.sole_input().filter(|input| input.is_time() && *input != Variable::Rate)
+        {
             return Ok(self.time(variable, queue, view).clone());
         }
         let value = self.value(machine, queue, view)?;

@@ -67,6 +67,8 @@ impl<'a, T: Time> VisitServer<'a, T> {
             shortest: reads(Variable::Shortest),
             longest: reads(Variable::Longest),
             order: rules.order.is_some(),
+            weights: reads(Variable::Weight) || reads(Variable::Rate),
+            rate: reads(Variable::Rate),
         };
         let Rules { route, hold, order, gate, limit, deadline, linger } = rules;
         Self {
@@ -99,6 +101,9 @@ impl<'a, T: Time> VisitServer<'a, T> {
 
     fn choose_by_formulas(&mut self, view: &View<T>) -> Result<Choice<T>, Error> {
         let Self { rules: Rules { route, hold, .. }, scene, evaluations, .. } = self;
+        if scene.needs.rate {
+            *evaluations += scene.update_rates(view);
+        }
         let (mut best, mut first_hold) = (None::<(T::Real, usize)>, None::<T>);
         for queue in scene.occupied.occupied_queues() {
             if let Some(hold) = hold {
@@ -220,7 +225,7 @@ impl<'a, T: Time> VisitServer<'a, T> {
 impl<T: Time> Server<T> for VisitServer<'_, T> {
     #[inline]
     fn start(&mut self, setting: &Setting<T>) -> Result<(), Error> {
-        self.scene.start(setting.queues);
+        self.scene.start(setting);
         (self.phase, self.serving, self.empty_visits) = (Phase::Choosing, None, 0);
         (self.waits, self.evaluations, self.reported) = (Waits::default(), 0, 0);
         self.repeats.interrupt();
@@ -289,7 +294,7 @@ impl<T: Time> Server<T> for VisitServer<'_, T> {
                     return Ok(Action::Wait { until: None });
                 }
             };
-            self.scene.enter(queue, view.now);
+            self.scene.enter(queue, view);
             self.phase = Phase::Arriving;
             if view.at != Some(queue) {
                 self.repeats.interrupt();

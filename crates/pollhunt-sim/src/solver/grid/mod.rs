@@ -52,7 +52,7 @@ impl Grid {
             let (release, processing) =
                 (job.release.minus(&origin).small()?, job.processing.small()?);
             for _ in 0..job.count {
-                jobs.push(Batch { queue: job.queue, release, processing, count: 1 });
+                jobs.push(Batch::new(job.queue, release, processing, 1));
                 batches.push(batch);
             }
         }

@@ -25,7 +25,7 @@ fn problems(most_count: u64) -> impl Strategy<Value = (i64, Vec<Batch<i64>>, usi
     scales.prop_flat_map(move |(queues, least, range, spread)| {
         let most = least + range;
         let job = (0..queues, 0..=most * spread, least..=most, 1..=most_count).prop_map(
-            |(queue, release, processing, count)| Batch { queue, release, processing, count },
+            |(queue, release, processing, count)| Batch::new(queue, release, processing, count),
         );
         let setup = i64::from(queues > 1)..=most;
         (setup, prop::collection::vec(job, 2..=11 / most_count as usize)).prop_map(
