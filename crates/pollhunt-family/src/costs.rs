@@ -1,13 +1,10 @@
 //! The two costs of one member.
 
 use pollhunt_sim::internal::{online_cost_within, srpt_cost};
-use pollhunt_sim::{
-    Baseline, Benchmark, Certificate, Checked, Effort, Error, Policy, Rational, limits,
-};
+use pollhunt_sim::{Benchmark, Certificate, Checked, Effort, Error, Rational, limits};
 
 use crate::family::Family;
 use crate::member::Member;
-use crate::order::Order;
 use crate::prove::{Failure, Prover};
 
 /// A member with no more batches and decisions is simulated in a few milliseconds.
@@ -28,8 +25,7 @@ impl Costs {
     /// It fails with [`Error::Limit`] past `most_work` decisions.
     pub fn of(
         member: &Member,
-        (policy, baseline): (&impl Policy, &Baseline),
-        order: &Order,
+        Family { policy, baseline, order, class, .. }: &Family,
         most_work: u64,
     ) -> Result<Self, Error> {
         let (instance, place) = (&member.instance, format!("at n = {}", member.n));
@@ -41,6 +37,8 @@ impl Costs {
             (_, Some(Benchmark::Srpt)) => (srpt_cost(instance), 0),
             _ => (order.cost(member, |_, _, _| {})?, 0),
         };
+        let discount = class.objective.discount(instance);
+        let (online, offline) = (online - &discount, offline - discount);
         if offline.is_zero() {
             return Err(baseline.has_no_ratio().at(place));
         }
@@ -59,7 +57,7 @@ impl Costs {
 impl Family {
     pub(crate) fn costs(&self, n: u64, most_work: u64) -> Result<Costs, Error> {
         let member = self.member_within(n, most_work.min(limits::BATCHES as u64) as usize)?;
-        Costs::of(&member, (&self.policy, &self.baseline), &self.order, most_work)
+        Costs::of(&member, self, most_work)
     }
 
     /// The costs of a member of any size. A large one is run by the prover, which passes over what

@@ -23,7 +23,9 @@ pub(crate) fn estimate(family: &Family, domain: Domain, by_srpt: bool) -> Option
     let ratio = |doublings: u32| {
         let n = domain.next(4).checked_mul(1 << doublings)?;
         let costs = family.costs(n, most_work).ok()?;
-        let offline = if by_srpt { srpt_cost(&family.instance(n).ok()?) } else { costs.offline };
+        let member =
+            by_srpt.then(|| family.instance(n).ok()).flatten().filter(|own| !own.has_weights());
+        let offline = member.as_ref().map_or(costs.offline, srpt_cost);
         (!offline.is_zero()).then(|| (costs.online / offline).to_f64())
     };
     let ratios: Vec<f64> = (0..=MOST_DOUBLINGS).map_while(ratio).collect();

@@ -1,6 +1,8 @@
 //! A family as the rest of the crate holds it.
 
-use pollhunt_sim::{Baseline, Benchmark, Bound, Class, Error, NamedFormulas, PolicySpec, Rational};
+use pollhunt_sim::{
+    Baseline, Benchmark, Bound, Error, NamedFormulas, Policy, PolicySpec, Rational, Scope, Setups,
+};
 
 use crate::formula::Formula;
 use crate::order::Order;
@@ -16,8 +18,8 @@ pub struct Family {
     pub policy: PolicySpec,
     /// What its cost is divided by.
     pub baseline: Baseline,
-    /// The class that every member must lie in.
-    pub class: Class,
+    /// The class that every member must lie in, and the objective.
+    pub class: Scope,
     #[doc(hidden)]
     pub construction: Construction,
     #[doc(hidden)]
@@ -30,8 +32,8 @@ pub struct Family {
 /// The formulas of an instance.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Construction {
-    /// The setup time.
-    pub setup: Formula,
+    /// The setup times.
+    pub setup: Setups<Formula>,
     /// The declared least size.
     pub p_min: Option<Formula>,
     /// The declared greatest size.
@@ -58,6 +60,8 @@ pub struct Entry {
     pub release: Formula,
     /// The size of each.
     pub processing: Formula,
+    /// The weight of each. The default is 1.
+    pub weight: Option<Formula>,
     /// How many there are. The default is 1.
     pub count: Option<Formula>,
 }
@@ -131,13 +135,11 @@ impl Construction {
                 group.repeat.as_ref(),
                 Some(&entry.release),
                 Some(&entry.processing),
+                entry.weight.as_ref(),
                 entry.count.as_ref(),
             ]
         });
-        [Some(&self.setup), self.p_min.as_ref(), self.p_max.as_ref()]
-            .into_iter()
-            .chain(of_entries)
-            .flatten()
+        self.setup.times().iter().chain(&self.p_min).chain(&self.p_max).chain(of_entries.flatten())
     }
 
     /// Where the entry with this number stands in the file.
@@ -159,7 +161,7 @@ impl Family {
     pub fn of(
         policy: PolicySpec,
         baseline: Baseline,
-        class: Class,
+        class: Scope,
         construction: Construction,
     ) -> Self {
         let (order, claims) = Default::default();
@@ -175,8 +177,13 @@ impl Family {
     /// The same instances for another policy or baseline, with nothing stated of their costs.
     pub fn against(self, policy: PolicySpec, baseline: impl Into<Baseline>) -> Result<Self, Error> {
         let family = Self { policy, baseline: baseline.into(), claims: Claims::default(), ..self };
-        family.policies().try_for_each(|each| each.check_queues(family.class.queues))?;
+        family.check_scope(&family.class)?;
         Ok(family)
+    }
+
+    /// Checks that its policy and its baseline are defined in `class`.
+    pub(crate) fn check_scope(&self, class: &Scope) -> Result<(), Error> {
+        self.baseline.check_scope(class).and_then(|()| self.policy.check_scope(class))
     }
 
     /// Gives a policy or rival that is the user's own code the code `known` by its name.

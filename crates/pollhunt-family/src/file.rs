@@ -4,10 +4,12 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use pollhunt_sim::internal::{
-    BaselineFile, ByKeys, Count, by_keys, check_format, deserialize_count, each_by_keys, json_text,
-    pretty,
+    BaselineFile, ByKeys, Count, by_keys, check_format, deserialize_count, each_by_keys,
+    json_cause, json_text, pretty,
 };
-use pollhunt_sim::{Benchmark, Bound, Class, Error, Formulas, NamedFormulas, Policy, PolicySpec};
+use pollhunt_sim::{
+    Benchmark, Bound, Error, Formulas, NamedFormulas, Objective, Policy, PolicySpec, Scope, Setups,
+};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Deserializer, Serialize};
@@ -18,8 +20,9 @@ use crate::family::{Claims, Construction, Domain, Entry, Family, Group, check_n,
 use crate::formula::Formula;
 use crate::order::{Order, Round, Sorting, Step};
 
-/// Format 1 has no `offline_plus`, repeated steps, `theta` or `gamma`. A family that needs none is written so.
-const FORMAT: u32 = 2;
+/// Format 2 has no weights, flow time or setups by queue, and format 1 no `offline_plus`, repeated steps,
+/// `theta` or `gamma` either. A family is written in the lowest that it can be.
+const FORMAT: u32 = 3;
 const KIND: &str = "family";
 /// The most entries, those in blocks included, and the most steps of an offline order.
 const MOST_ENTRIES: usize = 10_000;
@@ -50,11 +53,14 @@ pub struct FamilyFile {
     /// The rival's formulas, or that it is the user's own code.
     #[serde(skip_serializing_if = "Option::is_none")]
     rival_definition: Option<Formulas>,
+    /// What a schedule costs. Default: completion.
+    #[serde(default, skip_serializing_if = "Objective::is_default")]
+    objective: Objective,
     /// The class that every member lies in.
     #[serde(deserialize_with = "by_keys")]
-    class: Class,
-    /// The time it takes to change queue.
-    setup: Text,
+    class: Scope,
+    /// The time it takes to set up for a queue, or a list with that of each queue.
+    setup: Setups<Text>,
     /// The least size that the policy is told to expect. Default: the smallest size.
     #[serde(skip_serializing_if = "Option::is_none")]
     p_min: Option<Text>,
@@ -79,7 +85,7 @@ pub struct FamilyFile {
     /// The cost of the offline order, of `srpt` or of the rival.
     #[serde(skip_serializing_if = "Option::is_none")]
     offline: Option<Text>,
-    /// A term such as `O(n^1.5)`. With it, `offline` is the cost of `srpt` without the giants, and
+    /// A term such as `O(n^1.5)`. With it, `offline` is the cost of `srpt`, by weight, without the giants, and
     /// some schedule costs at most that plus this.
     #[serde(skip_serializing_if = "Option::is_none")]
     offline_plus: Option<String>,
@@ -108,6 +114,9 @@ struct Item {
     /// The size of each.
     #[serde(skip_serializing_if = "Option::is_none")]
     processing: Option<Text>,
+    /// The weight of each. Default: 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    weight: Option<Text>,
     /// How many there are, which may be none. Default: 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     count: Option<Text>,
@@ -162,11 +171,11 @@ struct FullStep {
     count: Option<Text>,
 }
 
-/// The position within a step would hide the one within the file.
 fn without_position<E: serde::de::Error>(error: serde_json::Error) -> E {
-    let message = error.to_string();
-    let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-    E::custom(format!("offline_order: {}", cause.trim_start_matches("offline_order: ")))
+    E::custom(format!(
+        "offline_order: {}",
+        json_cause(&error).trim_start_matches("offline_order: ")
+    ))
 }
 
 impl<'de> Deserialize<'de> for StepFile {
@@ -211,7 +220,7 @@ impl JsonSchema for Text {
 
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
         json_schema!({
-            "description": "A formula in n, theta and gamma, and within a block in i, or a number.",
+            "description": "A formula in n, theta, gamma and omega, and within a block in i, or a number.",
             "type": ["string", "number"],
         })
     }
@@ -222,20 +231,20 @@ impl JsonSchema for Text {
 struct Whole(#[serde(deserialize_with = "deserialize_count")] u64);
 
 /// The class whose bounds a formula may read, and whether it may read `i`.
-type Scope<'a> = (&'a Class, bool);
+type Context<'a> = (&'a Scope, bool);
 
 impl Text {
     fn of(formula: &Formula) -> Self {
         Self(formula.to_string())
     }
 
-    fn read(&self, key: &str, (class, is_in_block): Scope) -> Result<Formula, Error> {
+    fn read(&self, key: &str, (class, is_in_block): Context) -> Result<Formula, Error> {
         Formula::within(&self.0, is_in_block, Some(class)).map_err(|error| error.at(key))
     }
 }
 
-fn optional(text: &Option<Text>, key: &str, scope: Scope) -> Result<Option<Formula>, Error> {
-    text.as_ref().map(|text| text.read(key, scope)).transpose()
+fn optional(text: &Option<Text>, key: &str, context: Context) -> Result<Option<Formula>, Error> {
+    text.as_ref().map(|text| text.read(key, context)).transpose()
 }
 
 fn invalid<T>(cause: impl Into<String>) -> Result<T, Error> {
@@ -255,14 +264,17 @@ impl Item {
             queue: Some(Whole(entry.queue as u64)),
             release: Some(Text::of(&entry.release)),
             processing: Some(Text::of(&entry.processing)),
+            weight: entry.weight.as_ref().map(Text::of),
             count: entry.count.as_ref().map(Text::of),
             ..Self::default()
         }
     }
 
-    fn group(&self, place: &str, class: &Class) -> Result<Group, Error> {
+    fn group(&self, place: &str, class: &Scope) -> Result<Group, Error> {
         let is_entry = self.queue.is_some()
-            || [&self.release, &self.processing, &self.count].iter().any(|key| key.is_some());
+            || [&self.release, &self.processing, &self.weight, &self.count]
+                .iter()
+                .any(|key| key.is_some());
         match (&self.repeat, &self.jobs) {
             (None, None) => {
                 Ok(Group { repeat: None, entries: vec![self.entry(place, (class, false))?] })
@@ -282,13 +294,13 @@ impl Item {
         }
     }
 
-    fn entry(&self, place: &str, scope: Scope) -> Result<Entry, Error> {
-        let queues = scope.0.queues;
+    fn entry(&self, place: &str, context: Context) -> Result<Entry, Error> {
+        let queues = context.0.queues;
         if self.repeat.is_some() || self.jobs.is_some() {
             return invalid(format!("{place}: blocks do not nest"));
         }
         let missing = |key: &str| Error::Invalid(format!("{place}: `{key}` is missing"));
-        let read = |text, key: &str| optional(text, &format!("{place}.{key}"), scope);
+        let read = |text, key: &str| optional(text, &format!("{place}.{key}"), context);
         let Whole(queue) = self.queue.ok_or_else(|| missing("queue"))?;
         if !(1..=queues as u64).contains(&queue) {
             return invalid(format!("{place}: queue {queue} is outside 1..{queues}"));
@@ -298,6 +310,7 @@ impl Item {
             release: read(&self.release, "release")?.ok_or_else(|| missing("release"))?,
             processing: read(&self.processing, "processing")?
                 .ok_or_else(|| missing("processing"))?,
+            weight: read(&self.weight, "weight")?,
             count: read(&self.count, "count")?,
         })
     }
@@ -312,7 +325,7 @@ impl StepFile {
         }
     }
 
-    fn step(&self, entry_count: usize, class: &Class) -> Result<Step, Error> {
+    fn step(&self, entry_count: usize, class: &Scope) -> Result<Step, Error> {
         let (entries, by, count) = match self {
             Self::Entry(entry) => (std::slice::from_ref(entry), Sorting::Release, None),
             Self::Full(step) => {
@@ -350,7 +363,7 @@ impl RoundFile {
         }
     }
 
-    fn round(&self, entry_count: usize, class: &Class) -> Result<Round, Error> {
+    fn round(&self, entry_count: usize, class: &Scope) -> Result<Round, Error> {
         let repeat = match self {
             Self::Once(_) => None,
             Self::Repeated(repeated) if repeated.steps.is_empty() => {
@@ -372,8 +385,9 @@ impl FamilyFile {
         }
         let group =
             |(index, item): (usize, &Item)| item.group(&format!("jobs[{index}]"), &self.class);
+        self.setup.check_length(self.class.queues)?;
         Ok(Construction {
-            setup: self.setup.read("setup", (&self.class, false))?,
+            setup: self.setup.try_map(|setup, place| setup.read(place, (&self.class, false)))?,
             p_min: optional(&self.p_min, "p_min", (&self.class, false))?,
             p_max: optional(&self.p_max, "p_max", (&self.class, false))?,
             groups: self.jobs.iter().enumerate().map(group).collect::<Result<_, _>>()?,
@@ -411,11 +425,14 @@ impl FamilyFile {
         };
         let checked =
             |n: &Whole| check_n(n.0).map_err(|error| error.at(format!("checked_at: {}", n.0)));
+        let has_lemma = follows_order && self.objective.is_default();
         let exponent = |term: &String| {
             let exponent = term.strip_prefix("O(n^").and_then(|rest| rest.strip_suffix(')'));
             match exponent.and_then(|exponent| exponent.parse().ok()) {
-                Some(exponent) if self.offline.is_some() && follows_order => Ok(exponent),
-                Some(_) => invalid("offline_plus: it needs `offline`, and the benchmark opt"),
+                Some(exponent) if self.offline.is_some() && has_lemma => Ok(exponent),
+                Some(_) => invalid(
+                    "offline_plus: it needs `offline`, the benchmark opt and the objective completion",
+                ),
                 None => invalid("offline_plus: write it as in O(n^1.5)"),
             }
         };
@@ -449,6 +466,7 @@ impl Family {
         if file.kind != KIND {
             return invalid(format!("kind: a family has the kind `{KIND}`"));
         }
+        file.class.objective = file.objective;
         file.class.validate().map_err(|error| error.at("class"))?;
         let named = |text: &str| known.get(PolicySpec::family_in(text)).cloned();
         let definition = file.definition.take().or_else(|| named(&file.policy));
@@ -458,11 +476,7 @@ impl Family {
         let rival_definition = file.rival_definition.take().or_else(|| named(rival.as_deref()?));
         let baseline =
             BaselineFile { benchmark: file.benchmark, rival, rival_definition }.read()?;
-        baseline
-            .rival()
-            .into_iter()
-            .chain([&policy])
-            .try_for_each(|each| each.check_queues(file.class.queues))?;
+        baseline.check_scope(&file.class).and_then(|()| policy.check_scope(&file.class))?;
         let construction = file.construction()?;
         let whole = |value: Option<Whole>, key: &str| {
             value.map_or(Ok(1), |value| check_n(value.0).map_err(|error| error.at(key)))
@@ -481,6 +495,22 @@ impl Family {
         })
     }
 
+    /// The lowest version of the file that can hold it.
+    fn format(&self) -> u32 {
+        let is_plain = self.class.departures().is_empty()
+            && self.construction.setup.equal().is_some()
+            && self.construction.entries().all(|(_, entry)| entry.weight.is_none())
+            && !self.policies().any(PolicySpec::needs_weighted_format)
+            && !self.reads(Parameter::Omega);
+        let has_rounds = self.order.rounds.iter().any(|round| round.repeat.is_some());
+        let reads_bounds = Parameter::ALL.into_iter().any(|name| self.reads(name));
+        if is_plain {
+            1 + u32::from(self.claims.excess.is_some() || has_rounds || reads_bounds)
+        } else {
+            FORMAT
+        }
+    }
+
     /// The file's text.
     pub fn to_json(&self) -> String {
         let Self { construction, domain, claims, .. } = self;
@@ -493,18 +523,17 @@ impl Family {
             }
         };
         let BaselineFile { benchmark, rival, rival_definition } = BaselineFile::of(&self.baseline);
-        let has_rounds = self.order.rounds.iter().any(|round| round.repeat.is_some());
-        let reads_bounds = Parameter::ALL.into_iter().any(|name| self.reads(name));
         pretty(&FamilyFile {
-            format: if claims.excess.is_some() || has_rounds || reads_bounds { FORMAT } else { 1 },
+            format: self.format(),
             kind: KIND.to_owned(),
             policy: self.policy.to_string(),
             definition: self.policy.formulas(),
             benchmark,
             rival,
             rival_definition,
+            objective: self.class.objective,
             class: self.class.clone(),
-            setup: Text::of(&construction.setup),
+            setup: construction.setup.map(Text::of),
             p_min: text(&construction.p_min),
             p_max: text(&construction.p_max),
             jobs: construction.groups.iter().map(item).collect(),

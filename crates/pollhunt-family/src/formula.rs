@@ -5,7 +5,7 @@ use std::fmt;
 use pollhunt_sim::internal::{
     Binary, Expression, Fault, Node, Real, excerpt, parse_formula, pointing, unknown,
 };
-use pollhunt_sim::{Class, Error, Rational, limits};
+use pollhunt_sim::{Error, Rational, Scope, limits};
 
 use crate::algebra::{Parameter, Quotient, Scalar, Unknown};
 
@@ -19,7 +19,7 @@ pub(crate) enum Variable {
     Member,
     /// `i`, which counts the repetitions of a block from 0.
     Repetition,
-    /// `theta`, `gamma` or the root of either, with its value in the family's class.
+    /// `theta`, `gamma`, `omega` or the root of one, with its value in the family's class.
     Bound(Unknown, Rational),
 }
 
@@ -78,7 +78,7 @@ impl Formula {
     pub(crate) fn within(
         text: &str,
         is_in_block: bool,
-        class: Option<&Class>,
+        class: Option<&Scope>,
     ) -> Result<Self, Error> {
         let bound = |parameter: Parameter, is_root: bool| {
             let (name, value) = (
@@ -99,13 +99,15 @@ impl Formula {
             "n" => Ok(Variable::Member),
             "i" if is_in_block => Ok(Variable::Repetition),
             "i" => Err("`i` counts the repetitions of a block, and is only for its jobs".into()),
-            "theta" | "root_theta" => bound(Parameter::Theta, name != "theta"),
-            "gamma" | "root_gamma" => bound(Parameter::Gamma, name != "gamma"),
             _ => {
-                let known = ["n", "theta", "gamma", "root_theta", "root_gamma"]
-                    .into_iter()
-                    .chain(is_in_block.then_some("i"));
-                Err(unknown("variable", name, known))
+                let of_bounds = Parameter::ALL.map(|each| [each.name(), each.root_name()]);
+                let is_named = |each: &Parameter| of_bounds[*each as usize].contains(&name);
+                let known =
+                    ["n"].into_iter().chain(of_bounds.concat()).chain(is_in_block.then_some("i"));
+                match Parameter::ALL.into_iter().find(is_named) {
+                    Some(parameter) => bound(parameter, name != parameter.name()),
+                    None => Err(unknown("variable", name, known)),
+                }
             }
         })?;
         Ok(Self { text: text.to_owned(), expression })
@@ -146,7 +148,7 @@ impl Formula {
     /// The same with the numbers of `class` in place of its bounds, but for any that stays `open`.
     pub(crate) fn written_out(
         &self,
-        class: &Class,
+        class: &Scope,
         open: Option<Parameter>,
     ) -> Result<Self, Error> {
         let closed =

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use crate::checked::CheckedFamily;
 use crate::closed_forms::Reach;
 use crate::family::Family;
+use crate::order::Order;
 use crate::pattern::Pattern;
 use crate::prove::Failure;
 
@@ -27,6 +28,9 @@ const ROUNDINGS: [f64; 3] = [12.0, 120.0, 1e6];
 const GAIN: f64 = 1.000_005;
 /// The batches and decisions of a member by which the user's own code is judged.
 const MEMBER_WORK: u64 = 600;
+
+/// The n of the member on which two offline orders are compared.
+const ORDERED_AT: u64 = 12;
 
 /// What [`infer`] makes of a worst case.
 #[derive(Debug, Clone)]
@@ -107,10 +111,20 @@ pub fn infer(worst: &Checked, tolerance: &Rational, halt: Halt) -> Inferred {
 }
 
 impl Judge<'_> {
+    /// With flow time, the offline order matters within each period of a stream.
     fn family(&self, pattern: &Pattern) -> Option<Family> {
         let (construction, order) =
             (pattern.construction(self.unit, Some(&self.question.class))?, pattern.order());
-        Some(Family { construction, order, ..self.question.clone() })
+        let is_flow = self.question.follows_order() && !self.question.class.objective.is_default();
+        let in_turns = is_flow.then(|| order.in_turns(&construction)).flatten();
+        let family = Family { construction, order, ..self.question.clone() };
+        let cost = |order: &Order| {
+            order.cost(&family.member_within(ORDERED_AT, 10_000).ok()?, |_, _, _| {}).ok()
+        };
+        Some(match in_turns.filter(|in_turns| cost(in_turns) < cost(&family.order)) {
+            Some(order) => Family { order, ..family },
+            None => family,
+        })
     }
 
     /// 0 if a pattern leaves the class or is not proved at once, or the work is spent.
@@ -134,7 +148,7 @@ impl Judge<'_> {
         limit
     }
 
-    /// The best few, with whole weights, and their limits.
+    /// The best few, with whole proportions, and their limits.
     fn best_of(mut self, guesses: &[Pattern]) -> Vec<(f64, Pattern)> {
         let mut judged: Vec<(f64, Pattern)> = Vec::new();
         for jobs in ROUNDINGS {

@@ -1,7 +1,7 @@
 //! Writes out the instance that a family has for one n.
 
 use pollhunt_sim::internal::excerpt;
-use pollhunt_sim::{Batch, Bound, Class, Error, Instance, Rational, limits};
+use pollhunt_sim::{Batch, Bound, Error, Instance, Rational, Weights, limits};
 
 use crate::family::{Entry, Family, check_n};
 use crate::formula::Formula;
@@ -45,8 +45,13 @@ impl Writer {
         Ok(value)
     }
 
-    /// The release, size and count of an entry, or a fault with its key.
-    fn entry(&self, entry: &Entry, i: &Rational) -> Result<[Rational; 3], (&'static str, Error)> {
+    fn weight(&self, formula: &Formula, i: &Rational) -> Result<Rational, Error> {
+        let weight = Some(self.number(formula, i)?).filter(|weight| !weight.is_zero());
+        weight.ok_or_else(|| Error::Invalid("0 is not positive".into()))
+    }
+
+    /// The release, size, weight and count of an entry, or a fault with its key.
+    fn entry(&self, entry: &Entry, i: &Rational) -> Result<[Rational; 4], (&'static str, Error)> {
         let count = entry.count.as_ref().map_or(Ok(Rational::ONE), |count| self.whole(count, i));
         let count = count.map_err(|error| ("count", error))?;
         // The times of a batch with no job need not make sense.
@@ -56,6 +61,11 @@ impl Writer {
         Ok([
             self.number(&entry.release, i).map_err(|error| ("release", error))?,
             self.number(&entry.processing, i).map_err(|error| ("processing", error))?,
+            entry
+                .weight
+                .as_ref()
+                .map_or(Ok(Rational::ONE), |weight| self.weight(weight, i))
+                .map_err(|error| ("weight", error))?,
             count,
         ])
     }
@@ -98,10 +108,11 @@ impl Family {
                             within.unwrap_or_default()
                         ))
                     };
-                    let [release, processing, count] = writer.entry(entry, &i).map_err(place)?;
+                    let [release, processing, weight, count] =
+                        writer.entry(entry, &i).map_err(place)?;
                     let count = jobs_in_batch(&count).map_err(|error| place(("count", error)))?;
                     if count > 0 {
-                        jobs.push(Batch { queue: entry.queue, release, processing, count });
+                        jobs.push(Batch { queue: entry.queue, release, processing, weight, count });
                         entry_of.push(number);
                     }
                 }
@@ -111,8 +122,11 @@ impl Family {
         let number = |key: &str, formula: &Formula| {
             writer.number(formula, &Rational::ZERO).map_err(|error| error.at(key))
         };
-        let mut instance =
-            Instance::new(self.class.queues, number("setup", &construction.setup)?, jobs);
+        let mut instance = Instance::with_setups(
+            self.class.queues,
+            construction.setup.try_map(|setup, key| number(key, setup))?,
+            jobs,
+        );
         if let Some(p_min) = &construction.p_min {
             instance.p_min = number("p_min", p_min)?;
         }
@@ -142,7 +156,7 @@ impl Family {
         Ok(repeats)
     }
 
-    /// As [`Instance::validate`] and [`Class::admits`], but with the places of the family's file.
+    /// As [`Instance::validate`] and `Scope::admits`, but with the places of the family's file.
     fn check(&self, instance: &Instance, entry_of: &[usize]) -> Result<(), Error> {
         let Instance { p_min, p_max, jobs, .. } = instance;
         let size_of =
@@ -154,12 +168,22 @@ impl Family {
             return Err(Error::Invalid(cause).at(size_of(batch)));
         }
         instance.validate()?;
-        let sizes_alone = Class { theta: Bound::Infinite, ..self.class.clone() };
+        let Err(fault) = self.class.admits(instance) else { return Ok(()) };
+        let without_setups = self
+            .class
+            .with(|class| (class.theta, class.sigma) = (Bound::Infinite, Bound::Infinite));
+        let sizes_alone = without_setups
+            .with(|class| (class.omega, class.weights) = (Bound::Infinite, Weights::Job));
         sizes_alone.admits(instance).map_err(|error| {
             let largest = jobs.iter().position(|batch| batch.processing == *p_max);
             error.at(largest.map_or("p_max".to_owned(), size_of))
         })?;
-        self.class.admits(instance).map_err(|error| error.at("setup"))
+        without_setups.admits(instance).map_err(|error| {
+            let heaviest =
+                (0..jobs.len()).rev().max_by_key(|batch| &jobs[*batch].weight).unwrap_or(0);
+            error.at(format!("{}.weight", self.construction.place_of(entry_of[heaviest])))
+        })?;
+        Err(fault.at("setup"))
     }
 }
 

@@ -35,7 +35,10 @@ impl Optimum {
     pub fn given(prover: &Prover, grouped: Option<(Schedule, Grouping)>) -> Self {
         let floor = grouped.as_ref().map(|(schedule, _)| schedule.clone());
         Self {
-            floor: floor.or_else(|| prover.below_optimum().ok()),
+            floor: prover
+                .srpt_is_a_floor()
+                .then(|| floor.or_else(|| prover.below_optimum().ok()))
+                .flatten(),
             grouped: grouped
                 .map(|(schedule, grouping)| Offline { schedule, grouping: Some(grouping) }),
         }
@@ -50,10 +53,17 @@ impl Optimum {
     pub fn or_better(&self, ordered: Result<Schedule, Failure>) -> Result<Offline, Failure> {
         match (&self.grouped, ordered) {
             (Some(grouped), Err(Failure::Unproved(_))) => Ok(grouped.clone()),
-            (Some(grouped), Ok(ordered)) if !self.is_met_by(&ordered) => Ok(grouped.clone()),
+            (Some(grouped), Ok(ordered)) if ends_above(&ordered, &grouped.schedule) => {
+                Ok(grouped.clone())
+            }
             (_, ordered) => ordered.map(Offline::from),
         }
     }
+}
+
+/// Whether one schedule is dearer than the other in the limit.
+fn ends_above(one: &Schedule, other: &Schedule) -> bool {
+    one.cost.leading() != other.cost.leading() && other.cost.ends_below(&one.cost)
 }
 
 impl From<Schedule> for Offline {

@@ -1,6 +1,6 @@
-//! A family that reads `theta` or `gamma`, in another class or with numbers in their place.
+//! A family that reads `theta`, `gamma` or `omega`, in another class or with numbers in their place.
 
-use pollhunt_sim::{Class, Error};
+use pollhunt_sim::{Error, Scope};
 
 use crate::algebra::{Parameter, Unknown};
 use crate::family::{Claims, Domain, Family};
@@ -14,7 +14,10 @@ impl Family {
         let of_groups = all.groups.iter_mut().flat_map(|group| {
             let entries = group.entries.iter_mut();
             let of_entries = entries.flat_map(|own| {
-                [&mut own.release, &mut own.processing].into_iter().chain(&mut own.count)
+                [&mut own.release, &mut own.processing]
+                    .into_iter()
+                    .chain(&mut own.weight)
+                    .chain(&mut own.count)
             });
             of_entries.chain(&mut group.repeat)
         });
@@ -22,7 +25,7 @@ impl Family {
             round.steps.iter_mut().flat_map(|step| &mut step.count).chain(&mut round.repeat)
         });
         let declared = all.p_min.iter_mut().chain(&mut all.p_max);
-        declared.chain([&mut all.setup]).chain(of_groups).chain(of_order)
+        declared.chain(all.setup.times_mut()).chain(of_groups).chain(of_order)
     }
 
     /// Whether a formula of its jobs or of its offline order uses this bound.
@@ -40,8 +43,11 @@ impl Family {
 
     /// The same formulas in another class, with nothing stated of their costs. It speaks of the n
     /// for which the counts are whole there. It fails if a formula reads a bound that is now lifted.
-    pub fn in_class(&self, class: Class) -> Result<Self, Error> {
+    pub fn in_class(&self, class: impl Into<Scope>) -> Result<Self, Error> {
+        let class = class.into();
         class.validate()?;
+        self.check_scope(&class)?;
+        self.construction.setup.check_length(class.queues)?;
         // A range that came with a proof says nothing of another class.
         let domain = if self.has_claims() { Domain::ALL } else { self.domain };
         let mut family =

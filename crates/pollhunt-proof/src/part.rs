@@ -88,7 +88,13 @@ impl Part {
         let mut release = Form::ZERO;
         let job = |(job, &queue)| {
             release += Form::unknown(gap(job));
-            Batch { queue, release, processing: least + unless(are_equal, excess(job)), count: 1 }
+            Batch {
+                queue,
+                release,
+                processing: least + unless(are_equal, excess(job)),
+                weight: Form::ZERO,
+                count: 1,
+            }
         };
         let jobs: Vec<_> = shape.queues.iter().enumerate().map(job).collect();
 
@@ -130,7 +136,7 @@ impl Part {
     pub fn instance_at(&self, point: &[Rational]) -> Instance {
         let job = |job: &Batch<Form>| {
             let (release, processing) = (job.release.at(point), job.processing.at(point));
-            Batch { queue: job.queue, release, processing, count: 1 }
+            Batch::new(job.queue, release, processing, 1)
         };
         let Setting { queues, setup, p_min, p_max, .. } = &self.setting;
         let tight = Instance::new(*queues, setup.at(point), self.jobs.iter().map(job).collect());
@@ -143,7 +149,7 @@ impl Part {
     /// The point of `instance`, whose jobs must be in order of release.
     pub fn point_of(instance: &Instance, unit: &Rational) -> Vec<Rational> {
         let Instance { setup, p_min, p_max, jobs, .. } = instance;
-        let mut point = vec![unit.clone(), p_min.clone(), p_max - p_min, setup.clone()];
+        let mut point = vec![unit.clone(), p_min.clone(), p_max - p_min, setup.longest().clone()];
         let mut earlier = &Rational::ZERO;
         for job in jobs {
             point.extend([&job.release - earlier, &job.processing - p_min]);

@@ -208,12 +208,7 @@ mod tests {
 
     /// Of unit jobs at these times.
     fn notation(setup: &str, releases: &[&str]) -> Notation {
-        let batch = |release: &&str| Batch {
-            queue: 1,
-            release: number(release),
-            processing: Rational::ONE,
-            count: 1,
-        };
+        let batch = |release: &&str| Batch::new(1, number(release), Rational::ONE, 1);
         Notation::of(&Instance::new(1, number(setup), releases.iter().map(batch).collect()))
     }
 

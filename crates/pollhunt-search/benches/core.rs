@@ -9,11 +9,13 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 /// Four queues and a setup of 25, with releases that keep the server busy.
 fn random_instance(batches: u64, most_count: u64) -> Instance {
     let mut generator = Xoshiro256PlusPlus::seed_from_u64(batches);
-    let batch = |_| Batch {
-        queue: generator.random_range(1..=4),
-        release: generator.random_range(0..30 * batches * most_count).into(),
-        processing: generator.random_range(1..=100).into(),
-        count: generator.random_range(1..=most_count),
+    let batch = |_| {
+        Batch::new(
+            generator.random_range(1..=4),
+            generator.random_range(0..30 * batches * most_count).into(),
+            generator.random_range(1..=100).into(),
+            generator.random_range(1..=most_count),
+        )
     };
     Instance::new(4, 25.into(), (0..batches).map(batch).collect())
 }

@@ -7,7 +7,7 @@
 
 use pollhunt_sim::{Batch, Time};
 
-use crate::candidate::{Candidate, Entry};
+use crate::candidate::{Candidate, Entry, setup_of};
 use crate::space::LONGEST;
 
 /// A release this many ticks after an event still counts as tied to it.
@@ -80,7 +80,7 @@ pub(crate) struct Anchor {
     /// Which of the instant's marks takes its place.
     pub mark: Option<u8>,
     pub setups: i64,
-    /// Whose size `jobs` counts in.
+    /// Whose size `jobs` counts in, and whose queue's setup `setups`.
     pub batch: usize,
     pub jobs: i64,
     /// Whether `jobs` is counted back from the batch's count.
@@ -120,7 +120,7 @@ impl Anchor {
     #[inline(always)]
     pub fn release(
         &self,
-        (setup, entries, index): (i64, &[Entry], usize),
+        (setups, entries, index): ((i64, &[i64]), &[Entry], usize),
         follow: Follow,
         (trace, instant): (&Trace, usize),
         previous: i64,
@@ -129,10 +129,10 @@ impl Anchor {
             Tie::Previous => previous + self.ticks,
             Tie::Loose if follow == Follow::Ties => entries[index].release,
             _ => {
-                let Entry { processing, count, .. } = entries[self.batch];
+                let Entry { queue, processing, count, .. } = entries[self.batch];
                 let jobs = self.jobs + if self.from_end { count as i64 } else { 0 };
                 (trace.time_of(instant, self.mark)?)
-                    .plus(&setup.times(self.setups as u64))
+                    .plus(&setup_of(setups, queue).times(self.setups as u64))
                     .plus(&processing.times(jobs.max(0) as u64))
                     .plus(&self.ticks)
             }
@@ -263,8 +263,12 @@ fn anchor_after(candidate: &Candidate, trace: &[Instant], instant: usize, releas
             return Anchor { setups, batch: from.batch, jobs, from_end, ticks, ..event };
         }
     }
-    if candidate.setup > NEAR && gap >= candidate.setup && gap % candidate.setup <= NEAR {
-        return Anchor { setups: gap / candidate.setup, ticks: gap % candidate.setup, ..event };
+    let entries = if candidate.setups.is_empty() { 1 } else { candidate.jobs.len() };
+    for (batch, job) in candidate.jobs[..entries].iter().enumerate() {
+        let setup = candidate.setup_of(job.queue);
+        if setup > NEAR && gap >= setup && gap % setup <= NEAR {
+            return Anchor { setups: gap / setup, batch, ticks: gap % setup, ..event };
+        }
     }
     if trace.get(instant + 1).is_some_and(|next| next.time == release && !next.woken) {
         return Anchor { instant: instant + 1, ticks: 0, ..event };

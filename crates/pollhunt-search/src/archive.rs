@@ -32,6 +32,8 @@ struct Niche {
     counts: u32,
     /// The queues that hold a good share of the jobs, up to three.
     busy_queues: usize,
+    /// Whether its weights differ, and whether by more than a little.
+    weights: [bool; 2],
 }
 
 /// Where the setup time lies, relative to the sizes.
@@ -68,7 +70,9 @@ impl Niche {
         let (entries, counts) =
             if *tier > Tier(1) { (entries.ilog2() as usize, 0) } else { (entries, counts) };
         let busy_queues = busy_queues(candidate).min(3);
-        Self { tier: *tier, entries, patterns, setup, counts, busy_queues }
+        let (lightest, heaviest) = candidate.extreme_weights();
+        let weights = [heaviest > lightest + lightest / 8, heaviest / 16 > lightest];
+        Self { tier: *tier, entries, patterns, setup, counts, busy_queues, weights }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use pollhunt_family::CheckedFamily;
 use pollhunt_sim::{
-    Baseline, Batch, Certificate, Checked, Class, Effort, Error, Instance, Policy, Rational, Run,
+    Baseline, Batch, Certificate, Checked, Effort, Error, Instance, Policy, Rational, Run, Scope,
     Watch,
 };
 use rayon::prelude::*;
@@ -75,18 +75,19 @@ impl Finalist {
         effort: Effort,
     ) -> Result<Option<Self>, Error> {
         problem.class.admits(&instance)?;
+        let objective = problem.class.objective;
         let (cost, offline) = match problem.baseline.rival() {
             // Its schedule follows from the instance, and may be long.
-            Some(rival) => (exact::cost(&instance, rival)?, Vec::new()),
+            Some(rival) => (exact::cost(&instance, rival, objective)?, Vec::new()),
             None => {
-                let best = problem.baseline.schedule(&instance, &effort)?;
+                let best = problem.baseline.schedule(&instance, objective, &effort)?;
                 (best.cost, best.runs)
             }
         };
         if cost.is_zero() {
             return Ok(None);
         }
-        let ratio = exact::cost(&instance, problem.policy)? / cost;
+        let ratio = exact::cost(&instance, problem.policy, objective)? / cost;
         Ok(Some(Self { instance, offline, ratio }))
     }
 
@@ -115,9 +116,13 @@ impl Finalist {
         let Instance { setup, jobs, .. } = &self.instance;
         let length = |number: &Rational| number.to_string().trim_end_matches('0').len();
         let batch = |batch: &Batch| {
-            length(&batch.release) + length(&batch.processing) + length(&batch.count.into())
+            length(&batch.release) + length(&batch.processing) + length(&batch.weight) - 1
+                + length(&batch.count.into())
         };
-        (jobs.len(), length(setup) + jobs.iter().map(batch).sum::<usize>())
+        (
+            jobs.len(),
+            setup.times().iter().map(length).sum::<usize>() + jobs.iter().map(batch).sum::<usize>(),
+        )
     }
 
     fn certificate<P: Policy>(
@@ -148,7 +153,7 @@ pub fn recheck_effort(instance: &Instance) -> Effort<'static> {
 pub(crate) fn certify(
     policy: &impl Policy,
     baseline: &Baseline,
-    class: &Class,
+    class: &Scope,
     instance: Instance,
     effort: &Effort,
 ) -> Result<Checked, Error> {
@@ -158,22 +163,12 @@ pub(crate) fn certify(
 /// Scales all times so that the least positive of the declared bound and the sizes is 1.
 fn normalised(instance: Instance) -> Instance {
     let sizes = instance.jobs.iter().map(|batch| &batch.processing).chain([&instance.p_min]);
-    let one = sizes.filter(|size| !size.is_zero()).min().unwrap_or(&instance.setup).clone();
+    let one =
+        sizes.filter(|size| !size.is_zero()).min().unwrap_or(instance.setup.longest()).clone();
     if one.is_zero() || one == Rational::ONE {
         return instance;
     }
-    let scaled = |batch: Batch| Batch {
-        release: batch.release / &one,
-        processing: batch.processing / &one,
-        ..batch
-    };
-    Instance {
-        queues: instance.queues,
-        setup: instance.setup / &one,
-        p_min: instance.p_min / &one,
-        p_max: instance.p_max / &one,
-        jobs: instance.jobs.into_iter().map(scaled).collect(),
-    }
+    instance.with_times(|time| time / &one)
 }
 
 fn floor<P>(problem: &Problem<P>, ratio: &Rational) -> Rational {

@@ -8,7 +8,9 @@ use crate::archive::Archive;
 use crate::candidate::{Block, Candidate, Entry, Scored};
 use crate::evaluator::{Evaluator, Reorder};
 use crate::growth::Growth;
-use crate::moves::{Draft, give_a_block, random_count, random_setup, random_size};
+use crate::moves::{
+    Draft, give_a_block, random_count, random_own_setup, random_setup, random_size, random_weight,
+};
 use crate::random::Random;
 use crate::space::Space;
 use crate::work::{Tier, USUAL};
@@ -138,8 +140,8 @@ fn write_out<S: Server<i64>>(evaluator: &mut Evaluator<S>, candidate: &mut Candi
     if let Some((batches, order)) = evaluator.write_out(candidate)
         && batches.len() <= evaluator.space.max_entries()
     {
-        let jobs = batches.iter().map(|b| Entry::new(b.queue, b.release, b.processing, b.count));
-        *candidate = Candidate { jobs: jobs.collect(), blocks: Vec::new(), order, ..*candidate };
+        (candidate.jobs, candidate.order) = (batches.into_iter().map(Entry::from).collect(), order);
+        candidate.blocks.clear();
     }
 }
 
@@ -163,12 +165,15 @@ fn random_candidate(space: &Space, awaits_blocks: bool, random: &mut Random) -> 
         let scale = candidate.setup.max(candidate.largest_size()) as f64;
         let release = if random.percent(50) { 0 } else { (scale * 2.0 * random.share()) as i64 };
         let queue = 1 + random.below(space.queues);
-        candidate.insert(Entry::new(
-            queue,
-            space.release(release),
-            processing,
-            random_count(space, random),
-        ));
+        let (release, count) = (space.release(release), random_count(space, random));
+        let weight = random_weight(space, &candidate, processing, random);
+        candidate.insert(Entry { queue, release, processing, weight, count, size_step: 0 });
+    }
+    for queue in (1..=space.queues.min(MOST_WRITTEN_OUT)).filter(|_| space.least_share.is_some()) {
+        if random.percent(50) {
+            let setup = random_own_setup(space, (candidate.setup, candidate.setup), random);
+            candidate.set_setup(queue, setup, space.queues);
+        }
     }
     candidate
 }

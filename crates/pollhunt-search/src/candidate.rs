@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use pollhunt_sim::Batch;
+use pollhunt_sim::{Batch, Setups};
 
 /// A batch, or in a block one batch of each repetition.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -15,6 +15,8 @@ pub(crate) struct Entry {
     pub release: i64,
     /// In a block, the least of its sizes.
     pub processing: i64,
+    /// In parts of the space's `light`.
+    pub weight: i64,
     pub count: u64,
     /// In a block, the change of size from one repetition to the next.
     pub size_step: i64,
@@ -47,7 +49,11 @@ impl Pace {
 
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct Candidate {
+    /// The longest setup.
     pub setup: i64,
+    /// That of each queue, or nothing if all take the longest. A move may change `setup` alone, and
+    /// these then follow in proportion.
+    pub setups: Vec<i64>,
     /// The declared largest size, unless a job is larger.
     pub p_max: i64,
     /// The unit is 10 to this power in the user's terms. It is 0 for a scale-free policy.
@@ -63,7 +69,7 @@ pub(crate) struct Candidate {
 impl Clone for Candidate {
     fn clone(&self) -> Self {
         let (jobs, blocks, order) = (self.jobs.clone(), self.blocks.clone(), self.order.clone());
-        Self { jobs, blocks, order, ..*self }
+        Self { setups: self.setups.clone(), jobs, blocks, order, ..*self }
     }
 
     #[inline]
@@ -71,6 +77,10 @@ impl Clone for Candidate {
         (self.setup, self.p_max, self.magnitude) = (source.setup, source.p_max, source.magnitude);
         self.jobs.clone_from(&source.jobs);
         self.order.clone_from(&source.order);
+        self.setups.clear();
+        if !source.setups.is_empty() {
+            self.setups.extend_from_slice(&source.setups);
+        }
         self.blocks.clear();
         if !source.blocks.is_empty() {
             self.blocks.extend_from_slice(&source.blocks);
@@ -87,15 +97,18 @@ pub(crate) struct Scored {
     pub tier: crate::work::Tier,
 }
 
-impl Entry {
-    pub fn new(queue: usize, release: i64, processing: i64, count: u64) -> Self {
-        Self { queue, release, processing, count, size_step: 0 }
+impl From<Batch<i64>> for Entry {
+    #[inline]
+    fn from(Batch { queue, release, processing, weight, count }: Batch<i64>) -> Self {
+        Self { queue, release, processing, weight, count, size_step: 0 }
     }
+}
 
+impl Entry {
     #[inline]
     pub fn batch(&self) -> Batch<i64> {
-        let Self { queue, release, processing, count, .. } = *self;
-        Batch { queue, release, processing, count }
+        let Self { queue, release, processing, weight, count, .. } = *self;
+        Batch { queue, release, processing, weight, count }
     }
 
     /// Its size in one repetition of `repeats`, kept within `max_size`.
@@ -122,7 +135,59 @@ impl Block {
     }
 }
 
+/// The setup of `queue`, where `setups` are those of a [`Candidate`].
+#[inline(always)]
+pub(crate) fn setup_of((longest, setups): (i64, &[i64]), queue: usize) -> i64 {
+    setups.get(queue.wrapping_sub(1)).copied().unwrap_or(longest)
+}
+
 impl Candidate {
+    #[inline(always)]
+    pub fn setup_of(&self, queue: usize) -> i64 {
+        setup_of((self.setup, &self.setups), queue)
+    }
+
+    pub fn all_setups(&self) -> Setups<i64> {
+        if self.setups.is_empty() {
+            self.setup.into()
+        } else {
+            Setups::ByQueue(self.setups.clone())
+        }
+    }
+
+    /// Gives one of so many `queues` a setup of its own.
+    pub fn set_setup(&mut self, queue: usize, setup: i64, queues: usize) {
+        self.setups.resize(queues, self.setup);
+        self.setups[queue - 1] = setup;
+        self.setup = self.setups.iter().copied().max().unwrap_or(setup);
+    }
+
+    /// The time of so many setups, for the queues of a block's entries in turn.
+    #[inline]
+    pub fn time_of_setups(&self, block: &Block, setups: u64) -> i64 {
+        if self.setups.is_empty() {
+            return self.setup.saturating_mul(setups as i64);
+        }
+        let entries = self.jobs[block.range()].iter().cycle().take(setups as usize);
+        entries.fold(0, |time, job| time.saturating_add(self.setup_of(job.queue)))
+    }
+
+    /// Gives an entry a weight, and `with_its_queue` all of that queue.
+    pub fn set_weight(&mut self, index: usize, weight: i64, with_its_queue: bool) {
+        let queue = self.jobs[index].queue;
+        for (other, job) in self.jobs.iter_mut().enumerate() {
+            if other == index || with_its_queue && job.queue == queue {
+                job.weight = weight;
+            }
+        }
+    }
+
+    /// The least and the greatest weight.
+    pub fn extreme_weights(&self) -> (i64, i64) {
+        let weights = || self.jobs.iter().map(|job| job.weight);
+        (weights().min().unwrap_or(1), weights().max().unwrap_or(1))
+    }
+
     /// The number of batches in its instance.
     #[inline]
     pub fn length(&self) -> usize {

@@ -1,8 +1,8 @@
 //! One evaluation: simulate a candidate and compare it with the baseline. It allocates nothing
 //! once its buffers have grown.
 
-use pollhunt_sim::internal::{Engine, Srpt};
-use pollhunt_sim::{Baseline, Batch, Benchmark, Error, Server};
+use pollhunt_sim::internal::{Engine, Srpt, order_cost};
+use pollhunt_sim::{Baseline, Batch, Benchmark, Error, Objective, Server, Time};
 
 use crate::anchor::{Anchors, Follow, Trace};
 use crate::candidate::{Candidate, Entry, Scored};
@@ -84,7 +84,7 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
             buffers: Buffers::default(),
             srpt: Srpt::default(),
             batches: Batches::default(),
-            trains: Trains::default(),
+            trains: Trains::new(space.objective),
             trace: Trace::default(),
             online: 0.0,
             simulation: Simulation::default(),
@@ -155,40 +155,99 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
         }
         self.evaluations += 1;
         let online = self.simulate(candidate, anchors, follow)?;
+        if self.space.objective == Objective::Flow {
+            return self.flow_score(candidate, online, reorder, threshold);
+        }
+        let online = to_float(online);
         debug_assert!(self.space.holds(candidate), "{candidate:?}");
         self.online = online;
-        let offline = match (self.benchmark, candidate.blocks.is_empty()) {
-            (Some(Benchmark::Opt), true) => {
-                self.cost_of_batches(candidate, reorder, online / threshold)
-            }
-            (Some(Benchmark::Opt), false) => {
-                self.cost_of_trains(candidate, reorder, online / threshold)
-            }
-            (Some(Benchmark::Srpt), true) => {
-                to_float(self.srpt.cost(candidate.jobs.iter().map(Entry::batch))?)
-            }
-            (Some(Benchmark::Srpt), false) => {
-                self.work += self.trace.batches.len() as u64;
-                to_float(self.srpt.cost(&self.trace.batches)?)
-            }
-            (None, _) => self.cost_of_rival(candidate)?,
+        let offline = match self.benchmark {
+            Some(Benchmark::Opt) => self.cost_of_order(candidate, reorder, online / threshold),
+            _ => to_float(self.cost_of_other(candidate)?),
         };
         (offline > 0.0 && online >= threshold * offline).then(|| online / offline)
     }
 
-    /// The policy's cost.
+    /// Flow time is a difference of two large sums, so floats only choose the order.
+    #[inline(never)]
+    fn flow_score(
+        &mut self,
+        candidate: &mut Candidate,
+        completions: i128,
+        reorder: Reorder,
+        threshold: f64,
+    ) -> Option<f64> {
+        debug_assert!(self.space.holds(candidate), "{candidate:?}");
+        let batches = &mut self.trace.batches;
+        if candidate.blocks.is_empty() {
+            batches.clear();
+            batches.extend(candidate.jobs.iter().map(Entry::batch));
+        }
+        let discount: i128 =
+            batches.iter().map(|job| job.weight.weigh(job.release.weighted(job.count))).sum();
+        let online = to_float(completions - discount);
+        self.online = online;
+        let offline = match self.benchmark {
+            Some(Benchmark::Opt) => {
+                let cutoff = (online / threshold + to_float(discount)) * (1.0 + 1e-12);
+                if self.cost_of_order(candidate, reorder, cutoff) > cutoff {
+                    return None;
+                }
+                let written = (!candidate.blocks.is_empty())
+                    .then(|| self.trains.written_out(&candidate.order));
+                let (batches, setups) = (&self.trace.batches, candidate.all_setups());
+                let pieces = written
+                    .as_ref()
+                    .unwrap_or(&candidate.order)
+                    .iter()
+                    .map(|batch| (*batch, batches[*batch].count));
+                order_cost(|queue| setups.of(queue), batches, pieces, |_, _, _| {})
+            }
+            _ => self.cost_of_other(candidate)?,
+        };
+        let offline = to_float(offline - discount);
+        (offline > 0.0 && online >= threshold * offline).then(|| online / offline)
+    }
+
+    /// Only a cost below `cutoff` matters to the caller.
+    #[inline(always)]
+    fn cost_of_order(&mut self, candidate: &mut Candidate, reorder: Reorder, cutoff: f64) -> f64 {
+        match candidate.blocks.is_empty() {
+            true => self.cost_of_batches(candidate, reorder, cutoff),
+            false => self.cost_of_trains(candidate, reorder, cutoff),
+        }
+    }
+
+    /// That of the rival, or of `srpt`, against which all weights are 1.
+    #[inline(always)]
+    fn cost_of_other(&mut self, candidate: &Candidate) -> Option<i128> {
+        match (self.benchmark, candidate.blocks.is_empty()) {
+            (None, _) => self.cost_of_rival(candidate),
+            (_, true) => self.srpt.cost(candidate.jobs.iter().map(Entry::batch)),
+            (_, false) => {
+                self.work += self.trace.batches.len() as u64;
+                self.srpt.cost(&self.trace.batches)
+            }
+        }
+    }
+
+    /// The policy's weighted sum of completion times.
     #[inline]
     fn simulate(
         &mut self,
         candidate: &mut Candidate,
         anchors: &Anchors,
         follow: Follow,
-    ) -> Option<f64> {
+    ) -> Option<i128> {
+        if self.space.is_uneven() && self.space.conform(candidate).is_none() {
+            self.work += OVERHEAD;
+            return None;
+        }
         let Self { space, engine, server, trace, buffers, .. } = self;
         let (setting, meter) = (space.setting(candidate), LookupMeter::new(self.most_lookups));
         let is_flat = candidate.blocks.is_empty() && follow != Follow::Service;
         let (outcome, meter) = if is_flat {
-            let candidate = (candidate.setup, &mut candidate.jobs[..]);
+            let candidate = ((candidate.setup, &candidate.setups[..]), &mut candidate.jobs[..]);
             let mut feed = FlatFeed::new(candidate, (&anchors.list, follow), trace, meter);
             (engine.run(&setting, server, &mut feed), feed.meter)
         } else {
@@ -209,7 +268,7 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
             Ok(cost) => {
                 let last = candidate.jobs.last()?.release;
                 let last = if is_flat { last } else { trace.batches.last()?.release };
-                (last <= LONGEST).then(|| to_float(cost))
+                (last <= LONGEST).then_some(cost)
             }
             Err(error) => {
                 self.note_failure(&error, candidate, is_flat);
@@ -219,7 +278,7 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
     }
 
     /// The slower of the two simulations sets the candidate's tier.
-    fn cost_of_rival(&mut self, candidate: &Candidate) -> Option<f64> {
+    fn cost_of_rival(&mut self, candidate: &Candidate) -> Option<i128> {
         let Self { engine, trace: Trace { batches, rival: decisions, .. }, .. } = self;
         let (setting, is_flat) = (self.space.setting(candidate), candidate.blocks.is_empty());
         let (rival, means) =
@@ -231,10 +290,9 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
         self.work += Simulation { decisions: engine.steps, lookups }.work();
         self.simulation.decisions = self.simulation.decisions.max(engine.steps);
         self.simulation.lookups = self.simulation.lookups.max(lookups);
-        outcome.inspect_err(|error| self.note_failure(error, candidate, is_flat)).ok().map(to_float)
+        outcome.inspect_err(|error| self.note_failure(error, candidate, is_flat)).ok()
     }
 
-    /// Only a cost below `cutoff` matters to the caller.
     #[inline]
     fn cost_of_batches(&mut self, candidate: &mut Candidate, reorder: Reorder, cutoff: f64) -> f64 {
         let (inherited, floor) = Batches::cost_and_floor(candidate);

@@ -1,7 +1,7 @@
 //! A policy's cost in fractions. If the policy fails, the error shows a small instance that does it.
 
 use pollhunt_sim::internal::{online_cost, online_cost_within, pretty};
-use pollhunt_sim::{Batch, Class, Error, Instance, Policy, Rational};
+use pollhunt_sim::{Batch, Error, Instance, Objective, Policy, Rational, Scope};
 
 /// The decisions that each try at a smaller instance may take, and the most tries.
 const MOST_STEPS: u64 = 100_000;
@@ -13,9 +13,13 @@ pub fn failing_instance(message: &str) -> Option<&str> {
     message.rsplit_once(SHOWS_IT).map(|(_, instance)| instance)
 }
 
-pub(crate) fn cost(instance: &Instance, policy: &impl Policy) -> Result<Rational, Error> {
+pub(crate) fn cost(
+    instance: &Instance,
+    policy: &impl Policy,
+    objective: Objective,
+) -> Result<Rational, Error> {
     match online_cost(instance, policy) {
-        Ok((cost, _)) => Ok(cost),
+        Ok((cost, _)) => Ok(cost - objective.discount(instance)),
         Err(Error::Policy(why)) => {
             let (instance, why) = shrunk(instance.clone(), why, policy);
             let shown = pretty(&instance);
@@ -26,13 +30,11 @@ pub(crate) fn cost(instance: &Instance, policy: &impl Policy) -> Result<Rational
 }
 
 /// A policy that never finishes is no failure to the walkers, whose simulations are cut short.
-pub(crate) fn check_serves_one_job(class: &Class, policy: &impl Policy) -> Result<(), Error> {
+pub(crate) fn check_serves_one_job(class: &Scope, policy: &impl Policy) -> Result<(), Error> {
     let one = || Rational::ONE;
-    let job = Batch { queue: class.queues, release: Rational::ZERO, processing: one(), count: 1 };
+    let job = Batch::new(class.queues, Rational::ZERO, one(), 1);
     let setup = class.theta.finite().map_or(one(), |theta| theta.clone().min(one()));
-    let instance =
-        Instance { queues: class.queues, setup, p_min: one(), p_max: one(), jobs: vec![job] };
-    cost(&instance, policy).map(drop)
+    cost(&Instance::new(class.queues, setup, vec![job]), policy, class.objective).map(drop)
 }
 
 /// Drops batches and lowers counts for as long as the policy still fails.

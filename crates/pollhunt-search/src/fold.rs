@@ -1,7 +1,7 @@
 //! Turns a given instance into the nearest candidate, with its repeating stretches as blocks.
 
 use pollhunt_family::pattern::{Folding, fold};
-use pollhunt_sim::{Instance, Rational};
+use pollhunt_sim::{Instance, Rational, Setups};
 
 use crate::candidate::{Block, Candidate, Entry, Pace};
 use crate::space::{MOST_MAGNITUDE, Space};
@@ -25,8 +25,14 @@ pub(crate) fn nearest(
     let (most_entries, most_count) = (space.max_entries(), space.max_count);
     let (stretches, entry_of) =
         fold(instance, Folding { most_entries, most_count, fewest_repeats, is_exact: true })?;
+    let lightest = instance.jobs.iter().map(|batch| &batch.weight).min()?;
     let mut candidate = Candidate {
-        setup: space.setup(ticks(&instance.setup)),
+        setup: space.setup(ticks(instance.setup.longest())),
+        setups: if let Setups::ByQueue(all) = &instance.setup {
+            all.iter().map(|own| space.setup(ticks(own))).collect()
+        } else {
+            Vec::new()
+        },
         p_max: space.size(ticks(&instance.p_max)).max(space.unit),
         magnitude,
         ..Candidate::default()
@@ -41,6 +47,8 @@ pub(crate) fn nearest(
                 queue: batch.queue,
                 release: space.release(ticks(&batch.release) as i64),
                 processing: space.size(ticks((&batch.processing).min(&last.processing))),
+                weight: space
+                    .weight((&batch.weight / lightest * Rational::from(space.light)).to_f64()),
                 count: batch.count.min(space.max_count),
                 size_step: space.release(ticks(&step.abs()) as i64)
                     * if step.is_negative() { -1 } else { 1 },
@@ -61,7 +69,7 @@ pub(crate) fn nearest(
 /// The magnitude of the candidate, and the time that its unit stands for.
 fn unit_of(space: &Space, instance: &Instance) -> (i32, Rational) {
     let sizes = instance.jobs.iter().map(|batch| &batch.processing);
-    let lengths = sizes.chain([&instance.p_min, &instance.setup]);
+    let lengths = sizes.chain([&instance.p_min, instance.setup.longest()]);
     let smallest = match &instance.p_min {
         p_min if !p_min.is_zero() => p_min.clone(),
         _ => lengths.filter(|time| !time.is_zero()).min().cloned().unwrap_or(Rational::ONE),

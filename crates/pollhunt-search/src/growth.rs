@@ -1,6 +1,6 @@
 //! Ways to scale a candidate up or down.
 //!
-//! Worst cases are limits: as a block repeats more often, some counts, sizes and times must grow
+//! Worst cases are limits: as a block repeats more often, some counts, sizes, weights and times must grow
 //! with it, and others must not. Nothing tells which, so a recipe is drawn at random and tried.
 
 use crate::anchor::Follow;
@@ -18,6 +18,9 @@ pub(crate) struct Growth {
     size_power: i32,
     least_size: i64,
     setup_power: i32,
+    /// For entries of at least `least_weight`.
+    weight_power: i32,
+    least_weight: i64,
     /// Whether releases follow the policy's service. If not, they grow too.
     follows: bool,
 }
@@ -30,12 +33,22 @@ impl Growth {
         size_power: 0,
         least_size: 0,
         setup_power: 0,
+        weight_power: 0,
+        least_weight: 0,
         follows: true,
     };
 
     pub fn random(candidate: &Candidate, random: &mut Random) -> Self {
         let pivot = random.below(candidate.jobs.len());
         let jobs = candidate.jobs[pivot].count * candidate.repeats_of(pivot) as u64;
+        let (lightest, heaviest) = candidate.extreme_weights();
+        let (weight_power, least_weight) = match lightest < heaviest {
+            true => (
+                *random.pick(&[0, 0, 1, 1, 2]),
+                random.pick(&candidate.jobs).weight.max(lightest + 1),
+            ),
+            false => (0, 0),
+        };
         let setup_power = *random.pick(&[0, 0, 0, 1, 1, 2]);
         Self {
             jobs_power: *random.pick(&[0, 1, 1, 1, 1, 2]),
@@ -45,6 +58,8 @@ impl Growth {
                 candidate.largest_size().max(candidate.smallest_positive_size().unwrap_or(0) * 2),
             ),
             setup_power,
+            weight_power,
+            least_weight,
             follows: random.percent(70),
         }
     }
@@ -94,6 +109,9 @@ impl Growth {
         }
         candidate.blocks.retain(|block| block.repeats > 1);
         candidate.shorten_to(space.max_batches);
+        for job in candidate.jobs.iter_mut().filter(|job| job.weight >= self.least_weight) {
+            job.weight = space.weight(job.weight as f64 * by(self.weight_power));
+        }
         let setup = candidate.setup;
         candidate.setup = space.setup(setup as f64 * by(self.setup_power));
         if !self.follows {

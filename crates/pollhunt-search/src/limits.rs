@@ -69,8 +69,14 @@ impl Limit {
                     is_near
                 };
                 let largest = space.largest_size(candidate);
+                let omega = if space.has_weights() {
+                    &problem.class.omega
+                } else {
+                    &pollhunt_sim::Bound::one()
+                };
                 raise(&problem.class.gamma, &mut raised.max_size, largest)
                     | raise(&problem.class.theta, &mut raised.max_setup, candidate.setup)
+                    | raise(omega, &mut raised.max_weight, candidate.extreme_weights().1)
             }
         };
         is_near.then_some(raised)

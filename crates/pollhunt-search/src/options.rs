@@ -17,7 +17,8 @@ pub struct Options {
     pub max_batches: usize,
     /// The most jobs in one batch.
     pub max_count: u64,
-    /// Under a lifted bound: the largest size or setup over the smallest positive size.
+    /// Under a lifted bound: the largest size or setup over the smallest positive size, and the
+    /// largest weight over the smallest.
     pub max_scale: Rational,
     /// The seed of every random choice.
     pub seed: u64,

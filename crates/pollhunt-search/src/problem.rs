@@ -1,6 +1,8 @@
 //! What one search is about.
 
-use pollhunt_sim::{Baseline, Batch, Class, Error, Formulas, Halt, Policy, PolicySpec, Server};
+use pollhunt_sim::{
+    Baseline, Batch, Error, Formulas, Halt, Policy, PolicySpec, Rational, Scope, Server,
+};
 
 use crate::candidate::Candidate;
 use crate::evaluator::Evaluator;
@@ -9,7 +11,7 @@ use crate::{Options, exact};
 
 pub(crate) struct Problem<'a, P> {
     pub policy: &'a P,
-    pub class: Class,
+    pub class: Scope,
     pub baseline: Baseline,
     pub options: Options,
     pub space: Space,
@@ -20,7 +22,7 @@ pub(crate) struct Problem<'a, P> {
 }
 
 impl<'a, P: Policy> Problem<'a, P> {
-    pub fn new(policy: &'a P, class: Class, baseline: Baseline, options: Options) -> Self {
+    pub fn new(policy: &'a P, class: Scope, baseline: Baseline, options: Options) -> Self {
         let space = Space::new((policy, baseline.rival()), &class, &options);
         let has_formulas = policy.formulas().or_else(|| baseline.rival()?.formulas()).is_some();
         Self { policy, class, baseline, options, space, halt: &|| false, has_formulas }
@@ -62,10 +64,17 @@ impl<'a, P: Policy> Problem<'a, P> {
         candidate: &Candidate,
         batches: &[Batch<i64>],
     ) -> Result<(f64, Option<f64>), Error> {
-        let (instance, tick) =
-            (self.space.instance(candidate, batches), self.space.tick(candidate));
-        let online = exact::cost(&instance, self.policy)?;
-        let rival = self.baseline.rival().map(|rival| exact::cost(&instance, rival)).transpose()?;
+        let (instance, tick) = (
+            self.space.instance(candidate, batches),
+            self.space.tick(candidate) / Rational::from(self.space.light),
+        );
+        let objective = self.class.objective;
+        let online = exact::cost(&instance, self.policy, objective)?;
+        let rival = self
+            .baseline
+            .rival()
+            .map(|rival| exact::cost(&instance, rival, objective))
+            .transpose()?;
         Ok(((online / &tick).to_f64(), rival.map(|cost| (cost / &tick).to_f64())))
     }
 }

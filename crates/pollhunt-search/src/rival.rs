@@ -35,10 +35,8 @@ impl<'a> Rival<'a> {
         decisions: &mut Vec<Instant>,
     ) -> (Result<i128, Error>, u64) {
         self.jobs.clear();
-        self.jobs.extend(
-            batches.map(|job| Entry::new(job.queue, job.release, job.processing, job.count)),
-        );
-        let candidate = (setting.setup, &mut self.jobs[..]);
+        self.jobs.extend(batches.map(Entry::from));
+        let candidate = ((setting.setup, &setting.setups[..]), &mut self.jobs[..]);
         let mut feed = FlatFeed::new(candidate, (&[], Follow::Nothing), &mut self.trace, meter);
         let outcome = ((self.play)(engine, setting, &mut feed), feed.meter.lookups);
         std::mem::swap(decisions, &mut self.trace.instants);

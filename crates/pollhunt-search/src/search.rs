@@ -5,7 +5,7 @@
 //! that of one fixed sequence. Nothing in that sequence depends on the budget.
 
 use pollhunt_family::{CheckedFamily, Family};
-use pollhunt_sim::{Baseline, Benchmark, Class, Error, Halt, Instance, Policy, Rational, Run};
+use pollhunt_sim::{Baseline, Benchmark, Error, Halt, Instance, Policy, Rational, Run, Scope};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
@@ -60,7 +60,7 @@ impl<'a, P: Policy> Search<'a, P> {
     /// A search that starts from random instances.
     pub fn new(
         policy: &'a P,
-        class: Class,
+        class: impl Into<Scope>,
         benchmark: Benchmark,
         options: Options,
     ) -> Result<Self, Error> {
@@ -70,12 +70,13 @@ impl<'a, P: Policy> Search<'a, P> {
     /// As [`Self::new`], against a benchmark or a rival.
     pub fn against(
         policy: &'a P,
-        class: Class,
+        class: impl Into<Scope>,
         baseline: Baseline,
         options: Options,
     ) -> Result<Self, Error> {
+        let class = class.into();
         class.validate()?;
-        baseline.rival().map_or(Ok(()), |rival| rival.check_queues(class.queues))?;
+        baseline.check_scope(&class).and_then(|()| policy.check_scope(&class))?;
         options.validate()?;
         let mut generator = Xoshiro256PlusPlus::seed_from_u64(options.seed);
         let island = |_| {

@@ -1,7 +1,9 @@
 //! The candidates that a search may try, all of which lie in its class.
 
 use pollhunt_sim::internal::TICK_LIMIT;
-use pollhunt_sim::{Batch, Bound, Class, Instance, Policy, PolicySpec, Rational, Setting};
+use pollhunt_sim::{
+    Batch, Bound, Instance, Objective, Policy, PolicySpec, Rational, Scope, Setting, Time, Weights,
+};
 
 use crate::Options;
 use crate::candidate::{Block, Candidate, Entry, Pace};
@@ -11,6 +13,14 @@ use crate::candidate::{Block, Candidate, Entry, Pace};
 const UNITS: [i64; 7] = [630_000, 126_000, 12_600, 1_260, 60, 12, 1];
 /// No single time is larger, which leaves room to add a few.
 pub(crate) const LONGEST: i64 = TICK_LIMIT / 8;
+/// The least weight, where weights may differ.
+const LIGHT: i64 = 630_000;
+/// No weight is more times the least. That leaves room for thousands of such jobs.
+const MOST_WEIGHT_RATIO: i64 = 1_000_000_000;
+/// The total weight of an instance is below this, so that no cost overflows.
+const MOST_WEIGHT: f64 = (1u64 << 62) as f64;
+/// A bound σ that is no small fraction is rounded down to so many parts.
+const SIGMA_PARTS: i64 = 1 << 20;
 pub(crate) const MOST_MAGNITUDE: i32 = 9;
 /// Longer instances can only be blocks written out.
 pub(crate) const MOST_ENTRIES: usize = 1_000;
@@ -37,6 +47,13 @@ pub(crate) struct Space {
     pub unit: i64,
     pub max_size: i64,
     pub max_setup: i64,
+    /// The least weight, which stands for 1, and the greatest.
+    pub light: i64,
+    pub max_weight: i64,
+    pub has_queue_weights: bool,
+    /// The least share of the longest setup that another may be, as a fraction. `None` if all are equal.
+    pub least_share: Option<(i64, i64)>,
+    pub objective: Objective,
     pub allows_zero_size: bool,
     pub reads_bounds: bool,
     pub is_scale_free: bool,
@@ -45,7 +62,7 @@ pub(crate) struct Space {
 impl Space {
     pub fn new(
         (policy, rival): (&impl Policy, Option<&PolicySpec>),
-        class: &Class,
+        class: &Scope,
         options: &Options,
     ) -> Self {
         let scale = |bound: &Bound| bound.finite().unwrap_or(&options.max_scale).clone();
@@ -69,6 +86,25 @@ impl Space {
             true => MOST_DECISIONS.min(50 * options.max_count),
             false => MOST_DECISIONS,
         };
+        let omega = scale(&class.omega).min(MOST_WEIGHT_RATIO.into());
+        let light = match class.has_weights() {
+            true => (&omega * Rational::from(LIGHT))
+                .to_small_parts()
+                .filter(|(_, parts)| *parts < 1_000)
+                .map_or(LIGHT, |(_, parts)| parts * LIGHT),
+            false => 1,
+        };
+        let max_weight = if light > 1 {
+            (omega * Rational::from(light)).floor().to_integer().map_or(light, |most| most as i64)
+        } else {
+            1
+        };
+        let least_share = class.has_unequal_setups().then(|| match class.sigma.finite() {
+            None => (0, 1),
+            Some(sigma) => (Rational::ONE / sigma).to_small_parts().unwrap_or_else(|| {
+                ((Rational::from(SIGMA_PARTS) / sigma).ceil().to_f64() as i64, SIGMA_PARTS)
+            }),
+        });
         let mut space = Self {
             queues: class.queues,
             max_batches: 0,
@@ -79,6 +115,11 @@ impl Space {
             unit,
             max_size: ticks(&gamma),
             max_setup: ticks(&theta),
+            light,
+            max_weight,
+            has_queue_weights: light > 1 && class.weights == Weights::Queue,
+            least_share,
+            objective: class.objective,
             allows_zero_size: class.gamma == Bound::Infinite
                 && class.theta.finite().is_none_or(Rational::is_zero),
             reads_bounds: policy.reads_bounds() || rival.is_some_and(Policy::reads_bounds),
@@ -121,6 +162,48 @@ impl Space {
     }
 
     #[inline]
+    pub fn weight(&self, weight: f64) -> i64 {
+        ((weight + 0.5) as i64).clamp(self.light, self.max_weight)
+    }
+
+    /// Whether weights or setups may differ.
+    #[inline]
+    pub fn is_uneven(&self) -> bool {
+        self.has_weights() || self.least_share.is_some()
+    }
+
+    #[inline]
+    pub fn has_weights(&self) -> bool {
+        self.max_weight > self.light
+    }
+
+    /// The shortest setup that may stand beside the `longest`.
+    pub fn least_setup(&self, longest: i64) -> i64 {
+        self.least_share.map_or(longest, |(up, down)| longest.mul_div(&up, &down))
+    }
+
+    /// Mends what moves need not mind: it brings the setups into proportion and within σ, and where
+    /// a queue has one weight, gives its entries that of the first. `None` if the weights are too large.
+    pub fn conform(&self, candidate: &mut Candidate) -> Option<()> {
+        let Candidate { setup, setups, jobs, .. } = candidate;
+        if let Some(longest) = setups.iter().copied().max() {
+            let least = self.least_setup(*setup);
+            for own in setups.iter_mut() {
+                *own =
+                    if *own == longest { *setup } else { own.mul_div(setup, &longest).max(least) };
+            }
+        }
+        for index in (1..jobs.len()).filter(|_| self.has_queue_weights) {
+            let first = jobs.iter().find(|job| job.queue == jobs[index].queue)?;
+            jobs[index].weight = first.weight;
+        }
+        let total = |(index, job): (usize, &Entry)| {
+            job.weight as f64 * job.count as f64 * candidate.repeats_of(index) as f64
+        };
+        (candidate.jobs.iter().enumerate().map(total).sum::<f64>() < MOST_WEIGHT).then_some(())
+    }
+
+    #[inline]
     pub fn count(&self, count: f64) -> u64 {
         ((count + 0.5) as i64).clamp(1, self.max_count as i64) as u64
     }
@@ -146,6 +229,10 @@ impl Space {
     #[inline]
     pub fn setting(&self, candidate: &Candidate) -> Setting<i64> {
         let mut setting = Setting::new(self.queues, candidate.setup, self.unit, self.max_size);
+        if self.is_uneven() {
+            setting = Setting::of(self.queues, candidate.all_setups(), self.unit, self.max_size);
+            setting.per_weight = self.light as u64;
+        }
         if self.reads_bounds {
             setting.p_max = self.largest_size(candidate);
             if candidate.jobs.iter().any(|job| job.processing == 0) {
@@ -181,10 +268,15 @@ impl Space {
             queue: job.queue,
             release: exact(job.release),
             processing: exact(job.processing),
+            weight: Rational::new(job.weight.into(), self.light.into()),
             count: job.count,
         };
         let jobs = batches.iter().map(batch).collect();
-        let tight = Instance::new(self.queues, exact(candidate.setup), jobs);
+        let tight = Instance::with_setups(
+            self.queues,
+            candidate.all_setups().map(|setup| exact(*setup)),
+            jobs,
+        );
         if !self.reads_bounds {
             return tight;
         }
@@ -194,10 +286,11 @@ impl Space {
 
     /// Whether `candidate` is well formed and allowed.
     pub fn holds(&self, candidate: &Candidate) -> bool {
-        let Candidate { setup, p_max, magnitude, jobs, blocks, order } = candidate;
+        let Candidate { setup, setups, p_max, magnitude, jobs, blocks, order } = candidate;
         let allowed = |job: &Entry| {
             (1..=self.queues).contains(&job.queue)
                 && (1..=self.max_count).contains(&job.count)
+                && (self.light..=self.max_weight).contains(&job.weight)
                 && (0..=LONGEST).contains(&job.release)
                 && (-LONGEST..=LONGEST).contains(&job.size_step)
                 && ((self.unit..=self.max_size).contains(&job.processing)
@@ -206,7 +299,7 @@ impl Space {
         let is_sound = |block: &Block| {
             let has_pace = match block.pace {
                 Pace::Ticks(period) => (0..=LONGEST).contains(&period),
-                Pace::Busy(_) => true,
+                Pace::Busy(count) => setups.is_empty() || count <= MOST_DECISIONS,
                 Pace::Decisions(stride) => (1..=MOST_DECISIONS as usize).contains(&stride),
             };
             has_pace
@@ -214,6 +307,8 @@ impl Space {
                 && (2..=self.max_batches).contains(&block.repeats)
         };
         (0..=self.max_setup).contains(setup)
+            && (setups.is_empty() || setups.len() == self.queues)
+            && setups.iter().all(|own| (self.least_setup(*setup)..=*setup).contains(own))
             && (self.unit..=self.max_size).contains(p_max)
             && magnitude.abs() <= MOST_MAGNITUDE
             && blocks.iter().all(is_sound)

@@ -67,12 +67,14 @@ fn trials(class: &Class, most_jobs: usize) -> impl Iterator<Item = Instance> {
     let (queues, mut state) = (class.queues, 0);
     (0..most_jobs * TRIALS_OF_A_LENGTH).map(move |trial| {
         let mut draw = |choices: usize| draw_below(&mut state, choices as _) as usize;
-        let mut jobs = vec![Batch { queue: 1, release: 0.into(), processing: 1.into(), count: 1 }];
-        jobs.extend((0..trial / TRIALS_OF_A_LENGTH).map(|_| Batch {
-            queue: 1 + draw(queues),
-            release: Rational::new(draw(4 + trial) as i128, 4),
-            processing: Rational::ONE + &spread * Rational::new(draw(5) as i128, 4),
-            count: 1,
+        let mut jobs = vec![Batch::new(1, 0.into(), 1.into(), 1)];
+        jobs.extend((0..trial / TRIALS_OF_A_LENGTH).map(|_| {
+            Batch::new(
+                1 + draw(queues),
+                Rational::new(draw(4 + trial) as i128, 4),
+                Rational::ONE + &spread * Rational::new(draw(5) as i128, 4),
+                1,
+            )
         }));
         Instance::new(queues, &setup * Rational::new(1 + draw(4) as i128, 4), jobs)
     })

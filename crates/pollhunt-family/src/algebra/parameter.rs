@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use pollhunt_sim::{Bound, Class, Rational};
+use pollhunt_sim::{Bound, Rational, Scope};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -17,43 +17,44 @@ pub enum Parameter {
     Theta,
     /// γ, on the sizes.
     Gamma,
+    /// ω, on the weights.
+    Omega,
 }
 
 impl Parameter {
-    /// Both.
-    pub const ALL: [Self; 2] = [Self::Theta, Self::Gamma];
+    /// All three.
+    pub const ALL: [Self; 3] = [Self::Theta, Self::Gamma, Self::Omega];
 
     /// What formulas call it.
     pub fn name(self) -> &'static str {
-        if self == Self::Theta { "theta" } else { "gamma" }
+        ["theta", "gamma", "omega"][self as usize]
     }
 
     /// What they call its square root.
     pub fn root_name(self) -> &'static str {
-        if self == Self::Theta { "root_theta" } else { "root_gamma" }
+        ["root_theta", "root_gamma", "root_omega"][self as usize]
     }
 
     /// Its least value.
     pub fn least(self) -> Rational {
-        i32::from(self == Self::Gamma).into()
+        i32::from(self != Self::Theta).into()
     }
 
-    /// The one that it is not.
-    pub fn other(self) -> Self {
-        if self == Self::Theta { Self::Gamma } else { Self::Theta }
+    /// Those that it is not.
+    pub fn others(self) -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().filter(move |other| *other != self)
     }
 
     /// Its value in `class`.
-    pub fn of(self, class: &Class) -> &Bound {
-        if self == Self::Theta { &class.theta } else { &class.gamma }
+    pub fn of(self, class: &Scope) -> &Bound {
+        [&class.theta, &class.gamma, &class.omega][self as usize]
     }
 
     /// `class` with this `value` for it.
-    pub fn set(self, class: &Class, value: Bound) -> Class {
-        match self {
-            Self::Theta => Class { theta: value, ..class.clone() },
-            Self::Gamma => Class { gamma: value, ..class.clone() },
-        }
+    pub fn set(self, class: &Scope, value: Bound) -> Scope {
+        class.with(|class| {
+            *[&mut class.theta, &mut class.gamma, &mut class.omega][self as usize] = value
+        })
     }
 }
 

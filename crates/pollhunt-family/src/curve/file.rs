@@ -10,11 +10,12 @@ use super::{Curve, Limit, Piece, Range};
 use crate::algebra::{Parameter, Unknown};
 use crate::family::Family;
 
-const FORMAT: u32 = 1;
+/// Format 1 has no range of omega, and no weights, flow time or setups by queue in its class.
+const FORMAT: u32 = 2;
 const KIND: &str = "curve";
 const MOST_PIECES: usize = 1_000;
 
-/// A lower bound on a policy's competitive ratio for a range of theta or gamma.
+/// A lower bound on a policy's competitive ratio for a range of theta, gamma or omega.
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a curve")]
 #[schemars(rename = "Curve")]
@@ -57,7 +58,14 @@ impl CurveFile {
             family: name(piece),
         };
         let pieces = curve.pieces.iter().map(piece).collect();
-        Self { format: FORMAT, kind: KIND.to_owned(), parameter: curve.parameter, pieces }
+        let is_plain = curve.parameter != Parameter::Omega
+            && curve.pieces.iter().all(|piece| piece.family.class.departures().is_empty());
+        Self {
+            format: if is_plain { 1 } else { FORMAT },
+            kind: KIND.to_owned(),
+            parameter: curve.parameter,
+            pieces,
+        }
     }
 
     /// The file's text.

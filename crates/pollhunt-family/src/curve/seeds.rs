@@ -68,14 +68,15 @@ fn as_it_stands(Certificate { instance, .. }: &Certificate) -> Option<Constructi
     let group = |batch: &pollhunt_sim::Batch| {
         let (release, processing) = (formula(&batch.release)?, formula(&batch.processing)?);
         let count = formula(&batch.count.into()).filter(|_| batch.count > 1);
+        let weight = (batch.weight != Rational::ONE).then(|| formula(&batch.weight)).flatten();
         Some(Group {
             repeat: None,
-            entries: vec![Entry { queue: batch.queue, release, processing, count }],
+            entries: vec![Entry { queue: batch.queue, release, processing, weight, count }],
         })
     };
     let sizes = || instance.jobs.iter().map(|batch| &batch.processing);
     Some(Construction {
-        setup: formula(&instance.setup)?,
+        setup: instance.setup.try_map(|setup, _| formula(setup).ok_or(())).ok()?,
         p_min: formula(&instance.p_min).filter(|_| sizes().min() != Some(&instance.p_min)),
         p_max: formula(&instance.p_max).filter(|_| sizes().max() != Some(&instance.p_max)),
         groups: instance.jobs.iter().map(group).collect::<Option<_>>()?,

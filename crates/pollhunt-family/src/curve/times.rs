@@ -35,7 +35,7 @@ impl Family {
         let Some(times) = own.map(|own| Times { parameter, own: own.clone() }) else {
             return self.clone();
         };
-        let tight = (!self.reads(parameter)).then(|| times.with_bound_met(self)).flatten();
+        let tight = (!self.reads(parameter)).then(|| times.with_bound_met(self));
         times.fitted(tight.unwrap_or_else(|| self.clone()))
     }
 }
@@ -66,34 +66,32 @@ impl Times {
         let function = formula
             .function(Some(self.parameter))
             .ok()
-            .filter(|_| !formula.reads(self.parameter.other()))?;
+            .filter(|_| !self.parameter.others().any(|other| formula.reads(other)))?;
         let (top, bottom) = function.parts();
         bottom.is_none().then(|| top.clone())
     }
 
-    /// With the setup in proportion to θ, or the largest size to γ.
-    fn with_bound_met(&self, family: &Family) -> Option<Family> {
+    /// With each setup in proportion to θ, the largest size to γ, or the largest weight to ω.
+    fn with_bound_met(&self, family: &Family) -> Family {
         let mut met = family.clone();
         let all = &mut met.construction;
-        let sizes = all
-            .groups
-            .iter_mut()
-            .flat_map(|group| &mut group.entries)
-            .map(|entry| &mut entry.processing);
-        let lengths: Vec<&mut Formula> = match self.parameter {
-            Parameter::Theta => vec![&mut all.setup],
-            Parameter::Gamma => sizes.chain(&mut all.p_max).collect(),
+        let entries = all.groups.iter_mut().flat_map(|group| &mut group.entries);
+        let kinds: Vec<Vec<&mut Formula>> = match self.parameter {
+            Parameter::Theta => all.setup.times_mut().iter_mut().map(|own| vec![own]).collect(),
+            Parameter::Gamma => {
+                vec![entries.map(|own| &mut own.processing).chain(&mut all.p_max).collect()]
+            }
+            Parameter::Omega => vec![entries.flat_map(|own| &mut own.weight).collect()],
         };
-        let largest = lengths
-            .iter()
-            .flat_map(|length| self.times_in(length))
-            .filter(|time| time.0 == [0, 0])
-            .max()?;
-        let slope = |time: &Time| (*time == largest).then(|| &time.1 / &self.own);
-        for length in lengths {
-            *length = self.sloped(length, &slope, family).unwrap_or_else(|| length.clone());
+        for lengths in kinds {
+            let terms = lengths.iter().flat_map(|length| self.times_in(length));
+            let largest = terms.filter(|time| time.0 == [0, 0]).max();
+            let slope = |time: &Time| (Some(time) == largest.as_ref()).then(|| &time.1 / &self.own);
+            for length in lengths {
+                *length = self.sloped(length, &slope, family).unwrap_or_else(|| length.clone());
+            }
         }
-        Some(met)
+        met
     }
 
     /// The terms that do not vanish as n grows.

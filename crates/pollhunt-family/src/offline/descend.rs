@@ -1,7 +1,7 @@
 //! Improves an order on one member, by moving one entry at a time.
 
 use pollhunt_sim::internal::order_cost;
-use pollhunt_sim::{Batch, Rational};
+use pollhunt_sim::{Batch, Rational, Setups};
 
 use crate::member::Member;
 use crate::order::{Order, Sorting, Step};
@@ -19,7 +19,7 @@ impl Order {
         let by_entry = member.batches_by_entry();
         let cost = |order: &Self| {
             let pieces = order.pieces(&jobs, &by_entry, member.n).unwrap_or_default();
-            order_cost(&setup, &jobs, pieces, |_, _, _| {}) as f64
+            order_cost(|queue| setup.of(queue), &jobs, pieces, |_, _, _| {}) as f64
         };
         let mut best = self.naming_each_once(&by_entry);
         let (mut least, mut tries) = (cost(&best), work / jobs.len());
@@ -85,11 +85,11 @@ impl Order {
     }
 }
 
-/// The setup and the batches in whole ticks.
-fn rounded(member: &Member) -> (i64, Vec<Batch<i64>>) {
+/// The setups and the batches in whole ticks.
+fn rounded(member: &Member) -> (Setups<i64>, Vec<Batch<i64>>) {
     let instance = &member.instance;
     let times = instance.jobs.iter().flat_map(|batch| [&batch.release, &batch.processing]);
-    let longest = times.fold(&instance.setup, std::cmp::max);
+    let longest = times.fold(instance.setup.longest(), std::cmp::max);
     // Times may be past what a float holds, but their shares of the longest are not.
     let fits = longest.digits() < 200;
     let unit = longest.to_f64();
@@ -98,7 +98,7 @@ fn rounded(member: &Member) -> (i64, Vec<Batch<i64>>) {
         false if fits => time.to_f64() / unit,
         false => (time / longest).to_f64(),
     };
-    let setup = share(&instance.setup);
+    let setup = share(instance.setup.longest());
     let shares: Vec<_> = instance
         .jobs
         .iter()
@@ -109,11 +109,21 @@ fn rounded(member: &Member) -> (i64, Vec<Batch<i64>>) {
         .zip(&instance.jobs)
         .map(|((_, size), batch)| setup + size * batch.count as f64);
     let ticks = HORIZON / (1.0 + lengths.sum::<f64>());
+    let heaviest =
+        instance.jobs.iter().map(|batch| &batch.weight).max().filter(|_| instance.has_weights());
+    let most_weight = HORIZON / instance.job_count() as f64;
+    let weight = |own: &Rational| {
+        heaviest.map_or(1, |most| 1 + ((own / most).to_f64() * most_weight) as i64)
+    };
     let batch = |((release, size), batch): (&(f64, f64), &Batch)| Batch {
         queue: batch.queue,
         release: (release * ticks) as i64,
         processing: (size * ticks) as i64,
+        weight: weight(&batch.weight),
         count: batch.count,
     };
-    ((setup * ticks) as i64, shares.iter().zip(&instance.jobs).map(batch).collect())
+    (
+        instance.setup.map(|setup| (share(setup) * ticks) as i64),
+        shares.iter().zip(&instance.jobs).map(batch).collect(),
+    )
 }

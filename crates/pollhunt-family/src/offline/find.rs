@@ -42,6 +42,10 @@ pub(crate) fn good_orders(family: &Family, domain: Domain, solver_work: u64) -> 
         orders.extend([like.descended(&large, DESCENT_WORK), like]);
         orders.extend(split_order(family, domain, &orders[0], solver_work));
     }
+    if !family.class.objective.is_default() {
+        let in_turns = orders.iter().filter_map(|order| order.in_turns(&family.construction));
+        orders.extend(in_turns.collect::<Vec<_>>());
+    }
     let gathered = GATHERED.iter().filter_map(|size| in_rounds(family, &orders[0], *size));
     orders.extend(gathered.collect::<Vec<_>>());
     let costed = |order: Order| Some((order.cost(&large, |_, _, _| {}).ok()?, order));

@@ -9,6 +9,7 @@ use pollhunt_sim::internal::{Real, order_cost};
 use pollhunt_sim::{Batch, Error, Rational, Run, limits};
 
 pub(crate) use self::find::good_orders;
+use crate::family::Construction;
 use crate::formula::Formula;
 use crate::member::Member;
 use crate::order::{Order, Round, Sorting, Step};
@@ -50,6 +51,42 @@ impl Order {
             (run.batch < batches).then(|| Step { count, ..Step::of(run.batch) })
         };
         runs.iter().enumerate().map(step).collect()
+    }
+
+    /// The same, but where steps in a row each have one entry of a block, they take turns repetition
+    /// by repetition. `None` if there are no such steps.
+    pub(crate) fn in_turns(&self, construction: &Construction) -> Option<Self> {
+        let entries: Vec<_> = construction.entries().collect();
+        let block = |step: &Step| match step.entries[..] {
+            [entry] if step.count.is_none() => {
+                Some(entries[entry].0).filter(|group| group.repeat.is_some())
+            }
+            _ => None,
+        };
+        let one = Formula::new("1", false).ok();
+        let turn = |step: &Step| Step {
+            count: entries[step.entries[0]].1.count.clone().or(one.clone()),
+            ..step.clone()
+        };
+        let steps: Vec<Step> = self.steps().cloned().collect();
+        let rows =
+            steps.chunk_by(|a, b| block(a).zip(block(b)).is_some_and(|(a, b)| std::ptr::eq(a, b)));
+        let round = |row: &[Step]| match row {
+            [step] => Some(Round::once(step.clone())),
+            _ => {
+                let steps: Vec<Step> = row.iter().map(turn).collect();
+                // A step's count cannot follow the repetition.
+                let is_level = |step: &Step| {
+                    step.count.as_ref().is_some_and(|count| !count.reads_repetition())
+                };
+                steps
+                    .iter()
+                    .all(is_level)
+                    .then(|| Some(Round { repeat: block(&row[0])?.repeat.clone(), steps }))?
+            }
+        };
+        let rounds: Vec<Round> = rows.map(round).collect::<Option<_>>()?;
+        (rounds.len() < steps.len()).then_some(Self { rounds })
     }
 
     /// Pairs of a batch and a count, in the order of service.
@@ -109,7 +146,7 @@ impl Order {
         Ok(pieces)
     }
 
-    /// The cost of serving `member` in this order. `on_run` hears each batch, start and count.
+    /// The weighted sum of completion times of `member` in this order. `on_run` hears each batch, start and count.
     pub(crate) fn cost(
         &self,
         member: &Member,
@@ -117,7 +154,7 @@ impl Order {
     ) -> Result<Rational, Error> {
         let instance = &member.instance;
         let pieces = self.pieces(&instance.jobs, &member.batches_by_entry(), member.n)?;
-        Ok(order_cost(&instance.setup, &instance.jobs, pieces, on_run))
+        Ok(order_cost(|queue| instance.setup.of(queue), &instance.jobs, pieces, on_run))
     }
 
     /// The schedule of `member` in this order, and its cost.

@@ -15,7 +15,7 @@ pub struct Folding {
     /// Of a block.
     pub fewest_repeats: usize,
     /// Whether a block's releases and sizes must change by equal steps. If not, it only needs the same
-    /// queues and counts, and sizes that do not jump.
+    /// queues, counts and weights, and sizes that do not jump.
     pub is_exact: bool,
 }
 
@@ -89,7 +89,8 @@ fn longest_block(batches: &[Batch], folding: Folding) -> (usize, usize) {
         let goes_on = |index: &usize| {
             let (batch, earlier, (period, change)) =
                 (&batches[*index], &batches[*index - width], step(*index));
-            (batch.queue, batch.count) == (earlier.queue, earlier.count)
+            (batch.queue, batch.count, &batch.weight)
+                == (earlier.queue, earlier.count, &earlier.weight)
                 && match folding.is_exact {
                     true => period == firsts[0].0 && change == firsts[*index % width].1,
                     false => Rational::from(3) * change.abs() <= earlier.processing,

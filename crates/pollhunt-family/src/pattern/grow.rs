@@ -1,6 +1,6 @@
 //! Guesses which numbers of a worst case grow with n, and how fast.
 
-use pollhunt_sim::{Bound, Class};
+use pollhunt_sim::{Bound, Scope};
 
 use super::{Amount, Pattern, Recipe, UNIT};
 
@@ -9,7 +9,7 @@ pub(super) const MOST_POWER: u8 = 4;
 const APART: f64 = 3.0;
 /// Of the places to part small numbers from large ones, only the clearest are tried.
 const MOST_CUTS: usize = 3;
-/// A weight is raised and lowered by each of these factors.
+/// A proportion is raised and lowered by each of these factors.
 const NUDGES: [f64; 4] = [2.0, 1.25, 1.06, 1.015];
 
 /// The values at which a larger kind of number begins, rising, and last a cut above them all.
@@ -27,34 +27,41 @@ fn cuts(values: impl Iterator<Item = f64>) -> Vec<f64> {
 
 impl Pattern {
     /// Its shape with its large numbers as powers of n, in several ways. It must have been read from an
-    /// instance, so that each weight is the value of its amount.
-    pub(super) fn grown(&self, class: &Class) -> Vec<Self> {
+    /// instance, so that each proportion is the value of its amount.
+    pub(super) fn grown(&self, class: &Scope) -> Vec<Self> {
         let (mut all, mut copy) = (Vec::new(), self.clone());
         let counts = copy.amounts().into_iter().filter(|(_, is_length)| !is_length);
-        let counts = cuts(counts.map(|(count, _)| count.weight));
+        let counts = cuts(counts.map(|(count, _)| count.proportion));
         let (sizes_grow, setup_grows) =
             (class.gamma == Bound::Infinite, class.theta == Bound::Infinite);
         let sizes =
             self.parts.iter().map(|part| part.size).chain(self.p_max).filter(|_| sizes_grow);
         let lengths =
-            cuts(sizes.chain(setup_grows.then_some(self.setup)).map(|length| length.weight));
+            cuts(sizes.chain(setup_grows.then_some(self.setup)).map(|length| length.proportion));
         let growths = lengths.iter().flat_map(|cut| {
             (1..=if cut.is_finite() { 3 } else { 1 }).map(move |power| (*cut, power))
         });
-        for (cut, power) in growths {
+        let weights = self.weight_powers(class);
+        for ((cut, power), weights) in
+            growths.flat_map(|growth| weights.iter().map(move |own| (growth, own)))
+        {
             for (place, linear) in counts.iter().enumerate() {
                 for square in counts[(place + 1).min(counts.len() - 1)..].iter().rev() {
                     let mut grown = self.clone();
                     for (amount, is_length) in grown.amounts() {
                         amount.power = match is_length {
-                            true => power * u8::from(sizes_grow && amount.weight >= cut),
+                            true => power * u8::from(sizes_grow && amount.proportion >= cut),
                             false => {
-                                u8::from(amount.weight >= *linear)
-                                    + u8::from(amount.weight >= *square)
+                                u8::from(amount.proportion >= *linear)
+                                    + u8::from(amount.proportion >= *square)
                             }
                         };
                     }
-                    grown.setup.power = power * u8::from(setup_grows && grown.setup.weight >= cut);
+                    grown.setup.power =
+                        power * u8::from(setup_grows && grown.setup.proportion >= cut);
+                    for (part, power) in grown.parts.iter_mut().zip(weights) {
+                        part.weight.power = *power;
+                    }
                     // The ticks of all jobs together must still vanish.
                     grown.tick_power = 2 + u8::from(square.is_finite());
                     grown.rescale();
@@ -65,6 +72,20 @@ impl Pattern {
         all
     }
 
+    /// Guesses at the power of each part's weight: one more at every jump between weights, one more
+    /// at a single jump, or none.
+    fn weight_powers(&self, class: &Scope) -> Vec<Vec<u8>> {
+        let weights = || self.parts.iter().map(|part| part.weight.proportion);
+        let cuts = cuts(weights().filter(|_| class.omega == Bound::Infinite));
+        let powers = |cuts: &[f64]| {
+            weights().map(|own| cuts.iter().filter(|cut| own >= **cut).count() as u8).collect()
+        };
+        let mut all: Vec<Vec<u8>> =
+            [&cuts[..]].into_iter().chain(cuts.chunks(1)).map(powers).collect();
+        all.dedup();
+        all
+    }
+
     /// Makes the greatest count of each power 1, or without a count the greatest length.
     fn rescale(&mut self) {
         for power in 1..=MOST_POWER {
@@ -72,8 +93,8 @@ impl Pattern {
             alike.retain(|(amount, _)| amount.power == power);
             let has_count = alike.iter().any(|(_, is_length)| !is_length);
             let measured = alike.iter().filter(|(_, is_length)| *is_length != has_count);
-            let greatest = measured.map(|(amount, _)| amount.weight).fold(0.0, f64::max);
-            alike.into_iter().for_each(|(amount, _)| amount.weight /= greatest);
+            let greatest = measured.map(|(amount, _)| amount.proportion).fold(0.0, f64::max);
+            alike.into_iter().for_each(|(amount, _)| amount.proportion /= greatest);
         }
     }
 
@@ -82,12 +103,13 @@ impl Pattern {
         let mut essence = self.clone();
         for (index, part) in self.parts.iter().enumerate().rev() {
             essence.parts[index].release = Recipe::default();
-            if ![part.size, part.count, self.repeat_of(part)].iter().any(Amount::grows) {
+            if ![part.size, part.weight, part.count, self.repeat_of(part)].iter().any(Amount::grows)
+            {
                 essence.remove(index);
             }
         }
         essence.streams.iter_mut().for_each(|stream| stream.start = Recipe::default());
-        essence.amounts().into_iter().for_each(|(amount, _)| amount.weight = 1.0);
+        essence.amounts().into_iter().for_each(|(amount, _)| amount.proportion = 1.0);
         essence
     }
 
@@ -98,10 +120,12 @@ impl Pattern {
         for (index, (amount, is_length)) in self.clone().amounts().into_iter().enumerate() {
             let mut others = Vec::new();
             if amount.grows() {
-                let weights = NUDGES.iter().flat_map(|by| [amount.weight * by, amount.weight / by]);
-                others.extend(
-                    weights.map(|weight| Amount { weight: weight.round().max(1.0), ..*amount }),
-                );
+                let proportions =
+                    NUDGES.iter().flat_map(|by| [amount.proportion * by, amount.proportion / by]);
+                others.extend(proportions.map(|proportion| Amount {
+                    proportion: proportion.round().max(1.0),
+                    ..*amount
+                }));
                 others.push(Amount { power: (amount.power + 1).min(MOST_POWER), ..*amount });
             } else if is_length {
                 others.extend([UNIT, amount.fixed - 1, amount.fixed + 1].map(Amount::fixed));

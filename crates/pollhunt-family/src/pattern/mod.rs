@@ -21,13 +21,13 @@ pub const UNIT: i64 = 720_720 * GRAIN;
 /// An instance that needs more is too irregular for a family.
 pub const MOST_PARTS: usize = 16;
 
-/// A count or a length, which may grow with n.
+/// A count or a length, which may grow with n. A weight is held as a length, with a unit for 1.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Amount {
     /// Its value with the power 0. A length is in ticks.
     pub fixed: i64,
     /// Its factor with any other power, which is rounded to a whole number. A length is in units.
-    pub weight: f64,
+    pub proportion: f64,
     /// Of n.
     pub power: u8,
 }
@@ -35,7 +35,7 @@ pub struct Amount {
 /// A time that follows the setup and the parts when they change. It is the sum of these terms.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Recipe {
-    /// So many setups.
+    /// So many of the longest setup.
     pub setups: f64,
     /// So many jobs of each part.
     pub jobs: [i16; MOST_PARTS],
@@ -54,6 +54,8 @@ pub struct Part {
     pub queue: usize,
     /// Of each job.
     pub size: Amount,
+    /// Of each job.
+    pub weight: Amount,
     /// The jobs of a batch.
     pub count: Amount,
     /// In a stream, it is counted from the stream's start.
@@ -80,8 +82,10 @@ pub struct Stream {
 /// The shape of a family.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Pattern {
-    /// The setup time.
+    /// The longest setup time.
     pub setup: Amount,
+    /// The share of it that each queue takes. Nothing if all take the whole.
+    pub setup_shares: Vec<f64>,
     /// In file order, where a stream stands in the place of its first part.
     pub parts: Vec<Part>,
     /// Some may have no part.
@@ -123,7 +127,7 @@ pub fn to_a_tick(time: i64, parts: i64) -> i64 {
 impl Amount {
     /// One that does not grow.
     pub const fn fixed(fixed: i64) -> Self {
-        Self { fixed, weight: 1.0, power: 0 }
+        Self { fixed, proportion: 1.0, power: 0 }
     }
 
     /// Whether it grows with n.
@@ -132,10 +136,16 @@ impl Amount {
         self.power > 0
     }
 
-    /// What multiplies its power of n, once the weights are multiplied by `scale`.
+    /// The factor of a length, in ticks.
+    #[inline]
+    fn ticks(&self, scale: f64) -> i64 {
+        self.factor(scale).saturating_mul(if self.grows() { UNIT } else { 1 })
+    }
+
+    /// What multiplies its power of n, once the proportions are multiplied by `scale`.
     #[inline]
     fn factor(&self, scale: f64) -> i64 {
-        if self.grows() { ((self.weight * scale + 0.5) as i64).max(1) } else { self.fixed }
+        if self.grows() { ((self.proportion * scale + 0.5) as i64).max(1) } else { self.fixed }
     }
 }
 
@@ -143,7 +153,16 @@ impl Part {
     /// One job at time 0.
     pub fn new(queue: usize, size: i64) -> Self {
         let (size, count, release) = (Amount::fixed(size), Amount::fixed(1), Recipe::default());
-        Self { queue, size, count, release, stream: None, drift: 0, rank: 0 }
+        Self {
+            queue,
+            size,
+            weight: Amount::fixed(UNIT),
+            count,
+            release,
+            stream: None,
+            drift: 0,
+            rank: 0,
+        }
     }
 }
 
@@ -158,7 +177,7 @@ impl Pattern {
     pub fn growing_jobs(&self) -> f64 {
         let of_part = |part: &Part| {
             let factors = [part.count, self.repeat_of(part)];
-            let factor = |of: Amount| if of.grows() { of.weight } else { of.fixed as f64 };
+            let factor = |of: Amount| if of.grows() { of.proportion } else { of.fixed as f64 };
             if factors.iter().any(Amount::grows) {
                 factors.map(factor).iter().product()
             } else {
@@ -168,25 +187,31 @@ impl Pattern {
         self.parts.iter().map(of_part).sum()
     }
 
-    /// The factor on the weights that gives the first member about so many `jobs`. `None` if no count
+    /// The factor on the proportions that gives the first member about so many `jobs`. `None` if no count
     /// grows.
     pub fn scale_for(&self, jobs: f64) -> Option<f64> {
         let scale = jobs / Some(self.growing_jobs()).filter(|sum| *sum > 0.0)?;
         // Crowds are rounded against the periods as they come out.
         let repeat = self.parts.iter().map(|part| self.repeat_of(part)).find(Amount::grows);
-        let repeat = repeat.filter(|repeat| repeat.weight * scale >= 1.0);
-        Some(repeat.map_or(scale, |repeat| repeat.factor(scale) as f64 / repeat.weight))
+        let repeat = repeat.filter(|repeat| repeat.proportion * scale >= 1.0);
+        Some(repeat.map_or(scale, |repeat| repeat.factor(scale) as f64 / repeat.proportion))
+    }
+
+    /// Whether some job has a weight other than 1.
+    pub fn has_weights(&self) -> bool {
+        self.parts.iter().any(|part| part.weight.grows() || part.weight.fixed != UNIT)
     }
 
     /// Every amount in use, and whether it is a length.
     fn amounts(&mut self) -> Vec<(&mut Amount, bool)> {
+        let has_weights = self.has_weights();
         let Self { setup, parts, streams, p_max, .. } = self;
         let is_used = |stream: usize| parts.iter().any(|part| part.stream == Some(stream));
         let used = streams.iter_mut().enumerate().filter(|(stream, _)| is_used(*stream));
         let mut all: Vec<_> = used.map(|(_, stream)| (&mut stream.repeat, false)).collect();
-        all.extend(
-            parts.iter_mut().flat_map(|part| [(&mut part.count, false), (&mut part.size, true)]),
-        );
+        all.extend(parts.iter_mut().flat_map(|Part { count, size, weight, .. }| {
+            [(count, false), (size, true)].into_iter().chain(has_weights.then_some((weight, true)))
+        }));
         all.extend(p_max.iter_mut().chain([setup]).map(|length| (length, true)));
         all
     }

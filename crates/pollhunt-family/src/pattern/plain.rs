@@ -43,12 +43,12 @@ fn plainer_than(recipe: Recipe, parts: usize) -> Vec<Recipe> {
 }
 
 impl Pattern {
-    /// Itself with whole weights, in the proportions of a first member with about so many `jobs`.
+    /// Itself with whole proportions, in the proportions of a first member with about so many `jobs`.
     pub fn rounded(&self, jobs: f64) -> Self {
         let scale = self.scale_for(jobs).unwrap_or(1.0);
         self.with(|whole| {
             let growing = whole.amounts().into_iter().filter(|(amount, _)| amount.grows());
-            growing.for_each(|(amount, _)| amount.weight = amount.factor(scale) as f64);
+            growing.for_each(|(amount, _)| amount.proportion = amount.factor(scale) as f64);
         })
     }
 
@@ -62,7 +62,7 @@ impl Pattern {
         all
     }
 
-    /// Takes each simplification that shortens the family and `is_good`, until none does. The weights
+    /// Takes each simplification that shortens the family and `is_good`, until none does. The proportions
     /// must be whole.
     pub fn plain(self, mut is_good: impl FnMut(&Self) -> bool) -> Self {
         let mut length = self.length();
@@ -135,6 +135,17 @@ impl Pattern {
                 (part.size.fixed, part.drift) = (part.size.fixed - ticks_of(part.size.fixed), 0)
             });
         });
+        if self.has_weights() {
+            offer(&|other| {
+                other.parts.iter_mut().for_each(|part| part.weight = Amount::fixed(UNIT))
+            });
+        }
+        for (queue, share) in self.setup_shares.iter().enumerate() {
+            offer(&|other| other.setup_shares.clear());
+            fractions(*share)
+                .chain([1.0])
+                .for_each(|share| offer(&|other| other.setup_shares[queue] = share));
+        }
         offer(&|other| other.p_max = None);
         offer(&|other| other.p_min = None);
         for parts in PARTS {
@@ -155,7 +166,7 @@ impl Pattern {
         for (index, (amount, is_length)) in self.clone().amounts().into_iter().enumerate() {
             let mut others = vec![Amount::fixed(if is_length { UNIT } else { 1 })];
             if amount.grows() {
-                others.push(Amount { weight: 1.0, ..*amount });
+                others.push(Amount { proportion: 1.0, ..*amount });
                 others.push(Amount { power: (amount.power - 1).max(1), ..*amount });
             } else if is_length {
                 others.extend(
@@ -192,14 +203,21 @@ impl Pattern {
                 })
             }));
             let kind = |own: &super::Part| {
-                (own.size.factor(1.0), own.size.power, own.count.power, own.stream)
+                (
+                    own.size.factor(1.0),
+                    own.size.power,
+                    own.count.power,
+                    own.stream,
+                    own.weight.factor(1.0),
+                    own.weight.power,
+                )
             };
             for heir in (0..self.parts.len())
                 .filter(|heir| *heir != index && kind(&self.parts[*heir]) == kind(part))
             {
                 all.push(self.with(|other| {
                     other.parts[heir].count.fixed += part.count.fixed;
-                    other.parts[heir].count.weight += part.count.weight;
+                    other.parts[heir].count.proportion += part.count.proportion;
                     other.remove(index);
                 }));
             }
@@ -216,17 +234,19 @@ impl Pattern {
                     part.count.factor(1.0).saturating_mul(repeat.factor(1.0)),
                     part.count.power + repeat.power,
                 );
-                part.count = Amount { fixed: jobs, weight: jobs as f64, power };
+                part.count = Amount { fixed: jobs, proportion: jobs as f64, power };
                 (part.stream, part.drift, part.release) = (None, 0, start);
             }
         })
     }
 
-    /// Brings the least weight of this power down to 1, and the others in proportion.
+    /// Brings the least proportion of this power down to 1, and the others in proportion.
     fn divide_by_least(&mut self, power: u8) {
         let mut alike = self.amounts();
         alike.retain(|(amount, _)| amount.power == power);
-        let least = alike.iter().map(|(amount, _)| amount.weight).fold(f64::MAX, f64::min);
-        alike.into_iter().for_each(|(amount, _)| amount.weight = amount.factor(1.0 / least) as f64);
+        let least = alike.iter().map(|(amount, _)| amount.proportion).fold(f64::MAX, f64::min);
+        alike
+            .into_iter()
+            .for_each(|(amount, _)| amount.proportion = amount.factor(1.0 / least) as f64);
     }
 }

@@ -1,6 +1,6 @@
 //! Reads an instance as a pattern. Each release is restated as what the server had done by then.
 
-use pollhunt_sim::{Class, Event, Instance, Policy, PolicySpec, Rational, Run, Time, trace};
+use pollhunt_sim::{Event, Instance, Policy, PolicySpec, Rational, Run, Scope, Time, trace};
 
 use super::fold::{Folding, Stretch, fold};
 use super::{Amount, GRAIN, MOST_PARTS, Part, Pattern, Recipe, Stream, UNIT};
@@ -24,7 +24,7 @@ impl Pattern {
         (policy, rival): (&impl Policy, Option<&PolicySpec>),
     ) -> (Vec<Self>, Rational) {
         let sizes = instance.jobs.iter().map(|batch| &batch.processing).chain([&instance.p_min]);
-        let least = sizes.filter(|size| !size.is_zero()).min().unwrap_or(&instance.setup);
+        let least = sizes.filter(|size| !size.is_zero()).min().unwrap_or(instance.setup.longest());
         let unit = if least.is_zero() { Rational::ONE } else { least.clone() };
         let reads_bounds = policy.reads_bounds() || rival.is_some_and(Policy::reads_bounds);
         let (mut traces, mut readings) = (None, Vec::new());
@@ -64,7 +64,7 @@ impl Pattern {
     pub fn like(
         schedule: (&Instance, &[Run]),
         policies: (&impl Policy, Option<&PolicySpec>),
-        class: &Class,
+        class: &Scope,
     ) -> (Vec<Self>, Rational) {
         let (readings, unit) = Self::readings(schedule, policies);
         // A stream of one part is often a crowd that the limit on counts has cut up.
@@ -114,21 +114,36 @@ struct Reader<'a> {
 struct Busy {
     start: Rational,
     end: Rational,
-    setups: u64,
+    /// Their number, and the time that they took.
+    setups: (u64, Rational),
     /// The jobs and the work of each part.
     served: [(u64, Rational); MOST_PARTS],
 }
 
 fn counted(count: u64) -> Amount {
-    Amount { weight: count as f64, ..Amount::fixed(count as i64) }
+    Amount { proportion: count as f64, ..Amount::fixed(count as i64) }
 }
 
 impl Reader<'_> {
     fn read(&mut self, stretches: &[Stretch], reads_bounds: bool) -> Pattern {
         let Instance { setup, p_min, p_max, jobs, .. } = self.instance;
         let is_tight = jobs.iter().any(|batch| batch.processing == *p_max);
+        // It is rounded up, which keeps it in the class.
+        let share = |own: &Rational| {
+            let share = own / setup.longest();
+            Rational::simplest_between(
+                &share,
+                &(&share * Rational::new(501, 500)).min(Rational::ONE),
+            )
+            .to_f64()
+        };
         let mut pattern = Pattern {
-            setup: self.length(setup),
+            setup: self.length(setup.longest()),
+            setup_shares: if setup.equal().is_some() {
+                Vec::new()
+            } else {
+                setup.times().iter().map(share).collect()
+            },
             parts: Vec::new(),
             streams: Vec::new(),
             p_min: reads_bounds.then(|| self.length(p_min).fixed),
@@ -154,6 +169,8 @@ impl Reader<'_> {
         };
         let (start, stream) =
             (self.explain(&release(0)), (repeats > 1).then_some(pattern.streams.len()));
+        let lightest =
+            self.instance.jobs.iter().map(|batch| &batch.weight).min().unwrap_or(self.unit);
         let (mut lap, mut idle, mut known) = (Recipe::default(), period.clone(), Vec::new());
         for place in 0..stretch.width {
             let [early, middle, late] =
@@ -170,6 +187,7 @@ impl Reader<'_> {
                 |reader: &mut Self, base| reader.by_scale(base, release(place) - release(0));
             pattern.parts.push(Part {
                 size: self.length(size),
+                weight: self.length(&(&early.weight / lightest * self.unit)),
                 count: counted(early.count),
                 release: if repeats > 1 { after(self, Recipe::default()) } else { start },
                 stream,
@@ -199,7 +217,7 @@ impl Reader<'_> {
     }
 
     fn length(&mut self, time: &Rational) -> Amount {
-        Amount { weight: (time / self.unit).to_f64(), ..Amount::fixed(self.ticks(time, false)) }
+        Amount { proportion: (time / self.unit).to_f64(), ..Amount::fixed(self.ticks(time, false)) }
     }
 
     /// A time that lies just off a simple one gets ticks for the gap. With `may_vanish`, 0 is such a one.
@@ -229,7 +247,7 @@ impl Reader<'_> {
     }
 
     fn whole_setups(&self, time: &Rational) -> Option<f64> {
-        let setup = &self.instance.setup;
+        let setup = self.instance.setup.longest();
         let setups =
             if setup.is_zero() { time.is_zero().then_some(Rational::ZERO)? } else { time / setup };
         setups.to_integer().filter(|setups| *setups >= 0).map(|setups| setups as f64)
@@ -247,7 +265,7 @@ impl Reader<'_> {
         }
         // The release follows the policy's decision, unless the rival's is nearer.
         let stretches = self.traces.iter().map(|events| self.busy_until(events, time));
-        let Busy { start, end, setups, served } =
+        let Busy { start, end, setups: (setups, setup_time), served } =
             stretches.max_by_key(|busy| busy.end.clone()).unwrap_or_default();
         let origin = self.known.iter().find(|own| own.release.0 == start).map(|own| own.release.1);
         let mut recipe = origin.unwrap_or_else(|| self.by_scale(Recipe::default(), start));
@@ -264,9 +282,11 @@ impl Reader<'_> {
                 None => rest += work,
             }
         }
+        let longest = self.instance.setup.longest();
         match setups <= 2 * FEW {
-            true => recipe.setups += setups as f64,
-            false => rest += self.instance.setup.times(setups),
+            true if longest.is_zero() => recipe.setups += setups as f64,
+            true => recipe.setups += (setup_time / longest).to_f64(),
+            false => rest += setup_time,
         }
         self.by_scale(recipe, rest)
     }
@@ -276,10 +296,11 @@ impl Reader<'_> {
         let (Instance { setup, jobs, .. }, mut busy) = (self.instance, Busy::default());
         for event in events {
             let (start, step, count) = match event {
-                Event::Setup { start, .. } => (start, setup, 1),
-                Event::Tour { start, end, .. } => {
-                    (start, setup, (end - start).steps_within(setup, u64::MAX))
-                }
+                Event::Setup { start, queue } => (start, setup.of(*queue), 1),
+                Event::Tour { start, end, .. } => match setup.equal() {
+                    Some(setup) => (start, setup, (end - start).steps_within(setup, u64::MAX)),
+                    None => (start, &(end - start), 1),
+                },
                 Event::Run(run) => (&run.start, &jobs[run.batch].processing, run.count),
                 _ => continue,
             };
@@ -296,7 +317,8 @@ impl Reader<'_> {
                 *jobs += done;
                 *work += step.times(done);
             } else {
-                busy.setups = busy.setups.saturating_add(done);
+                busy.setups =
+                    (busy.setups.0.saturating_add(done), &busy.setups.1 + step.times(done));
             }
         }
         busy
@@ -310,7 +332,7 @@ impl Reader<'_> {
         let large = self.unit.times(LARGE);
         let spans = self.known.iter().enumerate().map(|(part, own)| (&own.span, Some(part)));
         let mut scales: Vec<_> = spans
-            .chain([(&self.instance.setup, None)])
+            .chain([(self.instance.setup.longest(), None)])
             .filter(|(time, _)| **time >= large)
             .collect();
         scales.sort_unstable();

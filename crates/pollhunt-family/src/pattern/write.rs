@@ -1,6 +1,6 @@
 //! Works out the numbers of a pattern: in ticks for the search, and as polynomials for a family.
 
-use pollhunt_sim::{Batch, Class, Instance, Rational};
+use pollhunt_sim::{Batch, Instance, Rational, Scope, Setups};
 
 use super::{Amount, GRAIN, Part, Pattern, Recipe, UNIT, ticks_of, units_of};
 use crate::algebra::{Parameter, Polynomial, Term, sum_text};
@@ -40,11 +40,11 @@ impl Number for i64 {
     }
 }
 
-/// A number of the family, and how fast it changes with θ and with γ.
+/// A number of the family, and how fast it changes with θ, γ and ω.
 #[derive(Clone, Default, PartialEq)]
 struct Exact {
     value: Polynomial,
-    slopes: [Polynomial; 2],
+    slopes: [Polynomial; 3],
 }
 
 impl From<Polynomial> for Exact {
@@ -58,14 +58,14 @@ impl Number for Exact {
         Polynomial::constant(value).into()
     }
     fn plus(&self, other: &Self) -> Self {
-        let slopes = [0, 1].map(|by| &self.slopes[by] + &other.slopes[by]);
+        let slopes = [0, 1, 2].map(|by| &self.slopes[by] + &other.slopes[by]);
         Self { value: &self.value + &other.value, slopes }
     }
     /// No product is of two lengths, so it stays linear in the bounds.
     fn times(&self, other: &Self) -> Self {
         let slope =
             |by: usize| &(&self.slopes[by] * &other.value) + &(&self.value * &other.slopes[by]);
-        Self { value: &self.value * &other.value, slopes: [0, 1].map(slope) }
+        Self { value: &self.value * &other.value, slopes: [0, 1, 2].map(slope) }
     }
     fn or_zero(self) -> Self {
         let is_negative = self.value.leading().is_some_and(|term| term.factor.is_negative());
@@ -82,38 +82,42 @@ impl Number for Exact {
 }
 
 impl Exact {
-    fn formula(&self, class: Option<&Class>) -> Option<Formula> {
+    fn formula(&self, class: Option<&Scope>) -> Option<Formula> {
         let less = |rest: Polynomial, (bound, slope): (Parameter, &Polynomial)| {
             let value = class.and_then(|class| bound.of(class).finite()).cloned();
             &rest - &slope.times(&Term::new(value.unwrap_or_default(), 0))
         };
         let rest = Parameter::ALL.into_iter().zip(&self.slopes).fold(self.value.clone(), less);
-        let text = sum_text(&[(&self.slopes[0], "theta"), (&self.slopes[1], "gamma"), (&rest, "")]);
+        let [theta, gamma, omega] = &self.slopes;
+        let text = sum_text(&[(theta, "theta"), (gamma, "gamma"), (omega, "omega"), (&rest, "")]);
         Formula::within(&text, true, class).ok()
     }
 }
 
-struct Writer<'a, T, F> {
+struct Writer<'a, T, F, W> {
     pattern: &'a Pattern,
-    /// On the weights.
+    /// On the proportions.
     scale: f64,
     n: T,
     /// What some ticks come to.
     time: F,
+    /// The same for the ticks of a weight.
+    weight: W,
     /// A length at one of its bounds is written as that bound.
-    class: Option<&'a Class>,
+    class: Option<&'a Scope>,
 }
 
 /// A part's first batch, and what each period adds to its release and its size.
 struct Row<T> {
     release: T,
     size: T,
+    weight: T,
     count: T,
     period: T,
     drift: T,
 }
 
-impl<T: Number, F: Fn(i64) -> T> Writer<'_, T, F> {
+impl<T: Number, F: Fn(i64) -> T, W: Fn(i64) -> T> Writer<'_, T, F, W> {
     fn grown(&self, value: T, power: u8) -> T {
         (0..power).fold(value, |value, _| value.times(&self.n))
     }
@@ -124,7 +128,10 @@ impl<T: Number, F: Fn(i64) -> T> Writer<'_, T, F> {
 
     /// A `share` of a length that `bound` limits.
     fn portion(&self, share: f64, length: &Amount, bound: Parameter) -> T {
-        let portion = self.rounded_portion(share, length);
+        self.at_bound(self.rounded_portion(share, length), length, bound)
+    }
+
+    fn at_bound(&self, portion: T, length: &Amount, bound: Parameter) -> T {
         let most =
             self.class.filter(|_| !length.grows()).and_then(|class| bound.of(class).finite());
         match most.filter(|most| **most > bound.least() && **most == units_of(length.fixed)) {
@@ -135,7 +142,7 @@ impl<T: Number, F: Fn(i64) -> T> Writer<'_, T, F> {
 
     /// One that is no simple fraction is rounded to whole units.
     fn rounded_portion(&self, share: f64, length: &Amount) -> T {
-        let ticks = length.factor(self.scale).saturating_mul(if length.grows() { UNIT } else { 1 });
+        let ticks = length.ticks(self.scale);
         if share as i64 as f64 == share {
             return self.grown((self.time)(ticks), length.power).times(&T::whole(share as i64));
         }
@@ -147,6 +154,18 @@ impl<T: Number, F: Fn(i64) -> T> Writer<'_, T, F> {
 
     fn size(&self, amount: &Amount) -> T {
         self.portion(1.0, amount, Parameter::Gamma)
+    }
+
+    fn weight(&self, amount: &Amount) -> T {
+        let weight = self.grown((self.weight)(amount.ticks(self.scale)), amount.power);
+        self.at_bound(weight, amount, Parameter::Omega)
+    }
+
+    fn setup_of_each(&self) -> Setups<T> {
+        match &self.pattern.setup_shares[..] {
+            [] => self.setups(1.0).into(),
+            shares => Setups::ByQueue(shares.iter().map(|share| self.setups(*share)).collect()),
+        }
     }
 
     fn setups(&self, share: f64) -> T {
@@ -198,6 +217,7 @@ impl<T: Number, F: Fn(i64) -> T> Writer<'_, T, F> {
         Row {
             release: start.plus(&self.sum(&part.release)).or_zero(),
             size: self.size(&part.size).plus(&fall),
+            weight: self.weight(&part.weight),
             count: self.count(&part.count),
             period: self.period(part),
             drift: (self.time)(part.drift),
@@ -216,19 +236,27 @@ impl Pattern {
         })
     }
 
-    /// Makes `batches` those of member `n` in ticks and in file order, with the weights multiplied by
-    /// `scale`. It returns the setup.
-    pub fn write(&self, scale: f64, n: i64, batches: &mut Vec<Batch<i64>>) -> i64 {
-        let writer = Writer { pattern: self, scale, n, time: |ticks| ticks, class: None };
+    /// Makes `batches` those of member `n` in ticks and in file order, with the proportions multiplied by
+    /// `scale`. The weight 1 becomes `per_weight`. It returns the setups.
+    pub fn write(
+        &self,
+        scale: f64,
+        n: i64,
+        per_weight: i64,
+        batches: &mut Vec<Batch<i64>>,
+    ) -> Setups<i64> {
+        let weight = |ticks: i64| (ticks / GRAIN).saturating_mul(per_weight) / (UNIT / GRAIN);
+        let writer = Writer { pattern: self, scale, n, time: |ticks| ticks, weight, class: None };
         batches.clear();
         for (repeat, parts) in self.groups() {
             let (first, mut steps) = (batches.len(), [(0, 0); super::MOST_PARTS]);
             for (part, step) in parts.zip(&mut steps) {
-                let Row { release, size, count, period, drift } = writer.row(part);
+                let Row { release, size, weight, count, period, drift } = writer.row(part);
                 batches.push(Batch {
                     queue: part.queue,
                     release,
                     processing: size,
+                    weight,
                     count: count as u64,
                 });
                 *step = (period, drift);
@@ -243,7 +271,7 @@ impl Pattern {
                 }
             }
         }
-        writer.setups(1.0)
+        writer.setup_of_each()
     }
 
     /// Ticks add up along a stream, so each number is made exact before any sum is taken.
@@ -252,12 +280,15 @@ impl Pattern {
         n: Polynomial,
         unit: &Rational,
         tick: Term,
-    ) -> Writer<'_, Exact, impl Fn(i64) -> Exact> {
-        let time = move |time: i64| {
-            let ticks = tick.times(&Term::new(unit * Rational::from(ticks_of(time)), 0));
-            (&Polynomial::constant(units_of(time) * unit) + &ticks.into()).into()
+    ) -> Writer<'_, Exact, impl Fn(i64) -> Exact, impl Fn(i64) -> Exact> {
+        let in_units = |unit: Rational, tick: Term| {
+            move |time: i64| {
+                let ticks = tick.times(&Term::new(&unit * Rational::from(ticks_of(time)), 0));
+                (&Polynomial::constant(units_of(time) * &unit) + &ticks.into()).into()
+            }
         };
-        Writer { pattern: self, scale: 1.0, n: n.into(), time, class: None }
+        let (time, weight) = (in_units(unit.clone(), tick.clone()), in_units(Rational::ONE, tick));
+        Writer { pattern: self, scale: 1.0, n: n.into(), time, weight, class: None }
     }
 
     /// Member `n`, with a unit of 1 and a tiny tick.
@@ -277,17 +308,22 @@ impl Pattern {
                     queue: *queue,
                     release: later(&row.release, &row.period),
                     processing: later(&row.size, &row.drift),
+                    weight: row.weight.value.at(unit),
                     count: whole(&row.count),
                 }));
             }
         }
-        let tight = Instance::new(queues, writer.setups(1.0).value.at(unit), jobs);
+        let tight = Instance::with_setups(
+            queues,
+            writer.setup_of_each().map(|setup| setup.value.at(unit)),
+            jobs,
+        );
         Instance { p_min: self.p_min.map_or(tight.p_min.clone(), units_of), ..tight }
     }
 
     /// The formulas of the family, in which a unit has the length `unit`, and which read the bounds of
     /// any `class`. `None` if one is too long.
-    pub fn construction(&self, unit: &Rational, class: Option<&Class>) -> Option<Construction> {
+    pub fn construction(&self, unit: &Rational, class: Option<&Scope>) -> Option<Construction> {
         let tick = Term::new(1, -i32::from(self.tick_power));
         let writer = Writer { class, ..self.exact(Polynomial::symbol(0), unit, tick) };
         let formula = |number: Exact| number.formula(class);
@@ -305,6 +341,7 @@ impl Pattern {
                     queue: part.queue,
                     release: formula(row.release.plus(&row.period.times(&i)))?,
                     processing: formula(row.size.plus(&row.drift.times(&i)))?,
+                    weight: unless_once(row.weight)?,
                     count: unless_once(row.count)?,
                 })
             };
@@ -317,7 +354,11 @@ impl Pattern {
             }
         }
         Some(Construction {
-            setup: formula(writer.setups(1.0))?,
+            setup: writer
+                .setup_of_each()
+                .try_map(|setup, _| formula(setup.clone()).ok_or(()))
+                .ok()?
+                .joined(self.setup_shares.len()),
             p_min: self.p_min.and_then(|ticks| formula((writer.time)(ticks))),
             p_max: self.p_max.and_then(|size| formula(writer.size(&size))),
             groups,

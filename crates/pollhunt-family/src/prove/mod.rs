@@ -18,7 +18,7 @@ mod train;
 mod visits;
 
 use pollhunt_sim::internal::Rulebook;
-use pollhunt_sim::{Baseline, Benchmark, Error, PolicySpec, Rational};
+use pollhunt_sim::{Baseline, Benchmark, Bound, Error, Objective, PolicySpec, Rational};
 
 pub use self::fluid::Fluid;
 pub(crate) use self::judge::Known;
@@ -66,7 +66,7 @@ impl Failure {
 pub struct Schedule {
     /// Its completions, in order.
     pub stretches: Vec<Stretch>,
-    /// Their sum.
+    /// Their weighted sum, less that of the releases for flow time.
     pub cost: Quotient,
     pub(crate) known: Known,
     /// What it took to find.
@@ -101,6 +101,8 @@ impl<'a> Prover<'a> {
         start: &Rational,
         work: usize,
     ) -> Result<Self, Failure> {
+        let widest = parameter.set(&family.class, Bound::Infinite);
+        family.check_scope(&widest).map_err(|error| Failure::Unproved(error.to_string()))?;
         let unknown = family.unknown(parameter);
         Self::at(family, Names::open(Some((unknown, unknown.at(start)))), work)
     }
@@ -131,7 +133,10 @@ impl<'a> Prover<'a> {
                 Err(Stop::Unsure) => schedule(&trains.written_out(), judge)?,
                 stretches => stretches?,
             };
-            let cost: Quotient = stretches.iter().map(Stretch::cost).sum();
+            let mut cost: Quotient = stretches.iter().map(Stretch::cost).sum();
+            if self.family.class.objective == Objective::Flow {
+                cost = cost - self.trains.weighted_releases();
+            }
             judge.check_size(&cost)?;
             // A ratio needs a cost that is positive, and a formula that has a value.
             judge.is_less(&Quotient::default(), &cost)?;
@@ -181,9 +186,14 @@ impl<'a> Prover<'a> {
 
     /// SRPT's schedule without the giants, or only its cost in the limit. `None` if Lemma M does not apply.
     pub fn grouped(&self) -> Result<Option<(Schedule, Grouping)>, Failure> {
-        let Some((others, giants)) = optimum::without_giants(&self.trains) else { return Ok(None) };
+        let parted = optimum::without_giants(&self.trains);
+        let Some((others, giants)) = parted.filter(|_| self.family.class.objective.is_default())
+        else {
+            return Ok(None);
+        };
         let judge = &mut Judge::new(self.known.clone(), self.work);
-        if let Ok(Some(fluid)) = Fluid::of(&others, judge) {
+        let is_unweighted = self.trains.all.iter().all(|train| train.weight == Quotient::number(1));
+        if is_unweighted && let Ok(Some(fluid)) = Fluid::of(&others, judge) {
             let (cost, degree) = (fluid.cost(), fluid.degree);
             let Some(grouping) = optimum::grouping((&others, &giants), &cost, Some(degree)) else {
                 return Ok(None);
@@ -201,7 +211,12 @@ impl<'a> Prover<'a> {
         Ok(grouping.map(|grouping| (schedule, grouping)))
     }
 
-    /// A preemptive schedule that costs no more than the optimum.
+    /// Whether SRPT costs no more than the optimum, which takes equal weights.
+    pub fn srpt_is_a_floor(&self) -> bool {
+        !self.trains.has_weights()
+    }
+
+    /// A preemptive schedule that then costs no more than the optimum.
     pub fn below_optimum(&self) -> Result<Schedule, Failure> {
         self.run(&self.trains, |all, judge| {
             srpt::srpt(&optimum::after_first_setup(all, judge)?, judge)

@@ -49,6 +49,8 @@ pub(super) fn grouping(
         giants.iter().flat_map(|giant| [&giant.size, &giant.release].map(|x| giant.degree_of(x)));
     let half = |twice: i32| Rational::new(twice.into(), 2);
     let excess = of_giants.flatten().map(|degree| 2 * degree).fold(waits + setups, i32::max);
+    let weight = trains.all.iter().chain(giants).filter_map(|train| train.weight.degree()).max()?;
+    let excess = excess + 2 * weight;
     let mut giants: Vec<usize> = giants.iter().map(|giant| giant.entry).collect();
     giants.dedup();
     (excess < 2 * cost.degree()?).then(|| Grouping {
@@ -65,8 +67,8 @@ pub(super) fn grouping(
 pub(super) fn after_first_setup(trains: &Trains, judge: &mut Judge) -> Outcome<Trains> {
     let mut all = trains.all.clone();
     for train in &mut all {
-        if judge.is_less(&train.release.at(&train.last()), &trains.setup)? {
-            train.release = Line::level(trains.setup.clone());
+        if judge.is_less(&train.release.at(&train.last()), &trains.shortest_setup)? {
+            train.release = Line::level(trains.shortest_setup.clone());
         }
     }
     Ok(trains.with(all))

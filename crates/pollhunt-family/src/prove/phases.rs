@@ -74,11 +74,12 @@ fn run(rules: &PhaseRules, trains: &Trains, judge: &mut Judge) -> Outcome<Vec<St
             if std::mem::replace(&mut at, queue) != queue {
                 start = start + setup;
             }
-            let Train { entry, batches, repetition, .. } = &trains.all[train];
+            let Train { entry, weight, batches, repetition, .. } = &trains.all[train];
             let repetition = (*batches == Quotient::number(1)).then(|| repetition.first.clone());
             let first_end = &start + &size;
             (start, served[train]) = (start + &size * &jobs, &served[train] + &jobs);
             runs.push(Stretch::Run(Run {
+                weight: weight.clone(),
                 entry: *entry,
                 queue,
                 repetition,

@@ -7,29 +7,36 @@ use super::stretch::{Run, Stretch};
 use super::train::{Line, Train, Trains, few};
 use crate::algebra::Quotient;
 
-/// Its completions.
+/// Its completions, where the least remaining time over weight goes first.
 pub(super) fn srpt(trains: &Trains, judge: &mut Judge) -> Outcome<Vec<Stretch>> {
-    schedule(&Srpt(trains), vec![Quotient::default(); trains.all.len()], judge)
+    completions(trains, trains.has_weights(), judge)
 }
 
-struct Srpt<'a>(&'a Trains);
+fn completions(trains: &Trains, weighs: bool, judge: &mut Judge) -> Outcome<Vec<Stretch>> {
+    schedule(&Srpt { trains, weighs }, vec![Quotient::default(); trains.all.len()], judge)
+}
+
+struct Srpt<'a> {
+    trains: &'a Trains,
+    weighs: bool,
+}
 
 impl Scheduler for Srpt<'_> {
     /// The work that has been done on the next job of each train.
     type Memory = Vec<Quotient>;
 
     fn trains(&self) -> &Trains {
-        self.0
+        self.trains
     }
 
     fn decide(&self, state: &mut State<Self::Memory>, judge: &mut Judge) -> Outcome<Option<Run>> {
-        let (State { server, memory: done }, trains) = (state, self.0);
+        let (State { server, memory: done }, trains) = (state, self.trains);
         let (now, mut first, mut coming) = (server.now.clone(), First::default(), Vec::new());
         for head in server.heads(trains) {
             let (index, sizes) = (head.train, &trains.all[head.train].size);
             let shrinks = judge.is_negative(&sizes.step)?;
             if judge.is_less(&now, &head.release)? {
-                coming.push((head.release, (!shrinks).then_some(head.size)));
+                coming.push((head.release, (!shrinks).then_some((head.size, head.weight))));
                 continue;
             }
             let size = shrinks.then_some(|_: &mut Judge, job: &Job| Ok(job.size.clone()));
@@ -40,15 +47,22 @@ impl Scheduler for Srpt<'_> {
             if let Some(tail) = server.tail(trains, index).filter(|_| shrinks) {
                 coming.extend(tail.coming(&now, judge)?.map(|later| (later.release, None)));
             }
-            first.offer(&job.size - &done[index], job, judge)?;
+            let left = &job.size - &done[index];
+            first.offer(if self.weighs { left.over(&job.weight) } else { left }, job, judge)?;
         }
-        let Some((left, job)) = first.0 else {
+        let Some(job) = first.job() else {
             let releases = coming.into_iter().map(|(release, _)| release).collect();
             return server.wait_for(releases, judge).map(|()| None);
         };
         // Unless sizes shrink along a train, only its next job can preempt.
-        let (end, mut breaks) = (&now + left, Vec::new());
-        for (release, size) in coming {
+        let (end, mut breaks) = (&now + (&job.size - &done[job.train]), Vec::new());
+        for (release, other) in coming {
+            let size =
+                other.map(
+                    |(size, weight)| {
+                        if self.weighs { (size * &job.weight).over(&weight) } else { size }
+                    },
+                );
             if judge.is_less(&(&release + size.unwrap_or_default()), &end)? {
                 breaks.push(release);
             }
@@ -67,7 +81,7 @@ impl Scheduler for Srpt<'_> {
 ///
 /// A run becomes one batch: a server that needs a size for each job never finds the next missing.
 pub(super) fn as_completed(trains: &Trains, judge: &mut Judge) -> Outcome<Trains> {
-    let (mut all, mut coming) = (Vec::new(), srpt(trains, judge)?);
+    let (mut all, mut coming) = (Vec::new(), completions(trains, false, judge)?);
     coming.reverse();
     while let Some(stretch) = coming.pop() {
         judge.spend(10)?;
@@ -106,6 +120,7 @@ fn trains_of(batches: &Quotient, body: &[Stretch], group: usize) -> Option<Vec<T
                 size: Line::of(&run.size)?,
                 repetition: Line::of(run.repetition.as_ref()?)?,
                 count: Some(run.jobs).filter(|jobs| jobs.last_symbol() == 0)?,
+                weight: run.weight,
                 group,
                 turn: Line::counting(),
             }),

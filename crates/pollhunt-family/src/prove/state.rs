@@ -63,6 +63,7 @@ pub(super) struct Job {
     pub queue: usize,
     pub release: Quotient,
     pub size: Quotient,
+    pub weight: Quotient,
     group: Quotient,
     turn: Quotient,
 }
@@ -78,6 +79,7 @@ impl Job {
         formula.evaluate(judge, |_, variable| {
             Ok(match variable {
                 Variable::Size => self.size.clone(),
+                Variable::JobWeight => self.weight.clone(),
                 Variable::Release => self.release.clone(),
                 Variable::Queue => Quotient::number(self.queue),
                 other => others(other),
@@ -126,6 +128,7 @@ impl Tail<'_> {
             queue: train.queue,
             release: train.release.at(batch),
             size: train.size.at(batch),
+            weight: train.weight.clone(),
             group: Quotient::number(train.group),
             turn: train.turn.at(batch),
         }
@@ -266,7 +269,7 @@ impl Server {
 
     pub fn set_up(&mut self, trains: &Trains, queue: usize) {
         if std::mem::replace(&mut self.at, queue) != queue {
-            self.now = &self.now + &trains.setup;
+            self.now = &self.now + trains.setups.of(queue);
         }
     }
 
@@ -287,6 +290,7 @@ impl Server {
             repetition: Some(train.repetition.at(&rest.next)),
             jobs: one.clone(),
             size: head.size,
+            weight: head.weight,
             first_end: self.now.clone(),
         };
         rest.served = &rest.served + &one;
@@ -301,7 +305,7 @@ impl Server {
         Ok(run)
     }
 
-    /// `waiting`, `work`, `shortest`, `longest` or `oldest` of the jobs that wait in `queue`, or
+    /// `waiting`, `weight`, `work`, `shortest`, `longest` or `oldest` of the jobs that wait in `queue`, or
     /// else `total`.
     pub fn backlog(
         &self,
@@ -337,10 +341,42 @@ impl Server {
                     let mean = (&head.size + last_of(&released).size).over(&Quotient::number(2));
                     (Binary::Add, released * &train.count * mean - &rest.served * head.size)
                 }
+                Variable::Weight => {
+                    (Binary::Add, (released()? * &train.count - &rest.served) * head.weight)
+                }
                 _ => (Binary::Add, released()? * &train.count - &rest.served),
             };
             whole = Some(whole.map_or(Ok(part.clone()), |whole| judge.apply(join, &whole, &part))?);
         }
         Ok(whole.unwrap_or_default())
+    }
+
+    /// `rate` of a `queue` in which jobs wait.
+    pub fn rate(&self, trains: &Trains, queue: usize, judge: &mut Judge) -> Outcome<Quotient> {
+        let mut waiting = Vec::new();
+        for tail in self.tails(trains).filter(|tail| tail.train.queue == queue) {
+            if !judge.is_less(&self.now, &tail.head().release)? {
+                tail.train.size.step.is_zero().then_some(()).ok_or(Stop::Unsure)?;
+                waiting.push((tail.train.size.first.over(&tail.train.weight), tail));
+            }
+        }
+        let (mut time, mut weight) = (trains.setups.of(queue).clone(), Quotient::default());
+        // The prefix grows for as long as the next jobs lower its rate.
+        while let Some(least) =
+            judge.least(waiting.iter().map(|(ratio, _)| ratio.clone()).collect())?
+        {
+            if queue == self.at {
+                return Ok(least);
+            }
+            if !weight.is_zero() && !judge.is_less(&(&least * &weight), &time)? {
+                break;
+            }
+            for (_, tail) in waiting.extract_if(.., |(ratio, _)| *ratio == least) {
+                let Tail { train, rest, .. } = tail;
+                let jobs = tail.released(&self.now, judge)? * &train.count - &rest.served;
+                (time, weight) = (time + &jobs * &train.size.first, weight + jobs * &train.weight);
+            }
+        }
+        judge.apply(Binary::Divide, &time, &weight)
     }
 }

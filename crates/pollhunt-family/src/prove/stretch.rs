@@ -15,6 +15,8 @@ pub struct Run {
     pub jobs: Quotient,
     /// The size of each.
     pub size: Quotient,
+    /// The weight of each.
+    pub weight: Quotient,
     /// When the first is completed.
     pub first_end: Quotient,
 }
@@ -36,15 +38,16 @@ impl Run {
 
     fn is_continued_by(&self, next: &Self) -> bool {
         (self.entry, &self.repetition, &self.size) == (next.entry, &next.repetition, &next.size)
+            && self.weight == next.weight
             && self.last_end() + &self.size == next.first_end
     }
 }
 
 impl Stretch {
-    /// The sum of the completion times in a stretch that lies in no other.
+    /// The weighted sum of the completion times in a stretch that lies in no other.
     pub fn cost(&self) -> Quotient {
         self.sum(1, &|run| {
-            (&run.jobs * (&run.first_end + run.last_end())).over(&Quotient::number(2))
+            (&run.jobs * &run.weight * (&run.first_end + run.last_end())).over(&Quotient::number(2))
         })
     }
 
@@ -87,6 +90,7 @@ impl Stretch {
                 repetition: run.repetition.as_ref().map(change),
                 jobs: change(&run.jobs),
                 size: change(&run.size),
+                weight: run.weight.clone(),
                 first_end: change(&run.first_end),
                 ..*run
             }),

@@ -1,7 +1,7 @@
 //! A family's member with n left open: a few trains of like batches.
 
-use pollhunt_sim::Error;
 use pollhunt_sim::internal::{Arithmetic, Binary, Variable as Read};
+use pollhunt_sim::{Bound, Error, Setups, Weights};
 
 use super::judge::{Judge, Outcome, Stop};
 use crate::algebra::{Parameter, Quotient};
@@ -52,6 +52,7 @@ pub(super) struct Train {
     pub queue: usize,
     pub batches: Quotient,
     pub count: Quotient,
+    pub weight: Quotient,
     pub release: Line,
     pub size: Line,
     /// The value of i in the file.
@@ -98,6 +99,9 @@ pub(super) struct Trains {
     pub all: Vec<Train>,
     names: Names,
     pub queues: usize,
+    pub setups: Setups<Quotient>,
+    pub shortest_setup: Quotient,
+    /// The longest.
     pub setup: Quotient,
     pub p_min: Quotient,
     pub p_max: Quotient,
@@ -107,12 +111,42 @@ fn invalid<T>(place: &str, cause: String) -> Outcome<T> {
     Err(Stop::Invalid(Error::Invalid(cause).at(place)))
 }
 
+/// The least and the greatest of some numbers.
+fn extremes(numbers: &[Quotient], judge: &mut Judge) -> Outcome<[Quotient; 2]> {
+    let mut extreme = |which| {
+        numbers[1..]
+            .iter()
+            .try_fold(numbers[0].clone(), |so_far, own| judge.apply(which, &so_far, own))
+    };
+    Ok([extreme(Binary::Min)?, extreme(Binary::Max)?])
+}
+
+/// Checks a bound of the class, for which an unknown may stand.
+fn keep_within(
+    (place, large): (&str, &Quotient),
+    (name, bound, unknown): (&str, &Bound, Option<Quotient>),
+    (least, small): (&str, &Quotient),
+    judge: &mut Judge,
+) -> Outcome<()> {
+    let fixed = bound.finite().filter(|_| unknown.is_none());
+    match fixed.cloned().map(Quotient::from).or(unknown) {
+        Some(most) if judge.is_less(&(small * &most), large)? => {
+            let value = fixed.map_or(String::new(), |value| format!(" = {value}"));
+            invalid(place, format!("{large} is above {name}{value} times {least}"))
+        }
+        _ => Ok(()),
+    }
+}
+
 impl Trains {
     pub fn of(family: &Family, names: Names, judge: &mut Judge) -> Outcome<Self> {
         let mut writer = Writer { family, names: &names, judge };
         let all = writer.trains()?;
         let construction = &family.construction;
-        let setup = writer.number(&construction.setup, &Quotient::default(), "setup")?;
+        let setups = construction
+            .setup
+            .try_map(|setup, place| writer.number(setup, &Quotient::default(), place))?;
+        let [shortest_setup, setup] = extremes(setups.times(), writer.judge)?;
         let ends = all.iter().flat_map(|train| {
             [train.size.first.clone(), train.size.at(&train.last())].map(|size| (train.entry, size))
         });
@@ -120,19 +154,49 @@ impl Trains {
         let p_min = writer.bound("p_min", &construction.p_min, Binary::Min, &ends)?;
         let p_max = writer.bound("p_max", &construction.p_max, Binary::Max, &ends)?;
         let class = &family.class;
-        for (place, time, name) in
-            [("p_max", &p_max, Parameter::Gamma), ("setup", &setup, Parameter::Theta)]
-        {
-            let fixed = name.of(class).finite().filter(|_| names.moving(name.into()).is_none());
-            if let Some(most) =
-                fixed.cloned().map(Quotient::from).or_else(|| names.moving(name.into()))
-                && writer.judge.is_less(&(&p_min * most), time)?
-            {
-                let value = fixed.map_or(String::new(), |value| format!(" = {value}"));
-                return invalid(place, format!("{time} is above {name}{value} times p_min"));
+        let most = |name: Parameter| (name.name(), name.of(class), names.moving(name.into()));
+        keep_within(("p_max", &p_max), most(Parameter::Gamma), ("p_min", &p_min), judge)?;
+        keep_within(("setup", &setup), most(Parameter::Theta), ("p_min", &p_min), judge)?;
+        if setups.equal().is_none() {
+            let least = ("the shortest setup", &shortest_setup);
+            keep_within(("setup", &setup), ("sigma", &class.sigma, None), least, judge)?;
+        }
+        if construction.entries().any(|(_, entry)| entry.weight.is_some()) {
+            let weights: Vec<Quotient> = all.iter().map(|train| train.weight.clone()).collect();
+            let [lightest, _] = extremes(&weights, judge)?;
+            for train in &all {
+                let place = format!("{}.weight", construction.place_of(train.entry));
+                let least = ("the least weight", &lightest);
+                keep_within((&place, &train.weight), most(Parameter::Omega), least, judge)?;
+                let first = all.iter().find(|other| other.queue == train.queue).unwrap_or(train);
+                if class.weights == Weights::Queue
+                    && !judge.is_equal(&first.weight, &train.weight)?
+                {
+                    return invalid(
+                        &place,
+                        format!(
+                            "weights = queue, but its queue also has the weight {}",
+                            first.weight
+                        ),
+                    );
+                }
             }
         }
-        Ok(Self { all, names, queues: class.queues, setup, p_min, p_max })
+        Ok(Self { all, names, queues: class.queues, setups, shortest_setup, setup, p_min, p_max })
+    }
+
+    /// Whether its jobs differ in weight.
+    pub fn has_weights(&self) -> bool {
+        self.all.windows(2).any(|pair| pair[0].weight != pair[1].weight)
+    }
+
+    /// The weighted sum of all releases.
+    pub fn weighted_releases(&self) -> Quotient {
+        let of_train = |train: &Train| {
+            let ends = &train.release.first + train.release.at(&train.last());
+            (train.jobs() * &train.weight * ends).over(&Quotient::number(2))
+        };
+        self.all.iter().map(of_train).sum()
     }
 
     /// The same setting with other trains.
@@ -152,10 +216,10 @@ impl Trains {
         formula.expression().evaluate(judge, &|name| self.names.value(name, &Quotient::default()))
     }
 
-    /// One of the four constants that a policy may read.
-    pub fn constant(&self, variable: Read) -> Quotient {
+    /// One of the four constants that a policy may read of a queue.
+    pub fn constant(&self, variable: Read, queue: usize) -> Quotient {
         match variable {
-            Read::Setup => self.setup.clone(),
+            Read::Setup => self.setups.of(queue).clone(),
             Read::LeastSize => self.p_min.clone(),
             Read::GreatestSize => self.p_max.clone(),
             _ => Quotient::number(self.queues),
@@ -215,6 +279,7 @@ impl Writer<'_> {
         if self.judge.is_zero(&count)? {
             return Ok(None);
         }
+        let weight = self.weight(&entry.weight, i, &format!("{place}.weight"))?;
         let mut line = |formula: &Formula, key: &str| {
             Line::of(&self.number(formula, i, &format!("{place}.{key}"))?).ok_or(Stop::Unsure)
         };
@@ -233,6 +298,7 @@ impl Writer<'_> {
             queue,
             batches,
             count,
+            weight,
             release,
             size,
             repetition,
@@ -252,6 +318,16 @@ impl Writer<'_> {
         match self.judge.is_negative(&value)? {
             true => invalid(place, format!("{value} is negative")),
             false => Ok(value),
+        }
+    }
+
+    /// A weight, which is 1 if there is no formula, and must be the same for every i.
+    fn weight(&mut self, weight: &Option<Formula>, i: &Quotient, place: &str) -> Outcome<Quotient> {
+        let Some(weight) = weight else { return Ok(Quotient::number(1)) };
+        match self.number(weight, i, place)? {
+            value if value.last_symbol() > 0 => Err(Stop::Unsure),
+            value if self.judge.is_zero(&value)? => invalid(place, "0 is not positive".into()),
+            value => Ok(value),
         }
     }
 
@@ -296,7 +372,7 @@ impl Writer<'_> {
 fn uneven(family: &Family, entry: usize) -> Stop {
     Stop::Unproved(format!(
         "{} does not repeat evenly: a proof needs a release and a size that are linear in i and \
-         never negative, and a count that does not depend on i",
+         never negative, and a count and a weight that do not depend on i",
         family.construction.place_of(entry)
     ))
 }

@@ -84,7 +84,8 @@ impl PollingPolicy<'_> {
         let (at, queues) = (server.at, self.trains.queues);
         formula.evaluate(judge, |judge, variable| {
             Ok(match variable {
-                Waiting | Work | Shortest | Longest | Oldest | Total => {
+                Rate => server.rate(self.trains, queue, judge)?,
+                Waiting | Weight | Work | Shortest | Longest | Oldest | Total => {
                     server.backlog(self.trains, variable, queue, judge)?
                 }
                 Now => server.now.clone(),
@@ -95,7 +96,7 @@ impl PollingPolicy<'_> {
                 Heading => Quotient::number(if memory.heads_down { -1 } else { 1 }),
                 Distance if queue == at && memory.has_waited => Quotient::default(),
                 Distance => Quotient::number((queue + queues - at - 1) % queues + 1),
-                constant => self.trains.constant(constant),
+                constant => self.trains.constant(constant, queue),
             })
         })
     }
@@ -164,12 +165,12 @@ impl PollingPolicy<'_> {
         if let Some((queue, _)) = best {
             return Ok(Some(queue));
         }
-        use Variable::{Longest, Shortest, Total, Waiting, Work};
+        use Variable::{Longest, Rate, Shortest, Total, Waiting, Weight, Work};
         let reads = |variable| formulas.hold.as_ref().is_some_and(|hold| hold.reads(variable));
         for tail in state.server.tails(self.trains) {
             let sizes_vary = !tail.train.size.step.is_zero();
             let sees_sizes = sizes_vary && (reads(Shortest) || reads(Longest));
-            if sees_sizes || [Waiting, Work, Total].into_iter().any(reads) {
+            if sees_sizes || [Waiting, Weight, Work, Rate, Total].into_iter().any(reads) {
                 times.extend(tail.coming(&state.server.now, judge)?.map(|job| job.release));
             }
         }
@@ -238,7 +239,7 @@ impl PollingPolicy<'_> {
                 continue;
             }
             let key = |judge: &mut Judge, job: &Job| match order {
-                Some(order) => job.value(order, judge, &|constant| trains.constant(constant)),
+                Some(order) => job.value(order, judge, &|constant| trains.constant(constant, at)),
                 None => Ok(Quotient::default()),
             };
             let is_varying = order.iter().any(|order| varies(order, &trains.all[head.train]));

@@ -75,11 +75,9 @@ fn run(clock: &mut Rational, size: u64, count: u64) -> Rational {
 }
 
 fn instance(rules: &Rules, state: &State) -> Instance {
-    let jobs = state.batches.iter().map(|batch| Batch {
-        queue: batch.queue,
-        release: batch.release.into(),
-        processing: batch.size.into(),
-        count: batch.count,
-    });
+    let jobs = state
+        .batches
+        .iter()
+        .map(|batch| Batch::new(batch.queue, batch.release.into(), batch.size.into(), batch.count));
     Instance::new(rules.queues, rules.setup.clone(), jobs.collect())
 }

@@ -79,11 +79,13 @@ fn patience_keeps_empty_jobs_within_one_plus_root_two() {
     let mut seed = 1;
     let mut worst = Rational::ZERO;
     for _ in 0..2_000 {
-        let jobs = (0..1 + draw(&mut seed, 6)).map(|_| Batch {
-            queue: 1 + draw(&mut seed, 4) as usize,
-            release: (1 + draw(&mut seed, 4) * 414 + draw(&mut seed, 3) * 1000).into(),
-            processing: Rational::ZERO,
-            count: 1 << draw(&mut seed, 8),
+        let jobs = (0..1 + draw(&mut seed, 6)).map(|_| {
+            Batch::new(
+                1 + draw(&mut seed, 4) as usize,
+                (1 + draw(&mut seed, 4) * 414 + draw(&mut seed, 3) * 1000).into(),
+                Rational::ZERO,
+                1 << draw(&mut seed, 8),
+            )
         });
         let instance = Instance::new(4, 1000.into(), jobs.collect());
         worst = worst.max(ratio(&instance, &PATIENT, Benchmark::Opt));

@@ -40,12 +40,12 @@ pub fn instance_against(file: &Value, policy: &impl Policy) -> Instance {
                     let unused = (1..=instance.queues).filter(|queue| !named.contains(queue));
                     named.push(unused.min_by_key(|queue| at == Some(*queue)).unwrap());
                 }
-                instance.jobs.push(Batch {
-                    queue: named[whole(&step["queue"]) - 1],
-                    release: time(&step["at"]),
-                    processing: time(&step["size"]),
-                    count: step["count"].as_u64().unwrap(),
-                });
+                instance.jobs.push(Batch::new(
+                    named[whole(&step["queue"]) - 1],
+                    time(&step["at"]),
+                    time(&step["size"]),
+                    step["count"].as_u64().unwrap(),
+                ));
                 whole(&step["then"])
             }
             "watch" => {
@@ -71,7 +71,7 @@ fn moves_before(instance: &Instance, policy: &impl Policy, until: &Rational) -> 
     // The simulation ends with its last job, so one more keeps the policy going up to `until`.
     let mut longer = instance.clone();
     let processing = instance.p_max.clone();
-    longer.jobs.push(Batch { queue: 1, release: until.clone(), processing, count: 1 });
+    longer.jobs.push(Batch::new(1, until.clone(), processing, 1));
     let starts = |first: Rational, length: Rational| {
         std::iter::successors(Some(first), move |start| Some(start + &length))
             .take_while(|start| start < until)

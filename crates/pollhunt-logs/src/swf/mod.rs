@@ -64,7 +64,7 @@ pub fn read_swf(text: &str, options: &Options) -> Result<Log, Error> {
             (Some(release), Some(processing)) => {
                 let label = queue.map_or("1", |queue| record.fields[queue]);
                 let queue = labels.index(label).map_err(|cause| Error::on_line(line, cause))?;
-                rows.push(line, Batch { queue, release, processing, count: 1 })?;
+                rows.push(line, Batch::new(queue, release, processing, 1))?;
             }
         }
         if rows.is_full() {

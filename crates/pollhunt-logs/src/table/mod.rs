@@ -145,7 +145,7 @@ impl<'a> Reader<'a> {
         let label = header.queue.map_or("1", |column| write::unguarded(row.cell(column)));
         let queue = self.labels.index(label).map_err(|cause| Error::on_line(row.line, cause))?;
         self.declared.read(row, queue, cells)?;
-        self.rows.push(row.line, Batch { queue, release, processing, count })
+        self.rows.push(row.line, Batch::new(queue, release, processing, count))
     }
 
     fn finish(mut self, options: &Options) -> Result<Log, Error> {

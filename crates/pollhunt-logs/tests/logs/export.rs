@@ -14,7 +14,7 @@ fn time() -> impl Strategy<Value = Rational> {
 
 fn instance() -> impl Strategy<Value = Instance> {
     let job = (1..=QUEUES, time(), time(), 1..2_000u64).prop_map(
-        |(queue, release, processing, count)| Batch { queue, release, processing, count },
+        |(queue, release, processing, count)| Batch::new(queue, release, processing, count),
     );
     (vec(job, 1..6), time(), time()).prop_map(|(jobs, setup, slack)| {
         let tight = Instance::new(QUEUES, setup, jobs);

@@ -167,6 +167,10 @@ impl Time for Form {
     fn completions(&self, size: &Self, count: u64) -> Self {
         self.times(count).plus(&size.times(count * (count + 1) / 2))
     }
+    fn weigh(&self, cost: Self::Cost) -> Self::Cost {
+        cost
+    }
+
     fn round_down_to(&self, _: &Self) -> Self {
         obstruct(Obstacle::Endless)
     }

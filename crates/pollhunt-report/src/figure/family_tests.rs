@@ -64,11 +64,8 @@ fn entry(queue: usize, [count, size, release]: [&str; 3]) -> EntrySymbols {
 #[test]
 fn theorem_5_is_labelled_by_formulas_alone() {
     let jobs = [(1, "0", 2, 1), (2, "0", 1, 1), (3, "0", 1, 1), (1, "18.001", 1, 4)];
-    let jobs = jobs.map(|(queue, release, size, count)| Batch {
-        queue,
-        release: number(release),
-        processing: size.into(),
-        count,
+    let jobs = jobs.map(|(queue, release, size, count)| {
+        Batch::new(queue, number(release), size.into(), count)
     });
     let symbols = Symbols {
         summary: "The ratio tends to k + 1 as n grows; τ = n².".into(),
@@ -94,11 +91,8 @@ fn theorem_5_is_labelled_by_formulas_alone() {
 
 /// Six pairs of unit jobs, `gap` apart, of which the third to fifth are elided.
 fn alternating(name: &str, gap: &str, releases: [&str; 2], costs: Option<[&str; 2]>) -> Drawn {
-    let batch = |index: usize| Batch {
-        queue: 1 + index % 2,
-        release: number(gap) * Rational::from(index),
-        processing: Rational::ONE,
-        count: 1,
+    let batch = |index: usize| {
+        Batch::new(1 + index % 2, number(gap) * Rational::from(index), Rational::ONE, 1)
     };
     let repeated = |queue: usize| EntrySymbols {
         repeat: Some("i = 0, …, n − 1".into()),

@@ -16,7 +16,7 @@ pub fn instance(queues: usize, setup: &str, jobs: &[(usize, &str, &str, u64)]) -
 }
 
 fn batch(queue: usize, release: &str, size: &str, count: u64) -> Batch {
-    Batch { queue, release: release.parse().unwrap(), processing: size.parse().unwrap(), count }
+    Batch::new(queue, release.parse().unwrap(), size.parse().unwrap(), count)
 }
 
 pub fn certify(policy: &str, benchmark: Benchmark, instance: Instance) -> Checked {

@@ -8,7 +8,7 @@ use crate::anchor::{Anchor, Follow, Instant, Trace};
 use crate::candidate::Entry;
 
 pub(crate) struct FlatFeed<'a> {
-    setup: i64,
+    setups: (i64, &'a [i64]),
     jobs: &'a mut [Entry],
     anchors: &'a [Anchor],
     follow: Follow,
@@ -22,7 +22,7 @@ pub(crate) struct FlatFeed<'a> {
 impl<'a> FlatFeed<'a> {
     #[inline]
     pub fn new(
-        (setup, jobs): (i64, &'a mut [Entry]),
+        (setups, jobs): ((i64, &'a [i64]), &'a mut [Entry]),
         (anchors, follow): (&'a [Anchor], Follow),
         trace: &'a mut Trace,
         meter: LookupMeter,
@@ -30,7 +30,7 @@ impl<'a> FlatFeed<'a> {
         trace.instants.clear();
         trace.marks.clear();
         let fixed = if follow == Follow::Nothing { jobs.len() } else { 0 };
-        Self { setup, jobs, anchors, follow, fixed, taken: 0, trace, meter }
+        Self { setups, jobs, anchors, follow, fixed, taken: 0, trace, meter }
     }
 
     /// Fixes every release whose anchor has been reached.
@@ -39,7 +39,7 @@ impl<'a> FlatFeed<'a> {
         while self.fixed < self.jobs.len() {
             let anchor = &self.anchors[self.fixed];
             let previous = self.fixed.checked_sub(1).map_or(0, |index| self.jobs[index].release);
-            let (entry, instant) = ((self.setup, &*self.jobs, self.fixed), anchor.instant);
+            let (entry, instant) = ((self.setups, &*self.jobs, self.fixed), anchor.instant);
             let release = anchor.release(entry, self.follow, (self.trace, instant), previous);
             let Some(release) = release else { return };
             self.jobs[self.fixed].release = release.max(previous).max(now);

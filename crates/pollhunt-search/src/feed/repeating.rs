@@ -105,14 +105,15 @@ impl<'a> RepeatingFeed<'a> {
 
     #[inline(always)]
     fn next_to_write(&mut self) -> Option<i64> {
-        let Candidate { setup, jobs, blocks, .. } = &*self.candidate;
+        let Candidate { setup, setups, jobs, blocks, .. } = &*self.candidate;
         let (instants, first_release) = (&self.trace.instants, jobs[self.entry].release);
         if self.repetition == 0 {
             if self.follow == Follow::Nothing {
                 return Some(first_release);
             }
             let instant = (&*self.trace, self.buffers.anchor_instants[self.entry]);
-            let (entry, previous) = ((*setup, &jobs[..], self.entry), self.previous_release());
+            let (entry, previous) =
+                (((*setup, &setups[..]), &jobs[..], self.entry), self.previous_release());
             return self.anchors.list[self.entry].release(entry, self.follow, instant, previous);
         }
         let block = &blocks[self.block];
@@ -156,7 +157,7 @@ impl<'a> RepeatingFeed<'a> {
             Pace::Ticks(ticks) => ticks,
             Pace::Busy(setups) => (self.trace.batches.iter().rev().take(block.entries))
                 .map(|batch| batch.processing.times(batch.count))
-                .fold(self.candidate.setup.times(setups), i64::saturating_add),
+                .fold(self.candidate.time_of_setups(&block, setups), i64::saturating_add),
             Pace::Decisions(_) => 0,
         };
         self.delay = self.delay.plus(&period);

@@ -1,7 +1,7 @@
 //! A pattern's longest member that the search allows, with the offline schedule of Lemma M.
 
 use pollhunt_family::pattern::{Pattern, UNIT};
-use pollhunt_sim::internal::{order_cost, srpt_pieces};
+use pollhunt_sim::internal::{order_cost, preemptive_wspt, srpt_pieces};
 use pollhunt_sim::{Batch, Error, Instance, Policy, Rational, Run};
 
 use super::score::Scorer;
@@ -17,7 +17,7 @@ const MOST_IF_SLOW: u64 = 600;
 /// Sizes are told apart to one in so many parts of the smallest.
 const PARTS: i64 = 720_720;
 
-/// The weights must be whole. A large crowd is cut into several batches.
+/// The proportions must be whole. A large crowd is cut into several batches.
 pub(super) fn longest<P: Policy>(
     pattern: &Pattern,
     problem: &Problem<P>,
@@ -29,6 +29,10 @@ pub(super) fn longest<P: Policy>(
         firsts.map(move |first| Batch { count: most.min(batch.count - first), ..batch.clone() })
     };
     instance.jobs = instance.jobs.into_iter().flat_map(cut).collect();
+    // Rounding may have taken a share of a setup past σ.
+    if problem.class.admits(&instance).is_err() {
+        return Ok(None);
+    }
     let effort = winner_effort(&instance).starting_from(&grouped(&instance));
     match Finalist::solved(problem, instance, effort) {
         Err(Error::Limit(_)) => Ok(None),
@@ -43,7 +47,7 @@ fn best_n<P: Policy>(pattern: &Pattern, problem: &Problem<P>) -> Option<i64> {
     let has_giant = pattern.parts.iter().any(|part| part.size.grows());
     let largest = i128::from(space.max_size / space.unit) * i128::from(UNIT);
     let mut fits = |n: &i64| {
-        pattern.write(1.0, *n, &mut batches);
+        pattern.write(1.0, *n, space.light, &mut batches);
         let sum =
             |of: &dyn Fn(u64) -> u64| batches.iter().map(|batch| of(batch.count)).sum::<u64>();
         sum(&|count| count.div_ceil(space.max_count)) <= most
@@ -72,8 +76,7 @@ fn grouped(instance: &Instance) -> Vec<Run> {
         .jobs
         .iter_mut()
         .for_each(|job| job.processing = (&job.processing * &parts).nearest() / &parts);
-    let pieces = srpt_pieces(&level).into_iter().map(|(batch, _, _, count)| (batch, count));
-    let completed: Vec<(usize, u64)> = pieces.filter(|(_, count)| *count > 0).collect();
+    let completed = completions(level);
     let in_groups = |size: usize| {
         let (mut order, mut at) = (completed.clone(), 0);
         for group in order.chunks_mut(size) {
@@ -81,10 +84,32 @@ fn grouped(instance: &Instance) -> Vec<Run> {
             group.sort_by_key(|piece| (queue(piece) != at, queue(piece)));
             at = group.last().map_or(at, queue);
         }
-        (order_cost(&instance.setup, &instance.jobs, order.iter().copied(), |_, _, _| {}), order)
+        (
+            order_cost(
+                |queue| instance.setup.of(queue),
+                &instance.jobs,
+                order.iter().copied(),
+                |_, _, _| {},
+            ),
+            order,
+        )
     };
     // The lemma's best size is near the root of the number of jobs.
     let sizes = [1, 2, 4, 8, 16].map(|eighths| 1 + eighths * completed.len().isqrt() / 8);
     let best = sizes.map(in_groups).into_iter().min().unwrap_or_default().1;
     best.into_iter().map(|(batch, count)| Run { batch, start: Rational::ZERO, count }).collect()
+}
+
+/// The batches and counts that SRPT completes in turn, or with weights preemptive WSPT.
+fn completions(instance: Instance) -> Vec<(usize, u64)> {
+    if !instance.has_weights() {
+        let pieces = srpt_pieces(&instance).into_iter().map(|(batch, _, _, count)| (batch, count));
+        return pieces.filter(|(_, count)| *count > 0).collect();
+    }
+    let mut arrivals: Vec<(usize, Batch)> = instance.jobs.into_iter().enumerate().collect();
+    arrivals.sort_by(|a, b| a.1.release.cmp(&b.1.release));
+    let ((places, arrivals), mut completed): ((Vec<_>, Vec<_>), _) =
+        (arrivals.into_iter().unzip(), Vec::new());
+    preemptive_wspt(&arrivals, |batch, _, count| completed.push((places[batch], count)));
+    completed
 }

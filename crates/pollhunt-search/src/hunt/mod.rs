@@ -87,9 +87,10 @@ impl Hunt {
         self.leader.iter().chain(&self.challenger).all(|ranked| bounds.hold(&ranked.pattern))
     }
 
-    /// Whether the user allows instances that are long enough to show a limit.
+    /// Whether the user allows instances that are long enough to show a limit. Lemma M, on which the score
+    /// rests, fails for flow time.
     pub fn is_allowed<P>(problem: &Problem<P>) -> bool {
-        problem.space.max_batches >= FEWEST_BATCHES
+        problem.space.max_batches >= FEWEST_BATCHES && problem.class.objective.is_default()
     }
 
     /// Of every 16 turns in this `round`, so many are the hunt's. The search has done so much `work`, and
@@ -240,7 +241,7 @@ pub(crate) fn proved<P: Policy>(
     Family::of(policy, baseline, problem.class.clone(), construction).with_closed_forms(&[]).ok()
 }
 
-/// A short form of `pattern` with whole weights, which gives up about the share `tolerance` of its limit.
+/// A short form of `pattern` with whole proportions, which gives up about the share `tolerance` of its limit.
 fn plain<P: Policy>(pattern: &Pattern, problem: &Problem<P>, tolerance: f64) -> Option<Pattern> {
     let (bounds, mut scorer) = (Bounds::of(problem), Scorer::new(problem, u64::MAX));
     let roundings = pattern.roundings(FINEST.min(scorer.ranking_jobs)).into_iter();

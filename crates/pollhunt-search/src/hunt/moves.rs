@@ -10,9 +10,11 @@ use crate::random::Random;
 
 /// A free number is a multiple of this. Simple numbers keep the periods of a proof short.
 const STEP: i64 = UNIT / 120;
-/// Setups and sizes, but for a giant's, are at most this many units.
+/// Setups, weights and sizes, but for a giant's, are at most this many units.
 const MOST_UNITS: i64 = 100;
-const WEIGHTS: (f64, f64) = (0.02, 200.0);
+const PROPORTIONS: (f64, f64) = (0.02, 200.0);
+/// A queue's setup is so many parts of the longest.
+const SHARES: usize = 60;
 const MOST_SHARE: f64 = 4.0;
 /// Of a count or a repeat that does not grow.
 const MOST_COUNT: i64 = 200;
@@ -39,6 +41,10 @@ pub(super) struct Bounds {
     queues: usize,
     setup: i64,
     size: i64,
+    weight: i64,
+    has_queue_weights: bool,
+    /// Of the longest setup, in [`SHARES`].
+    least_share: usize,
     has_giants: bool,
     p_min: Option<i64>,
 }
@@ -72,6 +78,9 @@ impl Bounds {
             queues: class.queues,
             setup: ticks(&class.theta),
             size: ticks(&class.gamma),
+            weight: if space.has_weights() { ticks(&class.omega) } else { UNIT },
+            has_queue_weights: space.has_queue_weights,
+            least_share: space.least_setup(SHARES as i64) as usize,
             has_giants: class.gamma == Bound::Infinite,
             p_min: space.reads_bounds.then_some(UNIT),
         }
@@ -83,6 +92,7 @@ impl Bounds {
         let streams = vec![Stream { repeat, period: none, start: none }];
         Pattern {
             setup: Amount::fixed(setup),
+            setup_shares: Vec::new(),
             parts: Vec::new(),
             streams,
             p_min: self.p_min,
@@ -92,20 +102,36 @@ impl Bounds {
     }
 
     /// A pattern that was read from an instance as one of these, if it nearly is.
-    pub fn adopt(&self, Pattern { setup, mut parts, mut streams, .. }: Pattern) -> Option<Pattern> {
+    pub fn adopt(
+        &self,
+        Pattern { setup, setup_shares, mut parts, mut streams, .. }: Pattern,
+    ) -> Option<Pattern> {
         let empty = self.empty(0);
         streams.extend(empty.streams);
         for part in &mut parts {
             part.drift = 0;
+            if part.weight.fixed != UNIT {
+                part.weight = Amount::fixed(
+                    (part.weight.fixed - ticks_of(part.weight.fixed)).min(self.weight),
+                );
+            }
             for amount in [&mut part.size, &mut part.count] {
-                amount.weight = amount.weight.clamp(WEIGHTS.0, WEIGHTS.1);
+                amount.proportion = amount.proportion.clamp(PROPORTIONS.0, PROPORTIONS.1);
             }
         }
-        Some(Pattern { setup, parts, streams, ..empty }).filter(|pattern| self.hold(pattern))
+        Some(Pattern { setup, setup_shares, parts, streams, ..empty })
+            .filter(|pattern| self.hold(pattern))
     }
 
-    /// Whether the sizes and the setup of a pattern lie in the class.
-    pub fn admit(&self, Pattern { setup, parts, p_min, .. }: &Pattern) -> bool {
+    /// Whether the sizes, weights and setups of a pattern lie in the class.
+    pub fn admit(&self, Pattern { setup, setup_shares, parts, p_min, .. }: &Pattern) -> bool {
+        let is_weight = |Part { queue, weight, .. }: &Part| {
+            let agrees = |other: &Part| other.queue != *queue || other.weight == *weight;
+            !weight.grows()
+                && (UNIT..=self.weight).contains(&weight.fixed)
+                && (!self.has_queue_weights || parts.iter().all(agrees))
+        };
+        let shares = self.least_share as f64 / SHARES as f64..=1.0;
         let is_size = |size: &Amount| match size.power {
             0 => {
                 (UNIT..=self.size).contains(&size.fixed) && ticks_of(size.fixed).abs() <= MOST_TERMS
@@ -115,7 +141,9 @@ impl Bounds {
         !setup.grows()
             && (0..=self.setup).contains(&setup.fixed)
             && *p_min == self.p_min
-            && parts.iter().all(|part| is_size(&part.size))
+            && (setup_shares.is_empty() || setup_shares.len() == self.queues)
+            && setup_shares.iter().all(|share| shares.contains(share))
+            && parts.iter().all(|part| is_size(&part.size) && is_weight(part))
     }
 
     /// Whether a pattern is one of these, whatever file it came from.
@@ -127,10 +155,11 @@ impl Bounds {
                 && shares[..parts.len()].iter().all(|share| (0.0..=MOST_SHARE).contains(share))
                 && ticks.unsigned_abs() <= (MOST_TERMS * MOST_UNITS * UNIT) as u64
         };
-        let is_weight =
-            |amount: &Amount| !amount.grows() || (WEIGHTS.0..=WEIGHTS.1).contains(&amount.weight);
+        let is_in_range = |amount: &Amount| {
+            !amount.grows() || (PROPORTIONS.0..=PROPORTIONS.1).contains(&amount.proportion)
+        };
         let is_count = |count: &Amount| {
-            is_weight(count) && (count.grows() || (1..=MOST_COUNT).contains(&count.fixed))
+            is_in_range(count) && (count.grows() || (1..=MOST_COUNT).contains(&count.fixed))
         };
         let is_part = |part: &Part| {
             let repeat =
@@ -140,7 +169,7 @@ impl Bounds {
                     [repeat, part.count.power, part.size.power].map(u32::from).iter().sum::<u32>()
                         <= 1
                 })
-                && is_weight(&part.size)
+                && is_in_range(&part.size)
                 && is_count(&part.count)
                 && part.drift == 0
                 && is_time(&part.release)
@@ -162,6 +191,54 @@ impl Bounds {
         1 + random.below(self.queues.min(FEW_PARTS))
     }
 
+    /// A bound of the class, one that ties with another part in size over weight, or any.
+    fn weight(&self, part: &Part, pattern: &Pattern, random: &mut Random) -> Amount {
+        if self.weight == UNIT {
+            return Amount::fixed(UNIT);
+        }
+        let other = pattern.parts.get(random.below(pattern.parts.len().max(1))).unwrap_or(part);
+        let weight = match random.below(6) {
+            0..=2 => UNIT as f64,
+            3 => self.weight as f64,
+            4 => other.weight.fixed as f64 * part.size.fixed as f64 / other.size.fixed as f64,
+            _ => random.log_uniform(UNIT as f64, self.weight as f64),
+        };
+        let steps = (weight / STEP as f64).ceil() as i64;
+        Amount::fixed((steps * STEP).clamp(UNIT, self.weight))
+    }
+
+    /// Gives a queue another share of the longest setup.
+    fn change_share(&self, pattern: &mut Pattern, random: &mut Random) {
+        let any = self.least_share + random.below(SHARES - self.least_share + 1);
+        let share = *random.pick(&[self.least_share, self.least_share, SHARES, any]);
+        pattern.setup_shares.resize(self.queues, 1.0);
+        pattern.setup_shares[self.queue(random) - 1] = share as f64 / SHARES as f64;
+    }
+
+    /// Changes a weight or a setup, if those may differ and the draw falls on it.
+    fn change_unevenly(&self, pattern: &mut Pattern, index: usize, random: &mut Random) -> bool {
+        if self.least_share < SHARES && random.percent(8) {
+            self.change_share(pattern, random);
+            let stream = pattern.parts[index].stream.filter(|_| random.percent(70));
+            stream.into_iter().for_each(|stream| self.time_as_a_lap(pattern, stream, random));
+            return true;
+        }
+        if self.weight == UNIT || !random.percent(15) {
+            return false;
+        }
+        let part = pattern.parts[index];
+        let weight = match random.percent(60) {
+            true => Amount::fixed(scaled(part.weight.fixed, random).clamp(UNIT, self.weight)),
+            false => self.weight(&part, pattern, random),
+        };
+        for (place, other) in pattern.parts.iter_mut().enumerate() {
+            if place == index || self.has_queue_weights && other.queue == part.queue {
+                other.weight = weight;
+            }
+        }
+        true
+    }
+
     fn part(&self, shape: Shape, pattern: &Pattern, random: &mut Random) -> Part {
         let (setup, span) = (pattern.setup.fixed, (UNIT + pattern.setup.fixed) as f64);
         // A policy is mostly indifferent at equal sizes, and at sizes that are a setup apart.
@@ -172,13 +249,17 @@ impl Bounds {
             3 => UNIT + setup + random.below(3) as i64 - 1,
             _ => UNIT,
         };
-        let weight = match shape {
+        let proportion = match shape {
             Shape::Giant => random.log_uniform(1.0, 10.0 * span / UNIT as f64),
             _ => random.log_uniform(0.5, 8.0),
         };
         let mut part = Part::new(self.queue(random), size.clamp(UNIT, self.size));
-        [part.size.weight, part.count.weight] = [weight.min(WEIGHTS.1); 2];
+        [part.size.proportion, part.count.proportion] = [proportion.min(PROPORTIONS.1); 2];
         shape.give_to(&mut part);
+        let beside =
+            pattern.parts.iter().find(|other| self.has_queue_weights && other.queue == part.queue);
+        part.weight =
+            beside.map_or_else(|| self.weight(&part, pattern, random), |other| other.weight);
         part
     }
 
@@ -187,6 +268,9 @@ impl Bounds {
         let is_lifted = self.setup == MOST_UNITS * UNIT;
         let setup = if is_lifted { UNIT << random.below(7) } else { self.setup };
         let mut pattern = self.empty(setup);
+        while self.least_share < SHARES && random.percent(50) {
+            self.change_share(&mut pattern, random);
+        }
         let crowds = *random.pick(&[0, 1, 1, 1, 1, 1, 1, 2, 2]);
         let giants = usize::from(self.has_giants && random.percent(50));
         for (shape, count) in
@@ -212,7 +296,9 @@ impl Bounds {
             if !(is_own || part.count.grows() && random.percent(25)) {
                 continue;
             }
-            lap.setups += f64::from(std::mem::replace(&mut at, part.queue) != part.queue);
+            if std::mem::replace(&mut at, part.queue) != part.queue {
+                lap.setups += pattern.setup_shares.get(at - 1).unwrap_or(&1.0);
+            }
             lap.jobs[index] = if is_own { part.count.fixed as i16 } else { 1 };
             if is_own {
                 let so_far = if is_staggered { lap } else { Recipe::default() };
@@ -229,7 +315,7 @@ impl Bounds {
     pub fn add_part(&self, pattern: &mut Pattern, random: &mut Random) {
         let shape = *random.pick(&[Shape::Crowd, Shape::Crowd, Shape::Single, Shape::Stream]);
         let mut new = self.part(shape, pattern, random);
-        new.count.weight /= 3.0;
+        new.count.proportion /= 3.0;
         pattern.parts.extend((pattern.parts.len() < FEW_PARTS).then_some(new));
     }
 
@@ -238,6 +324,9 @@ impl Bounds {
         let (count, setup) = (pattern.parts.len(), pattern.setup.fixed);
         let (index, other) =
             (random.below(count), random.pick(&pattern.parts).size.fixed.min(self.size));
+        if self.change_unevenly(pattern, index, random) {
+            return;
+        }
         let shapes = [Shape::Crowd, Shape::Stream, Shape::Stream, Shape::Single, Shape::Giant];
         let shape = *random.pick(&shapes[..4 + usize::from(self.has_giants)]);
         let part = &mut pattern.parts[index];
@@ -257,9 +346,9 @@ impl Bounds {
                 part.size.fixed = size.clamp(UNIT, self.size);
             }
             5..=8 => match part.stream {
-                Some(_) => stream.repeat.weight *= random.factor(),
-                None if part.size.grows() => part.size.weight *= random.factor(),
-                None => part.count.weight *= random.factor(),
+                Some(_) => stream.repeat.proportion *= random.factor(),
+                None if part.size.grows() => part.size.proportion *= random.factor(),
+                None => part.count.proportion *= random.factor(),
             },
             9 | 10 => {
                 let shares =

@@ -1,11 +1,11 @@
 //! Scores a pattern by the limit of its ratio.
 //!
 //! Both costs are quadratic in n, so two members cancel their linear terms. By Lemma M, `srpt` has
-//! the leading term of `opt`, so no offline order is needed.
+//! the leading term of `opt`, so no offline order is needed. With weights, preemptive WSPT does.
 
 use pollhunt_family::pattern::{Pattern, UNIT};
-use pollhunt_sim::internal::{Engine, Srpt, TICK_LIMIT, World};
-use pollhunt_sim::{Batch, Error, Policy, Server, Setting};
+use pollhunt_sim::internal::{Engine, Srpt, TICK_LIMIT, World, preemptive_wspt};
+use pollhunt_sim::{Batch, Error, Policy, Server, Setting, Time};
 
 use crate::feed::LookupMeter;
 use crate::problem::Problem;
@@ -91,7 +91,7 @@ impl<'a> Scorer<'a> {
         self.extrapolated(pattern, pattern.scale_for(jobs), 1, least)
     }
 
-    /// The same for a pattern with whole weights, by members of the size that patterns are ranked at.
+    /// The same for a pattern with whole proportions, by members of the size that patterns are ranked at.
     pub fn score_whole(&mut self, pattern: &Pattern, least: f64) -> f64 {
         let jobs = Some(pattern.growing_jobs()).filter(|jobs| *jobs > 0.0);
         let n = jobs.map_or(1.0, |jobs| self.ranking_jobs / jobs).max(1.0);
@@ -118,14 +118,17 @@ impl<'a> Scorer<'a> {
     /// `None` if a policy fails on the member, or it is past the search's limits.
     pub fn costs(&mut self, pattern: &Pattern, scale: f64, n: i64) -> Option<(f64, f64)> {
         let Self { space, engine, batches, .. } = self;
-        let setup = pattern.write(scale, n, batches);
+        let setups = pattern.write(scale, n, space.light, batches);
         batches.sort_by_key(|batch| batch.release);
         self.work += OVERHEAD + batches.len() as u64;
         let largest = batches.iter().map(|batch| batch.processing).max()?;
-        if largest.max(batches.last()?.release) > TICK_LIMIT / 8 {
+        if largest.max(batches.last()?.release) > TICK_LIMIT / 8
+            || *setups.shortest() < space.least_setup(*setups.longest())
+        {
             return None;
         }
-        let mut setting = Setting::new(space.queues, setup, UNIT, largest);
+        let mut setting = Setting::of(space.queues, setups, UNIT, largest);
+        setting.per_weight = space.light as u64;
         if !space.is_scale_free {
             (setting.tick, setting.exact_tick) = (1.0 / UNIT as f64, (1, UNIT.into()));
         }
@@ -138,8 +141,13 @@ impl<'a> Scorer<'a> {
             self.work += engine.steps + feed.meter.lookups / LOOKUPS_PER_DECISION;
             *cost = outcome.ok()?;
         }
-        if self.players.len() == 1 {
-            costs[1] = self.srpt.cost(&*batches)?;
+        match (self.players.len(), space.has_weights()) {
+            (1, false) => costs[1] = self.srpt.cost(&*batches)?,
+            (1, true) => preemptive_wspt(batches, |batch, first_end, count| {
+                let Batch { processing: size, weight, .. } = batches[batch];
+                costs[1] += weight.weigh(first_end.minus(&size).completions(&size, count));
+            }),
+            _ => {}
         }
         Some((costs[0] as f64, costs[1] as f64))
     }

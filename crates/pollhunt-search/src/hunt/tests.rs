@@ -56,7 +56,7 @@ fn the_longest_member_is_one_on_which_the_policy_is_in_step() {
     let policy: PolicySpec = "mom".parse().unwrap();
     let class = Class { queues: 3, gamma: Bound::Infinite, theta: "2".parse().unwrap() };
     let at = |ticks: i64| Recipe { ticks: ticks * UNIT, ..Recipe::default() };
-    let growing = |weight: f64| Amount { fixed: 1, weight, power: 1 };
+    let growing = |proportion: f64| Amount { fixed: 1, proportion, power: 1 };
     let parts = vec![
         Part { count: growing(11.0), release: at(2), ..Part::new(1, UNIT + 2) },
         Part { stream: Some(0), release: at(4), ..Part::new(2, UNIT) },

@@ -2,7 +2,7 @@
 
 use super::queue::random_queue;
 use super::release::decision_time;
-use super::{Change, Draft, placed, random_count, random_size};
+use super::{Change, Draft, placed, random_count, random_size, random_weight};
 use crate::anchor::Follow;
 use crate::candidate::Entry;
 use crate::evaluator::Reorder;
@@ -17,7 +17,9 @@ pub(super) fn random_job(draft: &mut Draft) -> Entry {
     let processing =
         if random.percent(25) { model.processing } else { random_size(space, child, random) };
     let release = if random.percent(20) { model.release } else { decision_time(draft) };
-    Entry::new(random_queue(draft), release, processing, count)
+    let (queue, weight) =
+        (random_queue(draft), random_weight(draft.space, draft.child, processing, draft.random));
+    Entry { queue, release, processing, weight, count, size_step: 0 }
 }
 
 fn can_grow(draft: &Draft) -> Option<()> {
@@ -47,7 +49,7 @@ pub(super) fn add_pair(draft: &mut Draft) -> Option<Change> {
     for model in [second, first].map(|index| draft.child.jobs[index]) {
         let queue = if draft.random.percent(50) { model.queue } else { random_queue(draft) };
         let count = draft.space.count(model.count as f64 * factor);
-        draft.child.insert(Entry::new(queue, release, model.processing, count));
+        draft.child.insert(Entry { queue, release, count, size_step: 0, ..model });
     }
     Some(Change { follow: Follow::Nothing, reorder: Reorder::All })
 }

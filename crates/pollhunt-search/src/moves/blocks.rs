@@ -142,7 +142,7 @@ pub(super) fn change_pace(draft: &mut Draft) -> Option<Change> {
         Pace::Busy(setups) if draft.random.percent(30) => {
             let jobs = draft.child.jobs[block.range()].iter();
             let work: f64 = jobs.map(|job| job.processing as f64 * job.count as f64).sum();
-            let period = work + draft.child.setup as f64 * setups as f64;
+            let period = work + draft.child.time_of_setups(&block, setups) as f64;
             Pace::Ticks(draft.space.release((period * draft.random.factor()) as i64))
         }
         _ => random_pace(draft, block.entries),

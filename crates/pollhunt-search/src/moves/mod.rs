@@ -8,12 +8,14 @@ mod queue;
 mod release;
 mod setup;
 mod size;
+mod weight;
 
 use std::ops::RangeInclusive;
 
 pub(crate) use count::random_count;
-pub(crate) use setup::random_setup;
+pub(crate) use setup::{random_own_setup, random_setup};
 pub(crate) use size::random_size;
+pub(crate) use weight::random_weight;
 
 use pollhunt_sim::Batch;
 
@@ -44,60 +46,65 @@ pub(crate) struct Change {
 
 pub(crate) struct Move {
     pub name: &'static str,
-    pub weight: usize,
+    pub odds: usize,
     /// Returns `None`, with the child untouched, where the move changes nothing.
     pub apply: fn(&mut Draft) -> Option<Change>,
 }
 
 pub(crate) const MOVES: &[Move] = &[
-    Move { name: "release at a decision", weight: 14, apply: release::at_decision },
-    Move { name: "release at an offline start", weight: 4, apply: release::at_offline_start },
-    Move { name: "nudge a release", weight: 6, apply: release::nudge },
-    Move { name: "swap a tie", weight: 1, apply: release::swap_tie },
-    Move { name: "change a size", weight: 16, apply: size::change_one },
-    Move { name: "scale the large times", weight: 4, apply: size::scale_large },
-    Move { name: "change a count", weight: 14, apply: count::change_one },
-    Move { name: "scale the counts", weight: 4, apply: count::scale_all },
-    Move { name: "trade count for size", weight: 3, apply: count::trade_for_size },
-    Move { name: "change the setup", weight: 5, apply: setup::change },
-    Move { name: "change a queue", weight: 5, apply: queue::change_one },
-    Move { name: "relabel queues", weight: 1, apply: queue::relabel },
-    Move { name: "add a batch", weight: 6, apply: batches::add },
-    Move { name: "add a pair of batches", weight: 4, apply: batches::add_pair },
-    Move { name: "echo a batch", weight: 4, apply: batches::echo },
-    Move { name: "remove a batch", weight: 4, apply: batches::remove },
-    Move { name: "replace a batch", weight: 5, apply: batches::replace },
-    Move { name: "split a batch", weight: 3, apply: batches::split },
-    Move { name: "merge two batches", weight: 2, apply: batches::merge },
-    Move { name: "change the declared values", weight: 2, apply: declared::change },
-    Move { name: "grow or shrink", weight: 3, apply: count::grow },
-    Move { name: "add a block", weight: 4, apply: blocks::add },
-    Move { name: "repeat some batches", weight: 3, apply: blocks::repeat },
-    Move { name: "remove a block", weight: 2, apply: blocks::remove },
-    Move { name: "change the repeats", weight: 12, apply: blocks::change_repeats },
-    Move { name: "change the pace", weight: 8, apply: blocks::change_pace },
-    Move { name: "change a step of size", weight: 3, apply: blocks::change_size_step },
-    Move { name: "change a block's sizes", weight: 5, apply: blocks::change_sizes },
-    Move { name: "widen a block", weight: 4, apply: blocks::widen },
-    Move { name: "split a block", weight: 3, apply: blocks::split },
+    Move { name: "release at a decision", odds: 14, apply: release::at_decision },
+    Move { name: "release at an offline start", odds: 4, apply: release::at_offline_start },
+    Move { name: "nudge a release", odds: 6, apply: release::nudge },
+    Move { name: "swap a tie", odds: 1, apply: release::swap_tie },
+    Move { name: "change a size", odds: 16, apply: size::change_one },
+    Move { name: "scale the large times", odds: 4, apply: size::scale_large },
+    Move { name: "change a count", odds: 14, apply: count::change_one },
+    Move { name: "scale the counts", odds: 4, apply: count::scale_all },
+    Move { name: "trade count for size", odds: 3, apply: count::trade_for_size },
+    Move { name: "change the setup", odds: 5, apply: setup::change },
+    Move { name: "change a queue", odds: 5, apply: queue::change_one },
+    Move { name: "relabel queues", odds: 1, apply: queue::relabel },
+    Move { name: "add a batch", odds: 6, apply: batches::add },
+    Move { name: "add a pair of batches", odds: 4, apply: batches::add_pair },
+    Move { name: "echo a batch", odds: 4, apply: batches::echo },
+    Move { name: "remove a batch", odds: 4, apply: batches::remove },
+    Move { name: "replace a batch", odds: 5, apply: batches::replace },
+    Move { name: "split a batch", odds: 3, apply: batches::split },
+    Move { name: "merge two batches", odds: 2, apply: batches::merge },
+    Move { name: "change the declared values", odds: 2, apply: declared::change },
+    Move { name: "grow or shrink", odds: 3, apply: count::grow },
+    Move { name: "add a block", odds: 4, apply: blocks::add },
+    Move { name: "repeat some batches", odds: 3, apply: blocks::repeat },
+    Move { name: "remove a block", odds: 2, apply: blocks::remove },
+    Move { name: "change the repeats", odds: 12, apply: blocks::change_repeats },
+    Move { name: "change the pace", odds: 8, apply: blocks::change_pace },
+    Move { name: "change a step of size", odds: 3, apply: blocks::change_size_step },
+    Move { name: "change a block's sizes", odds: 5, apply: blocks::change_sizes },
+    Move { name: "widen a block", odds: 4, apply: blocks::widen },
+    Move { name: "split a block", odds: 3, apply: blocks::split },
+    Move { name: "change a weight", odds: 16, apply: weight::change_one },
+    Move { name: "scale the heavy weights", odds: 5, apply: weight::scale_heavy },
+    Move { name: "trade a weight", odds: 5, apply: weight::trade },
+    Move { name: "change one queue's setup", odds: 10, apply: setup::change_one },
 ];
 
-/// The moves from this one on are only for episodes with blocks.
+/// The moves from the first on are only for episodes with blocks, up to those for uneven weights or setups.
 const FIRST_BLOCK_MOVE: usize = 20;
+const FIRST_UNEVEN_MOVE: usize = 30;
 
-const fn weight_of_first(moves: usize) -> usize {
-    if moves == 0 { 0 } else { MOVES[moves - 1].weight + weight_of_first(moves - 1) }
+const fn odds_of_first(moves: usize) -> usize {
+    if moves == 0 { 0 } else { MOVES[moves - 1].odds + odds_of_first(moves - 1) }
 }
 
-const TOTAL_WEIGHT: usize = weight_of_first(MOVES.len());
+const TOTAL_ODDS: usize = odds_of_first(MOVES.len());
 
-/// Each move's index, as often as its weight.
-const WHEEL: [u8; TOTAL_WEIGHT] = {
-    let (mut wheel, mut index, mut slot, mut filled) = ([0; TOTAL_WEIGHT], 0, 0, 0);
-    while slot < TOTAL_WEIGHT {
+/// Each move's index, as often as its odds.
+const WHEEL: [u8; TOTAL_ODDS] = {
+    let (mut wheel, mut index, mut slot, mut filled) = ([0; TOTAL_ODDS], 0, 0, 0);
+    while slot < TOTAL_ODDS {
         wheel[slot] = index as u8;
         (slot, filled) = (slot + 1, filled + 1);
-        if filled == MOVES[index].weight {
+        if filled == MOVES[index].odds {
             (index, filled) = (index + 1, 0);
         }
     }
@@ -107,12 +114,15 @@ const WHEEL: [u8; TOTAL_WEIGHT] = {
 /// Applies a random move, and returns its index.
 #[inline]
 pub(crate) fn mutate(draft: &mut Draft) -> (usize, Change) {
+    const EVEN: usize = odds_of_first(FIRST_UNEVEN_MOVE);
+    let more = if draft.space.is_uneven() { TOTAL_ODDS - EVEN } else { 0 };
     let slots = match draft.space.allows_blocks() {
-        true => TOTAL_WEIGHT,
-        false => const { weight_of_first(FIRST_BLOCK_MOVE) },
+        true => EVEN,
+        false => const { odds_of_first(FIRST_BLOCK_MOVE) },
     };
     loop {
-        let index = usize::from(WHEEL[draft.random.below(slots)]);
+        let slot = draft.random.below(slots + more);
+        let index = usize::from(WHEEL[if slot < slots { slot } else { slot - slots + EVEN }]);
         if let Some(change) = (MOVES[index].apply)(draft) {
             draft.child.shorten_to(draft.space.max_batches);
             return (index, change);

@@ -74,7 +74,15 @@ fn time_near(draft: &mut Draft, instant: &Instant, percent_late: usize) -> i64 {
             };
             instant.start.plus(&size.times(jobs))
         }
-        2 => instant.time.plus(&child.setup.times(1 + random.below(space.queues) as u64)),
+        2 => {
+            let queues = 1 + random.below(space.queues);
+            let setups = if child.setups.is_empty() {
+                child.setup.times(queues as u64)
+            } else {
+                child.setup_of(queues)
+            };
+            instant.time.plus(&setups)
+        }
         3..=5 if instant.count > 0 => instant.start,
         _ => instant.time,
     };

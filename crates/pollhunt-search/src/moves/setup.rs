@@ -1,5 +1,6 @@
-//! The move that changes the setup time.
+//! Moves that change the setup times.
 
+use super::queue::random_queue;
 use super::{Change, Draft};
 use crate::evaluator::Reorder;
 use crate::random::Random;
@@ -28,5 +29,33 @@ pub(super) fn change(draft: &mut Draft) -> Option<Change> {
         return None;
     }
     draft.child.setup = new;
+    draft.shifted(Reorder::Keep)
+}
+
+/// A setup for a queue whose own is `old`, beside the `longest` of the others.
+pub(crate) fn random_own_setup(
+    space: &Space,
+    (old, longest): (i64, i64),
+    random: &mut Random,
+) -> i64 {
+    let least = space.least_setup(longest);
+    match random.below(8) {
+        0 | 1 => least,
+        2 => longest,
+        3 => least + ((longest - least) as f64 * random.share()) as i64,
+        4 => random_setup(space, random).max(least),
+        _ => space.setup(old.max(space.unit / 8) as f64 * random.factor()).max(least),
+    }
+}
+
+pub(super) fn change_one(draft: &mut Draft) -> Option<Change> {
+    let queue = draft.space.least_share.map(|_| random_queue(draft))?;
+    let Draft { child, space, random, .. } = draft;
+    let old = child.setup_of(queue);
+    let new = random_own_setup(space, (old, child.setup), random);
+    if new == old {
+        return None;
+    }
+    child.set_setup(queue, new, space.queues);
     draft.shifted(Reorder::Keep)
 }

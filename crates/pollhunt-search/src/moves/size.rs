@@ -18,7 +18,12 @@ pub(crate) fn random_size(space: &Space, context: &Candidate, random: &mut Rando
         6 | 7 => (other + random.below(3) as i64 - 1) as f64,
         8 => other as f64 * random.log_uniform(0.2, 5.0),
         9 => {
-            let setup = if random.percent(50) { context.setup } else { -context.setup };
+            let setup = if context.setups.is_empty() {
+                context.setup
+            } else {
+                *random.pick(&context.setups)
+            };
+            let setup = if random.percent(50) { setup } else { -setup };
             (other + setup + random.below(3) as i64 - 1) as f64
         }
         10 => context.setup as f64 * random.log_uniform(0.05, 5.0),
@@ -30,7 +35,13 @@ pub(crate) fn random_size(space: &Space, context: &Candidate, random: &mut Rando
 pub(super) fn change_one(draft: &mut Draft) -> Option<Change> {
     let batch = draft.any_batch();
     let old = draft.child.jobs[batch].processing;
-    let new = if draft.random.percent(70) {
+    let new = if draft.space.has_weights() && draft.random.percent(10) {
+        // It ties with another job in size over weight.
+        let (other, off) =
+            (draft.random.pick(&draft.child.jobs), draft.random.below(3) as f64 - 1.0);
+        let weight = draft.child.jobs[batch].weight as f64;
+        draft.space.size(other.processing as f64 * weight / other.weight as f64 + off)
+    } else if draft.random.percent(70) {
         draft.space.size(old as f64 * draft.random.factor())
     } else {
         random_size(draft.space, draft.child, draft.random)

@@ -8,7 +8,11 @@ struct Piece {
     queue: usize,
     release: f64,
     length: f64,
-    count: f64,
+    setup: f64,
+    /// Of all its jobs.
+    weight: f64,
+    /// What its jobs wait from its start.
+    within: f64,
 }
 
 /// The server after some prefix of the order. `cost` counts each job up to its batch's start.
@@ -21,38 +25,39 @@ struct Prefix {
 
 #[derive(Debug, Default)]
 pub(crate) struct Batches {
-    setup: f64,
     pieces: Vec<Piece>,
     /// What the jobs wait within their own batches, which no order changes.
     within: f64,
-    jobs: f64,
+    weight: f64,
 }
 
 impl Piece {
     #[inline]
-    fn of(job: &Entry) -> Self {
-        let count = job.count as i64 as f64;
-        let length = job.processing as f64 * count;
-        Self { queue: job.queue, release: job.release as f64, length, count }
-    }
-
-    /// What its jobs wait from its start.
-    #[inline]
-    fn within(&self) -> f64 {
-        self.length * (self.count + 1.0) / 2.0
+    fn of(job: &Entry, candidate: &Candidate) -> Self {
+        let (count, weight) = (job.count as i64 as f64, job.weight as f64);
+        let (length, setup) = (job.processing as f64 * count, candidate.setup_of(job.queue) as f64);
+        let within = length * (count + 1.0) / 2.0 * weight;
+        Self {
+            queue: job.queue,
+            release: job.release as f64,
+            length,
+            setup,
+            weight: count * weight,
+            within,
+        }
     }
 }
 
 impl Prefix {
     #[inline]
-    fn then(self, piece: &Piece, setup: f64) -> Self {
+    fn then(self, piece: &Piece) -> Self {
         // A product, as a branch on the queues would be mispredicted half the time.
-        let ready = self.time + setup * f64::from(u8::from(piece.queue != self.queue));
+        let ready = self.time + piece.setup * f64::from(u8::from(piece.queue != self.queue));
         let start = if ready > piece.release { ready } else { piece.release };
         Self {
             time: start + piece.length,
             queue: piece.queue,
-            cost: self.cost + start * piece.count,
+            cost: self.cost + start * piece.weight,
         }
     }
 }
@@ -61,13 +66,13 @@ impl Batches {
     /// The cost of `candidate`'s order, and one that no order goes below.
     #[inline]
     pub fn cost_and_floor(candidate: &Candidate) -> (f64, f64) {
-        let setup = candidate.setup as f64;
         let (mut prefix, mut within, mut floor) = (Prefix::default(), 0.0, 0.0);
         for index in &candidate.order {
-            let piece = Piece::of(&candidate.jobs[*index]);
-            prefix = prefix.then(&piece, setup);
-            within += piece.within();
-            floor += piece.count * if setup > piece.release { setup } else { piece.release };
+            let piece = Piece::of(&candidate.jobs[*index], candidate);
+            prefix = prefix.then(&piece);
+            within += piece.within;
+            floor += piece.weight
+                * if piece.setup > piece.release { piece.setup } else { piece.release };
         }
         (within + prefix.cost, within + floor)
     }
@@ -75,11 +80,10 @@ impl Batches {
     /// Prepares to reorder `candidate`.
     #[inline]
     pub fn load(&mut self, candidate: &Candidate) {
-        self.setup = candidate.setup as f64;
         self.pieces.clear();
-        self.pieces.extend(candidate.jobs.iter().map(Piece::of));
-        let add = |(within, jobs), piece: &Piece| (within + piece.within(), jobs + piece.count);
-        (self.within, self.jobs) = self.pieces.iter().fold((0.0, 0.0), add);
+        self.pieces.extend(candidate.jobs.iter().map(|job| Piece::of(job, candidate)));
+        let add = |(within, weight), piece: &Piece| (within + piece.within, weight + piece.weight);
+        (self.within, self.weight) = self.pieces.iter().fold((0.0, 0.0), add);
     }
 
     /// Moves `batch` to its best place in `order`, if the cost there is below `cutoff`. Each
@@ -90,14 +94,13 @@ impl Batches {
         let other = |place: usize| &self.pieces[order[place + usize::from(place >= from)]];
         let others = order.len() - 1;
         let (mut least, mut best) = (cutoff * CLEARLY_LESS - self.within, None);
-        let (mut prefix, mut behind) = (Prefix::default(), self.jobs - moved.count);
+        let (mut prefix, mut behind) = (Prefix::default(), self.weight - moved.weight);
         for place in 0..=others {
             if place != from {
-                let (mut state, mut next, mut left) =
-                    (prefix.then(&moved, self.setup), place, behind);
+                let (mut state, mut next, mut left) = (prefix.then(&moved), place, behind);
                 while next < others && state.cost + state.time * left < least {
-                    left -= other(next).count;
-                    state = state.then(other(next), self.setup);
+                    left -= other(next).weight;
+                    state = state.then(other(next));
                     next += 1;
                 }
                 if next == others && state.cost < least {
@@ -105,10 +108,10 @@ impl Batches {
                 }
             }
             if place < others {
-                behind -= other(place).count;
-                prefix = prefix.then(other(place), self.setup);
+                behind -= other(place).weight;
+                prefix = prefix.then(other(place));
                 // No later place can do better than the schedule before it.
-                if prefix.cost + prefix.time * (behind + moved.count) >= least {
+                if prefix.cost + prefix.time * (behind + moved.weight) >= least {
                     break;
                 }
             }

@@ -36,8 +36,9 @@ pub(crate) fn descend(
 /// that entry already released and at `queue`. It takes a block to arrive at once.
 pub(crate) fn ready_time(candidate: &Candidate, position: usize, queue: usize) -> i64 {
     let (mut time, mut at) = (0i64, 0);
-    let ready =
-        |time: i64, at, queue| time.saturating_add(if at == queue { 0 } else { candidate.setup });
+    let ready = |time: i64, at, queue| {
+        time.saturating_add(if at == queue { 0 } else { candidate.setup_of(queue) })
+    };
     for &index in &candidate.order[..position] {
         let job = &candidate.jobs[index];
         let jobs = job.count.saturating_mul(candidate.repeats_of(index) as u64);

@@ -3,8 +3,9 @@
 //! The batches of one entry form a *train*, and the order is one of trains. A train whose batches
 //! arrive slowly would keep the server waiting, so trains that are neighbours in the order may be
 //! *woven* instead: the server always takes whichever of their next batches it can start first.
+//! For flow time they may also go *in turn*, one batch each, so that the server can wait for an urgent one.
 
-use pollhunt_sim::Batch;
+use pollhunt_sim::{Batch, Objective};
 
 use super::CLEARLY_LESS;
 use crate::candidate::Candidate;
@@ -16,24 +17,25 @@ const MOST_LOOKUPS: u64 = 10_000_000;
 #[derive(Debug, Clone, Copy, Default)]
 struct Train {
     queue: usize,
+    setup: f64,
     /// Its batches are at `first`, `first + stride` and so on, before `end`.
     first: usize,
     stride: usize,
     end: usize,
-    jobs: f64,
+    weight: f64,
     length: f64,
-    /// The sum of its completion times if it runs without a pause from time 0.
+    /// The weighted sum of its completion times if it runs without a pause from time 0.
     cost: f64,
     /// Begun at this time or later, it runs without a pause.
     unbroken_from: f64,
 }
 
-/// One batch, with the sum of its completion times if it begins at time 0.
+/// One batch, with the weighted sum of its completion times if it begins at time 0.
 #[derive(Debug, Clone, Copy)]
 struct Piece {
     release: f64,
     length: f64,
-    jobs: f64,
+    weight: f64,
     cost: f64,
 }
 
@@ -47,14 +49,21 @@ struct Server {
 
 #[derive(Debug, Default)]
 pub(crate) struct Trains {
-    setup: f64,
-    jobs: f64,
+    /// The ways to serve neighbours that are tried.
+    weaves: &'static [Weave],
+    weight: f64,
     trains: Vec<Train>,
     pieces: Vec<Piece>,
     /// The trains being woven, each with `first` at its next batch.
     woven: Vec<Train>,
     /// The batches looked at since the last load.
     pub lookups: u64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Weave {
+    SoonestFirst,
+    InTurn,
 }
 
 impl Server {
@@ -67,19 +76,32 @@ impl Server {
     #[inline]
     fn serve(&mut self, queue: usize, start: f64, piece: &Piece) {
         (self.time, self.queue) = (start + piece.length, queue);
-        self.cost += piece.cost + start * piece.jobs;
-        self.served += piece.jobs;
+        self.cost += piece.cost + start * piece.weight;
+        self.served += piece.weight;
     }
 }
 
 impl Trains {
+    pub fn new(objective: Objective) -> Self {
+        let weaves: &[Weave] = match objective {
+            Objective::Completion => &[Weave::SoonestFirst],
+            Objective::Flow => &[Weave::SoonestFirst, Weave::InTurn],
+        };
+        Self { weaves, ..Self::default() }
+    }
+
     /// Prepares for `candidate`, written out as `batches`, and returns the cost of its order.
     pub fn load(&mut self, candidate: &Candidate, batches: &[Batch<i64>]) -> f64 {
         self.pieces.clear();
         self.pieces.extend(batches.iter().map(|batch| {
-            let jobs = batch.count as i64 as f64;
+            let (jobs, weight) = (batch.count as i64 as f64, batch.weight as f64);
             let length = batch.processing as f64 * jobs;
-            Piece { release: batch.release as f64, length, jobs, cost: length * (jobs + 1.0) / 2.0 }
+            Piece {
+                release: batch.release as f64,
+                length,
+                weight: jobs * weight,
+                cost: length * (jobs + 1.0) / 2.0 * weight,
+            }
         }));
         self.trains.clear();
         let mut written = 0;
@@ -88,20 +110,26 @@ impl Trains {
             let (stride, repeats) = (group.len(), candidate.repeats_of(group.start));
             let end = written + stride * repeats;
             for (first, entry) in (written..).zip(&candidate.jobs[group]) {
-                let mut train =
-                    Train { queue: entry.queue, first, stride, end, ..Train::default() };
+                let mut train = Train {
+                    queue: entry.queue,
+                    setup: candidate.setup_of(entry.queue) as f64,
+                    first,
+                    stride,
+                    end,
+                    ..Train::default()
+                };
                 for piece in self.pieces[first..end].iter().step_by(stride) {
                     train.unbroken_from = train.unbroken_from.max(piece.release - train.length);
-                    train.cost += piece.cost + train.length * piece.jobs;
+                    train.cost += piece.cost + train.length * piece.weight;
                     train.length += piece.length;
-                    train.jobs += piece.jobs;
+                    train.weight += piece.weight;
                 }
                 self.trains.push(train);
             }
             written = end;
         }
-        self.jobs = self.trains.iter().map(|train| train.jobs).sum();
-        (self.setup, self.lookups) = (candidate.setup as f64, 2 * batches.len() as u64);
+        self.weight = self.trains.iter().map(|train| train.weight).sum();
+        self.lookups = 2 * batches.len() as u64;
         self.cost(&candidate.order, f64::INFINITY, None)
     }
 
@@ -127,12 +155,17 @@ impl Trains {
             for entry in neighbours {
                 has_waited |= self.serve_whole(&mut server, *entry);
             }
-            let woven = (has_waited && neighbours.len() > 1)
-                .then(|| self.weave(before, neighbours, |_| {}))
-                .filter(|woven| self.outlook(woven) < self.outlook(&server));
-            server = woven.unwrap_or(server);
+            let mut woven = None;
+            for &way in self.weaves.iter().filter(|_| has_waited && neighbours.len() > 1) {
+                let after = self.weave(way, before, neighbours, |_| {});
+                if self.outlook(&after) < self.outlook(&server) {
+                    (server, woven) = (after, Some(way));
+                }
+            }
             match (&mut log, woven) {
-                (Some(log), Some(_)) => drop(self.weave(before, neighbours, |next| log.push(next))),
+                (Some(log), Some(way)) => {
+                    drop(self.weave(way, before, neighbours, |next| log.push(next)))
+                }
                 (Some(log), None) => log.extend(neighbours.iter().flat_map(|entry| {
                     let Train { first, stride, end, .. } = self.trains[*entry];
                     (first..end).step_by(stride)
@@ -147,23 +180,23 @@ impl Trains {
     /// The cost so far, with the jobs that are left counted up to now.
     #[inline]
     fn outlook(&self, server: &Server) -> f64 {
-        server.cost + server.time * (self.jobs - server.served)
+        server.cost + server.time * (self.weight - server.served)
     }
 
     /// Returns whether the server had to wait within the train.
     #[inline]
     fn serve_whole(&mut self, server: &mut Server, entry: usize) -> bool {
-        let Train { queue, first, stride, end, jobs, length, cost, unbroken_from } =
+        let Train { queue, setup, first, stride, end, weight, length, cost, unbroken_from } =
             self.trains[entry];
         let release = self.pieces[first].release;
-        let start = server.start(self.setup, queue, release);
+        let start = server.start(setup, queue, release);
         self.lookups += 1;
         if start >= unbroken_from {
-            server.serve(queue, start, &Piece { release, length, jobs, cost });
+            server.serve(queue, start, &Piece { release, length, weight, cost });
             return false;
         }
         for piece in self.pieces[first..end].iter().step_by(stride) {
-            server.serve(queue, server.start(self.setup, queue, piece.release), piece);
+            server.serve(queue, server.start(setup, queue, piece.release), piece);
         }
         self.lookups += ((end - first) / stride) as u64;
         true
@@ -172,17 +205,18 @@ impl Trains {
     /// The first train gets the first batch, and earlier trains win ties.
     fn weave(
         &mut self,
+        way: Weave,
         mut server: Server,
         entries: &[usize],
         mut log: impl FnMut(usize),
     ) -> Server {
         self.woven.clear();
         self.woven.extend(entries.iter().map(|entry| self.trains[*entry]));
-        let mut choices = 1;
+        let mut choices = 0..1;
         while !self.woven.is_empty() {
             let (mut place, mut start) = (0, f64::INFINITY);
-            for (other, train) in self.woven[..choices].iter().enumerate() {
-                let time = server.start(self.setup, train.queue, self.pieces[train.first].release);
+            for (other, train) in choices.clone().zip(&self.woven[choices]) {
+                let time = server.start(train.setup, train.queue, self.pieces[train.first].release);
                 if time < start {
                     (place, start) = (other, time);
                 }
@@ -193,9 +227,12 @@ impl Trains {
             train.first += train.stride;
             if train.first >= train.end {
                 self.woven.remove(place);
+            } else {
+                place += 1;
             }
-            choices = self.woven.len();
-            self.lookups += 1 + choices as u64;
+            let next = if place < self.woven.len() { place } else { 0 };
+            choices = if way == Weave::InTurn { next..next + 1 } else { 0..self.woven.len() };
+            self.lookups += 1 + choices.len() as u64;
         }
         server
     }

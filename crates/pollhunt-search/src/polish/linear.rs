@@ -167,6 +167,14 @@ impl Time for Linear {
         let count = count as f64;
         Self::blend(value, (self, count), (size, count * (count + 1.0) / 2.0))
     }
+    /// Weights are constants.
+    fn weigh(&self, cost: Self) -> Self {
+        match self.value {
+            1 => cost,
+            weight => cost.stretched(cost.value.saturating_mul(weight), weight as f64),
+        }
+    }
+
     fn round_down_to(&self, step: &Self) -> Self {
         step.times(self.steps_within(step, u64::MAX >> 2))
     }

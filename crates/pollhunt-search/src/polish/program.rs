@@ -1,12 +1,12 @@
 //! The best instance of a finalist's shape, as a linear-fractional program.
 //!
-//! The variables are the changes to the setup, the sizes and the releases. Dinkelbach's method
+//! The variables are the changes to the setups, the sizes and the releases. Dinkelbach's method
 //! turns the ratio into linear programs. Their answer is only a proposal: it is rounded to ticks
 //! and evaluated like any other candidate.
 
 use microlp::{ComparisonOp, OptimizationDirection, Variable};
 use pollhunt_sim::internal::{Engine, Srpt, World, order_cost};
-use pollhunt_sim::{Batch, Benchmark, Policy, Server, Setting};
+use pollhunt_sim::{Batch, Benchmark, Objective, Policy, Server, Setting, Time};
 
 use super::linear::{Linear, recording};
 use crate::anneal::NOTICEABLE;
@@ -16,6 +16,7 @@ use crate::problem::Problem;
 use crate::space::{LONGEST, Space};
 
 const MOST_STEPS: u64 = 300;
+const MOST_SETUPS: usize = 16;
 const MOST_ROUNDS: usize = 4;
 /// One program moves no variable by more than this many times its scale.
 const REACH: f64 = 30.0;
@@ -26,7 +27,7 @@ pub(super) fn climb<P: Policy, S: Server<i64>>(
     evaluator: &mut Evaluator<S>,
     finalist: &mut Scored,
 ) -> bool {
-    if !finalist.candidate.blocks.is_empty() {
+    if !finalist.candidate.blocks.is_empty() || finalist.candidate.setups.len() > MOST_SETUPS {
         return false;
     }
     for round in 0..MOST_ROUNDS {
@@ -61,13 +62,19 @@ impl World<Linear> for Arrivals<'_> {
     }
 }
 
-/// The value and allowed range of each variable: the setup, then sizes, then releases.
+/// The value and allowed range of each variable: the setups, then sizes, then releases.
 fn variables(space: &Space, candidate: &Candidate) -> Vec<(i64, i64, i64)> {
     let largest = if space.reads_bounds { space.setting(candidate).p_max } else { space.max_size };
     let size = |size| if size == 0 { (0, 0, 0) } else { (size, space.unit, largest) };
     let sizes = candidate.jobs.iter().map(|job| size(job.processing));
     let releases = candidate.jobs.iter().map(|job| (job.release, 0, LONGEST));
-    [(candidate.setup, 0, space.max_setup)].into_iter().chain(sizes).chain(releases).collect()
+    // Any setups between these keep within σ.
+    let (least, most) = match candidate.setups.is_empty() || space.least_setup(1) == 0 {
+        true => (0, space.max_setup),
+        false => (space.least_setup(candidate.setup), candidate.setup),
+    };
+    let setups = candidate.all_setups();
+    setups.times().iter().map(|setup| (*setup, least, most)).chain(sizes).chain(releases).collect()
 }
 
 fn cost_of(
@@ -83,16 +90,26 @@ fn linearise<P: Policy>(
     problem: &Problem<P>,
     candidate: &Candidate,
 ) -> Option<(Linear, Linear, Vec<Linear>)> {
-    let batches = candidate.jobs.len();
+    let (setups, batches) = (candidate.setups.len().max(1), candidate.jobs.len());
     let told = problem.space.setting(candidate);
     let (p_min, p_max) = (Linear::constant(told.p_min), Linear::constant(told.p_max));
-    let mut setting = Setting::new(told.queues, Linear::variable(0, told.setup), p_min, p_max);
-    (setting.tick, setting.exact_tick) = (told.tick, told.exact_tick);
+    let longest = candidate.setups.iter().position(|own| *own == told.setup).unwrap_or(0);
+    let mut setting =
+        Setting::new(told.queues, Linear::variable(longest, told.setup), p_min, p_max);
+    setting.setups = candidate
+        .setups
+        .iter()
+        .enumerate()
+        .map(|(index, own)| Linear::variable(index, *own))
+        .collect();
+    (setting.tick, setting.exact_tick, setting.per_weight) =
+        (told.tick, told.exact_tick, told.per_weight);
     let jobs: Vec<Batch<Linear>> = (candidate.jobs.iter().enumerate())
         .map(|(index, job)| Batch {
             queue: job.queue,
-            release: Linear::variable(1 + batches + index, job.release),
-            processing: Linear::variable(1 + index, job.processing),
+            release: Linear::variable(setups + batches + index, job.release),
+            processing: Linear::variable(setups + index, job.processing),
+            weight: Linear::constant(job.weight),
             count: job.count,
         })
         .collect();
@@ -106,15 +123,20 @@ fn linearise<P: Policy>(
             }
             None => {
                 let pieces = candidate.order.iter().map(|index| (*index, jobs[*index].count));
-                order_cost(&setting.setup, &jobs, pieces, |_, _, _| {})
+                order_cost(|queue| setting.setup_of(queue), &jobs, pieces, |_, _, _| {})
             }
         };
         is_sorted.then_some((online, offline))
     });
-    let (online, offline) = costs?;
+    let (mut online, mut offline) = costs?;
+    for job in jobs.iter().filter(|_| problem.class.objective == Objective::Flow) {
+        let discount = job.weight.weigh(job.release.times(job.count));
+        (online, offline) = (online.minus(&discount), offline.minus(&discount));
+    }
     // A formula may have overflowed a float.
     let is_tame = |form: &Linear| form.slopes.iter().all(|slope| slope.abs() < 1e100);
-    let is_sound = online.value > 0 && conditions.iter().chain([&online, &offline]).all(is_tame);
+    let is_sound = online.value.min(offline.value) > 0
+        && conditions.iter().chain([&online, &offline]).all(is_tame);
     is_sound.then_some((online, offline, conditions))
 }
 
@@ -122,9 +144,9 @@ fn propose<P: Policy>(problem: &Problem<P>, candidate: &Candidate) -> Option<Can
     let space = &problem.space;
     let (online, offline, conditions) = linearise(problem, candidate)?;
     let variables = variables(space, candidate);
-    let batches = candidate.jobs.len();
+    let (setups, batches) = (candidate.setups.len().max(1), candidate.jobs.len());
     let typical_release = candidate.jobs[batches - 1].release.max(candidate.setup).max(space.unit);
-    let scale = |index: usize| match index > batches {
+    let scale = |index: usize| match index >= setups + batches {
         true => typical_release as f64,
         false => variables[index].0.max(space.unit) as f64,
     };
@@ -154,9 +176,11 @@ fn propose<P: Policy>(problem: &Problem<P>, candidate: &Candidate) -> Option<Can
         })
         .collect();
     restore_ties(&mut values, &variables, &conditions);
-    let mut proposal = Candidate { setup: values[0], ..candidate.clone() };
+    let mut proposal = candidate.clone();
+    proposal.setup = values[..setups].iter().copied().max()?;
+    proposal.setups.copy_from_slice(&values[..candidate.setups.len()]);
     for (index, job) in proposal.jobs.iter_mut().enumerate() {
-        (job.processing, job.release) = (values[1 + index], values[1 + batches + index]);
+        (job.processing, job.release) = (values[setups + index], values[setups + batches + index]);
     }
     proposal.sort();
     Some(proposal)

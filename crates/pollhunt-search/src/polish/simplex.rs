@@ -19,6 +19,7 @@ const MOST_COORDINATES: usize = 24;
 enum Coordinate {
     Setup,
     Size(usize),
+    Weight(usize),
     Release(usize),
 }
 
@@ -48,6 +49,10 @@ impl<S: Server<i64>> CostFunction for Landscape<'_, '_, S> {
                     let size = &mut candidate.jobs[index].processing;
                     *size = space.size(times(*size));
                 }
+                Coordinate::Weight(index) => {
+                    let weight = space.weight(times(self.origin.jobs[index].weight));
+                    candidate.set_weight(index, weight, space.has_queue_weights);
+                }
                 Coordinate::Release(index) => {
                     let release = &mut candidate.jobs[index].release;
                     *release = space.release(times(*release) as i64);
@@ -76,11 +81,14 @@ pub(super) fn climb<S: Server<i64>>(evaluator: &mut Evaluator<S>, finalist: &mut
     let batches = 0..origin.jobs.len();
     let is_inside =
         |index: &usize| (space.unit + 1..space.max_size).contains(&origin.jobs[*index].processing);
+    let is_middling =
+        |index: &usize| (space.light + 1..space.max_weight).contains(&origin.jobs[*index].weight);
     let coordinates: Vec<Coordinate> = (1..space.max_setup)
         .contains(&origin.setup)
         .then_some(Coordinate::Setup)
         .into_iter()
         .chain(batches.clone().filter(is_inside).map(Coordinate::Size))
+        .chain(batches.clone().filter(is_middling).map(Coordinate::Weight))
         .chain(
             batches.filter(|index| anchors.list[*index].tie == Tie::Loose).map(Coordinate::Release),
         )

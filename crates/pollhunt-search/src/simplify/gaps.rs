@@ -1,6 +1,6 @@
 //! The last resort for gaps that cannot be widened: `1 + 3/630000` becomes `1.000003`.
 
-use pollhunt_sim::{Batch, Instance, Rational};
+use pollhunt_sim::{Instance, Rational};
 
 /// A time this many ticks from a simple fraction is that fraction and a gap.
 const MOST_TICKS: i64 = 40;
@@ -19,20 +19,7 @@ pub(crate) fn with_decimal_gaps(instance: &Instance, unit: i64) -> impl Iterator
         });
         parts.map_or_else(|| time.clone(), |(simple, ticks)| simple + ticks * gap)
     };
-    let variant = move |gap: Rational| {
-        let batch = |batch: &Batch| Batch {
-            release: restate(&batch.release, &gap),
-            processing: restate(&batch.processing, &gap),
-            ..*batch
-        };
-        Instance {
-            queues: instance.queues,
-            setup: restate(&instance.setup, &gap),
-            p_min: restate(&instance.p_min, &gap),
-            p_max: restate(&instance.p_max, &gap),
-            jobs: instance.jobs.iter().map(batch).collect(),
-        }
-    };
+    let variant = move |gap: Rational| instance.with_times(|time| restate(time, &gap));
     let gaps = [100_000, 1_000_000].map(|parts| Rational::new(1, parts));
     gaps.into_iter().map(variant).filter(move |tidy| tidy != instance)
 }

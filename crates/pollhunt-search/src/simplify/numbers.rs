@@ -40,6 +40,8 @@ impl<S: Server<i64>> Editor<'_, S> {
         let setups = simpler(self.current.setup, unit, &[0, space.max_setup, unit]);
         (setups.into_iter().filter(|setup| *setup <= space.max_setup))
             .any(|setup| self.try_shifted(|candidate| candidate.setup = setup));
+        self.round_setups();
+        self.round_weights();
         if space.reads_bounds {
             (simpler(self.current.p_max, unit, &[unit, space.max_size]).into_iter())
                 .filter(|size| (unit..=space.max_size).contains(size))
@@ -56,6 +58,55 @@ impl<S: Server<i64>> Editor<'_, S> {
             if self.anchors.list[batch].tie == Tie::Loose {
                 self.round_release(batch);
             }
+        }
+    }
+
+    fn round_setups(&mut self) {
+        let space = self.evaluator.space;
+        if self.current.setups.is_empty() || self.try_shifted(|candidate| candidate.setups.clear())
+        {
+            return;
+        }
+        for queue in 1..=space.queues {
+            let (longest, own) = (self.current.setup, self.current.setup_of(queue));
+            let least = space.least_setup(longest);
+            (simpler(own, space.unit, &[longest, least])
+                .into_iter()
+                .filter(|setup| (least..=longest).contains(setup)))
+            .any(|setup| {
+                self.try_shifted(|candidate| candidate.set_setup(queue, setup, space.queues))
+            });
+        }
+    }
+
+    fn round_weights(&mut self) {
+        let space = self.evaluator.space;
+        let (lightest, _) = self.current.extreme_weights();
+        if lightest > space.light {
+            let scaled =
+                |weight: i64| space.weight(weight as f64 * space.light as f64 / lightest as f64);
+            self.try_shifted(|candidate| {
+                candidate.jobs.iter_mut().for_each(|job| job.weight = scaled(job.weight))
+            });
+        }
+        for batch in 0..self.current.jobs.len() {
+            let old = self.current.jobs[batch].weight;
+            let allowed = |weight: &i64| (space.light..=space.max_weight).contains(weight);
+            simpler(old, space.light, &[space.light, space.max_weight])
+                .into_iter()
+                .filter(allowed)
+                .any(|new| {
+                    // Equal weights may have to stay so.
+                    self.try_shifted(|candidate| {
+                        candidate.set_weight(batch, new, space.has_queue_weights)
+                    }) || self.try_shifted(|candidate| {
+                        candidate
+                            .jobs
+                            .iter_mut()
+                            .filter(|job| job.weight == old)
+                            .for_each(|job| job.weight = new);
+                    })
+                });
         }
     }
 

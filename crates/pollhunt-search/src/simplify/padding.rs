@@ -67,7 +67,10 @@ fn joined<const EARLY: bool>(
     let is_plain = |index: usize| candidate.block_of(index).is_none();
     let twin = (0..index).rev().find(|other| {
         let is_alike = (jobs[*other].processing - job.processing).abs() <= job.processing / 16;
-        jobs[*other].queue == job.queue && is_alike && is_plain(*other)
+        jobs[*other].queue == job.queue
+            && jobs[*other].weight == job.weight
+            && is_alike
+            && is_plain(*other)
     })?;
     let count = jobs[twin].count + job.count;
     (is_plain(index) && count <= max_count).then(|| {

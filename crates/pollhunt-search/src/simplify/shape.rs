@@ -117,10 +117,15 @@ impl<S: Server<i64>> Editor<'_, S> {
                 }
                 job.queue = 1 + seen.iter().take_while(|queue| **queue != job.queue).count();
             }
+            let unused = (1..=candidate.setups.len()).filter(|queue| !seen.contains(queue));
+            let renumbered = seen.iter().copied().chain(unused).take(candidate.setups.len());
+            candidate.setups = renumbered.map(|queue| candidate.setup_of(queue)).collect();
         });
         if !by_first_use {
             let first = self.current.jobs[0].queue;
             self.try_placed(|candidate| {
+                let turn = (first - 1).min(candidate.setups.len());
+                candidate.setups.rotate_left(turn);
                 candidate
                     .jobs
                     .iter_mut()

@@ -10,6 +10,22 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
+fn one() -> i64 {
+    1
+}
+
+fn is_one(weight: &i64) -> bool {
+    *weight == 1
+}
+
+fn unit() -> Amount {
+    Amount { fixed: pollhunt_family::pattern::UNIT, proportion: 1.0, power: 0 }
+}
+
+fn is_unit(weight: &Amount) -> bool {
+    *weight == unit()
+}
+
 /// The saved state of a search.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Snapshot {
@@ -35,7 +51,7 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    /// The version that is written. Every earlier one is read too: format 2 lacks `hunt`, and format 1
+    /// The version that is written. Every earlier one is read too: format 2 lacks `hunt`, weights and `setups`, and format 1
     /// every field that has a default here.
     pub const FORMAT: u32 = 3;
 }
@@ -76,6 +92,8 @@ pub(super) struct Scored {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct Candidate {
     pub setup: i64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub setups: Vec<i64>,
     pub p_max: i64,
     pub magnitude: i32,
     pub jobs: Vec<Entry>,
@@ -89,6 +107,8 @@ pub(super) struct Entry {
     pub queue: usize,
     pub release: i64,
     pub processing: i64,
+    #[serde(default = "one", skip_serializing_if = "is_one")]
+    pub weight: i64,
     pub count: u64,
     #[serde(default, skip_serializing_if = "is_default")]
     pub size_step: i64,
@@ -143,6 +163,8 @@ pub(super) struct Ranked {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct Pattern {
     pub setup: Amount,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub setup_shares: Vec<f64>,
     pub parts: Vec<Part>,
     pub streams: Vec<Stream>,
     pub p_min: Option<i64>,
@@ -154,6 +176,8 @@ pub(super) struct Pattern {
 pub(super) struct Part {
     pub queue: usize,
     pub size: Amount,
+    #[serde(default = "unit", skip_serializing_if = "is_unit")]
+    pub weight: Amount,
     pub count: Amount,
     pub release: Recipe,
     pub stream: Option<usize>,
@@ -179,6 +203,7 @@ pub(super) struct Recipe {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct Amount {
     pub fixed: i64,
-    pub weight: f64,
+    #[serde(rename = "weight")]
+    pub proportion: f64,
     pub power: u8,
 }

@@ -49,8 +49,8 @@ stored!(Episode as Episode {
     length, done, hottest, fewest_batches, most_batches, has_blocks, max_count; tier as tier
 });
 stored!(Scored as Scored { score; candidate as candidate, tier as tier });
-stored!(Candidate as Candidate { setup, p_max, magnitude, order; jobs as jobs, blocks as blocks });
-stored!(Entry as Entry { queue, release, processing, count, size_step; });
+stored!(Candidate as Candidate { setup, setups, p_max, magnitude, order; jobs as jobs, blocks as blocks });
+stored!(Entry as Entry { queue, release, processing, weight, count, size_step; });
 stored!(Block as Block { first, entries, repeats; pace as pace });
 stored!(BestFound as Champion { ; readable as readable, raw as raw });
 stored!(Finalist as Finalist { instance, offline, ratio; });
@@ -59,12 +59,12 @@ stored!(Hunt as Hunt {
 });
 stored!(Ranked as Ranked { score; pattern as pattern });
 stored!(Pattern as Pattern {
-    p_min, tick_power; setup as setup, parts as parts, streams as streams, p_max as p_max
+    setup_shares, p_min, tick_power; setup as setup, parts as parts, streams as streams, p_max as p_max
 });
-stored!(Part as Part { queue, stream, drift, rank; size as size, count as count, release as release });
+stored!(Part as Part { queue, stream, drift, rank; size as size, weight as weight, count as count, release as release });
 stored!(Stream as Stream { ; repeat as repeat, period as period, start as start });
 stored!(Recipe as Recipe { setups, jobs, shares, ticks; });
-stored!(Amount as Amount { fixed, weight, power; });
+stored!(Amount as Amount { fixed, proportion, power; });
 
 impl Stored for Pace {
     type Format = format::Pace;

@@ -107,7 +107,12 @@ impl TuningSnapshot {
         }
         let pooled = |Pooled { instance, offline, offline_cost: Exact(offline_cost) }| {
             instance.validate()?;
-            Ok(Arc::new(state::Pooled { instance, offline, offline_cost }))
+            Ok(Arc::new(state::Pooled {
+                instance,
+                offline,
+                offline_cost,
+                objective: tuning.class.objective,
+            }))
         };
         let pool: Vec<_> = self.pool.into_iter().map(pooled).collect::<Result<_, Error>>()?;
         let trial = |Trial { values, evaluations, faced, limits }| {

@@ -11,7 +11,7 @@ mod tuner;
 use std::sync::Arc;
 
 use pollhunt_family::{CheckedFamily, Family};
-use pollhunt_sim::{Baseline, Checked, Class, Error, Policy, PolicySpec, Rational, Watch};
+use pollhunt_sim::{Baseline, Checked, Error, Policy, PolicySpec, Rational, Scope, Watch};
 
 pub use self::format::TuningSnapshot;
 pub use self::state::Trial;
@@ -62,7 +62,7 @@ pub struct Tuning<'a> {
     /// The keys to vary.
     pub ranges: &'a [Range],
     /// The class of instances.
-    pub class: &'a Class,
+    pub class: &'a Scope,
     /// What its cost is divided by.
     pub baseline: &'a Baseline,
     /// The settings of each inner search.
@@ -133,6 +133,7 @@ impl Tuning<'_> {
             instance: certificate.instance.clone(),
             offline: certificate.offline.runs.clone(),
             offline_cost: certificate.offline.cost.clone(),
+            objective: certificate.class.objective,
         });
         State {
             pool: Vec::from_iter(pooled.map(Arc::new)),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pollhunt_family::Family;
-use pollhunt_sim::{Error, Instance, PolicySpec, Rational, Run};
+use pollhunt_sim::{Error, Instance, Objective, PolicySpec, Rational, Run};
 use rayon::prelude::*;
 
 use pollhunt_sim::Halt;
@@ -35,6 +35,7 @@ pub(super) struct Pooled {
     pub instance: Instance,
     pub offline: Vec<Run>,
     pub offline_cost: Rational,
+    pub objective: Objective,
 }
 
 #[derive(Clone)]
@@ -97,7 +98,7 @@ impl Trial {
             self.limits.push(limit.and_then(|limit| limit.finite().cloned()).unwrap_or_default());
         }
         for pooled in pool[self.faced.len()..].iter().take_while(|_| !halt()) {
-            let ratio = match crate::exact::cost(&pooled.instance, &self.policy) {
+            let ratio = match crate::exact::cost(&pooled.instance, &self.policy, pooled.objective) {
                 Ok(cost) => cost / &pooled.offline_cost,
                 // What another value got through may be too long for this one.
                 Err(Error::Limit(_)) => Rational::ZERO,

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use pollhunt_family::CheckedFamily;
-use pollhunt_sim::internal::online_cost;
 use pollhunt_sim::{Bound, Error, Rational, Watch};
 
 use super::format::{SearchUnderWay, TuningSnapshot};
@@ -80,11 +79,14 @@ impl Tuner<'_> {
             trial.evaluations = trial.evaluations.max(made);
         }
         if let Some(found) = found.filter(|found| found.ratio > trial.ratio && !halt()) {
-            let offline_cost = online_cost(&found.instance, &trial.policy)?.0 / found.ratio;
+            let objective = self.tuning.class.objective;
+            let offline_cost =
+                crate::exact::cost(&found.instance, &trial.policy, objective)? / found.ratio;
             next.pool.push(Arc::new(Pooled {
                 instance: found.instance,
                 offline: found.offline,
                 offline_cost,
+                objective,
             }));
         }
         if let Some(family) = family.filter(|_| !halt())

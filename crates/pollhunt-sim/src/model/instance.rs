@@ -180,6 +180,19 @@ impl Instance {
         self.setup.equal().is_some() && self.jobs.iter().all(|batch| batch.weight == Rational::ONE)
     }
 
+    /// The same instance with each time converted.
+    #[doc(hidden)]
+    pub fn with_times(&self, convert: impl Fn(&Rational) -> Rational) -> Self {
+        let batch = |batch: &Batch| {
+            let [release, processing] = [&batch.release, &batch.processing].map(&convert);
+            Batch { release, processing, weight: batch.weight.clone(), ..*batch }
+        };
+        let [p_min, p_max] = [&self.p_min, &self.p_max].map(&convert);
+        let (setup, jobs) =
+            (self.setup.map(&convert).joined(self.queues), self.jobs.iter().map(batch).collect());
+        Self { queues: self.queues, setup, p_min, p_max, jobs }
+    }
+
     /// The indices of a lightest and a heaviest batch.
     pub(super) fn extreme_weights(&self) -> [usize; 2] {
         let (indices, weight) = (0..self.jobs.len(), |index: &usize| &self.jobs[*index].weight);

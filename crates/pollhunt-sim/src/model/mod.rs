@@ -8,6 +8,7 @@ mod setting;
 mod setups;
 mod srpt;
 mod ticks;
+mod wspt;
 
 pub use class::{Benchmark, Bound, Class};
 pub use instance::{Batch, Instance};
@@ -20,3 +21,4 @@ pub use setups::Setups;
 pub(crate) use srpt::srpt_cost_on_fractions;
 pub use srpt::{Srpt, srpt_cost, srpt_pieces};
 pub(crate) use ticks::Ticked;
+pub use wspt::preemptive_wspt;

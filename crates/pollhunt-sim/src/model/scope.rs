@@ -175,6 +175,14 @@ impl Scope {
         Self { objective, ..self }
     }
 
+    /// The same with one bound changed or lifted.
+    #[doc(hidden)]
+    pub fn with(&self, change: impl FnOnce(&mut Self)) -> Self {
+        let mut changed = self.clone();
+        change(&mut changed);
+        changed
+    }
+
     /// Whether two jobs of an instance may differ in weight.
     pub fn has_weights(&self) -> bool {
         !self.omega.is_one() && (self.weights == Weights::Job || self.queues > 1)

@@ -78,7 +78,7 @@ pub(super) fn batch(
     release: impl Into<Rational>,
     size: impl Into<Rational>,
 ) -> Batch {
-    Batch { queue, release: release.into(), processing: size.into(), count }
+    Batch::new(queue, release.into(), size.into(), count)
 }
 
 /// One job of size 1 at time 0 with τ = θ: the instance of Theorems 8, 9 and 10.

@@ -51,5 +51,5 @@ pub fn batch(
     release: impl Into<Rational>,
     size: impl Into<Rational>,
 ) -> Batch {
-    Batch { queue, release: release.into(), processing: size.into(), count }
+    Batch::new(queue, release.into(), size.into(), count)
 }

@@ -13,7 +13,7 @@ fn effort() -> Effort<'static> {
 }
 
 fn one_job(policy: &PolicySpec, class: &Class, benchmark: Benchmark) -> Result<Certificate, Error> {
-    let job = Batch { queue: 1, release: 0.into(), processing: 1.into(), count: 1 };
+    let job = Batch::new(1, 0.into(), 1.into(), 1);
     let setup = class.theta.finite().cloned().unwrap_or(Rational::ONE);
     let instance = Instance::new(class.queues, setup, vec![job]);
     Certificate::new(policy, benchmark, class.clone(), instance, &effort())
