@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 use pollhunt_family::internal::CurveFile;
 use pollhunt_family::{CheckedFamily, Curve, Family};
-use pollhunt_report::{Exhibit, FamilyExhibit, Plot, Series, Style, letter, theorem};
+use pollhunt_report::{Exhibit, FamilyExhibit, Plot, Series, Style, class_text, letter, theorem};
 use pollhunt_sim::internal::pretty;
 use pollhunt_sim::{Bound, Certificate, Checked, Effort, Error, Optimality, Rational, Unchecked};
 use pollhunt_theory::{Known, ProvedBound, known_bounds_against};
@@ -180,15 +180,8 @@ fn plot(curve: &Curve, family: &Family, has_title: bool) -> Plot {
         known("known lower bound", |known| known.lower),
     ];
     series.retain(|own| !own.points.is_empty());
-    let other = parameter.other();
-    let title = format!(
-        "{} against {}, k = {}, {} = {}",
-        family.policy.label(),
-        family.baseline,
-        family.class.queues,
-        letter(other),
-        other.of(&family.class)
-    );
+    let class = class_text(&family.class, Some(parameter));
+    let title = format!("{} against {}, {class}", family.policy.label(), family.baseline);
     let (x_label, y_label) = (letter(parameter).to_owned(), "ratio".to_owned());
     Plot {
         title: if has_title { title } else { String::new() },

@@ -6,7 +6,7 @@ use pollhunt_family::internal::CurveFile;
 use pollhunt_logs::internal::with_plain_spaces;
 use pollhunt_logs::{Format, Log, Options, Unit};
 use pollhunt_sim::internal::unknown;
-use pollhunt_sim::{Certificate, Instance, NamedFormulas};
+use pollhunt_sim::{Certificate, Instance, NamedFormulas, Objective};
 
 use crate::verify::{JsonKind, check_json_text};
 use crate::{Observer, Start};
@@ -44,6 +44,11 @@ impl Input {
     /// The certificate, if it is one.
     pub fn certificate(&self) -> Option<&Certificate> {
         if let Self::Certificate(certificate) = self { Some(certificate) } else { None }
+    }
+
+    /// The objective that is `chosen`, or else a certificate's, or else the default.
+    pub fn objective(&self, chosen: Option<Objective>) -> Objective {
+        chosen.or(self.certificate().map(|own| own.class.objective)).unwrap_or_default()
     }
 
     /// What a log calls its queues.

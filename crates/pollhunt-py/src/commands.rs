@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::str::FromStr;
 use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -14,7 +15,7 @@ use pollhunt_experiment::internal::{
 };
 use pollhunt_experiment::{Config, Experiment, Merged, Observer, SearchOptions, Vary};
 use pollhunt_sim::internal::simulate_until;
-use pollhunt_sim::{Certificate, Class, PolicySpec, Schedule, Solution};
+use pollhunt_sim::{Certificate, Class, PolicySpec, Schedule, Scope, Solution};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use serde_json::{Value, json};
@@ -52,6 +53,13 @@ fn table(table: &Table) -> Value {
     json!({"text": table.to_string(), "rows": rows, "is_number": is_number})
 }
 
+fn parsed<T: FromStr<Err = pollhunt_sim::Error>>(
+    text: &Option<String>,
+    key: &'static str,
+) -> Result<Option<T>> {
+    text.as_deref().map(str::parse).transpose().context(key)
+}
+
 impl Means<'_> {
     fn read(&self, source: &Source) -> Result<InputOrFamily> {
         let mut input = source.read(&self.formulas, self.outbox)?;
@@ -69,11 +77,13 @@ impl Means<'_> {
 struct Simulate {
     source: Source,
     policy: String,
+    objective: Option<String>,
 }
 
 impl Request for Simulate {
     fn carry_out(&self, means: &mut Means) -> Result<Value> {
         let input = means.read_instance(&self.source)?;
+        let objective = input.objective(parsed(&self.objective, "objective")?);
         let own = input.certificate().and_then(|certificate| certificate.policy_spec().ok());
         let rival = input.certificate().and_then(|certificate| certificate.baseline.rival());
         let formulas = known_formulas(rival.into_iter().chain(&own), &means.formulas);
@@ -94,7 +104,10 @@ impl Request for Simulate {
         let Schedule { cost, runs, setups, .. } = outcome
             .inspect_err(|_| means.blame(input.instance()))
             .with_context(|| format!("{}: running {policy}", self.source.name))?;
-        Ok(json!({"policy": policy.to_string(), "cost": cost, "setups": setups, "runs": runs}))
+        let cost = cost - objective.discount(input.instance());
+        Ok(
+            json!({"policy": policy.to_string(), "objective": objective, "cost": cost, "setups": setups, "runs": runs}),
+        )
     }
 }
 
@@ -103,6 +116,7 @@ impl Request for Simulate {
 struct Solve {
     source: Source,
     benchmark: String,
+    objective: Option<String>,
     time: String,
     megabytes: u32,
 }
@@ -110,14 +124,17 @@ struct Solve {
 impl Request for Solve {
     fn carry_out(&self, means: &mut Means) -> Result<Value> {
         let (input, benchmark) = (means.read_instance(&self.source)?, self.benchmark.parse()?);
+        let objective = input.objective(parsed(&self.objective, "objective")?);
         let Solution { cost, lower_bound, optimal, runs, .. } = solve_in_view(
-            (input.instance(), benchmark),
+            (input.instance(), benchmark, objective),
             (parse_duration(&self.time).context("time")?, self.megabytes),
             &|| means.runner.is_stopped(),
             &|share, _, message| means.outbox.news().progress = Some((share, message)),
         )
         .with_context(|| self.source.name.clone())?;
-        Ok(json!({"cost": cost, "lower_bound": lower_bound, "optimal": optimal, "runs": runs}))
+        Ok(
+            json!({"objective": objective, "cost": cost, "lower_bound": lower_bound, "optimal": optimal, "runs": runs}),
+        )
     }
 }
 
@@ -187,6 +204,9 @@ struct Prove {
     queues: usize,
     gamma: String,
     theta: String,
+    omega: String,
+    sigma: String,
+    objective: String,
     benchmark: String,
     jobs: usize,
     time: Option<String>,
@@ -198,8 +218,11 @@ impl Request for Prove {
         let policy = PolicySpec::parse_with(&self.policy, &means.formulas)?;
         let (gamma, theta) =
             (self.gamma.parse().context("gamma")?, self.theta.parse().context("theta")?);
-        let (class, benchmark) =
-            (Class { queues: self.queues, gamma, theta }, self.benchmark.parse()?);
+        let mut class = Scope::from(Class { queues: self.queues, gamma, theta });
+        class.omega = self.omega.parse().context("omega")?;
+        class.sigma = self.sigma.parse().context("sigma")?;
+        class.objective = self.objective.parse()?;
+        let benchmark = self.benchmark.parse()?;
         let mut request = pollhunt_experiment::Prove::new(policy, class, benchmark, self.jobs);
         request.time = self.time.as_deref().map(parse_duration).transpose().context("time")?;
         let proved = means.runner.prove(&request, &self.out)?;
@@ -219,6 +242,10 @@ struct Certify {
     rival: Option<String>,
     theta: Option<String>,
     gamma: Option<String>,
+    omega: Option<String>,
+    weights: Option<String>,
+    sigma: Option<String>,
+    objective: Option<String>,
     queues: Option<usize>,
     members: Vec<u64>,
     time: Option<String>,
@@ -233,6 +260,10 @@ impl Request for Certify {
             rival: self.rival.as_deref(),
             theta: self.theta.as_deref(),
             gamma: self.gamma.as_deref(),
+            omega: self.omega.as_deref(),
+            weights: parsed(&self.weights, "weights")?,
+            sigma: parsed(&self.sigma, "sigma")?,
+            objective: parsed(&self.objective, "objective")?,
             queues: self.queues,
             formulas: &means.formulas,
             members: &self.members,

@@ -10,7 +10,11 @@ const POINTS: usize = 120;
 
 /// Its Greek letter.
 pub fn letter(parameter: Parameter) -> &'static str {
-    if parameter == Parameter::Theta { "θ" } else { "γ" }
+    match parameter {
+        Parameter::Theta => "θ",
+        Parameter::Gamma => "γ",
+        Parameter::Omega => "ω",
+    }
 }
 
 impl Series {

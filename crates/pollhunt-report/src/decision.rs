@@ -55,14 +55,14 @@ impl Decision {
 pub(crate) fn preceding_decisions(instance: &Instance, online: &Timeline) -> Vec<Option<Decision>> {
     let spans = &online.spans;
     let turns: Vec<usize> = (0..spans.len()).filter(|index| is_turn(spans, *index)).collect();
-    let setup_margin = &instance.setup * Rational::new(1, PARTS_OF_A_SETUP);
     let preceding = |release: &Rational| {
         let latest = spans.partition_point(|span| span.start < *release).checked_sub(1)?;
         just_begun(instance, spans, latest, release).or_else(|| {
             let turn = turns[turns.partition_point(|index| *index <= latest).checked_sub(1)?];
             let time = &spans[turn].start;
             let choice = choice(instance, spans, turn, time);
-            (release - time <= setup_margin).then(|| Decision { time: time.clone(), choice })
+            let margin = instance.setup.of(spans[turn].queue) * Rational::new(1, PARTS_OF_A_SETUP);
+            (release - time <= margin).then(|| Decision { time: time.clone(), choice })
         })
     };
     instance.jobs.iter().map(|batch| preceding(&batch.release)).collect()
@@ -86,7 +86,9 @@ fn just_begun(
     let span = &spans[index];
     let length = match span.activity {
         Activity::Service { batch, .. } => &instance.jobs[batch].processing,
-        Activity::Setup | Activity::Tour => &instance.setup,
+        Activity::Setup => instance.setup.of(span.queue),
+        // A span does not tell which queues a tour has passed.
+        Activity::Tour => instance.setup.equal()?,
     };
     if *release >= span.end || length.is_zero() {
         return None;
@@ -101,7 +103,7 @@ fn choice(instance: &Instance, spans: &[Span], index: usize, time: &Rational) ->
     let Span { start, end, queue, activity } = &spans[index];
     let queue = *queue;
     match activity {
-        Activity::Tour if time + &instance.setup < *end => Choice::SetupOnTour,
+        Activity::Tour if time + instance.setup.of(queue) < *end => Choice::SetupOnTour,
         Activity::Setup | Activity::Tour => Choice::Setup { queue },
         Activity::Service { .. } if time == start && is_turn(spans, index) => {
             Choice::Visit { queue }

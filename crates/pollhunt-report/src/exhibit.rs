@@ -1,8 +1,11 @@
 //! What a figure or table is about, and the words that both use for it.
 
-use pollhunt_sim::{Baseline, Benchmark, Certificate, Checked, Instance, Optimality, Rational};
+use pollhunt_sim::{
+    Baseline, Benchmark, Certificate, Checked, Instance, Optimality, Rational, Scope,
+};
 
 use crate::number::{counted, rounded_down, short, short_bound};
+use crate::scope::{described, setups_text};
 use crate::symbols::Symbols;
 
 /// The most batches that are named by letters.
@@ -52,27 +55,26 @@ impl<'a> Exhibit<'a> {
 
     /// One sentence with the ratio and the class, or with the size of the instance.
     pub(crate) fn summary(&self) -> String {
-        self.summary_with(&short(&self.instance.setup, 14))
+        self.summary_with(|time| short(time, 14))
     }
 
-    /// The same, with the setup time written as `setup`.
-    pub(crate) fn summary_with(&self, setup: &str) -> String {
+    /// The same, where `time` writes each setup time.
+    pub(crate) fn summary_with(&self, time: impl Fn(&Rational) -> String) -> String {
         let instance = self.instance;
-        let setup = equation("τ", setup);
+        let setups = if instance.setup.equal().is_some() { "setup" } else { "setups by queue" };
+        let setup = equation("τ", &setups_text(&instance.setup, time));
         let Some(Certificate { ratio, class, baseline, .. }) =
             self.certificate.map(Checked::certificate)
         else {
             let jobs = counted(instance.job_count(), "job", "jobs");
             let queues = counted(instance.queues, "queue", "queues");
-            return format!("{jobs} at {queues}; setup {setup}.");
+            return format!("{jobs} at {queues}; {setups} {setup}.");
         };
         format!(
-            "Ratio {} against {}; {}, {}, {}; setup {setup}.",
+            "Ratio {} against {}; {}; {setups} {setup}.",
             self.ratio_text(ratio),
             baseline_name(baseline),
-            equation("k", &class.queues.to_string()),
-            equation("γ", &short_bound(&class.gamma, 10)),
-            equation("θ", &short_bound(&class.theta, 10)),
+            class_equations(class),
         )
     }
 
@@ -103,6 +105,11 @@ impl<'a> Exhibit<'a> {
 /// For a sentence. A rival's own name goes where a user's text is expected.
 pub(crate) fn baseline_name(baseline: &Baseline) -> String {
     baseline.benchmark().map_or("the rival".to_owned(), |benchmark| benchmark.to_string())
+}
+
+/// The class and the objective, for a figure's sentence.
+pub(crate) fn class_equations(class: &Scope) -> String {
+    described(class, "", |name, bound| equation(name, &short_bound(bound, 10)))
 }
 
 /// `name = value` or `name ≈ value`, which no line break splits.

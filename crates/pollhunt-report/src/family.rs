@@ -4,9 +4,10 @@ use pollhunt_family::internal::{Formula, Member, Proof, Schedule, end_of};
 use pollhunt_family::{CheckedFamily, Family};
 use pollhunt_sim::{Bound, Checked, Effort, Error, Rational};
 
-use crate::exhibit::{Exhibit, baseline_name, equation};
-use crate::number::{short, short_bound};
+use crate::exhibit::{Exhibit, baseline_name, class_equations, equation};
+use crate::number::short;
 use crate::proposition;
+use crate::scope::setups_text;
 use crate::symbols::{BatchSymbols, Symbols};
 use crate::typeset::{Script, Typesetter};
 
@@ -120,20 +121,17 @@ impl<'a> FamilyExhibit<'a> {
             }
             _ => format!("{against} has no proved limit"),
         };
-        let class = [
-            equation("k", &family.class.queues.to_string()),
-            equation("γ", &short_bound(&family.class.gamma, 10)),
-            equation("θ", &short_bound(&family.class.theta, 10)),
-        ];
-        let setup = equation("τ", &setter.set(&family.construction.setup));
+        let setups = &family.construction.setup;
+        let setup = equation("τ", &setups_text(setups, |time| setter.set(time)));
+        let setups = if setups.equal().is_some() { "setup is" } else { "setups by queue are" };
         let epsilon =
             setter.epsilon_equation().map(|text| format!(" and {}", text.replace(' ', "\u{a0}")));
         let drawn = equation("n", &self.member.n.to_string());
         let is_outside = checked.proof().is_some() && self.proof().is_none();
         let outside = if is_outside { ", which the proof does not cover" } else { "" };
         format!(
-            "{claim} for {}. The setup is {setup}{}. Drawn for {drawn}{outside}.",
-            class.join(", "),
+            "{claim} for {}. The {setups} {setup}{}. Drawn for {drawn}{outside}.",
+            class_equations(&family.class),
             epsilon.unwrap_or_default()
         )
     }

@@ -26,6 +26,7 @@ mod number;
 mod page;
 mod plot;
 mod proposition;
+mod scope;
 mod shell;
 mod symbols;
 mod table;
@@ -40,4 +41,6 @@ pub use family::FamilyExhibit;
 pub use page::{Finding, KnownBound, Page};
 pub use plot::{Plot, Series, Style};
 pub use proposition::theorem;
+#[doc(hidden)]
+pub use scope::class_text;
 pub use shell::shell_quote;

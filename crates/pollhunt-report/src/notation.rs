@@ -34,14 +34,14 @@ impl Notation {
     pub fn of(instance: &Instance) -> Self {
         let numbers = instance.jobs.iter().flat_map(|batch| [&batch.release, &batch.processing]);
         let mut parts = BTreeSet::new();
-        for number in [&instance.setup].into_iter().chain(numbers) {
+        for number in instance.setup.times().iter().chain(numbers) {
             parts.insert(number - number.floor());
             if parts.len() > MOST_PARTS {
                 break;
             }
         }
         let sizes = instance.jobs.iter().map(|batch| &batch.processing);
-        let longest = sizes.fold(&instance.setup, Ord::max);
+        let longest = sizes.fold(instance.setup.longest(), Ord::max);
         let nudge =
             Nudge::find(&parts).filter(|nudge| &nudge.epsilon * Rational::from(100) <= *longest);
         let is_decimal = match &nudge {
@@ -49,7 +49,7 @@ impl Notation {
             None => parts.iter().all(|part| terminating(part, 12).is_some()),
         };
         let dominant_setup =
-            Some(instance.setup.clone()).filter(|time| *time >= DOMINANT_SETUP.into());
+            instance.setup.equal().cloned().filter(|time| *time >= DOMINANT_SETUP.into());
         Self { nudge, dominant_setup, is_decimal }
     }
 

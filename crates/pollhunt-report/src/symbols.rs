@@ -24,6 +24,7 @@ pub(crate) struct EntrySymbols {
     pub queue: usize,
     pub count: String,
     pub size: String,
+    pub weight: Option<String>,
     pub release: String,
     /// Such as `i = 0, …, n − 1`.
     pub repeat: Option<String>,

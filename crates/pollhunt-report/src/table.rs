@@ -4,10 +4,11 @@ use crate::decision::release_notes;
 use crate::draw::{tex, text};
 use crate::exhibit::{Exhibit, batch_name};
 use crate::number::{counted, short};
+use crate::scope::is_weighted;
 
 /// Lines of batches and notes that leave room for a caption on one page.
 const MOST_LINES: usize = 30;
-/// Characters of a number, so that five columns fit an article's text width.
+/// Characters of a number, so that five columns fit an article's text width. Six get fewer.
 const DIGITS: usize = 16;
 
 impl Exhibit<'_> {
@@ -22,15 +23,19 @@ impl Exhibit<'_> {
 fn table(exhibit: &Exhibit) -> String {
     let instance = exhibit.instance;
     let name = |name: &str, room| tex::escape(&text::fit(&tex::printable(name), 9.0, room));
-    let mut table = String::from(
-        "% Needs \\usepackage{booktabs}.\n\
-         \\begin{tabular*}{\\linewidth}{@{\\extracolsep{\\fill}}llrrr@{}}\n\\toprule\n",
+    let is_weighted = is_weighted(instance);
+    let (weight, column) = if is_weighted { (" & Weight", "r") } else { ("", "") };
+    let digits = if is_weighted { DIGITS - 3 } else { DIGITS };
+    let full_row = |content: &str| full_row(5 + usize::from(is_weighted), content);
+    let mut table = format!(
+        "% Needs \\usepackage{{booktabs}}.\n\
+         \\begin{{tabular*}}{{\\linewidth}}{{@{{\\extracolsep{{\\fill}}}}llrrr{column}@{{}}}}\n\\toprule\n",
     );
     if !exhibit.title.is_empty() {
         table += &full_row(&format!("\\textbf{{{}}}", name(&exhibit.title, 290.0)));
     }
     table += &full_row(&tex::escape(&exhibit.summary()));
-    table += "\\midrule\nBatch & Queue & Release & Size & Jobs \\\\\n\\midrule\n";
+    table += &format!("\\midrule\nBatch & Queue & Release & Size{weight} & Jobs \\\\\n\\midrule\n");
 
     let notes = exhibit.certificate.map(|checked| release_notes(checked)).unwrap_or_default();
     let (mut lines, mut shown) = (0, 0);
@@ -38,13 +43,16 @@ fn table(exhibit: &Exhibit) -> String {
         if lines >= MOST_LINES {
             break;
         }
-        let cells = [
+        let mut cells = vec![
             tex::escape(&batch_name(instance, index)),
             exhibit.queue_name(batch.queue).map_or(batch.queue.to_string(), |n| name(n, 70.0)),
-            tex::escape(&short(&batch.release, DIGITS)),
-            tex::escape(&short(&batch.processing, DIGITS - 4)),
-            tex::escape(&short(&batch.count.into(), DIGITS)),
+            tex::escape(&short(&batch.release, digits)),
+            tex::escape(&short(&batch.processing, digits - 4)),
+            tex::escape(&short(&batch.count.into(), digits)),
         ];
+        if is_weighted {
+            cells.insert(4, tex::escape(&short(&batch.weight, digits - 4)));
+        }
         table += &format!("{} \\\\\n", cells.join(" & "));
         if let Some(Some(note)) = notes.get(index) {
             table += &full_row(&format!("\\footnotesize\\quad released {}", tex::escape(note)));
@@ -80,9 +88,9 @@ fn remarks(exhibit: &Exhibit, shown: usize) -> String {
 }
 
 /// A paragraph across the table. It has no width of its own, so the columns still spread evenly.
-fn full_row(content: &str) -> String {
+fn full_row(columns: usize, content: &str) -> String {
     format!(
-        "\\multicolumn{{5}}{{@{{}}l@{{}}}}{{\\makebox[0pt][l]{{\\parbox[t]{{\\linewidth}}\
+        "\\multicolumn{{{columns}}}{{@{{}}l@{{}}}}{{\\makebox[0pt][l]{{\\parbox[t]{{\\linewidth}}\
          {{\\raggedright {content}\\strut}}}}}} \\\\\n"
     )
 }

@@ -66,7 +66,7 @@ impl Timeline {
             Some(spans) => Self { spans, setups_are_guessed: false },
             None => Self {
                 spans: with_setups(instance, runs, SetUp::Late),
-                setups_are_guessed: !instance.setup.is_zero(),
+                setups_are_guessed: !instance.setup.longest().is_zero(),
             },
         }
     }
@@ -112,7 +112,9 @@ fn replayed(instance: &Instance, policy: &PolicySpec, stated: &[Run]) -> Option<
     let mut last_end = Rational::ZERO;
     for event in trace(instance, policy).ok()? {
         let (start, end, queue) = match event {
-            Event::Setup { start, queue } => (start.clone(), start + &instance.setup, queue),
+            Event::Setup { start, queue } => {
+                (start.clone(), start + instance.setup.of(queue), queue)
+            }
             Event::Tour { start, end, queue } => (start, end, queue),
             Event::Run(run) => {
                 let span = service(instance, &run)?;
@@ -129,7 +131,7 @@ fn replayed(instance: &Instance, policy: &PolicySpec, stated: &[Run]) -> Option<
             _ => return None,
         };
         if start < end {
-            let is_single = &end - &start == instance.setup;
+            let is_single = &end - &start == *instance.setup.of(queue);
             let activity = if is_single { Activity::Setup } else { Activity::Tour };
             spans.push(Span { start, end, queue, activity });
         }
@@ -140,13 +142,13 @@ fn replayed(instance: &Instance, policy: &PolicySpec, stated: &[Run]) -> Option<
 fn with_setups(instance: &Instance, runs: &[Run], when: SetUp) -> Vec<Span> {
     let mut spans: Vec<Span> = Vec::new();
     for run in runs.iter().filter_map(|run| service(instance, run)) {
-        let last = spans.last();
-        if !instance.setup.is_zero() && last.is_none_or(|last| last.queue != run.queue) {
+        let (last, setup) = (spans.last(), instance.setup.of(run.queue));
+        if !setup.is_zero() && last.is_none_or(|last| last.queue != run.queue) {
             let start = match when {
                 SetUp::Early => last.map_or(Rational::ZERO, |last| last.end.clone()),
-                SetUp::Late => &run.start - &instance.setup,
+                SetUp::Late => &run.start - setup,
             };
-            let end = &start + &instance.setup;
+            let end = &start + setup;
             spans.push(Span { start, end, queue: run.queue, activity: Activity::Setup });
         }
         spans.push(run);

@@ -131,6 +131,7 @@ impl Typesetter {
             queue: entry.queue,
             count: entry.count.as_ref().map_or("1".to_owned(), |count| self.set(count)),
             size: self.set(&entry.processing),
+            weight: entry.weight.as_ref().map(|weight| self.set(weight)),
             release: self.set(&entry.release),
             repeat: group.repeat.as_ref().map(repetitions),
         }
@@ -264,7 +265,7 @@ impl Typesetter {
             _ if self.script == Script::Unicode || (name.len() == 1 && name != "_") => {
                 name.to_owned()
             }
-            "root_theta" | "root_gamma" => format!(r"\sqrt{{\{}}}", &name[5..]),
+            "root_theta" | "root_gamma" | "root_omega" => format!(r"\sqrt{{\{}}}", &name[5..]),
             "p_min" | "p_max" => format!(r"{{p_{{\{}}}}}", &name[2..]),
             _ if GREEK.split(' ').any(|letter| letter == name) => format!(r"\{name} "),
             _ => format!(r"\mathit{{\mbox{{\itshape {}}}}}", tex::escape(name)),

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use pollhunt_experiment::Experiment;
 use pollhunt_experiment::internal::KEYS;
-use pollhunt_sim::{Benchmark, Bound, Class};
+use pollhunt_sim::{Benchmark, Bound, Class, Objective, Scope, Weights};
 
 use crate::files::read_config;
 
@@ -43,7 +43,7 @@ pub struct ClassArgs {
     /// The most that the largest job size may be, as a multiple of the smallest
     #[arg(long, value_name = "G", default_value = "inf", allow_negative_numbers = true)]
     gamma: Bound,
-    /// The most that the setup time may be, as a multiple of the smallest job size
+    /// The most that a setup time may be, as a multiple of the smallest job size
     #[arg(long, value_name = "T", default_value = "inf", allow_negative_numbers = true)]
     theta: Bound,
     /// What the policy's cost is divided by: opt, the best offline schedule, or srpt, preemptive
@@ -56,6 +56,57 @@ impl ClassArgs {
     pub fn class(&self) -> Class {
         Class { queues: self.queues, gamma: self.gamma.clone(), theta: self.theta.clone() }
     }
+}
+
+// The flags that widen the paper's problem. A command that keeps to that hides them with `hide_wider`.
+#[derive(clap::Args)]
+pub struct WiderArgs {
+    /// The most that the largest weight may be, as a multiple of the smallest
+    #[arg(long, value_name = "W", default_value = "1", allow_negative_numbers = true)]
+    omega: Bound,
+    /// What has a weight of its own: each job, or each queue
+    #[arg(long, value_name = "BY", default_value_t)]
+    weights: Weights,
+    /// The most that one queue's setup time may be, as a multiple of another's
+    #[arg(long, value_name = "S", default_value = "1", allow_negative_numbers = true)]
+    sigma: Bound,
+    /// The cost: completion, the sum of completion times, or flow, that of the times since release
+    #[arg(long, value_name = "O", default_value_t)]
+    objective: Objective,
+}
+
+impl WiderArgs {
+    pub fn widen(&self, class: Class) -> Scope {
+        let mut scope = Scope::from(class);
+        (scope.omega, scope.weights) = (self.omega.clone(), self.weights);
+        (scope.sigma, scope.objective) = (self.sigma.clone(), self.objective);
+        scope
+    }
+
+    /// Fails if any is not at its default, which `command` cannot cover.
+    pub fn refuse(&self, command: &str) -> Result<()> {
+        let any = Class { queues: 1, gamma: Bound::Infinite, theta: Bound::Infinite };
+        match self.widen(any).departures().first() {
+            None => Ok(()),
+            Some((key, value)) => bail!(
+                "--{key} {value}: `{command}` covers only completion times, with equal weights and \
+                 equal setups; `search` takes this flag"
+            ),
+        }
+    }
+}
+
+pub fn hide_wider(arg: Arg) -> Arg {
+    let is_wider = ["omega", "weights", "sigma", "objective"].contains(&arg.get_id().as_str());
+    if is_wider { arg.hide(true) } else { arg }
+}
+
+#[derive(clap::Args)]
+pub struct ObjectiveArg {
+    /// The cost: completion, the weighted sum of completion times, or flow, that of the times since
+    /// release [default: the file's, or else completion]
+    #[arg(long = "objective", id = "objective", value_name = "O")]
+    pub chosen: Option<Objective>,
 }
 
 /// The values given for each of [`KEYS`].

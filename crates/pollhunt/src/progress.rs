@@ -9,7 +9,7 @@ use pollhunt_experiment::internal::{brief_down, brief_up};
 use pollhunt_experiment::{Observer, Progress};
 use pollhunt_sim::internal::visible;
 use pollhunt_sim::{
-    Benchmark, Effort, Error, Halt, Instance, Rational, Solution, Standing, Watch, solve,
+    Benchmark, Effort, Error, Halt, Instance, Objective, Rational, Solution, Standing, Watch, solve,
 };
 
 use crate::console;
@@ -99,7 +99,7 @@ pub fn stage_message(progress: &Progress) -> String {
 /// Solves for at most `time` or until `halt` holds. Now and then, `show` gets the share of that time
 /// that has gone, the time itself, and how far the solver has come in a line.
 pub fn solve_in_view(
-    (instance, benchmark): (&Instance, Benchmark),
+    (instance, benchmark, objective): (&Instance, Benchmark, Objective),
     (time, megabytes): (Duration, u32),
     halt: Halt,
     show: &(dyn Fn(f64, Duration, String) + Sync),
@@ -115,9 +115,16 @@ pub fn solve_in_view(
         }
         halt()
     };
-    let watch = Watch { halt: &look, tell: Some(&|standing| known().0 = Some(standing)) };
+    let discount = objective.discount(instance);
+    let less = |cost: Rational| (cost - &discount).max(Rational::ZERO);
+    let tell = |Standing { cost, lower_bound }| {
+        known().0 = Some(Standing { cost: less(cost), lower_bound: less(lower_bound) });
+    };
+    let watch = Watch { halt: &look, tell: Some(&tell) };
     let effort = Effort::default().time(time).memory((megabytes as usize).saturating_mul(1 << 20));
-    solve(instance, benchmark, &effort.watched_by(watch))
+    let mut best = solve(instance, benchmark, &effort.watched_by(watch))?;
+    (best.cost, best.lower_bound) = (less(best.cost), less(best.lower_bound));
+    Ok(best)
 }
 
 fn solver_message(known: Option<&Standing>, left: Duration) -> String {

@@ -1,5 +1,7 @@
 //! The table of a grid's results.
 
+use std::fmt::Display;
+
 use pollhunt_experiment::internal::{brief_bound, brief_down, brief_up};
 use pollhunt_experiment::{CellSummary, Summary};
 use pollhunt_sim::Bound;
@@ -35,26 +37,24 @@ fn limit(cell: &CellSummary) -> String {
 
 /// A row for each cell.
 pub fn table(summary: &Summary) -> Table {
-    let mut table = Table::of_names(&[
-        "policy",
-        ">k",
-        ">gamma",
-        ">theta",
-        "against",
-        ">found",
-        "exact",
-        "limit",
-        "proved range",
-        ">evaluations",
-        "",
-    ])
-    .overflow("", Overflow::Below(""))
-    .overflow("evaluations", Overflow::Dropped)
-    .overflow("exact", Overflow::Below("exactly "))
-    .overflow("proved range", Overflow::Below("proved range "))
-    .overflow("limit", Overflow::Below("limit "))
-    .overflow("theta", Overflow::Below("theta "))
-    .overflow("gamma", Overflow::Below("gamma "));
+    let wider = summary.cells.first().map_or(&[][..], |cell| &cell.wider);
+    let headings: Vec<&str> = ["policy", ">k", ">gamma", ">theta"]
+        .into_iter()
+        .chain(wider.iter().map(|(key, _)| *key))
+        .chain(["against", ">found", "exact", "limit", "proved range", ">evaluations", ""])
+        .collect();
+    let mut table = Table::of_names(&headings)
+        .overflow("", Overflow::Below(""))
+        .overflow("evaluations", Overflow::Dropped)
+        .overflow("exact", Overflow::Below("exactly "))
+        .overflow("proved range", Overflow::Below("proved range "))
+        .overflow("limit", Overflow::Below("limit "))
+        .overflow("weights", Overflow::Below("weights by "))
+        .overflow("sigma", Overflow::Below("sigma "))
+        .overflow("omega", Overflow::Below("omega "))
+        .overflow("objective", Overflow::Below("objective "))
+        .overflow("theta", Overflow::Below("theta "))
+        .overflow("gamma", Overflow::Below("gamma "));
     for cell in &summary.cells {
         let estimate = cell.status.estimate_decimal;
         let estimate =
@@ -67,11 +67,10 @@ pub fn table(summary: &Summary) -> Table {
                 estimate.as_deref().or(advice.as_deref()).unwrap_or_default()
             }
         };
-        table.row(&[
-            &cell.label,
-            &cell.queues,
-            &cell.gamma,
-            &cell.theta,
+        let mut subject: Vec<&dyn Display> =
+            vec![&cell.label, &cell.queues, &cell.gamma, &cell.theta];
+        subject.extend(cell.wider.iter().map(|(_, value)| value as &dyn Display));
+        let result: [&dyn Display; 7] = [
             &cell.against,
             &cell.ratio.decimal_down(4),
             &short_exact(&cell.ratio).unwrap_or_default(),
@@ -79,7 +78,8 @@ pub fn table(summary: &Summary) -> Table {
             &proved_range(cell),
             &cell.evaluations,
             &remark,
-        ]);
+        ];
+        table.row(&[&subject[..], &result].concat());
     }
     table
 }

@@ -32,9 +32,10 @@ pub fn commented_example() -> String {
     text + r#"
 # A policy of your own. Name it above as "patient" or "patient:alpha=0.4".
 # [policies.patient]
-# priority = "p + weight * tau * switch"   # the smallest goes first
+# priority = "p + beta * tau * switch"     # the smallest goes first
 # hold = "alpha * p"                       # eligible from max(r, hold)
-# parameters = { alpha = "1/2", weight = 2 }
+# not_before = "p / w"                     # once it is picked, the server idles until then
+# parameters = { alpha = "1/2", beta = 2 }
 
 # A polling policy of your own. `pollhunt policies threshold` prints another to start from.
 # [policies.halving]

@@ -2,12 +2,13 @@
 //! flag, its place in the schema and in `init`, the saved config, and what may change on a resume.
 
 use anyhow::Result;
-use pollhunt_sim::{Benchmark, Bound, NamedFormulas, PolicySpec, Rational};
+use pollhunt_sim::{Benchmark, Bound, NamedFormulas, Objective, PolicySpec, Rational, Weights};
 use schemars::{Schema, SchemaGenerator};
 
 use super::values::{
     LengthOfTime, axis, parsed, positive, set, texts, whole, whole_schema, without_repeats,
 };
+use crate::grid::WIDER_KEYS;
 use crate::{Experiment, duration};
 
 pub const PROBLEM: &str = "problem";
@@ -90,13 +91,57 @@ pub const KEYS: &[Key] = &[
         name: "theta",
         role: Role::Axis,
         value_name: "T",
-        help: "The most that the setup time may be, as a multiple of the smallest job size",
+        help: "The most that a setup time may be, as a multiple of the smallest job size",
         example: r#"[1, "inf"]"#,
         schema: SchemaGenerator::subschema_for::<Bound>,
         read: |experiment, texts| {
             set(&mut experiment.thetas, axis(texts, parsed, |class, theta| class.theta = theta)?)
         },
         show: |experiment| texts(&experiment.thetas),
+    },
+    Key {
+        name: "omega",
+        role: Role::Axis,
+        value_name: "W",
+        help: "The most that the largest weight may be, as a multiple of the smallest",
+        example: "#4",
+        schema: SchemaGenerator::subschema_for::<Bound>,
+        read: |experiment, texts| {
+            set(&mut experiment.omegas, axis(texts, parsed, |class, omega| class.omega = omega)?)
+        },
+        show: |experiment| texts(&experiment.omegas),
+    },
+    Key {
+        name: "weights",
+        role: Role::Axis,
+        value_name: "BY",
+        help: "What has a weight of its own: each job, or each queue",
+        example: r#"#"queue""#,
+        schema: SchemaGenerator::subschema_for::<Weights>,
+        read: |experiment, texts| set(&mut experiment.weights, axis(texts, parsed, |_, _| {})?),
+        show: |experiment| texts(&experiment.weights),
+    },
+    Key {
+        name: "sigma",
+        role: Role::Axis,
+        value_name: "S",
+        help: "The most that one queue's setup time may be, as a multiple of another's",
+        example: "#2",
+        schema: SchemaGenerator::subschema_for::<Bound>,
+        read: |experiment, texts| {
+            set(&mut experiment.sigmas, axis(texts, parsed, |class, sigma| class.sigma = sigma)?)
+        },
+        show: |experiment| texts(&experiment.sigmas),
+    },
+    Key {
+        name: "objective",
+        role: Role::Axis,
+        value_name: "O",
+        help: "The cost: completion, the weighted sum of completion times, or flow, that of the times since release",
+        example: r#"#"flow""#,
+        schema: SchemaGenerator::subschema_for::<Objective>,
+        read: |experiment, texts| set(&mut experiment.objectives, axis(texts, parsed, |_, _| {})?),
+        show: |experiment| texts(&experiment.objectives),
     },
     Key {
         name: "benchmark",
@@ -169,7 +214,7 @@ pub const KEYS: &[Key] = &[
         name: "max_scale",
         role: Role::Setting,
         value_name: "X",
-        help: "If gamma or theta is inf: the largest size or setup to try, in smallest positive sizes",
+        help: "If a bound of the class is inf: the largest multiple of the smallest positive value to try",
         example: "#1e7",
         schema: SchemaGenerator::subschema_for::<Rational>,
         read: |experiment, texts| set(&mut experiment.options.max_scale, texts[0].parse()?),
@@ -247,6 +292,12 @@ impl Key {
     /// Its flag, without the leading dashes.
     pub fn flag(&self) -> String {
         self.name.replace('_', "-")
+    }
+
+    /// Whether `experiment` has it at a default that files leave out, so that earlier releases read them.
+    pub(crate) fn is_left_out(&self, experiment: &Experiment) -> bool {
+        WIDER_KEYS.contains(&self.name)
+            && (self.show)(experiment) == (self.show)(&Experiment::defaults())
     }
 
     pub(super) fn table(&self) -> &'static str {

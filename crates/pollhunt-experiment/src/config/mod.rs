@@ -16,10 +16,10 @@ pub use describe::{commented_example, schema};
 use file::Given;
 pub use keys::KEYS;
 use keys::Key;
-use pollhunt_sim::NamedFormulas;
 use pollhunt_sim::internal::unknown;
+use pollhunt_sim::{NamedFormulas, Policy};
 
-use crate::{Error, Experiment, Observer, files};
+use crate::{Cell, Error, Experiment, Observer, files};
 
 const MOST_CELLS: usize = 100_000;
 
@@ -120,11 +120,10 @@ impl Config {
             "{}: the only policy is its own rival, so there is no cell",
             place("rival")
         );
-        for key in ["policy", "rival"] {
-            for policy in experiment.policies_of(key).unwrap_or_default() {
-                let check = |queues: &usize| policy.check_queues(*queues);
-                experiment.queues.iter().try_for_each(check).with_context(|| place(key))?;
-            }
+        for Cell { policy, class, baseline } in experiment.cells() {
+            policy.check_scope(&class).with_context(|| place("policy"))?;
+            let key = if baseline.rival().is_some() { "rival" } else { "benchmark" };
+            baseline.check_scope(&class).with_context(|| place(key))?;
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use std::hash::Hash;
 use std::str::FromStr;
 
 use anyhow::{Context, Result, ensure};
-use pollhunt_sim::{Bound, Class, Rational};
+use pollhunt_sim::{Bound, Class, Rational, Scope};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 
 /// Seconds, or a text such as "10m".
@@ -62,11 +62,12 @@ pub fn without_repeats<T, K: Hash + Eq>(mut values: Vec<T>, key: impl Fn(&T) -> 
 pub fn axis<T: Clone + Hash + Eq>(
     texts: &[String],
     read: impl Fn(&str) -> Result<T>,
-    place: impl Fn(&mut Class, T),
+    place: impl Fn(&mut Scope, T),
 ) -> Result<Vec<T>> {
     let checked = |text: &String| {
         let value = read(text)?;
-        let mut class = Class { queues: 1, gamma: Bound::Infinite, theta: Bound::Infinite };
+        let mut class =
+            Scope::from(Class { queues: 1, gamma: Bound::Infinite, theta: Bound::Infinite });
         place(&mut class, value.clone());
         class.validate()?;
         Ok(value)

@@ -3,6 +3,7 @@
 use toml::{Table, Value};
 
 use super::keys::{POLICIES, PROBLEM, Role, SEARCH, in_table, with_roles};
+use crate::grid::WIDER_KEYS;
 use crate::{Experiment, VERSION};
 
 /// An integer where TOML can hold it, and else a string, as a float would not be exact.
@@ -12,11 +13,11 @@ fn literal(text: String) -> Value {
 }
 
 impl Experiment {
-    /// A config with every default filled in.
+    /// A config with the defaults filled in.
     pub fn to_toml(&self) -> String {
         let mut config = Table::new();
         for name in [PROBLEM, SEARCH] {
-            let entries = in_table(name).filter_map(|key| {
+            let entries = in_table(name).filter(|key| !key.is_left_out(self)).filter_map(|key| {
                 let values: Vec<Value> = (key.show)(self).into_iter().map(literal).collect();
                 let first = values.first()?.clone();
                 let value = if key.is_axis() { Value::Array(values) } else { first };
@@ -29,6 +30,13 @@ impl Experiment {
             config.insert(POLICIES.into(), definitions);
         }
         format!("# The experiment as pollhunt {VERSION} ran it.\n\n{config}")
+    }
+
+    /// Those of `omega`, `weights`, `sigma` and `objective` that some cell has off their default.
+    pub(crate) fn wider_keys(&self) -> impl Iterator<Item = &'static str> {
+        let used = in_table(PROBLEM)
+            .filter(|key| WIDER_KEYS.contains(&key.name) && !key.is_left_out(self));
+        used.map(|key| key.name)
     }
 
     /// The keys that shape a cell's result and are set, with their values.

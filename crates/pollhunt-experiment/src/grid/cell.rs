@@ -3,12 +3,15 @@
 use std::fmt;
 
 use pollhunt_sim::internal::remark_on;
-use pollhunt_sim::{Baseline, Certificate, Class, NamedFormulas, PolicySpec};
+use pollhunt_sim::{Baseline, Certificate, NamedFormulas, PolicySpec, Scope};
 use pollhunt_theory::{Known, known_bounds_against};
 
+use super::wider_text;
 use crate::store::{FAMILY, WORST};
 
 const LONGEST_NAME_PART: usize = 48;
+/// With it, the longest name still has at most 255 bytes.
+const LONGEST_WIDER_PART: usize = 32;
 
 /// One question of an [`Experiment`](crate::Experiment): how bad can this policy be in this class?
 #[derive(Debug, Clone)]
@@ -16,8 +19,8 @@ const LONGEST_NAME_PART: usize = 48;
 pub struct Cell<'a> {
     /// The policy.
     pub policy: &'a PolicySpec,
-    /// The instances that it may face.
-    pub class: Class,
+    /// The instances that it may face, and the objective.
+    pub class: Scope,
     /// What its cost is divided by.
     pub baseline: Baseline,
 }
@@ -29,13 +32,19 @@ pub(crate) fn stable_hash(text: &str) -> u64 {
 }
 
 impl<'a> Cell<'a> {
-    pub(crate) fn of(policy: &'a PolicySpec, class: &Class, baseline: impl Into<Baseline>) -> Self {
+    pub(crate) fn of(policy: &'a PolicySpec, class: &Scope, baseline: impl Into<Baseline>) -> Self {
         Self { policy, class: class.clone(), baseline: baseline.into() }
     }
 
     /// Its policy, and then any rival.
     pub(crate) fn policies(&self) -> impl Iterator<Item = &PolicySpec> {
         [self.policy].into_iter().chain(self.baseline.rival())
+    }
+
+    /// Whether it has weights, flow time or setups by queue, or a formula that is meant for them.
+    pub(crate) fn is_wider(&self) -> bool {
+        !self.class.departures().is_empty()
+            || self.policies().any(PolicySpec::needs_weighted_format)
     }
 
     /// What must be said beside its ratio, lest that be misread.
@@ -56,8 +65,9 @@ impl<'a> Cell<'a> {
 
     /// The same however the cell is spelt, and wherever it stands in a grid.
     fn identity(&self) -> String {
-        let Class { queues, gamma, theta } = &self.class;
-        format!("{} {queues} {gamma} {theta} {}", self.policy.canonical(), self.against())
+        let Scope { queues, gamma, theta, .. } = &self.class;
+        let (policy, wider) = (self.policy.canonical(), wider_text(&self.class));
+        format!("{policy} {queues} {gamma} {theta}{wider} {}", self.against())
     }
 
     /// The seed of the cell's `replica`-th independent search.
@@ -74,13 +84,20 @@ impl<'a> Cell<'a> {
             let text: String = text.chars().map(safe).take(LONGEST_NAME_PART).collect();
             text.trim_start_matches('-').to_owned()
         };
-        let Class { queues, gamma, theta } = &self.class;
+        let Scope { queues, gamma, theta, .. } = &self.class;
         let [policy, gamma, theta, against] =
             [self.policy.canonical(), gamma.to_string(), theta.to_string(), self.against()]
                 .map(plain);
+        let part = |(key, value)| match key {
+            "omega" => format!("_w{}", plain(value)),
+            "sigma" => format!("_s{}", plain(value)),
+            _ => format!("_{value}"),
+        };
+        let mut wider: String = self.class.departures().into_iter().map(part).collect();
+        wider.truncate(LONGEST_WIDER_PART);
         let hash = stable_hash(&self.identity());
         format!(
-            "{policy}_k{queues}_g{gamma}_t{theta}_{against}_{:08x}",
+            "{policy}_k{queues}_g{gamma}_t{theta}{wider}_{against}_{:08x}",
             (hash ^ (hash >> 32)) as u32
         )
     }
@@ -100,7 +117,7 @@ impl<'a> Cell<'a> {
         own.filter_map(PolicySpec::named_formulas).collect()
     }
 
-    pub(crate) fn is(&self, policy: &PolicySpec, class: &Class, baseline: &Baseline) -> bool {
+    pub(crate) fn is(&self, policy: &PolicySpec, class: &Scope, baseline: &Baseline) -> bool {
         (class, baseline) == (&self.class, &self.baseline) && policy.is_same_as(self.policy)
     }
 
@@ -112,11 +129,12 @@ impl<'a> Cell<'a> {
 
 impl fmt::Display for Cell<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Class { queues, gamma, theta } = &self.class;
+        let Scope { queues, gamma, theta, .. } = &self.class;
         write!(
             f,
-            "{} (queues {queues}, gamma {gamma}, theta {theta}, against {})",
+            "{} (queues {queues}, gamma {gamma}, theta {theta}{}, against {})",
             self.policy,
+            wider_text(&self.class),
             self.baseline.clone()
         )
     }

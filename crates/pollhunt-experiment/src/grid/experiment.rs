@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use pollhunt_search::{Options, Search};
-use pollhunt_sim::{Benchmark, Bound, Class, NamedFormulas, PolicySpec};
+use pollhunt_sim::{Benchmark, Bound, Class, NamedFormulas, Objective, PolicySpec, Scope, Weights};
 
 use super::budget::Budget;
 use super::cell::Cell;
@@ -18,6 +18,10 @@ pub struct Experiment {
     pub(crate) queues: Vec<usize>,
     pub(crate) gammas: Vec<Bound>,
     pub(crate) thetas: Vec<Bound>,
+    pub(crate) omegas: Vec<Bound>,
+    pub(crate) weights: Vec<Weights>,
+    pub(crate) sigmas: Vec<Bound>,
+    pub(crate) objectives: Vec<Objective>,
     pub(crate) benchmarks: Vec<Benchmark>,
     /// Either these or the benchmarks are empty.
     pub(crate) rivals: Vec<PolicySpec>,
@@ -38,6 +42,10 @@ impl Experiment {
             queues: Vec::new(),
             gammas: vec![Bound::Infinite],
             thetas: vec![Bound::Infinite],
+            omegas: vec![Bound::one()],
+            weights: vec![Weights::Job],
+            sigmas: vec![Bound::one()],
+            objectives: vec![Objective::Completion],
             benchmarks: vec![Benchmark::Opt],
             rivals: Vec::new(),
             own_rivals: Vec::new(),
@@ -123,8 +131,31 @@ impl Experiment {
         self.own_rivals = own.collect();
     }
 
-    fn class_axes(&self) -> [usize; 3] {
-        [self.queues.len(), self.gammas.len(), self.thetas.len()]
+    fn class_axes(&self) -> [usize; 7] {
+        let Self { queues, gammas, thetas, omegas, weights, sigmas, objectives, .. } = self;
+        [
+            queues.len(),
+            gammas.len(),
+            thetas.len(),
+            omegas.len(),
+            weights.len(),
+            sigmas.len(),
+            objectives.len(),
+        ]
+    }
+
+    /// The class at `index` among the grid's. The last axis varies fastest.
+    fn class(&self, mut index: usize) -> Scope {
+        let mut place = self.class_axes();
+        for length in place.iter_mut().rev() {
+            (*length, index) = (index % *length, index / *length);
+        }
+        let [queues, gamma, theta, omega, weights, sigma, objective] = place;
+        let (gamma, theta) = (self.gammas[gamma].clone(), self.thetas[theta].clone());
+        let mut class = Scope::from(Class { queues: self.queues[queues], gamma, theta });
+        (class.omega, class.weights) = (self.omegas[omega].clone(), self.weights[weights]);
+        (class.sigma, class.objective) = (self.sigmas[sigma].clone(), self.objectives[objective]);
+        class
     }
 
     fn baseline_count(&self) -> usize {
@@ -143,23 +174,17 @@ impl Experiment {
         self.cells_before(self.policies.len())
     }
 
-    /// Cells are made on demand, so a waiting one costs no memory. The last axis varies fastest.
+    /// Cells are made on demand, so a waiting one costs no memory. The baseline varies fastest.
     pub(crate) fn cell(&self, index: usize) -> Cell<'_> {
         let policy = self.policy_of(index);
         let own = self.own_rivals.binary_search_by_key(&policy, |(policy, _)| *policy).ok();
         let own = own.map(|found| self.own_rivals[found].1);
-        let [queues, gammas, thetas] = self.class_axes();
-        let mut place =
-            [queues, gammas, thetas, self.baseline_count() - usize::from(own.is_some())];
-        let mut rest = index - self.cells_before(policy);
-        for length in place.iter_mut().rev() {
-            (*length, rest) = (rest % *length, rest / *length);
-        }
-        let [queues, gamma, theta, baseline] = place;
-        let (gamma, theta) = (self.gammas[gamma].clone(), self.thetas[theta].clone());
+        let baselines = self.baseline_count() - usize::from(own.is_some());
+        let rest = index - self.cells_before(policy);
+        let baseline = rest % baselines;
         Cell {
             policy: &self.policies[policy],
-            class: Class { queues: self.queues[queues], gamma, theta },
+            class: self.class(rest / baselines),
             baseline: match self.benchmarks.get(baseline) {
                 Some(benchmark) => (*benchmark).into(),
                 None => {

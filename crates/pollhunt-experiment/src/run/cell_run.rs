@@ -288,8 +288,11 @@ impl<'a, 'grid> CellRun<'a, 'grid> {
             ("queues", class.queues.to_string()),
             ("gamma", class.gamma.to_string()),
             ("theta", class.theta.to_string()),
-            rival.map_or(("benchmark", baseline.to_string()), |rival| ("rival", rival.to_string())),
         ];
+        flags.extend(class.departures());
+        flags.push(
+            rival.map_or(("benchmark", baseline.to_string()), |rival| ("rival", rival.to_string())),
+        );
         flags.extend(self.grid.experiment.settings());
         flags.push(("evaluations", self.search.evaluations().to_string()));
         let formulas = policy.formulas().or_else(|| rival.and_then(Policy::formulas));

@@ -8,8 +8,8 @@ use anyhow::{anyhow, ensure};
 use pollhunt_family::internal::USUAL_MEMBERS;
 use pollhunt_family::{CheckedFamily, Family, ProofStatus};
 use pollhunt_sim::{
-    Baseline, Benchmark, Bound, Certificate, Checked, Class, Effort, Instance, Policy, PolicySpec,
-    Rational, Run,
+    Baseline, Benchmark, Bound, Certificate, Checked, Effort, Instance, Objective, Policy,
+    PolicySpec, Rational, Run, Scope,
 };
 use rayon::prelude::*;
 use serde::Serialize;
@@ -42,7 +42,10 @@ pub struct Certified {
     /// The rival, if the ratio is to one.
     pub rival: Option<String>,
     /// The class that the certificate names.
-    pub class: Class,
+    pub class: Scope,
+    /// What both costs measure.
+    #[serde(skip_serializing_if = "Objective::is_default")]
+    pub objective: Objective,
     /// What must be said beside the ratio, as that random routing has one seed.
     pub remark: Option<String>,
 }
@@ -89,21 +92,9 @@ impl Certified {
             optimal: certificate.offline.optimal,
             rival: certificate.baseline.rival().map(Policy::name),
             class: certificate.class.clone(),
+            objective: certificate.class.objective,
             remark: question.remark(),
         }
-    }
-}
-
-fn smallest_class(instance: &Instance) -> Class {
-    let over_smallest = |time: &Rational, least: Rational| match time.is_zero() {
-        true => Bound::Finite(least),
-        false if instance.p_min.is_zero() => Bound::Infinite,
-        false => Bound::Finite(time / &instance.p_min),
-    };
-    Class {
-        queues: instance.queues,
-        gamma: over_smallest(&instance.p_max, Rational::ONE),
-        theta: over_smallest(&instance.setup, Rational::ZERO),
     }
 }
 
@@ -131,7 +122,20 @@ impl Runner<'_> {
         time: Duration,
         out: impl AsRef<Path>,
     ) -> Result<Certified, Error> {
-        self.certify_from(instance, &[], (policy, baseline), time, out.as_ref())
+        self.certify_under(Objective::Completion, instance, policy, baseline, time, out)
+    }
+
+    /// As [`Self::certify_against`], with the costs under `objective`.
+    pub fn certify_under(
+        &self,
+        objective: Objective,
+        instance: &Instance,
+        policy: &PolicySpec,
+        baseline: &Baseline,
+        time: Duration,
+        out: impl AsRef<Path>,
+    ) -> Result<Certified, Error> {
+        self.certify_from(instance, &[], (policy, baseline, objective), time, out.as_ref())
     }
 
     /// The solver starts from the `known` offline schedule, or else from that in `out`.
@@ -139,13 +143,13 @@ impl Runner<'_> {
         &self,
         instance: &Instance,
         known: &[Run],
-        (policy, baseline): (&PolicySpec, &Baseline),
+        (policy, baseline, objective): (&PolicySpec, &Baseline, Objective),
         time: Duration,
         out: &Path,
     ) -> Result<Certified, Error> {
         instance.validate()?;
         policy.check_queues(instance.queues)?;
-        let class = smallest_class(instance);
+        let class = Scope::around(instance, objective);
         let question = Cell::of(policy, &class, baseline.clone());
         let held = || {
             ensure!(!out.join(FAMILY).exists(), another_question(&out.join(FAMILY)));
@@ -156,7 +160,7 @@ impl Runner<'_> {
         let effort = self.effort(time).starting_from(start);
         let certificate = Certificate::against(policy, baseline, class, instance.clone(), &effort)?;
         let found = Checked::fresh(certificate, policy)?;
-        let folder = self.claim_for(out, &question)?;
+        let folder = self.claim_for(out, &question, &found.instance)?;
         // Another run may have ended meanwhile.
         let kept = folder.keep(CERTIFICATE, found, held()?, self.observer)?;
         Ok(Certified::of(&kept, &question, CERTIFICATE.to_owned()))
@@ -203,7 +207,7 @@ impl Runner<'_> {
         let certificates: Vec<_> = chosen.par_iter().map(certify).collect();
         let certificates = certificates.into_iter().collect::<Result<Vec<_>, _>>()?;
 
-        let folder = self.claim_for(out, &question)?;
+        let folder = self.claim_for(out, &question, &certificates[0].instance)?;
         if out.join(CERTIFICATE).exists() {
             return Err(another_question(&out.join(CERTIFICATE)));
         }
@@ -235,9 +239,16 @@ impl Runner<'_> {
         Effort::default().time(time).stop_on(self.stop.clone())
     }
 
-    fn claim_for(&self, out: &Path, question: &Cell) -> anyhow::Result<Folder> {
+    fn claim_for(
+        &self,
+        out: &Path,
+        question: &Cell,
+        instance: &Instance,
+    ) -> anyhow::Result<Folder> {
         let is_reproduced = || check_reproduced(out, &question.own_code());
-        Folder::claim_if(out, &Manifest::new("certify", []), self.observer, is_reproduced)
+        let manifest =
+            Manifest::new("certify", []).wider_if(question.is_wider() || !instance.is_plain());
+        Folder::claim_if(out, &manifest, self.observer, is_reproduced)
     }
 
     fn compare_with_stated(&self, given: &Family, found: &CheckedFamily) {

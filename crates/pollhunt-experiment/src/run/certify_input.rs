@@ -5,7 +5,10 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use pollhunt_family::{Family, Parameter, Range};
-use pollhunt_sim::{Baseline, Benchmark, Bound, Formulas, NamedFormulas, Policy, PolicySpec};
+use pollhunt_sim::{
+    Baseline, Benchmark, Bound, Formulas, NamedFormulas, Objective, Policy, PolicySpec, Scope,
+    Weights,
+};
 use serde::Serialize;
 
 use super::{Certified, CertifiedCurve, CertifiedFamily, Runner};
@@ -29,6 +32,14 @@ pub struct Certify<'a> {
     pub theta: Option<&'a str>,
     /// The same.
     pub gamma: Option<&'a str>,
+    /// The same.
+    pub omega: Option<&'a str>,
+    /// For a family's class, or to pick among results.
+    pub weights: Option<Weights>,
+    /// The same.
+    pub sigma: Option<Bound>,
+    /// What the costs measure.
+    pub objective: Option<Objective>,
     /// To pick among results.
     pub queues: Option<usize>,
     /// The definitions that both may name, beside the file's own.
@@ -90,12 +101,13 @@ impl Certify<'_> {
                 });
             }
         };
-        let is_as_it_is =
-            values.is_empty() && self.policy.or(self.rival).is_none() && self.benchmark.is_none();
+        let has_no_bounds = values.is_empty() && self.weights.is_none() && self.sigma.is_none();
+        let is_as_it_is = has_no_bounds
+            && self.policy.or(self.rival).is_none()
+            && self.benchmark.is_none()
+            && self.objective.is_none();
         match (range, input.certificate()) {
-            (None, _) if values.is_empty() => {
-                self.instance(runner, input).map(Certification::Instance)
-            }
+            (None, _) if has_no_bounds => self.instance(runner, input).map(Certification::Instance),
             (Some(range), Some(worst)) if is_as_it_is => self.named(
                 runner
                     .certify_worst(worst, &range, self.out)
@@ -103,8 +115,9 @@ impl Certify<'_> {
                     .map_err(Error::from),
             ),
             _ => bail!(
-                "{name}: --theta and --gamma are for a family, a results folder, or with a range and no other \
-                 choice a certificate. An instance gets the smallest class that holds it"
+                "{name}: --theta, --gamma, --omega, --weights and --sigma are for a family, a results folder, \
+                 or with a range and no other choice a certificate. \
+                 An instance gets the smallest class that holds it"
             ),
         }
     }
@@ -127,14 +140,16 @@ impl Certify<'_> {
                 && is_named(self.rival, cell.baseline.rival())
                 && self.benchmark.is_none_or(|benchmark| cell.baseline == benchmark.into())
                 && self.queues.is_none_or(|queues| cell.class.queues == queues)
-                && values.iter().all(|(parameter, value)| parameter.of(&cell.class) == value)
+                && self.class(&cell.class, &values) == cell.class
         };
         Ok(Certification::Curve(runner.certify_results(folder, is_wanted, &range, self.out)?))
     }
 
     fn bounds(&self) -> Result<Bounds> {
         let (mut values, mut ranges) = (Vec::new(), Vec::new());
-        for (parameter, text) in Parameter::ALL.into_iter().zip([self.theta, self.gamma]) {
+        for (parameter, text) in
+            Parameter::ALL.into_iter().zip([self.theta, self.gamma, self.omega])
+        {
             let flag = || format!("--{parameter}");
             match text {
                 Some(text) if text.contains("..") => {
@@ -146,13 +161,23 @@ impl Certify<'_> {
         }
         ensure!(
             ranges.len() < 2,
-            "only one of --theta and --gamma may be a range; give the other one value"
+            "only one of --theta, --gamma and --omega may be a range; give the others one value"
         );
         ensure!(
             ranges.is_empty() || self.members.is_empty(),
             "--n picks a member in one class, and does not go with a range"
         );
         Ok((values, ranges.pop()))
+    }
+
+    /// `class` with the choices, and these `values` for its bounds.
+    fn class(&self, class: &Scope, values: &[(Parameter, Bound)]) -> Scope {
+        let chosen = class.with(|class| {
+            class.weights = self.weights.unwrap_or(class.weights);
+            class.sigma = self.sigma.as_ref().unwrap_or(&class.sigma).clone();
+            class.objective = self.objective.unwrap_or(class.objective);
+        });
+        values.iter().fold(chosen, |class, (own, value)| own.set(&class, value.clone()))
     }
 
     fn instance(&self, runner: &Runner, input: &Input) -> Result<Certified> {
@@ -168,7 +193,7 @@ impl Certify<'_> {
         self.named(runner.certify_from(
             input.instance(),
             known,
-            (&policy, &baseline),
+            (&policy, &baseline, input.objective(self.objective)),
             time,
             self.out,
         ))
@@ -184,9 +209,7 @@ impl Certify<'_> {
         let (policy, baseline) =
             self.subject(runner, Some(family.policy.clone()), family.baseline.clone())?;
         let (mut family, name) = (family.clone(), || self.name.to_owned());
-        let class = values
-            .iter()
-            .fold(family.class.clone(), |class, (own, value)| own.set(&class, value.clone()));
+        let class = self.class(&family.class, values);
         if class != family.class {
             family = family.in_class(class).with_context(name)?;
         }

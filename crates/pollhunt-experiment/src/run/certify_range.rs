@@ -1,4 +1,4 @@
-//! One lower bound for a whole range of θ or γ, from a family or from the results of a grid.
+//! One lower bound for a whole range of θ, γ or ω, from a family or from the results of a grid.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -10,6 +10,7 @@ use pollhunt_sim::{Bound, Certificate, Policy};
 use serde::Serialize;
 
 use super::runner::Runner;
+use crate::grid::wider_text;
 use crate::store::answers::{read, set_aside};
 use crate::store::curves::families_of;
 use crate::store::{CURVE, FAMILY, Folder, Manifest, WORST};
@@ -53,17 +54,20 @@ struct Source {
 
 impl Source {
     fn of(mut cell: Cell, parameter: Parameter, seed: Seed) -> Self {
-        cell.class = parameter.set(&cell.class, Bound::Infinite);
-        let (other, formulas) = (parameter.other(), cell.policies().map(Policy::formulas));
+        cell.class = parameter.set(&cell.class, Bound::Finite(parameter.least()));
+        let others =
+            [Parameter::Gamma, Parameter::Theta].into_iter().filter(|own| *own != parameter);
+        let others: String = others.map(|own| format!(", {own} {}", own.of(&cell.class))).collect();
+        let formulas = cell.policies().map(Policy::formulas);
         let defined =
             serde_json::to_string(&formulas.flatten().collect::<Vec<_>>()).unwrap_or_default();
         let defined = (defined != "[]")
             .then(|| format!(", formulas {:08x}", crc32fast::hash(defined.as_bytes())));
         let question = format!(
-            "{} (queues {}, {other} {}, against {}{})",
+            "{} (queues {}{others}{}, against {}{})",
             cell.policy.canonical(),
             cell.class.queues,
-            other.of(&cell.class),
+            wider_text(&cell.class),
             cell.baseline,
             defined.unwrap_or_default()
         );
@@ -152,10 +156,10 @@ impl Runner<'_> {
         ensure!(
             others.is_empty(),
             "its cells differ in more than {parameter}, such as {} and {}; pick some with --policy, --queues, \
-             --{}, --benchmark or --rival",
+             {}--weights, --sigma, --objective, --benchmark or --rival",
             first.question,
             others.first().map_or("", |other| other),
-            parameter.other()
+            parameter.others().map(|other| format!("--{other}, ")).collect::<String>()
         );
         let subject = (first.question.clone(), first.remark.clone());
         let seeds: Vec<Seed> = sources.into_iter().map(|own| own.seed).collect();

@@ -26,7 +26,9 @@ const LITTER: [&str; 8] = [
     ".keep",
     ".gitignore",
 ];
-const FORMAT: u32 = 2;
+/// That of a folder with weights, flow time or setups by queue, which earlier releases must not touch.
+const FORMAT: u32 = 3;
+const PLAIN_FORMAT: u32 = 2;
 /// In a folder of this format, `max_batches` was 6 where the user left it out.
 const SIX_BATCH_FORMAT: u32 = 1;
 
@@ -48,7 +50,17 @@ impl Manifest {
     pub fn new(command: &str, fixed: impl IntoIterator<Item = (&'static str, String)>) -> Self {
         let fixed = fixed.into_iter().map(|(key, value)| (key.to_owned(), value)).collect();
         let behaviour = BTreeMap::new();
-        Self { format: FORMAT, command: command.into(), version: VERSION.into(), fixed, behaviour }
+        Self {
+            format: PLAIN_FORMAT,
+            command: command.into(),
+            version: VERSION.into(),
+            fixed,
+            behaviour,
+        }
+    }
+
+    pub fn wider_if(self, is_wider: bool) -> Self {
+        Self { format: if is_wider { FORMAT } else { self.format }, ..self }
     }
 
     pub fn read(folder: &Path) -> Result<Option<Self>> {
@@ -172,17 +184,18 @@ impl Folder {
         let entry =
             |cell: Cell| behaviour(&cell, &experiment.options).map(|sum| (cell.folder_name(), sum));
         let behaviour = experiment.cells().filter_map(entry).collect();
-        let folder =
-            Self::claim_if(path, &Manifest { behaviour, ..manifest.clone() }, observer, || {
-                if config.exists() {
-                    may_follow(experiment, &saved_experiment(path)?)?;
-                }
-                check_reproduced(path, &experiment.formulas)?;
-                let mut own = experiment.cells().filter(|cell| !cell.own_code().is_empty());
-                own.try_for_each(|cell| {
-                    check_reproduced(&path.join(cell.folder_name()), &cell.own_code())
-                })
-            })?;
+        let is_wider = experiment.cells().any(|cell| cell.is_wider());
+        let manifest = Manifest { behaviour, ..manifest.clone() }.wider_if(is_wider);
+        let folder = Self::claim_if(path, &manifest, observer, || {
+            if config.exists() {
+                may_follow(experiment, &saved_experiment(path)?)?;
+            }
+            check_reproduced(path, &experiment.formulas)?;
+            let mut own = experiment.cells().filter(|cell| !cell.own_code().is_empty());
+            own.try_for_each(|cell| {
+                check_reproduced(&path.join(cell.folder_name()), &cell.own_code())
+            })
+        })?;
         folder.write(CONFIG, experiment.to_toml())?;
         Ok(folder)
     }
@@ -222,7 +235,10 @@ impl Folder {
         let mut manifest = manifest.clone();
         if let Some(earlier) = Manifest::read(path)? {
             // A folder keeps the meaning that it was made with.
-            manifest.format = earlier.format;
+            manifest.format = match earlier.format {
+                SIX_BATCH_FORMAT => SIX_BATCH_FORMAT,
+                format => format.max(manifest.format),
+            };
             let goes_on = manifest.check_continues(&earlier).and_then(|()| may_continue());
             goes_on.and_then(|()| manifest.check_same_behaviour(&earlier)).with_context(|| {
                 Error::FolderTaken(format!(

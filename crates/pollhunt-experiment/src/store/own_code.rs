@@ -8,8 +8,8 @@ use anyhow::{Context, Result, bail};
 use pollhunt_search::Options;
 use pollhunt_sim::internal::draw_below;
 use pollhunt_sim::{
-    Batch, Bound, Certificate, Checked, Class, Effort, Formulas, Instance, NamedFormulas, Policy,
-    Rational, Unchecked, simulate,
+    Batch, Bound, Certificate, Checked, Effort, Formulas, Instance, NamedFormulas, Policy,
+    Rational, Scope, Setups, Unchecked, Weights, simulate,
 };
 
 use super::{START, answers};
@@ -61,9 +61,11 @@ pub fn behaviour(cell: &Cell, options: &Options) -> Option<String> {
 }
 
 /// The shortest come first, so a policy that remembers instances is seen before it has learnt much.
-fn trials(class: &Class, most_jobs: usize) -> impl Iterator<Item = Instance> {
+fn trials(class: &Scope, most_jobs: usize) -> impl Iterator<Item = Instance> {
     let capped = |bound: &Bound| bound.finite().map_or(8.into(), |most| most.clone().min(8.into()));
     let (spread, setup) = (capped(&class.gamma) - Rational::ONE, capped(&class.theta));
+    let [omega, sigma] = [&class.omega, &class.sigma].map(capped);
+    let (weights, has_unequal_setups) = (class.weights, class.has_unequal_setups());
     let (queues, mut state) = (class.queues, 0);
     (0..most_jobs * TRIALS_OF_A_LENGTH).map(move |trial| {
         let mut draw = |choices: usize| draw_below(&mut state, choices as _) as usize;
@@ -76,6 +78,20 @@ fn trials(class: &Class, most_jobs: usize) -> impl Iterator<Item = Instance> {
                 1,
             )
         }));
-        Instance::new(queues, &setup * Rational::new(1 + draw(4) as i128, 4), jobs)
+        let longest = &setup * Rational::new(1 + draw(4) as i128, 4);
+        // These take no draw, which would change the trials of a plain class.
+        let factor = |place: usize, most: &Rational| {
+            Rational::ONE + (most - Rational::ONE) * Rational::new(((place + trial) % 3) as i128, 2)
+        };
+        for (index, job) in jobs.iter_mut().enumerate() {
+            job.weight = factor(if weights == Weights::Queue { job.queue } else { index }, &omega);
+        }
+        let setups = match has_unequal_setups {
+            true => {
+                Setups::ByQueue((0..queues).map(|queue| &longest / factor(queue, &sigma)).collect())
+            }
+            false => longest.into(),
+        };
+        Instance::with_setups(queues, setups, jobs)
     })
 }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant, SystemTime};
 use anyhow::{Result, anyhow};
 use pollhunt_proof::{CheckedProof, Proof, Watcher};
 use pollhunt_report::{Finding, Page};
-use pollhunt_sim::{Baseline, Class, PolicySpec};
+use pollhunt_sim::{Baseline, PolicySpec, Scope};
 
 use crate::Observer;
 use crate::verify::{Contents, Evidence};
@@ -59,12 +59,13 @@ impl Proofs {
     pub fn beside(
         &self,
         finding: Finding,
-        (policy, class, baseline): (&PolicySpec, &Class, &Baseline),
+        (policy, class, baseline): (&PolicySpec, &Scope, &Baseline),
     ) -> Finding {
         let is_about = |checked: &&CheckedProof| {
             let problem = &checked.proof().problem;
             problem.policy.is_same_as(policy)
-                && (&problem.class, Some(problem.benchmark)) == (class, baseline.benchmark())
+                && *class == problem.class
+                && Some(problem.benchmark) == baseline.benchmark()
         };
         let proofs = self.0.values().filter_map(|(_, checked)| checked.as_ref().ok());
         let longest = proofs.filter(is_about).max_by_key(|checked| checked.proof().rows.len());

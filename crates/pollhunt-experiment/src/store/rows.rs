@@ -15,6 +15,7 @@ use rayon::prelude::*;
 use super::cell_folder::{CellFolder, FamilySearch, Status};
 use super::summary::{COLUMNS, CellSummary, CsvRow, Summary};
 use super::{SUMMARY, WORST};
+use crate::grid::wider_value;
 use crate::{Cell, Experiment, Observer, Shard, csv, files};
 
 /// A cell's checked ratio, and its status without the bulky parts.
@@ -153,7 +154,8 @@ impl<'a> Rows<'a> {
 
     pub fn write_csv(&self, folder: &Path) -> Result<()> {
         let cells: Vec<_> = self.cells().map(|(_, summary)| CsvRow::from(summary)).collect();
-        files::write(&folder.join(SUMMARY), csv::of_records(&COLUMNS, &cells)?)
+        let columns: Vec<_> = COLUMNS.into_iter().chain(self.experiment.wider_keys()).collect();
+        files::write(&folder.join(SUMMARY), csv::of_records(&columns, &cells)?)
     }
 
     /// The final summary. `observer` is warned of each ratio that is above a proved bound.
@@ -191,12 +193,15 @@ impl<'a> Rows<'a> {
         let found = Bound::Finite(row.ratio().clone());
         let nearly_found = Bound::Finite(row.ratio() * Rational::new(100, 99));
         let baseline = &cell.baseline;
+        let wider = |key| Some((key, wider_value(&cell.class, key)?));
         let mut summary = CellSummary {
             policy: cell.policy.to_string(),
             label: cell.policy.label(),
             queues: cell.class.queues,
             gamma: cell.class.gamma.clone(),
             theta: cell.class.theta.clone(),
+            class: cell.class.clone(),
+            wider: self.experiment.wider_keys().filter_map(wider).collect(),
             benchmark: baseline.benchmark(),
             rival: baseline.rival().map(ToString::to_string),
             against: baseline.to_string(),

@@ -1,10 +1,10 @@
 //! The table of all cells, as callers, `--json` and `summary.csv` have it.
 
 use pollhunt_family::ProofStatus;
-use pollhunt_sim::{Benchmark, Bound, Rational};
-use serde::Serialize;
+use pollhunt_sim::{Benchmark, Bound, Rational, Scope};
+use serde::{Serialize, Serializer};
 
-/// The fields that `summary.csv` has.
+/// The fields that every `summary.csv` has.
 pub(super) const COLUMNS: [&str; 24] = [
     "policy",
     "queues",
@@ -87,8 +87,15 @@ pub struct CellSummary {
     pub queues: usize,
     /// The bound on the largest size over the smallest.
     pub gamma: Bound,
-    /// The bound on the setup time over the smallest size.
+    /// The bound on the longest setup time over the smallest size.
     pub theta: Bound,
+    /// The whole class, with its bounds on weights and setups, and the objective.
+    #[serde(skip)]
+    pub class: Scope,
+    /// Its `omega`, `weights`, `sigma` and `objective`, but for those that all cells leave at their default.
+    #[doc(hidden)]
+    #[serde(flatten, serialize_with = "as_keys")]
+    pub wider: Vec<(&'static str, String)>,
     /// What the policy's cost is divided by, unless there is a `rival`.
     pub benchmark: Option<Benchmark>,
     /// The policy whose cost it is divided by instead, as the config spelt it.
@@ -139,4 +146,8 @@ pub struct CellSummary {
     /// Why the true ratio is higher than a finished search found, and what to raise, in words.
     #[serde(skip)]
     pub advice: Option<String>,
+}
+
+fn as_keys<S: Serializer>(pairs: &[(&str, String)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(pairs.iter().map(|(key, value)| (key, value)))
 }

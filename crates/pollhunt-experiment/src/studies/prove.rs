@@ -8,7 +8,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use pollhunt_proof::{MOST_JOBS, Problem, Proof, Watcher, prove};
 use pollhunt_search::{Options, Search};
 use pollhunt_sim::internal::remark_on;
-use pollhunt_sim::{Batch, Benchmark, Bound, Checked, Class, Halt, Instance, PolicySpec, Rational};
+use pollhunt_sim::{Batch, Benchmark, Bound, Checked, Halt, Instance, PolicySpec, Rational, Scope};
 use serde::Serialize;
 
 use crate::run::Stage;
@@ -32,8 +32,8 @@ const MOST_SEARCHED_QUEUES: usize = 2 * MOST_JOBS;
 pub struct Prove {
     /// The policy.
     pub policy: PolicySpec,
-    /// The instances.
-    pub class: Class,
+    /// The instances, and the objective.
+    pub class: Scope,
     /// What the policy's cost is divided by.
     pub benchmark: Benchmark,
     /// The most jobs.
@@ -44,8 +44,13 @@ pub struct Prove {
 
 impl Prove {
     /// A request with these fields, and no limit on time.
-    pub fn new(policy: PolicySpec, class: Class, benchmark: Benchmark, jobs: usize) -> Self {
-        Self { policy, class, benchmark, jobs, time: None }
+    pub fn new(
+        policy: PolicySpec,
+        class: impl Into<Scope>,
+        benchmark: Benchmark,
+        jobs: usize,
+    ) -> Self {
+        Self { policy, class: class.into(), benchmark, jobs, time: None }
     }
 }
 
@@ -98,6 +103,8 @@ impl Runner<'_> {
     /// ```
     pub fn prove(&self, request: &Prove, out: impl AsRef<Path>) -> Result<Proved, Error> {
         let Prove { policy, class, benchmark, jobs, time } = request.clone();
+        let class =
+            class.plain().context("prove takes no weights, flow time or setups by queue")?;
         let (began, problem) = (Instant::now(), Problem::new(policy, class, benchmark)?);
         let is_past = |time| self.is_stopped() || began.elapsed() >= time;
         let halt = || is_past(time.unwrap_or(Duration::MAX));
@@ -210,7 +217,8 @@ fn searched(problem: &Problem, jobs: usize, evaluations: u64) -> Option<Instance
     let mut options = Options::default();
     (options.max_batches, options.max_count) = (jobs, 1);
     let queues = problem.class.queues;
-    let class = Class { queues: queues.min(MOST_SEARCHED_QUEUES), ..problem.class.clone() };
+    let class =
+        pollhunt_sim::Class { queues: queues.min(MOST_SEARCHED_QUEUES), ..problem.class.clone() };
     let mut search = Search::new(&problem.policy, class, problem.benchmark, options).ok()?;
     search.run(evaluations).ok()?;
     let mut instance = search.outcome().ok()?.worst.instance.clone();
@@ -224,7 +232,7 @@ fn certificate_name(jobs: usize) -> String {
 }
 
 fn held_in(folder: &Folder, problem: &Problem, jobs: usize) -> Result<Option<Checked>> {
-    let question = Cell::of(&problem.policy, &problem.class, problem.benchmark);
+    let question = Cell::of(&problem.policy, &problem.class.clone().into(), problem.benchmark);
     let path = folder.path().join(certificate_name(jobs));
     held_certificate(&path, &question, |instance| instance.job_count() == jobs as u64)
 }

@@ -9,7 +9,9 @@ use pollhunt_sim::{Bound, Rational};
 use serde_json::Value;
 
 use super::FileVerdict;
+use crate::config::KEYS;
 use crate::files;
+use crate::grid::WIDER_KEYS;
 use crate::store::{GAP_TABLE, SUMMARY, TUNED};
 
 /// The keys that say what a result is about.
@@ -51,7 +53,7 @@ impl Listed {
         Ok(Self {
             place: place.to_owned(),
             evidence: folder.join(text(source)?),
-            subject: SUBJECT.into_iter().filter_map(stated).collect(),
+            subject: SUBJECT.into_iter().chain(WIDER_KEYS).filter_map(stated).collect(),
             is_limit: key == "limit",
             value,
             decimal: decimal.with_context(|| format!("{place}{key}_decimal"))?,
@@ -111,7 +113,14 @@ pub fn listed_in(path: &Path) -> Result<Vec<Listed>> {
 
 fn summary(text: &str, folder: &Path) -> Result<Vec<Listed>> {
     let mut listed = Vec::new();
-    for (place, row) in rows(text, ["policy", "ratio", "certificate"])? {
+    for (place, mut row) in rows(text, ["policy", "ratio", "certificate"])? {
+        // To leave one of these out is to state its default.
+        for key in KEYS.iter().filter(|key| WIDER_KEYS.contains(&key.name)) {
+            let stated = row.entry(key.name.to_owned()).or_default();
+            if stated.trim().is_empty() {
+                *stated = key.default_value().unwrap_or_default();
+            }
+        }
         listed.extend(results(&row, folder, &place)?);
     }
     Ok(listed)

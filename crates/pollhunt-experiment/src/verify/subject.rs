@@ -1,6 +1,6 @@
 //! What a file of evidence is about, and what it states, whether or not that can be checked.
 
-use pollhunt_sim::{Baseline, Bound, Class, Formulas, Policy, PolicySpec, Rational};
+use pollhunt_sim::{Baseline, Bound, Formulas, Policy, PolicySpec, Rational, Scope};
 
 use super::Evidence;
 
@@ -8,7 +8,7 @@ use super::Evidence;
 pub struct Subject {
     /// Its name and definition. A strategy has none, as it is about every policy.
     pub policy: Option<(String, Option<Formulas>)>,
-    pub class: Class,
+    pub class: Scope,
     pub baseline: Baseline,
     pub ratio: Option<Rational>,
     pub limit: Option<Bound>,
@@ -20,23 +20,31 @@ impl Subject {
         let (policy, class, baseline, ratio, limit) = match evidence {
             Evidence::Certificate(file) => {
                 let policy = Some((file.policy.clone(), file.definition.clone()));
-                (policy, &file.class, file.baseline.clone(), Some(&file.ratio), None)
+                (policy, file.class.clone(), file.baseline.clone(), Some(&file.ratio), None)
             }
-            Evidence::Family(file) => {
-                (named(&file.policy), &file.class, file.baseline.clone(), None, file.stated_limit())
-            }
-            Evidence::Strategy(file) => {
-                (None, &file.class, file.benchmark.into(), Some(&file.lower_bound), None)
-            }
+            Evidence::Family(file) => (
+                named(&file.policy),
+                file.class.clone(),
+                file.baseline.clone(),
+                None,
+                file.stated_limit(),
+            ),
+            Evidence::Strategy(file) => (
+                None,
+                file.class.clone().into(),
+                file.benchmark.into(),
+                Some(&file.lower_bound),
+                None,
+            ),
             Evidence::Proof(_) | Evidence::Curve(_) | Evidence::Unknown(_) => return None,
         };
-        let (class, ratio, limit) = (class.clone(), ratio.cloned(), limit.cloned());
+        let (ratio, limit) = (ratio.cloned(), limit.cloned());
         Some(Self { policy, class, baseline, ratio, limit })
     }
 
     /// What it has under a listing's `key`, unless that is the `listed` value.
     pub fn differs(&self, key: &str, listed: &str) -> Option<String> {
-        let Class { queues, gamma, theta } = &self.class;
+        let Scope { queues, gamma, theta, omega, weights, sigma, objective, .. } = &self.class;
         let bound = listed.replace(',', ".").parse::<Bound>().ok();
         let named = |policy: Option<(String, Option<Formulas>)>| match policy {
             Some((name, formulas)) => (is_named(listed, &name, formulas), name),
@@ -50,6 +58,10 @@ impl Subject {
             // A strategy forces its bound in every larger class too.
             "theta" if self.policy.is_none() => (bound.as_ref() >= Some(theta), theta.to_string()),
             "theta" => (bound.as_ref() == Some(theta), theta.to_string()),
+            "omega" => (bound.as_ref() == Some(omega), omega.to_string()),
+            "sigma" => (bound.as_ref() == Some(sigma), sigma.to_string()),
+            "weights" => (listed == weights.to_string(), weights.to_string()),
+            "objective" => (listed == objective.to_string(), objective.to_string()),
             _ => {
                 let own = self.baseline.benchmark().map(|own| own.to_string()).unwrap_or_default();
                 (listed == own, own)

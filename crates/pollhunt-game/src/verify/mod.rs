@@ -88,14 +88,14 @@ fn rules(class: &Class, plan: &Plan) -> Result<Rules, String> {
     let Plan { setup, p_min, p_max, .. } = *plan;
     let told = Instance {
         queues: class.queues,
-        setup: setup.into(),
+        setup: Rational::from(setup).into(),
         p_min: p_min.into(),
         p_max: p_max.into(),
         jobs: Vec::new(),
     };
     class.validate().map_err(|error| format!("class: {error}"))?;
     class.admits(&told).map_err(|error| error.to_string())?;
-    Ok(Rules { queues: class.queues, setup: told.setup, sizes: p_min..=p_max })
+    Ok(Rules { queues: class.queues, setup: setup.into(), sizes: p_min..=p_max })
 }
 
 /// Every node that can follow `node`, with the state that it is entered in.

@@ -99,14 +99,16 @@ impl<'a, 'py> PythonPlayer<'a, 'py> {
 
     /// The JSON of the jobs released so far.
     fn seen(&self) -> String {
-        let Told { queues, tau, p_min, p_max, tick } = &*self.told;
+        let Told { queues, p_min, p_max, tick, weight_tick, .. } = &*self.told;
         let batch = |arrival: &Arc<Arrival>| pollhunt_sim::Batch {
             queue: arrival.queue,
             release: arrival.release.exact(*tick),
             processing: arrival.processing.exact(*tick),
+            weight: arrival.weight.exact(*weight_tick),
             count: arrival.count,
         };
-        let [setup, p_min, p_max] = [tau, p_min, p_max].map(|time| time.exact(*tick));
+        let [p_min, p_max] = [p_min, p_max].map(|time| time.exact(*tick));
+        let setup = self.told.exact_setups();
         let jobs = self.arrivals.iter().map(batch).collect();
         pretty(&Instance { queues: *queues, setup, p_min, p_max, jobs })
     }
@@ -162,10 +164,17 @@ impl<'a, 'py> PythonPlayer<'a, 'py> {
 
 impl Player for PythonPlayer<'_, '_> {
     fn arrive(&mut self, id: usize, batch: pollhunt_sim::Batch<Moment>) -> Result<(), Error> {
-        let pollhunt_sim::Batch { queue, release, processing, count } = batch;
-        let (release, processing) = (LazyTime::new(release), LazyTime::new(processing));
-        let arrival =
-            Arc::new(Arrival { told: self.told.clone(), id, queue, release, processing, count });
+        let pollhunt_sim::Batch { queue, release, processing, weight, count } = batch;
+        let [release, processing, weight] = [release, processing, weight].map(LazyTime::new);
+        let arrival = Arc::new(Arrival {
+            told: self.told.clone(),
+            id,
+            queue,
+            release,
+            processing,
+            weight,
+            count,
+        });
         self.arrivals.push(arrival.clone());
         let batch =
             Bound::new(self.py, Batch { arrival, count }).map_err(|error| self.raised(error))?;

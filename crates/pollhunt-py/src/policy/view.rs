@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use pollhunt_sim::Setting;
 use pollhunt_sim::internal::Moment;
+use pollhunt_sim::{Rational, Setting, Setups};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
@@ -12,17 +13,33 @@ use crate::numbers::{LazyTime, Tick};
 /// What a policy is told before the first job. Each simulation has its own.
 pub struct Told {
     pub queues: usize,
+    /// The longest setup time.
     pub tau: LazyTime,
+    /// That of each queue, or nothing if they are equal.
+    pub setups: Vec<LazyTime>,
     pub p_min: LazyTime,
     pub p_max: LazyTime,
     pub tick: Tick,
+    /// The like of `tick` for weights.
+    pub weight_tick: Tick,
 }
 
 impl Told {
     pub fn of(setting: &Setting<Moment>) -> Self {
         let [tau, p_min, p_max] = [&setting.setup, &setting.p_min, &setting.p_max]
             .map(|time| LazyTime::new(time.clone()));
-        Self { queues: setting.queues, tau, p_min, p_max, tick: setting.exact_tick }
+        let setups = setting.setups.iter().cloned().map(LazyTime::new).collect();
+        let (tick, weight_tick) = (setting.exact_tick, (1, setting.per_weight.into()));
+        Self { queues: setting.queues, tau, setups, p_min, p_max, tick, weight_tick }
+    }
+
+    pub fn exact_setups(&self) -> Setups {
+        match self.setups.is_empty() {
+            true => self.tau.exact(self.tick).into(),
+            false => {
+                Setups::ByQueue(self.setups.iter().map(|time| time.exact(self.tick)).collect())
+            }
+        }
     }
 }
 
@@ -33,6 +50,7 @@ pub struct Arrival {
     pub queue: usize,
     pub release: LazyTime,
     pub processing: LazyTime,
+    pub weight: LazyTime,
     pub count: u64,
 }
 
@@ -74,6 +92,12 @@ impl Batch {
         self.arrival.processing.fraction(py, self.arrival.told.tick)
     }
 
+    /// The weight of each of its jobs.
+    #[getter]
+    fn weight(&self, py: Python) -> PyResult<Py<PyAny>> {
+        self.arrival.weight.fraction(py, self.arrival.told.weight_tick)
+    }
+
     fn __eq__(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.arrival, &other.arrival)
     }
@@ -91,11 +115,13 @@ impl Batch {
     }
 
     pub fn __repr__(&self) -> String {
-        let Arrival { told, id, queue, release, processing, .. } = &*self.arrival;
+        let Arrival { told, id, queue, release, processing, weight, .. } = &*self.arrival;
         let (release, processing) = (release.exact(told.tick), processing.exact(told.tick));
-        let count = self.count;
+        let (count, weight) = (self.count, weight.exact(told.weight_tick));
+        let weight =
+            if weight == Rational::ONE { String::new() } else { format!(", weight={weight}") };
         format!(
-            "Batch(id={id}, queue={queue}, release={release}, processing={processing}, count={count})"
+            "Batch(id={id}, queue={queue}, release={release}, processing={processing}{weight}, count={count})"
         )
     }
 }
@@ -121,10 +147,19 @@ impl View {
         self.now.fraction(py, self.told.tick)
     }
 
-    /// The setup time.
+    /// The setup time. Where queues differ in it, the longest.
     #[getter]
     fn tau(&self, py: Python) -> PyResult<Py<PyAny>> {
         self.told.tau.fraction(py, self.told.tick)
+    }
+
+    /// The time that it takes to set up for `queue`, which counts from 1.
+    fn tau_of(&self, py: Python, queue: i64) -> PyResult<Py<PyAny>> {
+        let Told { queues, tau, setups, tick, .. } = &*self.told;
+        match usize::try_from(queue).ok().filter(|queue| (1..=*queues).contains(queue)) {
+            Some(queue) => setups.get(queue - 1).unwrap_or(tau).fraction(py, *tick),
+            None => Err(PyValueError::new_err(format!("queue {queue} is outside 1..{queues}"))),
+        }
     }
 
     /// No job is smaller than this.
@@ -155,8 +190,9 @@ impl View {
     }
 
     fn __repr__(&self, py: Python) -> PyResult<String> {
-        let Told { queues, tau, p_min, p_max, tick } = &*self.told;
-        let [now, tau, p_min, p_max] = [&self.now, tau, p_min, p_max].map(|time| time.exact(*tick));
+        let Told { queues, p_min, p_max, tick, .. } = &*self.told;
+        let [now, p_min, p_max] = [&self.now, p_min, p_max].map(|time| time.exact(*tick));
+        let tau = self.told.exact_setups();
         let at = self.at.map_or("None".to_owned(), |at| at.to_string());
         let waiting = self.waiting.bind(py).repr()?;
         Ok(format!(

@@ -9,7 +9,8 @@ use crate::draw::text::{self, glued};
 use crate::draw::{Label, Scene};
 use crate::exhibit::{LETTERS, batch_name, letter_or_index};
 use crate::notation::Notation;
-use crate::number::counted;
+use crate::number::{counted, short};
+use crate::scope::is_weighted;
 use crate::symbols::{EntrySymbols, Symbols};
 
 const MOST_LINES: usize = 12;
@@ -70,8 +71,8 @@ impl Batches<'_> {
     fn groups(&self) -> Vec<Vec<usize>> {
         let jobs = &self.instance.jobs;
         let key = |index: usize| {
-            let Batch { queue, release, processing, count } = &jobs[index];
-            (queue, processing, count, (jobs.len() <= MOST_LINES).then_some(release))
+            let Batch { queue, release, processing, weight, count } = &jobs[index];
+            (queue, processing, weight, count, (jobs.len() <= MOST_LINES).then_some(release))
         };
         let mut groups: Vec<Vec<usize>> = Vec::new();
         for index in 0..jobs.len() {
@@ -100,11 +101,13 @@ impl Batches<'_> {
         let is_at_once = group.iter().all(|index| jobs[*index].release == batch.release);
         let time = |index: &usize| glued(&self.notation.time(&jobs[*index].release));
         let times = group[..if is_at_once { 1 } else { group.len() }].iter().map(time);
+        let weight = is_weighted(self.instance).then(|| short(&batch.weight, 16));
         format!(
-            "{}{} of size {} in {} at {}",
+            "{}{} of size {}{} in {} at {}",
             if group.len() > 1 { "each " } else { "" },
             counted(batch.count, "job", "jobs"),
             glued(&self.notation.number(&batch.processing)),
+            and_weight(weight.as_deref()),
             self.lanes.queue_name(batch.queue),
             times.collect::<Vec<_>>().join(", "),
         )
@@ -112,11 +115,13 @@ impl Batches<'_> {
 
     /// Lists a family's entries instead.
     pub fn draw_entries(&self, scene: &mut Scene, symbols: &Symbols) -> Option<String> {
+        let has_weights = symbols.entries.iter().any(|entry| entry.weight.is_some());
         let line = |(index, entry): (usize, &EntrySymbols)| {
             let jobs = if entry.count == "1" { "job" } else { "jobs" };
             let [count, size, at] = [&entry.count, &entry.size, &entry.release].map(|f| glued(f));
             let queue = self.lanes.queue_name(entry.queue);
-            let mut meaning = format!("{count} {jobs} of size {size} in {queue} at {at}");
+            let weight = and_weight(entry.weight.as_deref().or(has_weights.then_some("1")));
+            let mut meaning = format!("{count} {jobs} of size {size}{weight} in {queue} at {at}");
             let batch = symbols.batches.iter().position(|batch| batch.entry == index);
             if let Some(repeat) = &entry.repeat {
                 meaning += &format!(", for {}", glued(repeat));
@@ -132,6 +137,10 @@ impl Batches<'_> {
         let all = symbols.entries.len();
         (all > LETTERS).then(|| format!("Only {LETTERS} of the {all} entries are listed."))
     }
+}
+
+fn and_weight(weight: Option<&str>) -> String {
+    weight.map(|weight| format!(" and weight {}", glued(weight))).unwrap_or_default()
 }
 
 fn write(scene: &mut Scene, lines: &[Line]) {

@@ -115,7 +115,8 @@ pub(super) fn of_schedule(
                 blank(Kind::Service).of_jobs(batch, spans.iter().map(Span::completions).sum())
             }
             Activity::Tour if !is_narrow => {
-                let total = (&first.end - &first.start) / &names.instance.setup;
+                let setups = |setup| (&first.end - &first.start) / setup;
+                let total = names.instance.setup.equal().map(setups).unwrap_or_default();
                 Mark { total, ..blank(Kind::Tour) }
             }
             Activity::Setup | Activity::Tour => blank(Kind::Setup),

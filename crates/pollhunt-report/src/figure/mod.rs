@@ -69,8 +69,8 @@ struct Figure<'a> {
     notation: Notation,
     lanes: Lanes<'a>,
     axis: Axis,
-    /// The number of jobs, as the lowest panel writes it.
-    total: String,
+    /// The top of the lowest panel's scale, and how it is written.
+    peak: (Rational, String),
 }
 
 impl<'a> Figure<'a> {
@@ -84,9 +84,12 @@ impl<'a> Figure<'a> {
             None => vec![Timeline::default()],
         };
         let lanes = Lanes::new(exhibit, printable);
+        let objective = exhibit.certificate.map(|own| own.class.objective).unwrap_or_default();
+        let peak = backlog::peak(instance, objective, &timelines);
         let total = match (exhibit.certificate, symbols) {
-            (Some(_), None) => short(&instance.job_count().into(), 7),
-            _ => "all".to_owned(),
+            (Some(_), None) => short(&peak, 7),
+            _ if objective.is_default() => "all".to_owned(),
+            _ => "most".to_owned(),
         };
         let widths = lanes.names.iter().chain([&total]).map(|name| text::width(name, SMALL));
         let left = widths.fold(18.0, f64::max) + 6.0;
@@ -103,7 +106,7 @@ impl<'a> Figure<'a> {
             notation: Notation::of(instance),
             lanes,
             axis: Axis::new(end, breaks, left, WIDTH - 4.0),
-            total,
+            peak: (peak, total),
         }
     }
 
@@ -138,7 +141,7 @@ impl<'a> Figure<'a> {
     fn heading(&self, scene: &mut Scene) {
         let summary = match self.symbols {
             Some(symbols) => symbols.summary.clone(),
-            None => self.exhibit.summary_with(&self.notation.number(&self.exhibit.instance.setup)),
+            None => self.exhibit.summary_with(|time| self.notation.number(time)),
         };
         scene.title = summary.clone();
         if !self.title.is_empty() {
@@ -220,7 +223,8 @@ impl<'a> Figure<'a> {
         };
         let (instance, axis) = (self.exhibit.instance, &self.axis.unbroken());
         let schedules = [("policy", online), (name, offline)];
-        let (top, bottom) = Backlog { instance, axis, schedules, total: &self.total }.draw(scene);
+        let (objective, peak) = (certificate.class.objective, &self.peak);
+        let (top, bottom) = Backlog { instance, objective, axis, schedules, peak }.draw(scene);
         // Events that needed a break to be told apart would crowd this axis.
         let ticks = match self.axis.breaks.is_empty() || self.symbols.is_some() {
             true => self.ticks(axis),

@@ -32,7 +32,9 @@ impl Names<'_> {
             Kind::Idle | Kind::ReleaseBin => Vec::new(),
             Kind::Setup => vec!["τ".to_owned()],
             Kind::Elided | Kind::ElidedReleases => vec![ELLIPSIS.to_owned()],
-            Kind::Tour if is_family => vec!["setups".to_owned()],
+            Kind::Tour if is_family || self.instance.setup.equal().is_none() => {
+                vec!["setups".to_owned()]
+            }
             Kind::Tour => vec![counted(mark.total.clone(), "setup", "setups")],
             _ if mark.parts.is_empty() => Vec::new(),
             _ if is_family || is_named && mark.parts.len() <= MOST_NAMED => {

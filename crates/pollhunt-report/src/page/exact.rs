@@ -5,14 +5,13 @@ use pollhunt_sim::Bound;
 use serde::Serialize;
 
 use super::view::relative_link;
-use crate::number::{counted, rounded_down, short_bound};
+use crate::number::{counted, rounded_down};
+use crate::scope::heading;
 
 #[derive(Debug, Clone, Serialize)]
 pub(super) struct ProofView {
     policy: String,
-    queues: usize,
-    gamma: String,
-    theta: String,
+    class: String,
     against: String,
     remark: String,
     /// The jobs, the exact ratio, its decimals, and whether it is attained.
@@ -31,9 +30,7 @@ impl ProofView {
         });
         Some(Self {
             policy: policy.label(),
-            queues: class.queues,
-            gamma: short_bound(&class.gamma, 12),
-            theta: short_bound(&class.theta, 12),
+            class: heading(&class.clone().into(), ""),
             against: benchmark.to_string(),
             remark: remark(checked)?,
             rows: rows.collect(),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pollhunt_family::{CheckedFamily, Curve, ProofStatus};
 use pollhunt_proof::CheckedProof;
-use pollhunt_sim::{Bound, Checked, Class, Formulas, Policy, PolicySpec, Rational};
+use pollhunt_sim::{Bound, Checked, Formulas, Policy, PolicySpec, Rational, Scope};
 
 use super::section::Section;
 use crate::{Exhibit, FamilyExhibit, family};
@@ -14,7 +14,7 @@ use crate::{Exhibit, FamilyExhibit, family};
 #[non_exhaustive]
 pub struct Finding {
     pub(crate) policy: String,
-    pub(crate) class: Class,
+    pub(crate) class: Scope,
     /// The benchmark's name, or the rival's.
     pub(crate) against: String,
     pub(crate) has_rival: bool,
@@ -23,7 +23,7 @@ pub struct Finding {
     pub(crate) definitions: Vec<(String, Formulas)>,
     pub(crate) section: Option<Section>,
     pub(crate) family: Option<Limit>,
-    /// The proved curves through it, over θ or γ. One finding of a series is enough to show them.
+    /// The proved curves through it, over θ, γ or ω. One finding of a series is enough to show them.
     pub curves: Vec<Arc<Curve>>,
     /// What a proof for a few jobs adds, in words.
     pub(crate) exact: Option<String>,

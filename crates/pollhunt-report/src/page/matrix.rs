@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::Finding;
 use super::view::relative_link;
-use crate::number::short_bound;
+use crate::scope::{bounds, heading};
 
 const MOST_MATRICES: usize = 12;
 /// The most rows or columns.
@@ -49,7 +49,7 @@ impl<'a> Matrices<'a> {
         for placed @ (_, Finding { class, .. }) in
             cells.iter().enumerate().filter(|(_, cell)| cell.has_rival)
         {
-            classes.entry((class.queues, &class.gamma, &class.theta)).or_default().push(placed);
+            classes.entry((bounds(class), class.departures())).or_default().push(placed);
         }
         let (mut shown, mut left_out) = (Vec::new(), 0);
         for cells in classes.values() {
@@ -94,10 +94,8 @@ impl<'a> Matrix<'a> {
         let row = |policy: &'a str| {
             (policy, rivals.iter().map(|rival| by_pair.get(&(policy, rival)).map(square)).collect())
         };
-        let class = &cells[0].1.class;
-        let [gamma, theta] = [&class.gamma, &class.theta].map(|bound| short_bound(bound, 12));
         let rows = policies.into_iter().map(row).collect();
-        Self { class: format!("k = {}, γ = {gamma}, θ = {theta}", class.queues), rivals, rows }
+        Self { class: heading(&cells[0].1.class, ""), rivals, rows }
     }
 }
 

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use crate::exhibit::batch_name;
 use crate::number::short;
+use crate::scope::{is_weighted, setups_text};
 use crate::{Exhibit, Plot, Series, Style, release_notes, shell_quote};
 
 const MOST_BATCHES: usize = 50;
@@ -12,8 +13,10 @@ const MOST_BATCHES: usize = 50;
 pub(crate) struct Section {
     figure: String,
     progress: Option<String>,
-    batches: Vec<[String; 6]>,
+    batches: Vec<[String; 7]>,
     batch_count: usize,
+    is_weighted: bool,
+    has_equal_setups: bool,
     setup: String,
     p_min: String,
     p_max: String,
@@ -29,7 +32,9 @@ impl Section {
             progress: progress(steps),
             batches: batches(exhibit),
             batch_count: instance.jobs.len(),
-            setup: short(&instance.setup, 40),
+            is_weighted: is_weighted(instance),
+            has_equal_setups: instance.setup.equal().is_some(),
+            setup: setups_text(&instance.setup, |time| short(time, 40)),
             p_min: short(&instance.p_min, 40),
             p_max: short(&instance.p_max, 40),
             command: words.join(" "),
@@ -37,7 +42,7 @@ impl Section {
     }
 }
 
-fn batches(exhibit: &Exhibit) -> Vec<[String; 6]> {
+fn batches(exhibit: &Exhibit) -> Vec<[String; 7]> {
     let (instance, notes) = (
         exhibit.instance,
         exhibit.certificate.map(|checked| release_notes(checked)).unwrap_or_default(),
@@ -48,6 +53,7 @@ fn batches(exhibit: &Exhibit) -> Vec<[String; 6]> {
             batch.queue.to_string(),
             short(&batch.release, 40),
             short(&batch.processing, 40),
+            short(&batch.weight, 40),
             batch.count.to_string(),
             notes.get(index).cloned().flatten().unwrap_or_default(),
         ]

@@ -10,9 +10,10 @@ use super::Finding;
 use crate::curve::letter;
 use crate::number::short_bound;
 use crate::plot::Tick;
+use crate::scope::{bounds, heading};
 use crate::{Plot, Series, Style};
 
-const PARAMETERS: [&str; 3] = ["k", "γ", "θ"];
+const PARAMETERS: [&str; 5] = ["k", "γ", "θ", "ω", "σ"];
 const MOST_PLOTS: usize = 12;
 /// With a bound each, these fill a plot.
 const MOST_POLICIES: usize = 4;
@@ -38,17 +39,17 @@ fn trend(cells: &[Finding], varied: usize) -> Trend {
     let mut groups = BTreeMap::<_, BTreeMap<&str, BTreeMap<_, _>>>::new();
     for cell in cells {
         let class = &cell.class;
-        let values = [Bound::Finite(class.queues.into()), class.gamma.clone(), class.theta.clone()];
-        let mut fixed: Vec<_> = PARAMETERS.into_iter().zip(values).collect();
+        let mut fixed = bounds(class).to_vec();
         let (_, value) = fixed.remove(varied);
-        let group = groups.entry((&cell.against, fixed)).or_default();
+        let kind = (!class.objective.is_default(), !class.weights.is_default());
+        let group = groups.entry((&cell.against, kind, fixed)).or_default();
         group.entry(&cell.policy).or_default().insert(value, cell);
     }
     let (parameter, curves) = (PARAMETERS[varied], cells.iter().flat_map(|cell| &cell.curves));
     let flag = curves.map(|curve| curve.parameter()).find(|own| letter(*own) == parameter);
     let mut trend =
         Trend { parameter, plots: Vec::new(), left_out: 0, flag: flag.map(Parameter::name) };
-    for ((benchmark, fixed), policies) in groups {
+    for ((benchmark, ..), policies) in groups {
         let courses: Vec<Course> =
             policies.into_iter().filter(|course| course.1.len() > 1).collect();
         for courses in courses.chunks(MOST_POLICIES) {
@@ -56,9 +57,9 @@ fn trend(cells: &[Finding], varied: usize) -> Trend {
                 trend.left_out += 1;
                 continue;
             }
-            let setting = |(name, value): &(_, _)| format!("{name} = {}", short_bound(value, 12));
-            let settings: Vec<String> = fixed.iter().map(setting).collect();
-            let title = format!("{}, against {benchmark}", settings.join(", "));
+            let first = courses[0].1.values().next();
+            let class = first.map(|cell| heading(&cell.class, parameter)).unwrap_or_default();
+            let title = format!("{class}, against {benchmark}");
             trend.plots.push(plot(title, trend.parameter, courses));
         }
     }

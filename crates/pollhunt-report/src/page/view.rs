@@ -1,7 +1,7 @@
 //! The report as the strings that its template prints.
 
 use pollhunt_family::ProofStatus;
-use pollhunt_sim::{Bound, Formulas, Rational};
+use pollhunt_sim::{Bound, Formulas, Objective, Rational, Weights};
 use serde::Serialize;
 
 use super::exact::ProofView;
@@ -11,6 +11,7 @@ use super::section::Section;
 use super::trends::{Trend, trends};
 use super::{Finding, KnownBound, Page};
 use crate::number::{counted, rounded_down, rounded_up, short_bound};
+use crate::scope::heading;
 
 /// Later rows are shown only if they are flagged or have details, so that a browser copes.
 const MOST_ROWS: usize = 5_000;
@@ -34,6 +35,9 @@ pub(super) struct View<'a> {
     rows: Vec<Row<'a>>,
     definitions: Vec<&'a (String, Formulas)>,
     has_rivals: bool,
+    has_weights: bool,
+    has_sigma: bool,
+    has_flow: bool,
     matrices: Matrices<'a>,
     trends: Vec<Trend>,
     proofs: &'a [ProofView],
@@ -46,6 +50,11 @@ struct Row<'a> {
     queues: usize,
     gamma: String,
     theta: String,
+    omega: String,
+    weights: Weights,
+    sigma: String,
+    objective: Objective,
+    class: String,
     against: &'a str,
     ratio: String,
     family: Option<FamilyView<'a>>,
@@ -118,6 +127,11 @@ impl<'a> View<'a> {
             not_checked: list(&page.not_checked),
             rows: cells.iter().enumerate().filter(is_shown).map(row).collect(),
             has_rivals: cells.iter().any(|cell| cell.has_rival),
+            has_weights: count(|cell| {
+                !cell.class.omega.is_one() || !cell.class.weights.is_default()
+            }) > 0,
+            has_sigma: count(|cell| !cell.class.sigma.is_one()) > 0,
+            has_flow: count(|cell| !cell.class.objective.is_default()) > 0,
             matrices: Matrices::of(cells),
             trends: trends(cells),
             proofs: &page.proofs,
@@ -136,6 +150,11 @@ fn row((index, cell): (usize, &Finding)) -> Row<'_> {
         queues: cell.class.queues,
         gamma: short_bound(&cell.class.gamma, 12),
         theta: short_bound(&cell.class.theta, 12),
+        omega: short_bound(&cell.class.omega, 12),
+        weights: cell.class.weights,
+        sigma: short_bound(&cell.class.sigma, 12),
+        objective: cell.class.objective,
+        class: heading(&cell.class, ""),
         against: &cell.against,
         ratio: rounded_down(&cell.ratio),
         family: cell.family.as_ref().map(family),

@@ -114,7 +114,7 @@ fn routing(Polling { routing, table, skip_empty, seed, .. }: &Polling) -> String
                      the place in the cycle where it stopped"
                 }
                 false => {
-                    "sets up for each in turn, even in an empty system. If $\\tau = 0$ or $k = 1$, it \
+                    "sets up for each in turn, even in an empty system. If no setup takes time or $k = 1$, it \
                      passes over empty queues instead, and idles in an empty system"
                 }
             };

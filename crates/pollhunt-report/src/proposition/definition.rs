@@ -7,7 +7,7 @@ use super::words::listed;
 use crate::typeset::{Script, Typesetter};
 
 /// What a proof has a use of its own for. A parameter of such a name is shown as its value.
-const TAKEN: [&str; 10] = ["n", "i", "j", "l", "m", "g", "N", "P", "L", "epsilon"];
+const TAKEN: [&str; 11] = ["n", "i", "j", "l", "m", "g", "w", "N", "P", "L", "epsilon"];
 const OWN_CODE: &str = "It is defined by the author's own program.";
 
 const OF_JOBS: [(&str, &str); 3] = [
@@ -16,10 +16,16 @@ const OF_JOBS: [(&str, &str); 3] = [
     ("queue", "the number of its queue"),
 ];
 
-const OF_QUEUES: [(&str, &str); 13] = [
+const OF_QUEUES: [(&str, &str); 15] = [
     ("queue", "the queue's number"),
     ("waiting", "the number of jobs that wait in the queue"),
     ("work", "the total processing time of the jobs that wait in the queue"),
+    ("weight", "the total weight of the jobs that wait in the queue"),
+    (
+        "rate",
+        "the least, over the non-empty prefixes of the queue's waiting jobs in rising order of $p/w$, of \
+         the prefix's total processing time, plus $\\tau$ if the queue needs a setup, divided by its total weight",
+    ),
     ("shortest", "the least processing time of a job that waits in the queue"),
     ("longest", "the greatest processing time of a job that waits in the queue"),
     ("oldest", "the earliest release of a job that waits in the queue"),
@@ -87,16 +93,25 @@ fn of_formulas(policy: &PolicySpec) -> Option<String> {
 }
 
 fn of_jobs(
-    Definition { priority, hold, .. }: &Definition,
+    Definition { priority, hold, not_before, .. }: &Definition,
     maths: impl Fn(&str) -> String,
 ) -> String {
     let hold = hold.as_deref().map_or("its release".to_owned(), |hold| {
         format!("its release or from time {}, whichever is later", maths(hold))
     });
+    let wait = not_before.as_deref().map(|time| {
+        format!(
+            " But if the job that it takes has a value of {} that is later than the present time, it \
+             neither sets up nor serves. It idles until then, or until a job is released or becomes \
+             eligible, and chooses again.",
+            maths(time)
+        )
+    });
     format!(
         "A job is eligible from {hold}. Whenever the server is free, it takes the eligible job with \
-         the least {}, {RUNS_IT} {TIES}",
+         the least {}, {RUNS_IT}{} {TIES}",
         maths(priority),
+        wait.unwrap_or_default(),
     )
 }
 

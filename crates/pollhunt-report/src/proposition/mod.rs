@@ -4,6 +4,7 @@
 mod built_in;
 mod construction;
 mod definition;
+mod model;
 mod of_curve;
 mod of_family;
 mod of_instance;
@@ -11,7 +12,7 @@ mod story;
 mod words;
 
 use pollhunt_family::Parameter;
-use pollhunt_sim::{Baseline, Benchmark, Bound, Class, PolicySpec, Rational};
+use pollhunt_sim::{Baseline, Benchmark, Bound, PolicySpec, Scope};
 
 pub use self::of_curve::theorem;
 pub(crate) use self::of_family::of_family;
@@ -19,18 +20,16 @@ use self::words::{code, is_long, listed};
 use crate::draw::tex;
 use crate::number::rounded_down;
 
-const MODEL: &str = "One server serves $k$ queues. A job joins its queue at its release $r$, and needs \
-    the processing time $p$ without a break. The server needs the setup time $\\tau$ before its \
-    first job and whenever it changes queue. The cost of a schedule is the sum of the completion \
-    times. A policy learns of a job at its release, in time for a decision at that instant.";
-
 /// What a proposition says.
 struct Statement<'a> {
     label: String,
     /// `None` for a policy written in Rust.
     policy: Option<&'a PolicySpec>,
     baseline: Baseline,
-    class: &'a Class,
+    class: &'a Scope,
+    /// Whether the proof gives some job a weight, and each queue a setup time, whatever the class.
+    states_weights: bool,
+    lists_setups: bool,
     /// The fewest queues, if it holds for any more too.
     fewest_queues: Option<usize>,
     bound: Claim,
@@ -50,7 +49,7 @@ impl Statement<'_> {
         let defined = policies.into_iter().filter_map(|(role, policy)| {
             Some(format!("\\emph{{The {role}.}} {}", definition::in_words(policy?)))
         });
-        let paragraphs = [format!("\\emph{{The model.}} {MODEL}{}", self.on_the_model())]
+        let paragraphs = [format!("\\emph{{The model.}} {}", self.model())]
             .into_iter()
             .chain(defined)
             .chain([format!("\\emph{{Proof.}} {}\\hfill\\rule{{1ex}}{{1ex}}", proof.join(BREAK))])
@@ -91,23 +90,12 @@ impl Statement<'_> {
             (None, 1) => "With $k = 1$ queue".to_owned(),
             (None, queues) => format!("With $k = {queues}$ queues"),
         };
-        let [sizes, setups] = assumptions(self.class, self.open());
         format!(
-            "{}, the {kind} ratio of {} for the total completion time, against {against}, is {bound}",
-            listed(&[queues, sizes, setups]),
+            "{}, the {kind} ratio of {} for the {}, against {against}, is {bound}",
+            listed(&[vec![queues], self.assumptions()].concat()),
             code(&self.label),
+            self.objective(),
         )
-    }
-
-    fn on_the_model(&self) -> String {
-        let mut text = " It knows $k$, $\\tau$, and bounds ${p_{\\min}}$ and ${p_{\\max}}$ on the \
-            processing times, which are here the least and greatest that occur unless others are \
-            declared."
-            .to_owned();
-        if self.baseline.benchmark() == Some(Benchmark::Srpt) {
-            text += &format!(" {}", built_in::SRPT);
-        }
-        text
     }
 
     /// Why the queues that get no job do not matter, if they do not.
@@ -129,37 +117,3 @@ impl Statement<'_> {
 }
 
 const BREAK: &str = "\n\\par\\smallskip\n";
-
-/// At most `bound` times the smallest size.
-fn multiple_of_smallest(bound: &Rational) -> String {
-    match bound.to_integer() {
-        Some(1) => "{p_{\\min}}".to_owned(),
-        Some(_) => format!("{bound}{{p_{{\\min}}}}"),
-        None => format!("({bound}){{p_{{\\min}}}}"),
-    }
-}
-
-/// What a class allows of sizes and of setups. Any bound that is `open` is named, not given.
-fn assumptions(Class { gamma, theta, .. }: &Class, open: Option<Parameter>) -> [String; 2] {
-    let bounds_setup = open.is_some() || theta.finite().is_some_and(|theta| !theta.is_zero());
-    let sizes = match gamma.finite() {
-        _ if open == Some(Parameter::Gamma) => {
-            "processing times from ${p_{\\min}}$ to $\\gamma {p_{\\min}}$".to_owned()
-        }
-        None if bounds_setup => "processing times of at least ${p_{\\min}}$".to_owned(),
-        None => "any processing times".to_owned(),
-        Some(gamma) if *gamma == Rational::ONE => "equal processing times ${p_{\\min}}$".to_owned(),
-        Some(gamma) => {
-            format!("processing times from ${{p_{{\\min}}}}$ to ${}$", multiple_of_smallest(gamma))
-        }
-    };
-    let setups = match theta.finite() {
-        _ if open == Some(Parameter::Theta) => {
-            "a setup time $\\tau \\leq \\theta {p_{\\min}}$".to_owned()
-        }
-        None => "any setup time".to_owned(),
-        Some(theta) if theta.is_zero() => "no setup time".to_owned(),
-        Some(theta) => format!("a setup time $\\tau \\leq {}$", multiple_of_smallest(theta)),
-    };
-    [sizes, setups]
-}

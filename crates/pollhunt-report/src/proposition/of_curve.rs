@@ -4,6 +4,7 @@
 use pollhunt_family::{Curve, Family, Piece, Range};
 use pollhunt_sim::{Benchmark, Bound};
 
+use super::construction::states_weights;
 use super::of_family::{schedules, setting};
 use super::{Claim, Statement};
 use crate::typeset::{Script, Typesetter};
@@ -26,6 +27,8 @@ pub fn theorem(curve: &Curve) -> Option<String> {
         policy: Some(&first.policy),
         baseline: first.baseline.clone(),
         class: &first.class,
+        states_weights: families.iter().any(|own| states_weights(&own.construction)),
+        lists_setups: families.iter().any(|own| own.construction.setup.equal().is_none()),
         fewest_queues: families.iter().filter_map(Family::fewest_queues).max(),
         bound: Claim::Over(parameter, cases(pieces)),
     };
@@ -50,7 +53,7 @@ pub fn theorem(curve: &Curve) -> Option<String> {
                     &case.grouping,
                 ));
             }
-            _ => paragraphs.push(in_brief(piece, &statement)),
+            _ => paragraphs.push(in_brief(piece, family, &statement)),
         }
         let optimum = match statement.baseline.benchmark() {
             Some(Benchmark::Opt) => "The optimum costs no more than the offline schedule. ",
@@ -102,7 +105,7 @@ fn cases(pieces: &[Piece]) -> String {
 }
 
 /// The leading terms of both costs, where all forms of the schedules share them.
-fn in_brief(piece: &Piece, statement: &Statement) -> String {
+fn in_brief(piece: &Piece, family: &Family, statement: &Statement) -> String {
     let mut leading: Vec<_> = piece.cases.iter().map(|case| case.leading_costs()).collect();
     leading.dedup();
     let forms = match piece.cases.len() {
@@ -114,6 +117,11 @@ fn in_brief(piece: &Piece, statement: &Statement) -> String {
     let grouped = match statement.baseline == Benchmark::Opt.into()
         && piece.cases.iter().any(|case| case.grouping.is_some())
     {
+        true if states_weights(&family.construction) => {
+            " The offline schedule follows the order of completion of the preemptive schedule without setups \
+             that runs the job with the least remaining time over weight. It does so in groups that share \
+             their setups, and serves any few very long jobs last."
+        }
         true => {
             " The offline schedule follows the order in which SRPT completes the jobs, in groups that \
                  share their setups, and serves any few very long jobs last."

@@ -16,6 +16,9 @@ const STATUS: &str = "This proof was found and checked by machine, with pollhunt
     schedules with $n$ as a symbol, in exact arithmetic: each decision is a comparison that holds for \
     all these $n$, and each repetition follows by induction. The family's file lets anyone recheck it.";
 
+const WEIGHTED_SRPT: &str = "It always works on the job with the least remaining time over weight, may \
+    interrupt a job, and needs no setup. Its ties go to the earlier release, then to the job listed first.";
+
 /// `family` may have its queues renumbered in a way that does not change the `proof`.
 pub(crate) fn of_family(family: &Family, proof: &Proof, limit: Bound) -> String {
     let setter = Typesetter::of(family, Script::Tex);
@@ -24,6 +27,8 @@ pub(crate) fn of_family(family: &Family, proof: &Proof, limit: Bound) -> String 
         policy: Some(&family.policy),
         baseline: family.baseline.clone(),
         class: &family.class,
+        states_weights: construction::states_weights(&family.construction),
+        lists_setups: family.construction.setup.equal().is_none(),
         fewest_queues: family.fewest_queues(),
         bound: Claim::AtLeast(limit.clone()),
     };
@@ -49,15 +54,23 @@ pub(super) fn schedules(
     grouping: &Option<Grouping>,
 ) -> [String; 2] {
     let (setter, names) = (Typesetter::of(family, Script::Tex), names(family));
-    let setup = &family.construction.setup;
-    let is_open = statement.open().is_some_and(|open| setup.reads(open));
-    let has_setups = is_open || !setup.closed_form().is_some_and(|setup| setup.is_zero());
-    let story = Story { setter, names: &names, has_setups, is_preemptive: false };
+    let has_setups = family.construction.setup.times().iter().any(|setup| {
+        let is_open = statement.open().is_some_and(|open| setup.reads(open));
+        is_open || !setup.closed_form().is_some_and(|setup| setup.is_zero())
+    });
+    let story = Story {
+        setter,
+        names: &names,
+        has_setups,
+        is_weighted: construction::states_weights(&family.construction),
+        objective: family.class.objective,
+        is_preemptive: false,
+    };
     let is_srpt = statement.baseline.benchmark() == Some(Benchmark::Srpt);
     let preemptive = Story { is_preemptive: true, ..story };
     let other = match grouping {
         Some(Grouping { fluid: Some(fluid), .. }) if is_srpt => as_a_fluid(fluid, setter),
-        Some(grouping) => by_groups(grouping, offline, &preemptive),
+        Some(grouping) => by_groups(grouping, offline, &preemptive, statement),
         None => (if is_srpt { &preemptive } else { &story }).told(
             statement.offline_name(),
             &offline.stretches,
@@ -84,7 +97,8 @@ pub(super) fn setting(family: &Family, statement: &Statement) -> String {
     let (construction, setter) = (&family.construction, Typesetter::of(family, Script::Tex));
     let mut settings: Vec<String> =
         setter.epsilon_equation().map(|text| format!("${text}$")).into_iter().collect();
-    settings.push(format!("the setup time $\\tau = {}$", setter.set(&construction.setup)));
+    settings
+        .push(statement.setup_equation(construction.setup.map(|time| setter.set(time)).times()));
     for (name, formula) in [("min", &construction.p_min), ("max", &construction.p_max)] {
         let declared = |formula| format!("the declared $p_{{\\{name}}} = {}$", setter.set(formula));
         settings.extend(formula.as_ref().map(declared));
@@ -129,7 +143,12 @@ fn as_a_fluid(fluid: &Fluid, setter: Typesetter) -> String {
 }
 
 /// SRPT's schedule, and Lemma M with its proof.
-fn by_groups(grouping: &Grouping, offline: &Schedule, story: &Story) -> String {
+fn by_groups(
+    grouping: &Grouping,
+    offline: &Schedule,
+    story: &Story,
+    statement: &Statement,
+) -> String {
     let giants: Vec<String> =
         grouping.giants.iter().map(|entry| story.names[*entry].letter.clone()).collect();
     let (aside, last) = match giants.is_empty() {
@@ -143,16 +162,33 @@ fn by_groups(grouping: &Grouping, offline: &Schedule, story: &Story) -> String {
         let order = degree.map_or("0".to_owned(), |degree| format!("O({})", power(&degree.into())));
         format!("${name} = {order}$")
     });
+    // Among the jobs of one weight it is SRPT, so each weight adds at most P of unfinished work.
+    let pick = |weighted, plain| if story.is_weighted { weighted } else { plain };
+    let (name, rule) = (pick("weighted SRPT", "SRPT"), pick(WEIGHTED_SRPT, built_in::SRPT));
+    let (c, begun, factor) = (pick("c", "1"), pick("cP", "P"), pick("${w_{\\max}}$ times ", ""));
+    let subject = pick(
+        "Weighted SRPT serves the jobs of each weight by least remaining time. It thus",
+        "SRPT",
+    );
+    let unweighted = pick(" to the sum of the completion times", "");
+    let weights = pick(
+        " Let them have $c$ distinct weights, and let ${w_{\\max}}$ be the greatest weight in the table.",
+        "",
+    );
+    let longest = if statement.has_setups_by_queue() {
+        " Let $\\tau$ be the longest setup time."
+    } else {
+        ""
+    };
     format!(
-        "For an offline schedule, start from SRPT{aside}. {} {}\n\\par\\smallskip\n\
-         Let these $N$ jobs have processing times of at most $P$, and let SRPT end at time $L$. Cut \
+        "For an offline schedule, start from {name}{aside}. {rule} {}\n\\par\\smallskip\n\
+         Let these $N$ jobs have processing times of at most $P$, and let {name} end at time $L$.{weights}{longest} Cut \
          its order of completion into groups of $g$. Serve the groups in that order, each queue by \
-         queue once all its jobs are released. SRPT has never done more than $P$ of work on unfinished \
-         jobs, so group $m$ now ends at most $(g + 1)P + mk\\tau$ later than under SRPT. To count each \
-         job as completed with its group adds at most $gL$. So this feasible schedule costs at most \
-         $gL + N(g + 1)P + N \\lceil N/g \\rceil k\\tau$ more than SRPT. Here {}. With \
+         queue once all its jobs are released. {subject} has never done more than ${begun}$ of work on unfinished \
+         jobs, so group $m$ now ends at most $(g + {c})P + mk\\tau$ later than under {name}. To count each \
+         job as completed with its group adds at most $gL${unweighted}. So this feasible schedule costs at most \
+         {factor}$gL + N(g + {c})P + N \\lceil N/g \\rceil k\\tau$ more than {name}. Here {}. With \
          $g = \\lceil {} \\rceil$ it costs at most ${} + O({})${last}.",
-        built_in::SRPT,
         match &grouping.fluid {
             Some(fluid) => as_a_fluid(fluid, story.setter),
             None => story.told("It", &offline.stretches, &offline.cost),

@@ -9,6 +9,7 @@ use super::words::{exactly, is_long};
 use crate::draw::tex;
 use crate::exhibit::{Exhibit, batch_name};
 use crate::number::rounded_down;
+use crate::scope::is_weighted;
 use crate::typeset::{Script, Typesetter};
 
 const STATUS: &str = "Both schedules and their costs were checked by machine, with pollhunt, in \
@@ -30,7 +31,9 @@ impl Exhibit<'_> {
         let policy = certificate.policy_spec().ok();
         let mut policies =
             [policy.as_ref()].into_iter().chain(certificate.baseline.rival().map(Some));
-        let is_open = policies.all(|policy| policy.is_some_and(PolicySpec::ignores_unused_queues));
+        let lists_setups = instance.setup.equal().is_none();
+        let is_open = !lists_setups
+            && policies.all(|policy| policy.is_some_and(PolicySpec::ignores_unused_queues));
         // The new number of each queue, where those that get no job can be left out.
         let mut numbers = vec![usize::from(!is_open); instance.queues];
         instance.jobs.iter().for_each(|batch| numbers[batch.queue - 1] = 1);
@@ -40,6 +43,8 @@ impl Exhibit<'_> {
             policy: policy.as_ref(),
             baseline: certificate.baseline.clone(),
             class: &certificate.class,
+            states_weights: is_weighted(instance),
+            lists_setups,
             fewest_queues: numbers.last().copied().filter(|_| is_open),
             bound: super::Claim::AtLeast(Bound::Finite(ratio.clone())),
         };
@@ -52,7 +57,9 @@ impl Exhibit<'_> {
         let story = Story {
             setter: Typesetter { script: Script::Tex, epsilon: None },
             names: &names.collect::<Vec<_>>(),
-            has_setups: !instance.setup.is_zero(),
+            has_setups: !instance.setup.longest().is_zero(),
+            is_weighted: statement.states_weights,
+            objective: certificate.class.objective,
             is_preemptive: false,
         };
         let is_preemptive = statement.baseline.benchmark() == Some(Benchmark::Srpt);
@@ -61,8 +68,8 @@ impl Exhibit<'_> {
         let decimal = is_long(ratio).then(|| tex::escape(&rounded_down(ratio)));
         let proof = [
             format!(
-                "Take the setup time $\\tau = {}$ and the jobs below.{}\n\\begin{{center}}\n{table}\\end{{center}}",
-                exactly(&instance.setup),
+                "Take {} and the jobs below.{}\n\\begin{{center}}\n{table}\\end{{center}}",
+                statement.setup_equation(instance.setup.map(exactly).times()),
                 statement.on_further_queues(),
             ),
             story.told(
@@ -94,6 +101,7 @@ fn stretches(instance: &Instance, runs: &[pollhunt_sim::Run]) -> Vec<Stretch> {
             repetition: Some(Quotient::default()),
             jobs: Rational::from(run.count).into(),
             size: batch.processing.clone().into(),
+            weight: batch.weight.clone().into(),
             first_end: (&run.start + &batch.processing).into(),
         })
     };

@@ -1,14 +1,14 @@
 //! A schedule in words, stretch by stretch.
 
 use pollhunt_family::internal::{Quotient, Run, Stretch};
-use pollhunt_sim::Rational;
+use pollhunt_sim::{Objective, Rational};
 
 use crate::typeset::Typesetter;
 
 /// A schedule with more runs, or more characters, is not told.
 const MOST_RUNS: usize = 30;
 const MOST_TEXT: usize = 6_000;
-const COUNTERS: [&str; 10] = ["i", "j", "l", "m", "s", "t", "u", "v", "w", "x"];
+const COUNTERS: [&str; 10] = ["i", "j", "l", "m", "s", "t", "u", "v", "x", "y"];
 
 /// What the proposition calls an entry.
 pub(super) struct Name {
@@ -24,24 +24,31 @@ pub(super) struct Story<'a> {
     pub names: &'a [Name],
     /// Whether setups take time and count.
     pub has_setups: bool,
+    /// Whether some weight is not 1.
+    pub is_weighted: bool,
+    pub objective: Objective,
     /// Whether a job may be interrupted, so that only its completion is told.
     pub is_preemptive: bool,
 }
 
 impl Story<'_> {
     /// `who` and what it does, as a list, and then its `cost`.
-    pub fn told(&self, who: &str, stretches: &[Stretch], cost: &Quotient) -> String {
-        let (runs, cost) = (stretches.iter().flat_map(Stretch::runs).count(), self.maths(cost));
+    pub fn told(&self, who: &str, stretches: &[Stretch], total: &Quotient) -> String {
+        let (runs, cost) = (stretches.iter().flat_map(Stretch::runs).count(), self.maths(total));
         let brief = format!("{who} has the cost {cost}. Its schedule is too long to print.");
         if runs > MOST_RUNS || runs == 0 {
             return brief;
         }
+        let weighted = if self.is_weighted { " weighted" } else { "" };
         let (mut items, mut at) = (String::new(), 0);
         for stretch in stretches {
             let sum = match stretch {
                 Stretch::Run(run) if run.jobs == one() => String::new(),
                 _ if stretches.len() == 1 => String::new(),
-                _ => format!(" These completion times sum to {}.", self.maths(&stretch.cost())),
+                _ => format!(
+                    " These{weighted} completion times sum to {}.",
+                    self.maths(&stretch.cost())
+                ),
             };
             let told = self.stretch(stretch, 0, &[at]);
             items += &format!("\\item {}{}.{sum}\n", told[..1].to_uppercase(), &told[1..]);
@@ -51,10 +58,21 @@ impl Story<'_> {
             return brief;
         }
         let verb = if self.is_preemptive { "completes" } else { "serves" };
+        let sums = match self.objective {
+            Objective::Completion => String::new(),
+            Objective::Flow => {
+                let completions: Quotient = stretches.iter().map(Stretch::cost).sum();
+                let [completions, releases] =
+                    [&completions, &(&completions - total)].map(|sum| self.maths(sum));
+                format!(
+                    "All{weighted} completion times sum to {completions}, and all{weighted} releases to {releases}. "
+                )
+            }
+        };
         format!(
             "{who} {verb} the jobs as follows.\n\
              \\begin{{enumerate}}\\setlength{{\\itemsep}}{{0pt}}\n{items}\\end{{enumerate}}\n\
-             So its cost is {cost}."
+             {sums}So its cost is {cost}."
         )
     }
 

@@ -55,6 +55,11 @@ pub(crate) fn table_2_alpha(gamma: &Rational) -> Enclosure {
     root(&(Rational::from(2) / gamma), &((gamma - Rational::ONE) / gamma))
 }
 
+/// Its like for any weights, (√(4γ² + 1) − 1)/(2γ), the root of γx² + x = γ.
+pub(super) fn weighted_alpha(gamma: &Rational) -> Enclosure {
+    root(&(Rational::ONE / gamma), &Rational::ONE)
+}
+
 /// Part I's λ = (θ + √(θ² + 4θ + 4γ))/2, the root of λ² = θλ + θ + γ.
 pub(super) fn lambda(gamma: &Rational, theta: &Rational) -> Enclosure {
     let half = theta / Rational::from(2);

@@ -5,10 +5,11 @@ mod any_policy;
 pub(crate) mod formulas;
 mod job_policies;
 mod polling;
+mod published;
 mod summary;
 
 use pollhunt_sim::internal::Kind;
-use pollhunt_sim::{Baseline, Benchmark, Bound, Class, PolicySpec, Rational};
+use pollhunt_sim::{Baseline, Benchmark, Bound, Class, PolicySpec, Rational, Scope};
 
 use formulas::{lambda, square_root, starvation};
 pub use summary::summary;
@@ -21,7 +22,7 @@ pub struct ProvedBound {
     /// The bound. An irrational one is rounded to nine or more digits, in the direction that keeps
     /// it true.
     pub value: Bound,
-    /// Where it is proved: a label of the paper, or "ours, not peer reviewed".
+    /// Where it is proved: a label of the paper, the authors of another, or "ours, not peer reviewed".
     pub source: String,
 }
 
@@ -35,26 +36,48 @@ pub struct Known {
 }
 
 /// The best proved bounds on the worst ratio of `policy` in `class`. An invalid class has none.
-pub fn known_bounds(policy: &PolicySpec, class: &Class, benchmark: Benchmark) -> Known {
-    collect(class, benchmark, |bounds| {
-        // No catch-all arm, here or in what it calls: a new policy must say what is known of it.
-        match policy.kind() {
-            Kind::Polling(polling) => polling::add(bounds, polling),
-            Kind::Held(rule) => job_policies::add_held(bounds, rule),
-            Kind::OneMachine(rule) => job_policies::add_one_machine(bounds, *rule),
-            Kind::Doubling(doubling) => job_policies::add_doubling(bounds, doubling.base()),
-            Kind::Penalised(penalised) => job_policies::add_penalised(bounds, penalised.rho()),
-            Kind::Formula(formula) => bounds.add_formulas(formula.is_work_conserving()),
-            Kind::Visits(visits) => bounds.add_formulas(visits.is_work_conserving()),
-            Kind::Program(_) => {}
+pub fn known_bounds(
+    policy: &PolicySpec,
+    class: &(impl Clone + Into<Scope>),
+    benchmark: Benchmark,
+) -> Known {
+    let scope: Scope = class.clone().into();
+    let Scope { queues, gamma, theta, .. } = scope.clone();
+    collect(&Class { queues, gamma, theta }, benchmark, |bounds| {
+        if scope.objective.is_default() {
+            add_plain(bounds, policy);
         }
-        any_policy::add_lower(bounds);
+        // A wider class holds the plain one, so only its lower bounds stay.
+        if scope.plain().is_none() {
+            bounds.known.upper = None;
+        }
+        published::add(bounds, policy, &scope);
     })
+}
+
+/// What is proved for completion times with equal weights and equal setups.
+fn add_plain(bounds: &mut Bounds, policy: &PolicySpec) {
+    // No catch-all arm, here or in what it calls: a new policy must say what is known of it.
+    match policy.kind() {
+        Kind::Polling(polling) => polling::add(bounds, polling),
+        Kind::Held(rule) => job_policies::add_held(bounds, rule),
+        Kind::OneMachine(rule) => job_policies::add_one_machine(bounds, *rule),
+        Kind::Doubling(doubling) => job_policies::add_doubling(bounds, doubling.base()),
+        Kind::Penalised(penalised) => job_policies::add_penalised(bounds, penalised.rho()),
+        Kind::Formula(formula) => bounds.add_formulas(formula.is_work_conserving()),
+        Kind::Visits(visits) => bounds.add_formulas(visits.is_work_conserving()),
+        Kind::Program(_) => {}
+    }
+    any_policy::add_lower(bounds);
 }
 
 /// As [`known_bounds`], against a benchmark or a rival. No rival costs less than `opt`, so an upper
 /// bound against that holds against a rival too.
-pub fn known_bounds_against(policy: &PolicySpec, class: &Class, baseline: &Baseline) -> Known {
+pub fn known_bounds_against(
+    policy: &PolicySpec,
+    class: &(impl Clone + Into<Scope>),
+    baseline: &Baseline,
+) -> Known {
     if let Some(benchmark) = baseline.benchmark() {
         return known_bounds(policy, class, benchmark);
     }

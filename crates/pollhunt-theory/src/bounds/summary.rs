@@ -11,8 +11,8 @@ const STARVING: &str =
     "routing to the least size or work: unbounded when k ≥ 3 and θ = inf (ours, not peer reviewed)";
 const BLIND_TO_QUEUES: &str = "at least 1 + θ when k ≥ 2 (ours, not peer reviewed)";
 
-/// The main bounds of a policy family, one a line, each with its source. They are against `opt`
-/// unless they say otherwise. An unknown family has none.
+/// The main bounds of a policy family, one a line, each with its source. They are against `opt`, for
+/// completion times with equal weights and setups, unless they say otherwise. An unknown family has none.
 pub fn summary(family: &str) -> &'static [&'static str] {
     let Ok(policy) = family.parse::<PolicySpec>() else { return &[] };
     match policy.kind() {
@@ -36,6 +36,7 @@ pub fn summary(family: &str) -> &'static [&'static str] {
             "at most (θ + √(θ² + 4θ + 4γ))/2, which is the ratio of fcfs when k ≥ 2 (ours, not peer reviewed)",
             BLIND_TO_QUEUES,
             "unbounded when γ = inf (ours, not peer reviewed)",
+            "flow time: spt has exactly (γ + 1)/2 when k = 1 and θ = 0 (Bunde)",
         ],
         Kind::Held(Held::DelayedSpt { .. }) => &[
             "against srpt: at most 1 + max(alpha + θ, 1/alpha), exactly so when γ = inf (ours, not peer reviewed)",
@@ -62,6 +63,13 @@ pub fn summary(family: &str) -> &'static [&'static str] {
         Kind::Penalised(_) => &[
             "exactly 2.97 when θ > 0, whatever k and γ (ours, not peer reviewed)",
             "with clock=doubling: exactly 3 when θ > 0 (ours, not peer reviewed)",
+        ],
+        Kind::Formula(_) if family == "wspt" => {
+            &["flow time, any weights: exactly γ + 1 when k = 1 and θ = 0 (Tao and Liu)"]
+        }
+        Kind::Formula(_) if family == "delayed-wspt" => &[
+            "any weights: exactly 2 with alpha = 1, when k = 1 and θ = 0 (Anderson and Potts)",
+            "any weights: exactly 1 + alpha with alpha = (√(4γ² + 1) − 1)/(2γ), when k = 1 and θ = 0 (Tao, Chao, Xi and Tao)",
         ],
         Kind::Formula(_) | Kind::Visits(_) | Kind::Program(_) => &[],
     }

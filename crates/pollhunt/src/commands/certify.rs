@@ -7,10 +7,11 @@ use anyhow::Result;
 use pollhunt_experiment::internal::{Certification, Certify, parse_duration};
 use pollhunt_experiment::{Certified, CertifiedCurve, CertifiedFamily, Runner};
 use pollhunt_sim::internal::visible;
-use pollhunt_sim::{Benchmark, Bound};
+use pollhunt_sim::{Benchmark, Bound, Weights};
 
 use super::Format;
 use crate::files::read_config;
+use crate::flags::ObjectiveArg;
 use crate::input::InputArgs;
 use crate::progress::Terminal;
 use crate::signals::Stop;
@@ -23,7 +24,7 @@ use crate::{Exit, console};
 /// whose numbers are formulas in n. It gets certificates for some n, and a proof for all large n
 /// of both costs and of the limit of their ratio. If there is no proof, the output says why.
 ///
-/// With a range for --theta or --gamma, it proves a lower bound for all those values at once, as a
+/// With a range for --theta, --gamma or --omega, it proves a lower bound for all those values at once, as a
 /// formula: that of a family, or the best of those in the results folder of a search.
 #[derive(clap::Args)]
 #[command(
@@ -54,6 +55,17 @@ pub struct Args {
     /// The bound on the sizes, or a range [default: the file's]
     #[arg(long, value_name = "X", allow_hyphen_values = true)]
     gamma: Option<String>,
+    /// The bound on the weights, or a range [default: the file's]
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    omega: Option<String>,
+    /// What has a weight of its own: each job, or each queue [default: the file's]
+    #[arg(long, value_name = "BY")]
+    weights: Option<Weights>,
+    /// The bound on one queue's setup time over another's [default: the file's]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    sigma: Option<Bound>,
+    #[command(flatten)]
+    objective: ObjectiveArg,
     /// Of a results folder, take only the cells with so many queues. The other choices pick cells too
     #[arg(long, value_name = "K")]
     queues: Option<usize>,
@@ -80,6 +92,10 @@ impl Args {
             rival: self.rival.as_deref(),
             theta: self.theta.as_deref(),
             gamma: self.gamma.as_deref(),
+            omega: self.omega.as_deref(),
+            weights: self.weights,
+            sigma: self.sigma.clone(),
+            objective: self.objective.chosen,
             queues: self.queues,
             formulas: given.formulas(),
             members: &self.n,
@@ -98,9 +114,9 @@ impl Args {
                 curve_text(found) + &console::remark(found.remark.as_deref())
             }
             Certification::Family(found) => {
-                let remark =
-                    found.members.first().and_then(|first| first.certified.remark.as_deref());
-                family_text(found) + &console::remark(remark)
+                let first = found.members.first();
+                family_text(found)
+                    + &first.map(|first| remarks(&first.certified)).unwrap_or_default()
             }
         })?;
         Ok(stop.exit())
@@ -109,12 +125,27 @@ impl Args {
 
 fn instance_text(certified: &Certified) -> String {
     let class = &certified.class;
-    let (k, gamma, theta) = (class.queues, &class.gamma, &class.theta);
+    let bounds = [
+        ("k", class.queues.to_string()),
+        ("gamma", class.gamma.to_string()),
+        ("theta", class.theta.to_string()),
+    ];
+    let bounds =
+        bounds.into_iter().chain(class.departures()).filter(|(key, _)| *key != "objective");
+    let mut bounds: Vec<_> = bounds.map(|(key, value)| format!("{key} = {value}")).collect();
+    let last = bounds.pop().unwrap_or_default();
     let table = certificates("", [(String::new(), certified)]);
-    let remark = console::remark(certified.remark.as_deref());
     format!(
-        "{table}\nThe smallest class that holds it has k = {k}, gamma = {gamma} and theta = {theta}.\n{remark}"
+        "{table}\nThe smallest class that holds it has {} and {last}.\n{}",
+        bounds.join(", "),
+        remarks(certified)
     )
+}
+
+/// What must be said beside its ratio.
+fn remarks(certified: &Certified) -> String {
+    let flow = if certified.objective.is_default() { "" } else { "The costs are flow times.\n" };
+    format!("{flow}{}", console::remark(certified.remark.as_deref()))
 }
 
 fn certificates<'a>(

@@ -10,7 +10,7 @@ use pollhunt_sim::Class;
 
 use super::{Format, run_until_signal};
 use crate::Exit;
-use crate::flags::ClassArgs;
+use crate::flags::{ClassArgs, WiderArgs, hide_wider};
 use crate::table::{Overflow, Table, short_exact};
 
 /// Find an adversary that bounds the competitive ratio of every deterministic policy from below
@@ -18,6 +18,7 @@ use crate::table::{Overflow, Table, short_exact};
 /// It writes strategy.json, which `verify` rechecks branch by branch.
 #[derive(clap::Args)]
 #[command(
+    mut_args(hide_wider),
     after_help = "Example:\n  pollhunt game --queues 2 --gamma inf --theta inf --benchmark opt --out game"
 )]
 pub struct Args {
@@ -30,11 +31,14 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     #[command(flatten)]
+    wider: WiderArgs,
+    #[command(flatten)]
     format: Format,
 }
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
+        self.wider.refuse("game")?;
         let game = Game::new(self.class.class(), self.class.benchmark, self.time);
         let (result, exit) = run_until_signal(|runner| runner.game(&game, &self.out))?;
         self.format.print(&result, |result| text(&game, result))?;

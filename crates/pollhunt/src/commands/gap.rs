@@ -11,6 +11,7 @@ use pollhunt_sim::Bound;
 use super::{Format, run_until_signal};
 use crate::Exit;
 use crate::console::wrapped;
+use crate::flags::{WiderArgs, hide_wider};
 use crate::table::Table;
 
 /// Tabulate the known bounds on the best possible competitive ratio, for several values of theta
@@ -18,7 +19,10 @@ use crate::table::Table;
 /// Lower bounds are proved, or certified by the game. Upper bounds are proved. The worst ratios
 /// found for five policies stand beside them, and never count as either.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  pollhunt gap --theta 1/2 --theta 3 --out gap")]
+#[command(
+    mut_args(hide_wider),
+    after_help = "Example:\n  pollhunt gap --theta 1/2 --theta 3 --out gap"
+)]
 pub struct Args {
     /// The longest setup time, as a multiple of the smallest job size; repeat it for several
     #[arg(
@@ -42,11 +46,14 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     #[command(flatten)]
+    wider: WiderArgs,
+    #[command(flatten)]
     format: Format,
 }
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
+        self.wider.refuse("gap")?;
         let mut gap = Gap::new(self.queues, self.theta, self.time);
         gap.max_batches = self.max_batches;
         let (table, exit) = run_until_signal(|runner| runner.gap(&gap, &self.out))?;

@@ -34,12 +34,14 @@ use crate::{Exit, console};
     after_help = "Example:\n  pollhunt search --policy exhaustive --queues 3 --gamma 2 --time 5s --out out\n  pollhunt verify out\n\n\
 Terms:
   policy       an online rule for which job the server takes next
-  instance     a setup time and a list of jobs, each with a queue, a release time and a size
-  batch        jobs with the same queue, release time and size
+  instance     setup times and a list of jobs, each with a queue, a release time, a size and a weight
+  batch        jobs with the same queue, release time, size and weight
   class        all instances with K queues whose sizes are at most gamma times the smallest, and
-               whose setup time is at most theta times the smallest size
-  ratio        the policy's total completion time over that of a benchmark; its supremum over a
-               class is the policy's competitive ratio
+               whose setup times are at most theta times the smallest size; weights differ by a
+               factor of at most omega, and setup times by one of at most sigma
+  cost         the weighted sum of completion times, or with --objective flow of times since release
+  ratio        the policy's cost over that of a benchmark; its supremum over a class is the
+               policy's competitive ratio
   certificate  a file with an instance and two schedules, from which anyone can recompute a ratio
   family       a sequence of instances whose numbers are formulas in n
 

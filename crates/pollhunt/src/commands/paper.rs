@@ -8,6 +8,7 @@ use pollhunt_experiment::{Reproduction, Runner};
 use super::Format;
 use crate::Exit;
 use crate::console::wrapped;
+use crate::flags::{WiderArgs, hide_wider};
 use crate::progress::Terminal;
 use crate::table::{Overflow, Table};
 
@@ -16,17 +17,20 @@ use crate::table::{Overflow, Table};
 /// Lower bounds are certified by the paper's constructions. Upper bounds are attacked by a short
 /// search, and so are at best not refuted. Exit status 1 means that a claim was refuted.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  pollhunt paper --out paper")]
+#[command(mut_args(hide_wider), after_help = "Example:\n  pollhunt paper --out paper")]
 pub struct Args {
     /// The results folder
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    #[command(flatten)]
+    wider: WiderArgs,
     #[command(flatten)]
     format: Format,
 }
 
 impl Args {
     pub fn run(self) -> Result<Exit> {
+        self.wider.refuse("paper")?;
         let reproduction = Runner::new().observed_by(&Terminal::default()).paper(&self.out)?;
         self.format.print(&reproduction, text)?;
         Ok(exit(&reproduction))

@@ -10,6 +10,7 @@ use serde::Serialize;
 
 use super::Format;
 use crate::Exit;
+use crate::console::wrapped;
 use crate::table::Table;
 
 /// List the policies, their keys and their known bounds
@@ -98,6 +99,9 @@ fn tables(listed: &[Listed]) -> String {
     let mut bounds = Table::new(&["policy", "known bounds on its worst ratio"]);
     let mut shown = Vec::new();
     for policy in listed {
+        for (index, line) in policy.bounds.iter().enumerate() {
+            bounds.row(&[if index == 0 { &policy.name } else { &"" }, line]);
+        }
         if policy.definition.is_some() {
             let defaults = policy.keys.iter().map(|Key { key, values }| format!("{key}={values}"));
             shipped.row(&[&policy.name, &policy.summary, &defaults.collect::<Vec<_>>().join(", ")]);
@@ -111,15 +115,14 @@ fn tables(listed: &[Listed]) -> String {
                 keys.row(&[&key.key, &key.values]);
             }
         }
-        for (index, line) in policy.bounds.iter().enumerate() {
-            bounds.row(&[if index == 0 { &policy.name } else { &"" }, line]);
-        }
     }
     let mut text = format!("Write a policy as name[:key=value,…].\n\n{built_in}");
     if !shown.is_empty() {
         let _ = write!(text, "\n{keys}");
     }
-    let _ = write!(text, "\n{bounds}");
+    let scope =
+        "A bound is for completion times, with equal weights and setups, unless it says otherwise.";
+    let _ = write!(text, "\n{bounds}\n{}", wrapped(scope));
     if listed.len() > 1 {
         let _ = write!(
             text,

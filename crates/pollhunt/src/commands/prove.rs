@@ -10,7 +10,7 @@ use pollhunt_sim::{Bound, PolicySpec};
 
 use super::{Format, run_until_signal};
 use crate::files::read_config;
-use crate::flags::ClassArgs;
+use crate::flags::{ClassArgs, WiderArgs};
 use crate::table::{Overflow, Table};
 use crate::{Exit, console};
 
@@ -32,6 +32,8 @@ pub struct Args {
     policies: Option<PathBuf>,
     #[command(flatten)]
     class: ClassArgs,
+    #[command(flatten)]
+    wider: WiderArgs,
     /// The most jobs in an instance, up to 12; five take seconds, and each further one far longer
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     jobs: usize,
@@ -49,7 +51,8 @@ impl Args {
     pub fn run(self) -> Result<Exit> {
         let given = read_config(self.policies.as_deref())?;
         let policy = PolicySpec::parse_with(&self.policy, given.formulas())?;
-        let mut request = Prove::new(policy, self.class.class(), self.class.benchmark, self.jobs);
+        let class = self.wider.widen(self.class.class());
+        let mut request = Prove::new(policy, class, self.class.benchmark, self.jobs);
         request.time = self.time;
         let (proved, exit) = run_until_signal(|runner| runner.prove(&request, &self.out))?;
         self.format.print(&proved, text)?;

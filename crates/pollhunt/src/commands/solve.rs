@@ -1,15 +1,17 @@
 //! `pollhunt solve`.
 
+use std::fmt::Display;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use pollhunt_experiment::Observer;
 use pollhunt_experiment::internal::parse_duration;
-use pollhunt_sim::{Benchmark, Instance, Rational, Run, Solution};
+use pollhunt_sim::{Benchmark, Instance, Objective, Rational, Run, Solution};
 use serde::Serialize;
 
 use super::Format;
 use crate::Exit;
+use crate::flags::ObjectiveArg;
 use crate::input::InputArgs;
 use crate::progress::{Terminal, solve_in_view};
 use crate::signals::Stop;
@@ -35,12 +37,16 @@ pub struct Args {
     #[arg(long, value_name = "MEGABYTES", default_value_t = 1024)]
     memory: u32,
     #[command(flatten)]
+    objective: ObjectiveArg,
+    #[command(flatten)]
     format: Format,
 }
 
 #[derive(Serialize)]
 struct Output {
     benchmark: Benchmark,
+    #[serde(skip_serializing_if = "Objective::is_default")]
+    objective: Objective,
     cost: Rational,
     lower_bound: Rational,
     optimal: bool,
@@ -51,8 +57,9 @@ impl Args {
     pub fn run(self) -> Result<Exit> {
         let input = self.input.read()?;
         let (stop, terminal) = (Stop::on_signals()?, Terminal::eager());
+        let objective = input.objective(self.objective.chosen);
         let solved = solve_in_view(
-            (input.instance(), self.benchmark),
+            (input.instance(), self.benchmark, objective),
             (self.time, self.memory),
             &|| stop.is_set(),
             &|share, elapsed, message| terminal.show(share, elapsed, || message),
@@ -60,7 +67,8 @@ impl Args {
         terminal.stage_ended();
         let Solution { cost, lower_bound, optimal, runs, .. } =
             solved.with_context(|| self.input.name())?;
-        let output = Output { benchmark: self.benchmark, cost, lower_bound, optimal, runs };
+        let output =
+            Output { benchmark: self.benchmark, objective, cost, lower_bound, optimal, runs };
         self.format.print(&output, |output| output.text(input.instance()))?;
         Ok(stop.exit())
     }
@@ -68,17 +76,29 @@ impl Args {
 
 impl Output {
     fn text(&self, instance: &Instance) -> String {
-        let mut head = Table::new(&["benchmark", ">cost", ">lower bound", "optimal"])
+        let cost = if self.objective.is_default() { ">cost" } else { ">flow cost" };
+        let mut head = Table::new(&["benchmark", cost, ">lower bound", "optimal"])
             .overflow("lower bound", Overflow::Below("lower bound "))
-            .overflow("cost", Overflow::Below("cost "));
+            .overflow(&cost[1..], Overflow::Below("cost "));
         let verdict =
             if self.optimal { "yes" } else { "not proved: the best found in the time given" };
         head.row(&[&self.benchmark, &self.cost, &self.lower_bound, &verdict]);
-        let mut runs = Table::new(&[">start", ">batch", ">queue", ">count", ">size"])
-            .overflow("size", Overflow::Below("size "));
+        let has_weights = instance.jobs.iter().any(|batch| batch.weight != Rational::ONE);
+        let columns = 5 + usize::from(has_weights);
+        let mut runs =
+            Table::new(&[">start", ">batch", ">queue", ">count", ">size", ">weight"][..columns])
+                .overflow("size", Overflow::Below("size "));
         for run in self.runs.iter().take(RUNS_SHOWN) {
             let batch = &instance.jobs[run.batch];
-            runs.row(&[&run.start, &run.batch, &batch.queue, &run.count, &batch.processing]);
+            let cells: [&dyn Display; 6] = [
+                &run.start,
+                &run.batch,
+                &batch.queue,
+                &run.count,
+                &batch.processing,
+                &batch.weight,
+            ];
+            runs.row(&cells[..columns]);
         }
         match self.runs.len() {
             0 => head.to_string(),

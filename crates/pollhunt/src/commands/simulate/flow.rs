@@ -31,6 +31,16 @@ impl Progression<'_> {
     }
 }
 
+/// The sum of the jobs' flow times, whatever their weights.
+pub fn total(instance: &Instance, runs: &[Run]) -> Rational {
+    let of_run = |Run { batch, start, count }: &Run| {
+        let (batch, count) = (&instance.jobs[*batch], Rational::from(*count));
+        let mean = &batch.processing * (&count + Rational::ONE) / Rational::from(2);
+        (start - &batch.release + mean) * count
+    };
+    runs.iter().map(of_run).sum()
+}
+
 /// The least flow time that 95% of the jobs stay within, and the greatest.
 pub fn percentile_and_greatest(instance: &Instance, runs: &[Run]) -> Option<(Rational, Rational)> {
     let progression = |Run { batch, start, count }: &Run| {

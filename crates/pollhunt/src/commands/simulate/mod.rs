@@ -9,14 +9,15 @@ use anyhow::{Context, Result};
 use pollhunt_experiment::internal::{Input, known_formulas, recheck_effort};
 use pollhunt_sim::internal::{CATALOGUE, simulate_without_runs, srpt_cost};
 use pollhunt_sim::{
-    Certificate, Checked, Error, Formulas, Instance, Optimality, PolicySpec, Rational, Schedule,
-    Time, simulate,
+    Certificate, Checked, Error, Formulas, Instance, Objective, Optimality, Policy, PolicySpec,
+    Rational, Schedule, Scope, Time, simulate,
 };
 use rayon::prelude::*;
 
 use self::output::{Certified, LogFacts, Outcome, Output, Tail};
 use super::Format;
 use crate::files::read_config;
+use crate::flags::ObjectiveArg;
 use crate::input::InputArgs;
 use crate::{Exit, console};
 
@@ -37,31 +38,62 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     policies: Option<PathBuf>,
     #[command(flatten)]
+    objective: ObjectiveArg,
+    #[command(flatten)]
     format: Format,
 }
+
+/// The policies that are run beside the built-in ones where weights differ.
+const FOR_WEIGHTS: [&str; 2] = ["wspt", "delayed-wspt"];
+
+/// A schedule, with the sum of its flow times if weights differ, and the long ones if it is of a log.
+type Simulated = (Schedule, Option<Rational>, Option<Tail>);
 
 /// What every policy's outcome on one instance is measured by.
 struct Totals {
     jobs: u64,
-    srpt: Rational,
+    objective: Objective,
+    /// `None` where weights differ, as it bounds nothing then.
+    srpt: Option<Rational>,
+    /// The weighted sum of the releases.
     releases: Rational,
+    weight: Rational,
 }
 
 impl Totals {
-    fn of(instance: &Instance) -> Self {
-        let releases = instance.jobs.iter().map(|batch| batch.release.times(batch.count)).sum();
-        Self { jobs: instance.job_count(), srpt: srpt_cost(instance), releases }
+    fn of(instance: &Instance, objective: Objective) -> Self {
+        let mut totals = Self {
+            jobs: instance.job_count(),
+            objective,
+            srpt: None,
+            releases: Objective::Flow.discount(instance),
+            weight: instance.jobs.iter().map(|batch| batch.weight.times(batch.count)).sum(),
+        };
+        totals.srpt = (!instance.has_weights()).then(|| totals.cost(srpt_cost(instance)));
+        totals
     }
 
-    fn outcome(&self, policy: &PolicySpec, (schedule, tail): (Schedule, Option<Tail>)) -> Outcome {
+    /// That of a schedule with this weighted sum of completion times.
+    fn cost(&self, completions: Rational) -> Rational {
+        if self.objective.is_default() { completions } else { completions - &self.releases }
+    }
+
+    fn outcome(&self, policy: &PolicySpec, (schedule, flow, tail): Simulated) -> Outcome {
+        let weighted_mean = (&schedule.cost - &self.releases) / &self.weight;
+        let cost = self.cost(schedule.cost);
         Outcome {
             policy: policy.to_string(),
             label: policy.label(),
             is_certified: false,
-            ratio_to_srpt: (!self.srpt.is_zero()).then(|| &schedule.cost / &self.srpt),
-            mean_flow_time: (&schedule.cost - &self.releases) / Rational::from(self.jobs),
+            ratio_to_srpt: self
+                .srpt
+                .as_ref()
+                .filter(|srpt| !srpt.is_zero())
+                .map(|srpt| &cost / srpt),
+            weighted_mean_flow_time: flow.as_ref().map(|_| weighted_mean.clone()),
+            mean_flow_time: flow.map_or(weighted_mean, |flow| flow / Rational::from(self.jobs)),
             tail,
-            cost: schedule.cost,
+            cost,
             setups: schedule.setups,
             runs: schedule.runs,
         }
@@ -75,7 +107,7 @@ impl Args {
         let policies = self.policies(&input)?;
         policies.iter().filter_map(PolicySpec::misleading_name).for_each(console::warning);
         let (totals, schedules) = rayon::join(
-            || Totals::of(instance),
+            || Totals::of(instance, input.objective(self.objective.chosen)),
             || -> Vec<_> {
                 policies.par_iter().map(|policy| self.schedule(&input, policy)).collect()
             },
@@ -108,11 +140,12 @@ impl Args {
             }
             certified
         });
-        if totals.srpt.is_zero() {
+        if totals.srpt.as_ref().is_some_and(Rational::is_zero) {
             console::note("the benchmark's cost is zero, so there is no ratio");
         }
-        let Totals { jobs, srpt, .. } = totals;
-        let output = Output { jobs, queues: instance.queues, srpt, results, log, certificate };
+        let Totals { jobs, objective, srpt, .. } = totals;
+        let output =
+            Output { jobs, queues: instance.queues, objective, srpt, results, log, certificate };
         self.format.print(&output, Output::text)?;
         // Freeing a million fractions one by one would only delay the exit.
         std::mem::forget((output, input));
@@ -120,23 +153,22 @@ impl Args {
     }
 
     /// Its runs are kept only if they are to be printed.
-    fn schedule(
-        &self,
-        input: &Input,
-        policy: &PolicySpec,
-    ) -> Result<(Schedule, Option<Tail>), Error> {
+    fn schedule(&self, input: &Input, policy: &PolicySpec) -> Result<Simulated, Error> {
         let (instance, is_log) = (input.instance(), matches!(input, Input::Log(..)));
-        if !is_log && !self.format.json {
-            return Ok((simulate_without_runs(instance, policy)?, None));
+        let has_weights = instance.has_weights();
+        if !is_log && !self.format.json && !has_weights {
+            return Ok((simulate_without_runs(instance, policy)?, None, None));
         }
         let mut schedule = simulate(instance, policy)?;
         let times =
             is_log.then(|| flow::percentile_and_greatest(instance, &schedule.runs)).flatten();
+        let flow = has_weights.then(|| flow::total(instance, &schedule.runs));
         if !self.format.json {
             schedule.runs = Vec::new();
         }
         Ok((
             schedule,
+            flow,
             times.map(|(p95_flow_time, max_flow_time)| Tail { p95_flow_time, max_flow_time }),
         ))
     }
@@ -158,6 +190,13 @@ impl Args {
     /// The policy and the benchmark of a certificate that holds.
     fn certified(&self, input: &Input, totals: &Totals) -> Result<Option<(PolicySpec, Certified)>> {
         let Some(certificate) = input.certificate() else { return Ok(None) };
+        if certificate.class.objective != totals.objective {
+            let (name, own) = (self.input.name(), certificate.class.objective);
+            console::note(format_args!(
+                "{name}: only its instance is used, as its objective is {own}"
+            ));
+            return Ok(None);
+        }
         let checked =
             match Checked::by_name(certificate.clone(), &recheck_effort(&certificate.instance)) {
                 Ok(checked) => checked,
@@ -196,7 +235,9 @@ impl Args {
         if self.policy.is_empty() {
             formulas.retain(|_, formulas| !matches!(formulas, Formulas::OwnCode(_)));
         }
+        let class = Scope::around(input.instance(), Objective::default());
         let built_in = CATALOGUE.iter().map(|entry| entry.name);
+        let built_in = built_in.chain(FOR_WEIGHTS.into_iter().filter(|_| class.has_weights()));
         let all = (built_in.filter(|name| !formulas.contains_key(*name)))
             .chain(formulas.keys().map(String::as_str));
         let names: Vec<&str> = if self.policy.is_empty() {
@@ -204,9 +245,12 @@ impl Args {
         } else {
             self.policy.iter().map(String::as_str).collect()
         };
-        names
-            .into_iter()
-            .map(|name| PolicySpec::parse_with(name, &formulas).context("--policy"))
-            .collect()
+        let parse = |name| PolicySpec::parse_with(name, &formulas).context("--policy");
+        let mut policies: Vec<_> = names.into_iter().map(parse).collect::<Result<_>>()?;
+        if self.policy.is_empty() && class.has_unequal_setups() {
+            let leave_out = |why: &Error| console::note(format_args!("left out: {why}"));
+            policies.retain(|policy| policy.check_scope(&class).inspect_err(leave_out).is_ok());
+        }
+        Ok(policies)
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use pollhunt_logs::Unit;
-use pollhunt_sim::{Benchmark, Rational, Run};
+use pollhunt_sim::{Benchmark, Objective, Rational, Run};
 use serde::{Serialize, Serializer};
 
 use super::flow::{at_a_glance, three_digits};
@@ -14,7 +14,10 @@ use crate::table::{Overflow, Table};
 pub struct Output {
     pub jobs: u64,
     pub queues: usize,
-    pub srpt: Rational,
+    #[serde(skip_serializing_if = "Objective::is_default")]
+    pub objective: Objective,
+    /// `None` where weights differ.
+    pub srpt: Option<Rational>,
     pub results: Vec<Outcome>,
     #[serde(flatten)]
     pub log: Option<LogFacts>,
@@ -31,9 +34,12 @@ pub struct Outcome {
     #[serde(skip)]
     pub is_certified: bool,
     pub cost: Rational,
-    /// `None` where `srpt` costs nothing.
+    /// `None` where `srpt` costs nothing, or weights differ.
     pub ratio_to_srpt: Option<Rational>,
     pub mean_flow_time: Rational,
+    /// Only where weights differ.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weighted_mean_flow_time: Option<Rational>,
     #[serde(flatten)]
     pub tail: Option<Tail>,
     pub setups: Rational,
@@ -74,8 +80,15 @@ fn unit_by_name<S: Serializer>(unit: &Option<Unit>, serializer: S) -> Result<S::
     unit.map(Unit::name).serialize(serializer)
 }
 
-fn ratio_text(ratio: Option<&Rational>) -> String {
-    ratio.map_or("no ratio".into(), |ratio| ratio.decimal_down(4))
+impl Outcome {
+    /// Its ratio to `srpt`, or where weights differ its weighted mean flow time as `time` shows it.
+    fn measure(&self, time: impl Fn(&Rational) -> String) -> String {
+        match (&self.weighted_mean_flow_time, &self.ratio_to_srpt) {
+            (Some(mean), _) => time(mean),
+            (None, Some(ratio)) => ratio.decimal_down(4),
+            (None, None) => "no ratio".into(),
+        }
+    }
 }
 
 impl Output {
@@ -83,21 +96,29 @@ impl Output {
         let counted =
             |count: u64, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
         let (jobs, queues) = (counted(self.jobs, "job"), counted(self.queues as u64, "queue"));
-        let opening = format!("{jobs} in {queues}; srpt costs {}", self.srpt);
+        let costs = match (self.objective, &self.srpt) {
+            (Objective::Completion, Some(srpt)) => format!("srpt costs {srpt}"),
+            (Objective::Flow, Some(srpt)) => format!("costs are flow times; srpt costs {srpt}"),
+            (objective, None) => format!("costs are weighted {objective} times"),
+        };
+        let opening = format!("{jobs} in {queues}; {costs}");
         match &self.log {
             Some(facts) => self.text_of_log(&opening, facts),
             None => self.text_of_instance(&opening),
         }
     }
 
+    /// The heading of [`Outcome::measure`].
+    fn measure(&self) -> &'static str {
+        if self.srpt.is_some() { ">ratio to srpt" } else { ">weighted mean" }
+    }
+
     fn text_of_log(&self, opening: &str, LogFacts { unit, load }: &LogFacts) -> String {
-        let headings = ["policy", ">cost", ">ratio to srpt", ">mean", ">95th", ">max", ">setups"];
+        let headings = ["policy", ">cost", self.measure(), ">mean", ">95th", ">max", ">setups"];
         let mut table = Table::of_names(&headings)
             .overflow("setups", Overflow::Dropped)
             .overflow("cost", Overflow::Below("cost "));
-        for Outcome { label, cost, ratio_to_srpt, mean_flow_time, tail, setups, .. } in
-            &self.results
-        {
+        for outcome @ Outcome { label, cost, mean_flow_time, tail, setups, .. } in &self.results {
             let times = [
                 Some(mean_flow_time),
                 tail.as_ref().map(|tail| &tail.p95_flow_time),
@@ -108,7 +129,7 @@ impl Output {
             table.row(&[
                 label,
                 cost,
-                &ratio_text(ratio_to_srpt.as_ref()),
+                &outcome.measure(|time| at_a_glance(time, *unit)),
                 &mean,
                 &p95,
                 &max,
@@ -146,7 +167,7 @@ impl Output {
         let against = offline.map(|_| format!(">ratio to {heading}"));
         let headings = ["policy", ">cost"].into_iter().chain(against.as_deref());
         let headings: Vec<_> =
-            headings.chain([">ratio to srpt", ">mean flow time", ">setups"]).collect();
+            headings.chain([self.measure(), ">mean flow time", ">setups"]).collect();
         let mut table = Table::of_names(&headings)
             .overflow("mean flow time", Overflow::Dropped)
             .overflow("cost", Overflow::Below("cost "))
@@ -154,15 +175,15 @@ impl Output {
         let own = self.certificate.as_ref().map(|certified| &certified.outcome);
         let unlisted = own.filter(|_| !self.results.iter().any(|outcome| outcome.is_certified));
         for outcome in unlisted.into_iter().chain(&self.results) {
-            let Outcome { label, cost, ratio_to_srpt, mean_flow_time, setups, .. } = outcome;
+            let Outcome { label, cost, mean_flow_time, setups, .. } = outcome;
             let label = format!("{label}{}", if outcome.is_certified { " *" } else { "" });
             let to_offline =
                 offline.map(|offline| (cost / &offline.benchmark_cost).decimal_down(4));
-            let (to_srpt, mean) =
-                (ratio_text(ratio_to_srpt.as_ref()), mean_flow_time.decimal_down(2));
+            let (measure, mean) =
+                (outcome.measure(|time| time.decimal_down(2)), mean_flow_time.decimal_down(2));
             let mut cells: Vec<&dyn Display> = vec![&label, cost];
             cells.extend(to_offline.as_ref().map(|ratio| ratio as &dyn Display));
-            cells.extend([&to_srpt as &dyn Display, &mean, setups]);
+            cells.extend([&measure as &dyn Display, &mean, setups]);
             table.row(&cells);
         }
         let offline = offline.map(|offline| format!("; {name} costs {}", offline.benchmark_cost));
