@@ -39,7 +39,10 @@ impl Family {
         let mut certificate =
             Certificate::from(self.certify(member.n, &Effort::default().work(0))?);
         if self.follows_order() {
-            (certificate.offline.runs, certificate.offline.cost) = self.order.runs(member)?;
+            let (runs, completions) = self.order.runs(member)?;
+            certificate.offline.runs = runs;
+            certificate.offline.cost =
+                completions - self.class.objective.discount(&member.instance);
             certificate.offline.optimal = false;
             certificate.ratio = &certificate.online.cost / &certificate.offline.cost;
             certificate.ratio_decimal = None;

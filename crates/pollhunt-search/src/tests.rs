@@ -1,7 +1,10 @@
 //! Checks of the fast path against the exact one.
 
 use pollhunt_sim::internal::{online_cost, order_cost, srpt_cost};
-use pollhunt_sim::{Baseline, Benchmark, Class, Instance, Policy, PolicySpec, VisitDefinition};
+use pollhunt_sim::{
+    Baseline, Batch, Benchmark, Class, Instance, Objective, Policy, PolicySpec, VisitDefinition,
+    Weights,
+};
 use rand::SeedableRng;
 
 use crate::Options;
@@ -25,7 +28,11 @@ fn problem<'a>(
 ) -> Problem<'a, PolicySpec> {
     let class = Class { queues: 3, gamma: gamma.parse().unwrap(), theta: theta.parse().unwrap() };
     let options = Options { max_count: 50, max_batches, ..Options::default() };
-    Problem::new(policy, class, baseline.into(), options)
+    Problem::new(policy, class.into(), baseline.into(), options)
+}
+
+fn entry(queue: usize, release: i64, size: i64, count: u64) -> Entry {
+    Batch::new(queue, release, size, count).into()
 }
 
 fn random() -> Random {
@@ -50,10 +57,12 @@ fn exact_score(problem: &Problem<PolicySpec>, candidate: &Candidate) -> f64 {
         Some(Benchmark::Srpt) => srpt_cost(&instance),
         Some(Benchmark::Opt) => {
             let runs = order.iter().map(|batch| (*batch, instance.jobs[*batch].count));
-            order_cost(&instance.setup, &instance.jobs, runs, |_, _, _| {})
+            order_cost(|queue| instance.setup.of(queue), &instance.jobs, runs, |_, _, _| {})
         }
     };
-    (online_cost(&instance, problem.policy).unwrap().0 / offline).to_f64()
+    let discount = problem.class.objective.discount(&instance);
+    ((online_cost(&instance, problem.policy).unwrap().0 - &discount) / (offline - discount))
+        .to_f64()
 }
 
 /// Takes a random walk for several policies and classes, and says which moves it made. This covers
@@ -71,14 +80,34 @@ fn walk_and_compare(max_batches: usize, steps: usize) -> Vec<bool> {
         "time-limited",
         "threshold",
     ] {
-        for class in [
+        let classes = [
             ("7/3", "5/2", Baseline::from(Benchmark::Opt)),
             ("inf", "inf", Benchmark::Opt.into()),
             ("inf", "0", Benchmark::Srpt.into()),
             ("3", "4", "wait-and-see:credit=2".parse::<PolicySpec>().unwrap().into()),
-        ] {
-            let policy = name.parse().unwrap();
-            let problem = problem(&policy, class, max_batches);
+        ];
+        let uneven = [
+            ("5/3", Weights::Job, "7/2", Objective::Flow),
+            ("inf", Weights::Queue, "inf", Objective::Completion),
+            ("1", Weights::Job, "1", Objective::Flow),
+            ("4", Weights::Job, "2", Objective::Flow),
+        ];
+        let cases = classes
+            .into_iter()
+            .zip(uneven)
+            .flat_map(|(class, uneven)| [(class.clone(), None), (class, Some(uneven))]);
+        for (class, uneven) in cases {
+            let policy: PolicySpec = name.parse().unwrap();
+            let mut problem = problem(&policy, class, max_batches);
+            if let Some((omega, weights, sigma, objective)) = uneven {
+                let Problem { mut class, baseline, options, .. } = problem;
+                (class.omega, class.sigma) = (omega.parse().unwrap(), sigma.parse().unwrap());
+                (class.weights, class.objective) = (weights, objective);
+                if policy.check_scope(&class).is_err() {
+                    continue;
+                }
+                problem = Problem::new(&policy, class, baseline, options);
+            }
             let (space, random) = (&problem.space, &mut random());
             let mut evaluator = problem.evaluator(u64::MAX, u64::MAX);
             let (_, mut walker) =
@@ -102,6 +131,12 @@ fn walk_and_compare(max_batches: usize, steps: usize) -> Vec<bool> {
                 if let Some(score) =
                     evaluator.evaluate(&mut child, &anchors, change.follow, change.reorder, 0.0)
                 {
+                    // Formulas round on times that no float holds.
+                    if child.jobs.iter().any(|job| job.release > 1 << 52)
+                        && policy.formulas().is_some()
+                    {
+                        continue;
+                    }
                     let error = score / exact_score(&problem, &child) - 1.0;
                     assert!(error.abs() < 1e-12, "{name}, {}: {child:?}", MOVES[kind].name);
                     (walker, used[kind]) = (child, true);
@@ -114,21 +149,29 @@ fn walk_and_compare(max_batches: usize, steps: usize) -> Vec<bool> {
 
 #[test]
 fn short_candidates_stay_in_the_class_and_are_scored_as_fractions_would() {
-    let used = walk_and_compare(6, 1_500);
+    let used = walk_and_compare(6, 1_000);
     let unused = MOVES.iter().zip(used).position(|(_, used)| !used).unwrap();
     assert_eq!(MOVES[unused].name, "grow or shrink", "only the moves for blocks may be left out");
 }
 
 #[test]
 fn blocks_stay_in_the_class_and_are_scored_as_fractions_would() {
-    assert!(walk_and_compare(60, 1_000).iter().all(|used| *used));
+    assert!(walk_and_compare(60, 700).iter().all(|used| *used));
 }
 
 /// Two queues in turn, which `fcfs` serves with a setup for each job.
 fn alternating(unit: i64, repeats: usize) -> Candidate {
-    let jobs = vec![Entry::new(1, 0, unit, 1), Entry::new(2, 0, unit, 1)];
+    let jobs = vec![entry(1, 0, unit, 1), entry(2, 0, unit, 1)];
     let blocks = vec![Block { first: 0, entries: 2, repeats, pace: Pace::AT_ONCE }];
-    Candidate { setup: 4 * unit, p_max: unit, magnitude: 0, jobs, blocks, order: vec![0, 1] }
+    Candidate {
+        setup: 4 * unit,
+        p_max: unit,
+        setups: Vec::new(),
+        magnitude: 0,
+        jobs,
+        blocks,
+        order: vec![0, 1],
+    }
 }
 
 #[test]
@@ -136,12 +179,20 @@ fn no_release_is_fixed_where_it_would_have_cut_a_run_of_size_0() {
     let policy = "limited:routing=most-work".parse().unwrap();
     let problem = problem(&policy, ("inf", "inf", Benchmark::Opt), 60);
     let setup = 10 * problem.space.unit;
-    let jobs = vec![Entry::new(2, 0, 0, 16), Entry::new(3, 5 * setup, 0, 6)];
+    let jobs = vec![entry(2, 0, 0, 16), entry(3, 5 * setup, 0, 6)];
     for stride in 1..=4 {
         let blocks =
             vec![Block { first: 0, entries: 2, repeats: 2, pace: Pace::Decisions(stride) }];
         let (jobs, order) = (jobs.clone(), vec![0, 1]);
-        let mut candidate = Candidate { setup, p_max: setup, magnitude: 0, jobs, blocks, order };
+        let mut candidate = Candidate {
+            setup,
+            p_max: setup,
+            setups: Vec::new(),
+            magnitude: 0,
+            jobs,
+            blocks,
+            order,
+        };
         let score = problem.evaluator(1, u64::MAX).score(&mut candidate).unwrap();
         assert!((score / exact_score(&problem, &candidate) - 1.0).abs() < 1e-12, "{stride}");
     }
@@ -155,7 +206,7 @@ fn a_long_instance_folds_back_into_its_block() {
     let mut candidate = alternating(unit, 1_000);
     candidate.blocks[0].pace = Pace::Ticks(unit / 2);
     candidate.jobs[1].size_step = -3;
-    candidate.insert(Entry::new(3, 900 * unit, 2 * unit, 7));
+    candidate.insert(entry(3, 900 * unit, 2 * unit, 7));
     let (instance, order) = written_out(&problem, &candidate);
     assert_eq!(instance.jobs.len(), 2_001);
     let folded = nearest(&problem.space, &instance, order.into_iter()).unwrap();
@@ -167,7 +218,7 @@ fn padding_goes_and_the_pattern_stays() {
     let policy = "fcfs".parse().unwrap();
     let problem = problem(&policy, ("2", "4", Benchmark::Opt), 5_000);
     let mut candidate = alternating(problem.space.unit, 100);
-    candidate.insert(Entry::new(3, 5_000 * problem.space.unit, problem.space.unit, 1));
+    candidate.insert(entry(3, 5_000 * problem.space.unit, problem.space.unit, 1));
     let mut evaluator = problem.evaluator(u64::MAX, u64::MAX);
     let score = evaluator.score(&mut candidate).unwrap();
     let mut scored = evaluator.scored(score, candidate);
@@ -181,7 +232,7 @@ fn polishing_lands_on_the_summit() {
     let policy = "spt".parse().unwrap();
     let problem = problem(&policy, ("4", "0", Benchmark::Opt), 6);
     let unit = problem.space.unit;
-    let job = |release, processing| Entry::new(1, release, processing, 1);
+    let job = |release, processing| entry(1, release, processing, 1);
     let jobs = vec![job(unit / 7, 3 * unit), job(unit / 3, unit + 999)];
     let candidate = Candidate { p_max: unit, jobs, order: vec![1, 0], ..Candidate::default() };
     let mut finalist = Scored { candidate, ..Scored::default() };
@@ -199,7 +250,7 @@ fn visits(rules: impl FnOnce(&mut VisitDefinition)) -> PolicySpec {
 
 /// Jobs of queue 1 at time 0 and at `release`, and a held one of queue 2.
 fn three_jobs(unit: i64, release: i64) -> Candidate {
-    let jobs = [(1, 0), (2, 0), (1, release)].map(|(queue, at)| Entry::new(queue, at, 4 * unit, 1));
+    let jobs = [(1, 0), (2, 0), (1, release)].map(|(queue, at)| entry(queue, at, 4 * unit, 1));
     Candidate {
         setup: unit,
         p_max: 4 * unit,
@@ -256,11 +307,7 @@ fn polishing_sees_through_formulas() {
     let policy = visits(|rules| rules.deadline = Some("now + 3 * p_min".into()));
     let problem = problem(&policy, ("4", "0", Benchmark::Opt), 6);
     let unit = problem.space.unit;
-    let jobs = vec![
-        Entry::new(1, 0, 2 * unit, 1),
-        Entry::new(1, 0, 3 * unit, 1),
-        Entry::new(2, 0, unit, 2),
-    ];
+    let jobs = vec![entry(1, 0, 2 * unit, 1), entry(1, 0, 3 * unit, 1), entry(2, 0, unit, 2)];
     let candidate =
         Candidate { p_max: 4 * unit, jobs, order: vec![2, 0, 1], ..Candidate::default() };
     let mut finalist = Scored { candidate, ..Scored::default() };

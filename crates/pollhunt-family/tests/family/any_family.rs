@@ -3,7 +3,7 @@
 
 use std::process::Command;
 
-use pollhunt_family::CheckedFamily;
+use pollhunt_family::{CheckedFamily, Family};
 use pollhunt_sim::{Error, simulate};
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -186,10 +186,60 @@ fn any_file() -> impl Strategy<Value = Value> {
     )
 }
 
+/// The formulas of policies that read weights.
+const WEIGHING: &[&str] = &[
+    r#"{"priority": "p / w"}"#,
+    r#"{"priority": "p / w", "not_before": "2 * p / 3"}"#,
+    r#"{"priority": "(p + tau * switch / waiting) / w", "hold": "p / 2", "not_before": "p + tau * switch"}"#,
+    r#"{"priority": "-r", "not_before": "r + 3"}"#,
+    r#"{"priority": "p", "not_before": "if(waiting > 2, 0, r + 20)"}"#,
+    r#"{"route": "-weight", "gate": "now", "order": "p / w"}"#,
+    r#"{"route": "rate", "hold": "shortest + tau * switch", "order": "p / w", "limit": "1"}"#,
+    r#"{"route": "distance", "hold": "10 * rate"}"#,
+];
+
+/// Such a file with weights, a setup for each queue or flow time.
+fn any_general_file() -> impl Strategy<Value = Value> {
+    let list = |choices: &'static [&str], length| {
+        prop::option::weighted(0.7, prop::collection::vec(select(choices), length))
+    };
+    let (weights, setups) =
+        (list(&["1", "1", "2", "5/2", "n", "1/n"], 6), list(&["0", "1", "2", "4", "n"], 3));
+    let parts = (any_file(), weights, setups, any::<bool>(), prop::option::of(select(WEIGHING)));
+    let general = parts.prop_map(|(mut file, weights, setups, is_flow, definition)| {
+        if let Some(weights) = weights {
+            let groups = file["jobs"].as_array_mut().unwrap().iter_mut();
+            let entries = groups.flat_map(|group| match group.get("jobs") {
+                Some(_) => group["jobs"].as_array_mut().unwrap().iter_mut().collect(),
+                None => vec![group],
+            });
+            entries.zip(weights).for_each(|(entry, weight)| entry["weight"] = weight.into());
+            file["class"]["omega"] = "inf".into();
+        }
+        if let Some(setups) = setups {
+            (file["setup"], file["class"]["sigma"]) = (setups.into(), "inf".into());
+        }
+        if let Some(definition) = definition {
+            (file["policy"], file["definition"]) = ("own".into(), definition.parse().unwrap());
+        }
+        file["objective"] = if is_flow { "flow" } else { "completion" }.into();
+        file
+    });
+    general.prop_filter("refused", |file| Family::from_json(&file.to_string()).is_ok())
+}
+
 /// The same on every run. `PROPTEST_CASES` asks for more.
 pub fn drawn(count: usize) -> Vec<Value> {
+    drawn_from(any_file(), count)
+}
+
+fn of_both_kinds(count: usize) -> Vec<Value> {
+    [drawn(count), drawn_from(any_general_file(), count)].concat()
+}
+
+fn drawn_from(files: impl Strategy<Value = Value>, count: usize) -> Vec<Value> {
     let count = std::env::var("PROPTEST_CASES").map_or(count, |count| count.parse().unwrap());
-    let (mut runner, files) = (TestRunner::deterministic(), any_file());
+    let mut runner = TestRunner::deterministic();
     (0..count).map(|_| files.new_tree(&mut runner).unwrap().current()).collect()
 }
 
@@ -223,7 +273,7 @@ fn check(file: &Value) -> bool {
 
 #[test]
 fn what_is_proved_is_what_the_simulator_does() {
-    let files = drawn(60);
+    let files = of_both_kinds(50);
     let proved = files.par_iter().filter(|file| check(file)).count();
     assert!(2 * proved > files.len(), "only {proved} are proved");
 }
@@ -242,8 +292,9 @@ fn forgeries(checked: &CheckedFamily) -> Vec<Value> {
     ];
     let is_false_at = |n: u64| match family.check_member(n, true) {
         Ok(()) => {
-            let cost = simulate(&family.instance(n).unwrap(), &family.policy).unwrap().cost;
-            cost != at(checked.online(), n)
+            let instance = family.instance(n).unwrap();
+            let cost = simulate(&instance, &family.policy).unwrap().cost;
+            cost - family.class.objective.discount(&instance) != at(checked.online(), n)
         }
         Err(error) => !matches!(error, Error::Limit(_)),
     };
@@ -265,7 +316,7 @@ fn both_checkers_prove_what_is_stated_and_refute_each_forgery() {
     let write = |name: String, file: &Value| {
         std::fs::write(folder.path().join(name), file.to_string()).unwrap();
     };
-    let written = drawn(20).into_par_iter().enumerate().map(|(index, file)| {
+    let written = of_both_kinds(16).into_par_iter().enumerate().map(|(index, file)| {
         let checked = read(&file).with_closed_forms(&[]).ok();
         let Some(checked) = checked.filter(|checked| checked.limit().is_some()) else { return 0 };
         let (file, forgeries) = (stated(&checked), forgeries(&checked));

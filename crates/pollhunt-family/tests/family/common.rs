@@ -39,18 +39,20 @@ pub fn at(formula: Option<String>, n: u64) -> Rational {
     Formula::new(&formula.unwrap(), false).unwrap().at(&n.into(), &Rational::ZERO).unwrap()
 }
 
-/// Both formulas are the simulator's costs. Lemma M's is a lower bound.
+/// Both formulas are the simulator's costs. Without weights, Lemma M's is a lower bound.
 #[track_caller]
 pub fn assert_holds(checked: &CheckedFamily, n: u64) {
     let family = checked.family();
     let (instance, place) = (family.instance(n).unwrap(), format!("n = {n}: {}", family.to_json()));
-    let online = simulate(&instance, &family.policy).unwrap().cost;
+    let discount = family.class.objective.discount(&instance);
+    let online = simulate(&instance, &family.policy).unwrap().cost - &discount;
     assert_eq!(at(checked.online(), n), online, "{place}");
     let srpt = || solve(&instance, Benchmark::Srpt, &Effort::default()).unwrap().cost;
     let grouping = checked.proof().unwrap().grouping.as_ref();
     let offline = match (family.baseline.rival(), family.baseline.benchmark(), grouping) {
-        (Some(rival), ..) => simulate(&instance, rival).unwrap().cost,
-        (_, Some(Benchmark::Srpt), _) => srpt(),
+        (Some(rival), ..) => simulate(&instance, rival).unwrap().cost - discount,
+        (_, Some(Benchmark::Srpt), _) => srpt() - discount,
+        (.., Some(_)) if instance.has_weights() => return,
         (.., Some(_)) => return assert!(at(checked.offline(), n) <= srpt(), "{place}"),
         _ => family.as_stated(&family.member(n).unwrap()).unwrap().offline.cost.clone(),
     };

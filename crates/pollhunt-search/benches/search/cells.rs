@@ -4,13 +4,15 @@ use std::time::{Duration, Instant};
 
 use pollhunt_search::{Options, Search};
 use pollhunt_sim::internal::CATALOGUE;
-use pollhunt_sim::{Baseline, Benchmark, Class, Definition, PolicySpec, Rational, VisitDefinition};
+use pollhunt_sim::{
+    Baseline, Benchmark, Class, Definition, PolicySpec, Rational, Scope, VisitDefinition,
+};
 use pollhunt_theory::known_bounds_against;
 
 pub struct Cell {
     pub set: String,
     pub policy: PolicySpec,
-    pub class: Class,
+    pub class: Scope,
     pub baseline: Baseline,
     pub options: Options,
     pub target: Rational,
@@ -19,8 +21,9 @@ pub struct Cell {
 /// A built-in or shipped policy, or one of the formulas that the benchmarks use.
 fn policy(name: &str) -> PolicySpec {
     let held = |priority: &str, hold: Option<&str>| {
-        let (priority, hold) = (priority.to_owned(), hold.map(str::to_owned));
-        Definition { priority, hold, parameters: Default::default() }.into()
+        let mut definition = Definition::new(priority);
+        definition.hold = hold.map(str::to_owned);
+        definition.into()
     };
     let job = |priority: &str| held(priority, None);
     let by_rate = |setup: &str| {
@@ -47,7 +50,7 @@ fn policy(name: &str) -> PolicySpec {
 
 impl Cell {
     /// A line of `cells.csv`. With no `max_batches` the search chooses the length, and with no
-    /// ratio the target is the known lower bound.
+    /// ratio the target is the known lower bound. Four more fields may have ω, the weights, σ and the objective.
     pub fn parse(line: &str) -> Self {
         let field: Vec<&str> = line.split(';').collect();
         let (gamma, theta) = (field[3].parse().unwrap(), field[4].parse().unwrap());
@@ -59,6 +62,12 @@ impl Cell {
             let lower = known_bounds_against(&policy, &class, &baseline).lower;
             lower.and_then(|lower| lower.value.finite().cloned()).unwrap_or(Rational::ONE)
         });
+        let mut class = Scope::from(class);
+        if let [omega, weights, sigma, objective] = field[9..] {
+            (class.omega, class.sigma) = (omega.parse().unwrap(), sigma.parse().unwrap());
+            (class.weights, class.objective) =
+                (weights.parse().unwrap(), objective.parse().unwrap());
+        }
         let mut options = Options::default();
         options.max_count = field[7].parse().unwrap();
         let mut cell = Self { set: field[0].to_owned(), policy, class, baseline, options, target };
@@ -75,6 +84,7 @@ impl Cell {
     pub fn goal(&self) -> Rational {
         let share = match self.set.as_str() {
             "rivals" => 1000,
+            "published" => 995,
             set if set == "long" || set.starts_with("plateau") || set.starts_with("grid") => 990,
             _ => 999,
         };
@@ -102,8 +112,15 @@ impl Cell {
     }
 
     pub fn label(&self) -> String {
-        let Class { queues, gamma, theta } = &self.class;
-        format!("`{}` | {queues} | {gamma} | {theta} | {}", self.policy, self.baseline)
+        let Scope { queues, gamma, theta, .. } = &self.class;
+        let more =
+            self.class.departures().into_iter().map(|(key, value)| format!(", {key} = {value}"));
+        format!(
+            "`{}`{} | {queues} | {gamma} | {theta} | {}",
+            self.policy,
+            String::from_iter(more),
+            self.baseline
+        )
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! - `rate`: evaluations a second on one thread and on two.
 //! - `policies`: evaluations a second for each policy.
+//! - `models`: the same with weights, unequal setups and flow time, as shares of the plain rate.
 //! - `reach [SET] [SEEDS] [SECONDS] [MAX_BATCHES]`: the time to reach each cell's target, and what
 //!   each move earned.
 //! - `best [SET] [SEEDS] [SECONDS] [MAX_BATCHES]`: the ratios reached in the whole time.
@@ -121,6 +122,9 @@ fn main() {
     }
     if argument(0).is_none_or(|mode| mode == "policies") {
         rate::by_policy();
+    }
+    if argument(0).is_none_or(|mode| mode == "models") {
+        rate::by_model();
     }
     if argument(0).is_none_or(|mode| mode == "reach") {
         pool(2).install(|| reach(&cells, seeds, time));

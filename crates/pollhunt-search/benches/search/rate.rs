@@ -55,3 +55,29 @@ pub fn by_policy() {
         println!("| `{name}` | {rate:.0} | {share:.2} |");
     }
 }
+
+/// The same policy and class, with weights, with unequal setups and with flow time.
+pub fn by_model() {
+    const EVALUATIONS: u64 = 1_024_000;
+    const MODELS: [&str; 5] = [
+        "",
+        ";4;job;1;completion",
+        ";4;queue;1;completion",
+        ";1;job;4;completion",
+        ";4;job;4;flow",
+    ];
+    println!(
+        "| policy | plain, evaluations a second | ω = 4 | ω = 4 by queue | σ = 4 | ω = σ = 4, flow |\n|---|---|---|---|---|---|"
+    );
+    for name in ["exhaustive", "spt", "mom", "wspt", "best-rate"] {
+        let time = |more: &str| {
+            seconds(&Cell::parse(&format!("-;{name};3;2;4;opt;6;1000;1{more}")), 1, EVALUATIONS)
+        };
+        let rounds: Vec<_> = (0..3).map(|_| MODELS.map(time)).collect();
+        let rate = median(rounds.iter().map(|round| EVALUATIONS as f64 / round[0]));
+        let share = |side: usize| {
+            format!(" {:.2} |", median(rounds.iter().map(|round| round[0] / round[side])))
+        };
+        println!("| `{name}` | {rate:.0} |{}", (1..MODELS.len()).map(share).collect::<String>());
+    }
+}

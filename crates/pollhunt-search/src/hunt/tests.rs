@@ -18,7 +18,7 @@ fn a_pattern_stays_in_its_class_and_has_one_cost_in_all_its_forms() {
         let class =
             Class { queues: 3, gamma: gamma.parse().unwrap(), theta: theta.parse().unwrap() };
         let problem =
-            Problem::new(&policy, class.clone(), Benchmark::Srpt.into(), Options::default());
+            Problem::new(&policy, class.clone().into(), Benchmark::Srpt.into(), Options::default());
         let (bounds, mut scorer) = (Bounds::of(&problem), Scorer::new(&problem, u64::MAX));
         for _ in 0..40 {
             let mut pattern = bounds.random(&mut random);
@@ -31,8 +31,12 @@ fn a_pattern_stays_in_its_class_and_has_one_cost_in_all_its_forms() {
             let instance = whole.instance(3, 5);
             instance.validate().and_then(|()| class.admits(&instance)).unwrap();
             let construction = whole.construction(&Rational::ONE, Some(&problem.class)).unwrap();
-            let family =
-                Family::of(policy.clone(), problem.baseline.clone(), class.clone(), construction);
+            let family = Family::of(
+                policy.clone(),
+                problem.baseline.clone(),
+                class.clone().into(),
+                construction,
+            );
             // A family's tick is 1/n², so only its larger members need be valid.
             if let Ok(member) = family.instance(50) {
                 let (own, written) = (srpt_cost(&whole.instance(3, 50)), srpt_cost(&member));
@@ -66,6 +70,7 @@ fn the_longest_member_is_one_on_which_the_policy_is_in_step() {
     let streams = vec![Stream { repeat: growing(5.0), period: at(6), start: at(0) }];
     let pattern = Pattern {
         setup: Amount::fixed(2 * UNIT),
+        setup_shares: Vec::new(),
         parts,
         streams,
         p_min: None,
@@ -75,7 +80,7 @@ fn the_longest_member_is_one_on_which_the_policy_is_in_step() {
     // Unless 4 divides n, the ratio of this pattern may be below 2.
     for max_batches in [300, 320, 340, 360] {
         let options = Options { max_batches, ..Options::default() };
-        let problem = Problem::new(&policy, class.clone(), Benchmark::Srpt.into(), options);
+        let problem = Problem::new(&policy, class.clone().into(), Benchmark::Srpt.into(), options);
         let member = member::longest(&pattern, &problem).unwrap().unwrap();
         assert!(member.ratio.to_f64() > 2.3, "{max_batches}: {}", member.ratio);
     }

@@ -164,7 +164,7 @@ impl Trains {
             }
             match (&mut log, woven) {
                 (Some(log), Some(way)) => {
-                    drop(self.weave(way, before, neighbours, |next| log.push(next)))
+                    _ = self.weave(way, before, neighbours, |next| log.push(next))
                 }
                 (Some(log), None) => log.extend(neighbours.iter().flat_map(|entry| {
                     let Train { first, stride, end, .. } = self.trains[*entry];
