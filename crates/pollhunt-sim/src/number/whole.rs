@@ -27,6 +27,9 @@ pub(crate) trait Whole:
     fn plus(&self, other: &Self) -> Self;
     fn minus(&self, other: &Self) -> Self;
     fn times(&self, count: u64) -> Self;
+    fn weighed(&self, weight: &Self) -> Self;
+    /// `self · part / whole`, rounded down. The product alone may be too long for the type.
+    fn share(&self, part: &Self, whole: &Self) -> Self;
     /// `self / 2^bits`, rounded down.
     fn halved(&self, bits: usize) -> Self;
     /// How many whole `step`s fit in `self >= 0`, up to `most`.
@@ -87,6 +90,15 @@ macro_rules! machine_ticks {
                 self * count as Self
             }
             #[inline]
+            fn weighed(&self, weight: &Self) -> Self {
+                self * weight
+            }
+            fn share(&self, part: &Self, whole: &Self) -> Self {
+                let long = || Self::try_from(IBig::from(*self) * part / whole);
+                let short = self.checked_mul(*part).map(|product| product / whole);
+                short.unwrap_or_else(|| long().expect("a part is at most the whole"))
+            }
+            #[inline]
             fn halved(&self, bits: usize) -> Self {
                 self >> bits
             }
@@ -123,6 +135,12 @@ impl Whole for IBig {
     }
     fn times(&self, count: u64) -> Self {
         self * count
+    }
+    fn weighed(&self, weight: &Self) -> Self {
+        if weight.is_one() { self.clone() } else { self * weight }
+    }
+    fn share(&self, part: &Self, whole: &Self) -> Self {
+        self * part / whole
     }
     fn halved(&self, bits: usize) -> Self {
         self >> bits

@@ -51,8 +51,8 @@ impl<N: Whole> Block<N> {
             task(whole, &mut best);
         } else {
             let mut jobs = whole.jobs[self.batches.clone()].to_vec();
-            let queues = renumber_queues(&mut jobs);
-            task(&Problem { setup: whole.setup, jobs: &jobs, queues }, &mut best);
+            let setups = renumber_queues(&mut jobs, |queue| whole.setups[queue].clone());
+            task(&Problem::new(&setups, &jobs), &mut best);
         }
         (self.order, self.bound) = (best.order, best.bound);
         self.order.iter_mut().for_each(|piece| piece.0 += first);
@@ -122,8 +122,8 @@ fn improve<N: Whole>(problem: &Problem<N>, best: &mut Best<N>, meter: &mut WorkM
 
 /// Whether a server that is free at `time` is in time for `batch` and every later one.
 fn is_clear<N: Whole>(problem: &Problem<N>, time: &N, batch: usize) -> bool {
-    problem.switched(time, 0, problem.queues - 1) <= problem.jobs[batch].release
-        && *problem.setup <= problem.jobs[batch].release
+    let (setup, release) = (problem.longest_setup, &problem.jobs[batch].release);
+    if problem.queues() == 1 { time.max(setup) <= release } else { time.plus(setup) <= *release }
 }
 
 fn cut<N: Whole>(problem: &Problem<N>, order: &[(usize, u64)]) -> Vec<Block<N>> {

@@ -1,72 +1,42 @@
-//! A first schedule in O(n log n): always go where jobs complete at the highest rate.
+//! A first schedule in O(n log n): always go where weight completes at the highest rate.
 
-use std::cmp::{Ordering, Reverse};
+use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
 use super::meter::WorkMeter;
+use super::pace::{ByPace, Pace};
 use super::problem::{Best, Order, Problem, State};
+use crate::model::Batch;
 use crate::number::Whole;
 
-/// A length of time shared among some jobs. The less for each job, the smaller.
-#[derive(Clone)]
-struct Pace<N> {
-    length: N,
-    jobs: u64,
-}
-
-impl<N: Whole> Pace<N> {
-    /// By a margin, so that a visit does not keep taking in and shedding a long backlog.
-    fn is_slower_than(&self, size: &N) -> bool {
-        self.jobs == 0 || size.plus(&size.halved(2)).times(self.jobs) < self.length
-    }
-}
-
-impl<N: Whole> Ord for Pace<N> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.length.times(other.jobs).cmp(&other.length.times(self.jobs))
-    }
-}
-
-impl<N: Whole> PartialOrd for Pace<N> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<N: Whole> PartialEq for Pace<N> {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl<N: Whole> Eq for Pace<N> {}
-
-/// Waiting batches as `(size, batch)`. While the server is away, the smallest of them form the
-/// visit that has the best pace, its setup included.
-#[derive(Clone)]
-struct Queue<N> {
-    visit: BinaryHeap<(N, usize)>,
+/// Waiting batches. While the server is away, the fastest of them form the visit that has the
+/// best pace, its setup included.
+struct Queue<'a, N> {
+    visit: BinaryHeap<(ByPace<'a, N>, usize)>,
     pace: Pace<N>,
-    others: BinaryHeap<Reverse<(N, usize)>>,
+    others: BinaryHeap<Reverse<(ByPace<'a, N>, usize)>>,
 }
 
-impl<N: Whole> Queue<N> {
+impl<N: Whole> Queue<'_, N> {
+    /// By a margin, so that a visit does not keep taking in and shedding a long backlog.
+    fn gains_from(&self, job: &Batch<N>) -> bool {
+        let (Pace { length, weight }, size) = (&self.pace, &job.processing);
+        !weight.is_positive()
+            || size.plus(&size.halved(2)).weighed(weight) < length.weighed(&job.weight)
+    }
+
     fn plan_visit(&mut self, left: &[u64]) {
-        while self.others.peek().is_some_and(|Reverse((size, _))| self.pace.is_slower_than(size)) {
-            let Some(Reverse((size, batch))) = self.others.pop() else { break };
-            self.pace.length = self.pace.length.plus(&size.times(left[batch]));
-            self.pace.jobs += left[batch];
-            self.visit.push((size, batch));
+        while self.others.peek().is_some_and(|Reverse((job, _))| self.gains_from(job.0)) {
+            let Some(Reverse((ByPace(job), batch))) = self.others.pop() else { break };
+            self.pace.length = self.pace.length.plus(&job.processing.times(left[batch]));
+            self.pace.weight = self.pace.weight.plus(&job.weight.times(left[batch]));
+            self.visit.push((ByPace(job), batch));
         }
-        while self
-            .visit
-            .peek()
-            .is_some_and(|(size, _)| size.times(self.pace.jobs) > self.pace.length)
-        {
-            let Some((size, batch)) = self.visit.pop() else { break };
-            self.pace.length = self.pace.length.minus(&size.times(left[batch]));
-            self.pace.jobs -= left[batch];
-            self.others.push(Reverse((size, batch)));
+        while self.visit.peek().is_some_and(|(job, _)| self.pace.against(job.0).is_lt()) {
+            let Some((ByPace(job), batch)) = self.visit.pop() else { break };
+            self.pace.length = self.pace.length.minus(&job.processing.times(left[batch]));
+            self.pace.weight = self.pace.weight.minus(&job.weight.times(left[batch]));
+            self.others.push(Reverse((ByPace(job), batch)));
         }
     }
 }
@@ -83,7 +53,7 @@ pub(super) fn first_schedule<N: Whole>(
     let order = greedy(problem, RELUCTANCE[0], || true).expect("nothing stops it");
     let mut best = Best::of(problem, order);
     meter.slowness = best.cost.slowness();
-    for reluctance in RELUCTANCE.into_iter().skip(1).filter(|_| problem.queues > 1) {
+    for reluctance in RELUCTANCE.into_iter().skip(1).filter(|_| problem.queues() > 1) {
         let Some(order) = greedy(problem, reluctance, || meter.spend(60)) else { break };
         if !best.offer(problem, order) {
             break;
@@ -97,9 +67,11 @@ fn greedy<N: Whole>(
     reluctance: u64,
     mut go_on: impl FnMut() -> bool,
 ) -> Option<Order> {
-    let bare = Pace { length: problem.setup.times(reluctance), jobs: 0 };
-    let empty = Queue { visit: BinaryHeap::new(), pace: bare.clone(), others: BinaryHeap::new() };
-    let mut queues = vec![empty; problem.queues];
+    let bare =
+        |queue: usize| Pace { length: problem.setups[queue].times(reluctance), weight: N::zero() };
+    let empty =
+        |queue| Queue { visit: BinaryHeap::new(), pace: bare(queue), others: BinaryHeap::new() };
+    let mut queues: Vec<_> = (0..problem.queues()).map(empty).collect();
     let mut away: BTreeSet<(Pace<N>, usize)> = BTreeSet::new();
     let mut left: Vec<u64> = problem.jobs.iter().map(|job| job.count).collect();
     let mut arrivals = problem.jobs.iter().enumerate().peekable();
@@ -111,9 +83,9 @@ fn greedy<N: Whole>(
         seen = seen.later(&state.time);
         while let Some((batch, job)) = arrivals.next_if(|(_, job)| job.release <= seen) {
             let queue = &mut queues[job.queue];
-            queue.others.push(Reverse((job.processing.clone(), batch)));
-            if job.queue != state.at && queue.pace.is_slower_than(&job.processing) {
-                if queue.pace.jobs > 0 {
+            queue.others.push(Reverse((ByPace(job), batch)));
+            if job.queue != state.at && queue.gains_from(job) {
+                if queue.pace.weight.is_positive() {
                     away.remove(&(queue.pace.clone(), job.queue));
                 }
                 queue.plan_visit(&left);
@@ -123,9 +95,7 @@ fn greedy<N: Whole>(
         let mut at = state.at;
         let here = queues.get(at).and_then(|queue| queue.others.peek());
         let leave = away.first().is_some_and(|(pace, _)| {
-            here.is_none_or(|Reverse((size, _))| {
-                promised == 0 && pace.length < size.times(pace.jobs)
-            })
+            here.is_none_or(|Reverse((job, _))| promised == 0 && pace.against(job.0).is_lt())
         });
         if leave && let Some((_, next)) = away.pop_first() {
             if let Some(queue) = queues.get_mut(at).filter(|queue| !queue.others.is_empty()) {
@@ -133,18 +103,19 @@ fn greedy<N: Whole>(
                 away.insert((queue.pace.clone(), at));
             }
             let queue = &mut queues[next];
-            (at, promised, queue.pace) = (next, queue.visit.len(), bare.clone());
+            (at, promised, queue.pace) = (next, queue.visit.len(), bare(next));
             queue.others.extend(queue.visit.drain().map(Reverse));
         }
         let next_release = arrivals.peek().map(|(_, job)| &job.release);
-        let Some(Reverse((size, batch))) = queues.get_mut(at).and_then(|queue| queue.others.pop())
+        let Some(Reverse((job, batch))) = queues.get_mut(at).and_then(|queue| queue.others.pop())
         else {
             let Some(release) = next_release else { return Some(order) };
             seen = release.clone();
             continue;
         };
         let count = next_release.map_or(left[batch], |release| {
-            release.minus(&problem.start(&state, batch)).steps_below(&size, left[batch]).max(1)
+            let room = release.minus(&problem.start(&state, batch));
+            room.steps_below(&job.0.processing, left[batch]).max(1)
         });
         problem.serve(&mut state, (batch, count));
         match order.last_mut() {
@@ -154,7 +125,7 @@ fn greedy<N: Whole>(
         promised = promised.saturating_sub(1);
         left[batch] -= count;
         if left[batch] > 0 {
-            queues[at].others.push(Reverse((size, batch)));
+            queues[at].others.push(Reverse((job, batch)));
         }
     }
     None

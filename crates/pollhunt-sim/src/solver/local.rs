@@ -10,8 +10,8 @@ const REACH: usize = 24;
 struct Walk<'a, N> {
     problem: &'a Problem<'a, N>,
     order: Order,
-    /// Before each piece and at the end: the state, and how many jobs are left.
-    states: Vec<(State<N>, u64)>,
+    /// Before each piece and at the end: the state, and the weight that is left.
+    states: Vec<(State<N>, N)>,
 }
 
 /// Makes moves that pay until there is none.
@@ -39,7 +39,9 @@ pub(super) fn anneal<N: Whole>(
     let pieces = walk.order.len();
     // Serving one job before all the others changes the cost by about this. The threshold starts
     // at a sixteenth of it.
+    let jobs = N::of(problem.jobs.iter().map(|job| job.count).sum());
     let span = walk.states[pieces].0.time.minus(&problem.jobs[0].release);
+    let stake = span.weighed(&(problem.total_weight() / jobs));
     let mut seed = moves;
     let mut below = |limit: usize| {
         seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
@@ -55,7 +57,7 @@ pub(super) fn anneal<N: Whole>(
         };
         let heat = below(1 + (remaining * 1024 / moves) as usize) as u64;
         if first < middle && middle < last && walk.keeps_visits_whole(first, middle, last) {
-            let tolerance = span.times(heat).halved(14);
+            let tolerance = stake.times(heat).halved(14);
             if walk.try_exchange([first, middle, last], &tolerance, meter) {
                 walk.record(best);
             }
@@ -72,8 +74,7 @@ impl<'a, N: Whole> Walk<'a, N> {
         if best.is_proved() || !meter.spend(10 * best.order.len()) {
             return None;
         }
-        let jobs = problem.jobs.iter().map(|job| job.count).sum();
-        let states = vec![(State::initial(), jobs)];
+        let states = vec![(State::initial(), problem.total_weight())];
         let mut walk = Self { problem, order: best.order.clone(), states };
         walk.replay_from(0, meter);
         Some(walk)
@@ -110,8 +111,8 @@ impl<'a, N: Whole> Walk<'a, N> {
         let (mut state, mut left) = self.states[place].clone();
         for &piece in &self.order[place..] {
             self.problem.serve(&mut state, piece);
-            left -= piece.1;
-            self.states.push((state.clone(), left));
+            left = left.minus(&self.problem.jobs[piece.0].weight.times(piece.1));
+            self.states.push((state.clone(), left.clone()));
         }
         meter.spend(3 * (self.order.len() - place));
     }
@@ -151,10 +152,10 @@ impl<'a, N: Whole> Walk<'a, N> {
         let mut place = last;
         let pays = loop {
             let (old, left) = &self.states[place];
-            if self.problem.dominates(old, &state, *left) {
+            if self.problem.dominates(old, &state, left) {
                 break false;
             }
-            if state.cost < old.cost && self.problem.dominates(&state, old, *left + 1) {
+            if state.cost < old.cost && self.problem.dominates(&state, old, &left.plus(&N::of(1))) {
                 break true;
             }
             let Some(piece) = self.order.get(place) else { break state.cost < old.cost };

@@ -7,6 +7,8 @@ mod greedy;
 mod grid;
 mod local;
 mod meter;
+mod pace;
+mod preemptive;
 mod problem;
 mod scale;
 mod table;
@@ -34,7 +36,7 @@ pub struct Solution {
     pub runs: Vec<Run>,
 }
 
-/// Computes `benchmark` on `instance`.
+/// Computes `benchmark` on `instance`. Costs are weighted sums of completion times.
 pub fn solve(
     instance: &Instance,
     benchmark: Benchmark,
@@ -46,9 +48,6 @@ pub fn solve(
     if benchmark == Benchmark::Srpt {
         let cost = srpt_cost(instance);
         return Ok(Solution { lower_bound: cost.clone(), cost, optimal: true, runs: Vec::new() });
-    }
-    if !instance.is_plain() {
-        return Err(Error::Invalid("the solver takes neither weights nor setups by queue".into()));
     }
     Ok(match Width::of(instance)? {
         Width::Machine(scaled) => optimum(&scaled, effort, &mut meter),
@@ -65,7 +64,7 @@ fn optimum<N: Whole>(scaled: &Scaled<N>, effort: &Effort, meter: &mut WorkMeter)
         best.offer(&problem, order);
     }
     let tell = |cost: &N, bound: &N| {
-        let (cost, lower_bound) = (scaled.exact(cost.clone()), scaled.exact(bound.clone()));
+        let (cost, lower_bound) = (scaled.cost(cost.clone()), scaled.cost(bound.clone()));
         effort.watch.progress(Standing { cost, lower_bound });
     };
     best.watch = effort.watch.tell.map(|_| &tell as _);

@@ -1,17 +1,28 @@
 //! An instance as the solver sees it, and the schedules of one.
 
+use super::pace::ByPace;
 use crate::model::Batch;
 use crate::number::Whole;
 
 /// `(batch, count)` pieces in the order of service, each served as early as it can be.
 pub(super) type Order = Vec<(usize, u64)>;
 
-/// Batches in order of release. Queues count from 0, and there is only one if setups are free.
+/// Batches in order of release. Queues count from 0, and at most one needs no setup.
 #[derive(Clone, Copy)]
 pub(super) struct Problem<'a, N> {
-    pub setup: &'a N,
+    /// By queue.
+    pub setups: &'a [N],
     pub jobs: &'a [Batch<N>],
-    pub queues: usize,
+    pub shortest_setup: &'a N,
+    pub longest_setup: &'a N,
+    /// The weight of every job, if they all have the same.
+    pub only_weight: Option<&'a N>,
+}
+
+/// Serves `count` jobs from `time`, which moves to their end. Gives their cost.
+#[inline]
+pub(super) fn serve<N: Whole>(time: &mut N, job: &Batch<N>, count: u64) -> N {
+    time.serve(&job.processing, count).weighed(&job.weight)
 }
 
 /// Where a partial schedule has got to.
@@ -75,11 +86,37 @@ impl<N: Whole> Best<'_, N> {
     }
 }
 
-impl<N: Whole> Problem<'_, N> {
+impl<'a, N: Whole> Problem<'a, N> {
+    pub fn new(setups: &'a [N], jobs: &'a [Batch<N>]) -> Self {
+        let [shortest_setup, longest_setup] =
+            [setups.iter().min(), setups.iter().max()].map(|setup| setup.expect("there is a job"));
+        let only_weight =
+            Some(&jobs[0].weight).filter(|first| jobs.iter().all(|job| job.weight == **first));
+        Self { setups, jobs, shortest_setup, longest_setup, only_weight }
+    }
+
+    pub fn queues(&self) -> usize {
+        self.setups.len()
+    }
+
+    /// The weight of so many jobs of each batch.
+    #[inline]
+    pub fn weight_of(&self, counts: impl Iterator<Item = u64>) -> N {
+        match self.only_weight {
+            Some(weight) => weight.times(counts.sum()),
+            None => (self.jobs.iter().zip(counts))
+                .fold(N::zero(), |sum, (job, count)| sum.plus(&job.weight.times(count))),
+        }
+    }
+
+    pub fn total_weight(&self) -> N {
+        self.weight_of(self.jobs.iter().map(|job| job.count))
+    }
+
     /// `time`, plus a setup if the queues differ.
     #[inline]
     pub fn switched(&self, time: &N, from: usize, to: usize) -> N {
-        if from == to { time.clone() } else { time.plus(self.setup) }
+        if from == to { time.clone() } else { time.plus(&self.setups[to]) }
     }
 
     /// When a job of `batch` can begin.
@@ -93,7 +130,7 @@ impl<N: Whole> Problem<'_, N> {
     pub fn serve(&self, state: &mut State<N>, (batch, count): (usize, u64)) {
         let job = &self.jobs[batch];
         state.time = self.start(state, batch);
-        state.cost = state.cost.plus(&state.time.serve(&job.processing, count));
+        state.cost = state.cost.plus(&serve(&mut state.time, job, count));
         state.at = job.queue;
     }
 
@@ -104,31 +141,37 @@ impl<N: Whole> Problem<'_, N> {
         state
     }
 
-    /// Whether `better` does as well as `worse` however the same `jobs_left` jobs follow.
+    /// Whether `better` does as well as `worse` however the same jobs of `weight_left` follow.
     #[inline]
-    pub fn dominates(&self, better: &State<N>, worse: &State<N>, jobs_left: u64) -> bool {
+    pub fn dominates(&self, better: &State<N>, worse: &State<N>, weight_left: &N) -> bool {
         if better.cost > worse.cost {
             return false;
         }
         let delay = self.switched(&better.time, better.at, worse.at).minus(&worse.time);
-        !delay.is_positive() || better.cost.plus(&delay.times(jobs_left)) <= worse.cost
+        !delay.is_positive() || better.cost.plus(&delay.weighed(weight_left)) <= worse.cost
     }
 
-    /// The batches by size, then release.
-    pub fn by_size(&self) -> Vec<usize> {
+    /// The batches by pace, then weight, then release.
+    pub fn by_pace(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.jobs.len()).collect();
-        order.sort_by_key(|batch| &self.jobs[*batch].processing);
+        match self.only_weight {
+            Some(_) => order.sort_by_key(|batch| &self.jobs[*batch].processing),
+            None => order.sort_by(|a, b| {
+                let (a, b) = (&self.jobs[*a], &self.jobs[*b]);
+                (ByPace(a), &a.weight).cmp(&(ByPace(b), &b.weight))
+            }),
+        }
         order
     }
 
-    /// For each batch, the one before it with the same queue and size.
-    pub fn twins(&self, by_size: &[usize]) -> Vec<Option<usize>> {
-        let mut last: Vec<Option<usize>> = vec![None; self.queues];
+    /// For each batch, the one before it with the same queue, size and weight.
+    pub fn twins(&self, by_pace: &[usize]) -> Vec<Option<usize>> {
+        let mut last: Vec<Option<usize>> = vec![None; self.queues()];
         let mut twins = vec![None; self.jobs.len()];
-        for &batch in by_size {
-            let job = &self.jobs[batch];
-            let before = last[job.queue].replace(batch);
-            twins[batch] = before.filter(|other| self.jobs[*other].processing == job.processing);
+        let kind = |batch: usize| (&self.jobs[batch].processing, &self.jobs[batch].weight);
+        for &batch in by_pace {
+            let before = last[self.jobs[batch].queue].replace(batch);
+            twins[batch] = before.filter(|other| kind(*other) == kind(batch));
         }
         twins
     }

@@ -1,26 +1,55 @@
 //! From an instance in fractions to a problem in ticks, and back.
 
-use dashu_base::BitTest;
+use dashu_base::{BitTest, Gcd, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use super::Solution;
 use super::problem::{Best, Order, Problem, State};
 use crate::error::Error;
-use crate::model::{Batch, Instance, Run, common_denominator};
+use crate::model::{Batch, Instance, Run, common_denominator, weight_denominator};
 use crate::number::Rational;
 use crate::number::Whole;
 
-/// No value in the solver is more than 2^10 times the horizon times the number of jobs.
+/// No value in the solver is more than 2^10 times the horizon times the total weight.
 const SAFE_BITS: usize = 116;
 
 pub(super) struct Scaled<N> {
-    setup: N,
+    setups: Vec<N>,
     jobs: Vec<Batch<N>>,
-    queues: usize,
     /// Where each batch is in the instance.
     origins: Vec<usize>,
-    per_unit: UBig,
+    units: Units,
+}
+
+/// What makes the times whole, and the weights whole with no common factor.
+struct Units {
+    per_time: UBig,
+    per_weight: UBig,
+    common_weight: UBig,
+}
+
+impl Units {
+    fn of(instance: &Instance) -> Result<Self, Error> {
+        let numerators = instance.jobs.iter().map(|job| job.weight.0.numerator().unsigned_abs());
+        let common = |a: UBig, b| if a.is_one() { a } else { a.gcd(b) };
+        Ok(Self {
+            per_time: common_denominator(instance)?,
+            per_weight: weight_denominator(instance)?,
+            common_weight: numerators.reduce(common).expect("there is a job"),
+        })
+    }
+
+    fn ticks(&self, time: &Rational) -> IBig {
+        time.0.numerator() * (&self.per_time / time.0.denominator())
+    }
+
+    fn weight(&self, weight: &Rational) -> IBig {
+        if self.per_weight.is_one() && self.common_weight.is_one() {
+            return weight.0.numerator().clone();
+        }
+        weight.0.numerator() / &self.common_weight * (&self.per_weight / weight.0.denominator())
+    }
 }
 
 /// A valid instance in the narrowest type that cannot overflow.
@@ -31,44 +60,46 @@ pub(super) enum Width {
 
 impl Width {
     pub fn of(instance: &Instance) -> Result<Self, Error> {
-        let per_unit = common_denominator(instance)?;
-        let ticks = |time: &Rational| time.0.numerator() * (&per_unit / time.0.denominator());
-        let (mut latest, mut work) = (IBig::ZERO, IBig::ZERO);
+        let units = Units::of(instance)?;
+        let (mut latest, mut work, mut weight) = (IBig::ZERO, IBig::ZERO, IBig::ZERO);
         for job in &instance.jobs {
-            latest = latest.max(ticks(&job.release));
-            work += ticks(&job.processing) * job.count;
+            latest = latest.max(units.ticks(&job.release));
+            work += units.ticks(&job.processing) * job.count;
+            weight += units.weight(&job.weight) * job.count;
         }
-        let jobs = instance.job_count();
-        let horizon = latest + work + ticks(instance.setup.longest()) * jobs;
-        Ok(if (horizon * jobs).bit_len() <= SAFE_BITS {
-            let narrow = |time: &Rational| ticks(time).try_into().expect("within the horizon");
-            Self::Machine(Scaled::new(instance, per_unit.clone(), narrow))
+        let horizon = latest + work + units.ticks(instance.setup.longest()) * instance.job_count();
+        Ok(if (horizon.max(IBig::ONE) * weight).bit_len() <= SAFE_BITS {
+            Self::Machine(Scaled::new(instance, units, |n| n.try_into().expect("it is safe")))
         } else {
-            Self::Long(Scaled::new(instance, per_unit.clone(), ticks))
+            Self::Long(Scaled::new(instance, units, |n| n))
         })
     }
 }
 
 impl<N: Whole> Scaled<N> {
-    fn new(instance: &Instance, per_unit: UBig, ticks: impl Fn(&Rational) -> N) -> Self {
-        let setup = ticks(instance.setup.longest());
+    fn new(instance: &Instance, units: Units, narrow: impl Fn(IBig) -> N) -> Self {
+        let ticks = |time: &Rational| narrow(units.ticks(time));
         let mut arrivals: Vec<(N, usize)> =
             instance.jobs.iter().map(|job| ticks(&job.release)).zip(0..).collect();
         arrivals.sort_unstable();
         let origins = arrivals.iter().map(|(_, origin)| *origin).collect();
+        // The queues that need no setup count as one.
+        let mut free = None;
         let mut jobs: Vec<Batch<N>> = (arrivals.into_iter())
             .map(|(release, origin)| {
-                let Batch { queue, count, ref processing, .. } = instance.jobs[origin];
-                let queue = if setup.is_positive() { queue } else { 0 };
-                Batch { queue, release, processing: ticks(processing), weight: N::zero(), count }
+                let Batch { queue, count, ref processing, ref weight, .. } = instance.jobs[origin];
+                let is_free = instance.setup.of(queue).is_zero();
+                let queue = if is_free { *free.get_or_insert(queue) } else { queue };
+                let (processing, weight) = (ticks(processing), narrow(units.weight(weight)));
+                Batch { queue, release, processing, weight, count }
             })
             .collect();
-        let queues = renumber_queues(&mut jobs);
-        Self { setup, jobs, queues, origins, per_unit }
+        let setups = renumber_queues(&mut jobs, |queue| ticks(instance.setup.of(queue)));
+        Self { setups, jobs, origins, units }
     }
 
     pub fn problem(&self) -> Problem<'_, N> {
-        Problem { setup: &self.setup, jobs: &self.jobs, queues: self.queues }
+        Problem::new(&self.setups, &self.jobs)
     }
 
     /// An order of the instance's batches as one of the problem's, if it serves every job once.
@@ -86,13 +117,15 @@ impl<N: Whole> Scaled<N> {
         places.iter().all(|(_, left)| *left == 0).then_some(adopted)
     }
 
-    /// Turns ticks back into the instance's units.
-    pub fn exact(&self, ticks: N) -> Rational {
-        Rational(RBig::from_parts(ticks.into(), self.per_unit.clone()))
+    /// Turns a cost back into the instance's units.
+    pub fn cost(&self, cost: N) -> Rational {
+        let Units { per_time, per_weight, common_weight } = &self.units;
+        Rational(RBig::from_parts(cost.into() * common_weight, per_time * per_weight))
     }
 
     pub fn solution(&self, best: &Best<N>) -> Solution {
-        let exact = |ticks| self.exact(ticks);
+        let exact =
+            |ticks: N| Rational(RBig::from_parts(ticks.into(), self.units.per_time.clone()));
         let (problem, mut state) = (self.problem(), State::initial());
         let mut runs = Vec::with_capacity(best.order.len());
         for pieces in best.order.chunk_by(|a, b| a.0 == b.0) {
@@ -103,16 +136,19 @@ impl<N: Whole> Scaled<N> {
         }
         debug_assert!(state.cost == best.cost && best.bound <= best.cost);
         let optimal = state.cost == best.bound;
-        Solution { cost: exact(state.cost), lower_bound: exact(best.bound.clone()), optimal, runs }
+        let (cost, lower_bound) = (self.cost(state.cost), self.cost(best.bound.clone()));
+        Solution { cost, lower_bound, optimal, runs }
     }
 }
 
-/// Numbers the queues in use from 0, and counts them.
-pub(super) fn renumber_queues<N>(jobs: &mut [Batch<N>]) -> usize {
-    let mut numbers = rustc_hash::FxHashMap::default();
+/// Numbers the queues in use from 0, and gives their setups.
+pub(super) fn renumber_queues<N>(jobs: &mut [Batch<N>], setup_of: impl Fn(usize) -> N) -> Vec<N> {
+    let (mut numbers, mut setups) = (rustc_hash::FxHashMap::default(), Vec::new());
     for job in jobs {
-        let next = numbers.len();
-        job.queue = *numbers.entry(job.queue).or_insert(next);
+        job.queue = *numbers.entry(job.queue).or_insert_with(|| {
+            setups.push(setup_of(job.queue));
+            setups.len() - 1
+        });
     }
-    numbers.len()
+    setups
 }

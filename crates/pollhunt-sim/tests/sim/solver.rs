@@ -6,17 +6,17 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use pollhunt_sim::internal::order_cost;
-use pollhunt_sim::{Batch, Benchmark, Effort, Instance, Rational, Run, Solution, solve};
+use pollhunt_sim::{Batch, Benchmark, Effort, Instance, Rational, Run, Setups, Solution, solve};
 use proptest::prelude::*;
 
-use crate::common::seeded;
+use crate::common::{general_instances, scaled, seeded};
 
-/// The least cost of an instance with whole times.
+/// The least cost of an instance with whole times and weights.
 fn brute_force(instance: &Instance) -> Rational {
     let whole = |time: &Rational| time.to_integer().unwrap();
-    let setup = whole(instance.setup.longest());
-    let times: Vec<_> =
-        instance.jobs.iter().map(|job| (whole(&job.release), whole(&job.processing))).collect();
+    let setups = instance.setup.map(whole);
+    let numbers = |job: &Batch| [&job.release, &job.processing, &job.weight].map(whole);
+    let numbers: Vec<_> = instance.jobs.iter().map(numbers).collect();
     let counts: Vec<u64> = instance.jobs.iter().map(|job| job.count).collect();
     let mut layer = BTreeMap::from([((counts, 0), vec![(0, 0)])]);
     for _ in 0..instance.job_count() {
@@ -28,12 +28,12 @@ fn brute_force(instance: &Instance) -> Rational {
             for (batch, job) in instance.jobs.iter().enumerate().filter(|(id, _)| left[*id] > 0) {
                 let mut left = left.clone();
                 left[batch] -= 1;
-                let (release, size) = times[batch];
+                let [release, size, weight] = numbers[batch];
+                let setup = if job.queue == at { 0 } else { *setups.of(job.queue) };
                 next.entry((left, job.queue)).or_default().extend(states.iter().map(
                     |(time, cost)| {
-                        let end =
-                            release.max(time + if job.queue == at { 0 } else { setup }) + size;
-                        (end, cost + end)
+                        let end = release.max(time + setup) + size;
+                        (end, cost + weight * end)
                     },
                 ));
             }
@@ -44,7 +44,7 @@ fn brute_force(instance: &Instance) -> Rational {
 }
 
 /// Whole times on several scales, so that ties, zeros, idle time and splits are all common.
-fn instances(batches: usize, most_count: u64) -> impl Strategy<Value = Instance> {
+fn plain_instances(batches: usize, most_count: u64) -> impl Strategy<Value = Instance> {
     let scales = (1..=3usize, prop::sample::select(vec![2, 6, 40i64]), 0..=3i64, 1..=6i64);
     scales.prop_flat_map(move |(queues, largest, setups, spread)| {
         let horizon = largest * batches as i64 * most_count as i64 * spread / 16;
@@ -55,6 +55,29 @@ fn instances(batches: usize, most_count: u64) -> impl Strategy<Value = Instance>
         (0..=largest * setups * setups / 4, prop::collection::vec(batch, batches))
             .prop_map(move |(setup, jobs)| Instance::new(queues, setup.into(), jobs))
     })
+}
+
+/// Those, most with weights or with a setup for each queue, of which some may be zero.
+fn instances(batches: usize, most_count: u64) -> impl Strategy<Value = Instance> {
+    let weights = prop::sample::select(vec![1, 2, 4, 30i64])
+        .prop_flat_map(move |heaviest| prop::collection::vec(1..=heaviest, batches));
+    let factors = prop::option::weighted(0.6, prop::collection::vec(0..=3i64, 3));
+    (plain_instances(batches, most_count), weights, 0..5, factors).prop_map(
+        |(Instance { queues, setup, mut jobs, .. }, weights, kind, factors)| {
+            for (index, job) in jobs.iter_mut().enumerate() {
+                job.weight = match kind {
+                    0 => weights[job.queue - 1].into(),
+                    // Jobs of different sizes then often have the same size over weight.
+                    1 => (&job.processing * Rational::from(weights[index])).max(Rational::ONE),
+                    _ => weights[index].into(),
+                };
+            }
+            let own = |factor: &i64| (setup.longest() + Rational::ONE) * Rational::from(*factor);
+            let listed =
+                factors.map(|all| Setups::ByQueue(all[..queues].iter().map(own).collect()));
+            Instance::with_setups(queues, listed.unwrap_or(setup), jobs)
+        },
+    )
 }
 
 fn small_instances() -> impl Strategy<Value = Instance> {
@@ -105,14 +128,9 @@ fn proved(instance: &Instance, effort: &Effort) -> Rational {
     solution.cost
 }
 
-fn with_times(instance: &Instance, factor: &Rational) -> Instance {
-    let scaled = |job: &Batch| Batch {
-        release: &job.release * factor,
-        processing: &job.processing * factor,
-        ..job.clone()
-    };
-    let jobs = instance.jobs.iter().map(scaled).collect();
-    Instance::with_setups(instance.queues, instance.setup.map(|setup| setup * factor), jobs)
+fn with_weights(instance: &Instance, factor: &Rational) -> Instance {
+    let scaled = |job: &Batch| Batch { weight: &job.weight * factor, ..job.clone() };
+    Instance { jobs: instance.jobs.iter().map(scaled).collect(), ..instance.clone() }
 }
 
 fn batch(queue: usize, release: i64, size: i64, count: u64) -> Batch {
@@ -160,8 +178,39 @@ proptest! {
     #[test]
     fn numbers_of_any_length_are_exact(instance in small_instances(), bits in 25..135u32) {
         let factor = (0..bits).fold(Rational::new(1, 999_983), |x, _| x * Rational::from(2));
-        let cost = proved(&with_times(&instance, &factor), &Effort::default());
+        let cost = proved(&scaled(&instance, &factor), &Effort::default());
         prop_assert_eq!(cost, brute_force(&instance) * factor);
+    }
+
+    #[test]
+    fn weights_of_any_length_are_exact(instance in small_instances(), bits in 25..135i32) {
+        // The last unit of the first weight leaves no common factor, and can only break a tie.
+        let factor = Rational::from(2).pow(bits);
+        let mut heavy = with_weights(&instance, &factor);
+        heavy.jobs[0].weight += Rational::ONE;
+        let runs = checked(&heavy, &Effort::default()).runs;
+        let order = runs.iter().map(|run| (run.batch, run.count));
+        prop_assert_eq!(schedule_order(&instance, order).0, brute_force(&instance));
+    }
+
+    #[test]
+    fn fractions_equal_brute_force(instance in general_instances(6, 3)) {
+        let whole = with_weights(&scaled(&instance, &6.into()), &2.into());
+        let cost = proved(&instance, &Effort::default());
+        prop_assert_eq!(cost * Rational::from(12), brute_force(&whole));
+    }
+
+    #[test]
+    fn the_unit_of_weight_changes_no_step(instance in instances(12, 3), work in 0..150u64) {
+        let (effort, factor) = (Effort::default().work(work), Rational::new(7, 3));
+        let (one, other) = (checked(&instance, &effort), checked(&with_weights(&instance, &factor), &effort));
+        prop_assert_eq!((one.runs, one.lower_bound * factor), (other.runs, other.lower_bound));
+    }
+
+    #[test]
+    fn the_first_bounds_are_valid(instance in small_instances(), work in 0..6u64) {
+        let bound = checked(&instance, &Effort::default().work(work)).lower_bound;
+        prop_assert!(bound <= brute_force(&instance));
     }
 
     #[test]
@@ -204,11 +253,34 @@ fn a_huge_batch_is_split_for_urgent_ones_in_little_work() {
         vec![batch(1, 0, 10, HUGE), batch(2, release, 1, HUGE), batch(2, 2 * release, 2, HUGE)];
     let instance = Instance::new(2, 7.into(), jobs);
     for factor in ["1", "1e40"] {
-        let instance = with_times(&instance, &factor.parse().unwrap());
+        let instance = scaled(&instance, &factor.parse().unwrap());
         let solution = checked(&instance, &Effort::default().work(5_000));
         assert!(solution.optimal);
         let batches: Vec<usize> = solution.runs.iter().map(|run| run.batch).collect();
         assert_eq!((batches, solution.runs[0].count), (vec![0, 1, 0, 2, 0], 300_000_000_000));
+    }
+}
+
+#[test]
+fn a_huge_batch_is_split_for_longer_jobs_that_weigh_more() {
+    const HUGE: u64 = 1_000_000_000_000;
+    // The server can leave after exactly 3·10^11 jobs and be set up on the release.
+    let urgent = Batch { weight: 9.into(), ..batch(2, 7 + 3_000_000_000_000 + 4, 30, HUGE) };
+    let setups = Setups::ByQueue(vec![7.into(), 4.into()]);
+    let instance = Instance::with_setups(2, setups, vec![batch(1, 0, 10, HUGE), urgent]);
+    let solution = checked(&instance, &Effort::default().work(5_000));
+    let pieces: Vec<_> = solution.runs.iter().map(|run| (run.batch, run.count)).collect();
+    assert!(solution.optimal);
+    assert_eq!(pieces, [(0, 300_000_000_000), (1, HUGE), (0, 700_000_000_000)]);
+}
+
+#[test]
+fn thirty_weighted_jobs_take_little_work() {
+    for gap in [10, 30, 60] {
+        let mut instance = stream(30, 4, gap);
+        (0..).zip(&mut instance.jobs).for_each(|(i, job)| job.weight = (1 + i * i % 11i64).into());
+        instance.setup = Setups::ByQueue([0, 15, 25, 60i64].map(Rational::from).into());
+        proved(&instance, &Effort::default().work(500_000));
     }
 }
 

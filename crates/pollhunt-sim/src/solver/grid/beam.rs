@@ -8,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::{MOST_JOBS, Table};
 use crate::solver::meter::WorkMeter;
+use crate::solver::pace::{ByPace, overtakes};
 use crate::solver::problem::{Best, Problem, State};
 
 const NONE: u32 = u32::MAX;
@@ -86,17 +87,17 @@ impl Layer {
         &mut self,
         problem: &Problem<i64>,
         mut node: Node,
-        jobs_left: u64,
+        weight_left: i64,
         meter: &mut WorkMeter,
     ) {
         let slot = self.slot(&node.left);
         let (mut index, mut vacant) = (self.heads[slot] as usize, None);
         while let Some(other) = self.nodes.get_mut(index) {
             if other.left == node.left {
-                if problem.dominates(&other.state, &node.state, jobs_left) {
+                if problem.dominates(&other.state, &node.state, &weight_left) {
                     return;
                 }
-                if problem.dominates(&node.state, &other.state, jobs_left) {
+                if problem.dominates(&node.state, &other.state, &weight_left) {
                     (other.bound, vacant) = (BEATEN, Some(index));
                 }
             }
@@ -163,26 +164,29 @@ impl Beam<'_> {
         node.left.list(&mut self.left);
         meter.spend(10 + 2 * self.left.len());
         self.soonest.fill(i64::MAX);
-        let (mut prices, mut soonest) = (0, i64::MAX);
+        let (mut prices, mut weight, mut soonest) = (0, 0, i64::MAX);
         for &job in &self.left {
             prices += self.table.price(job);
+            weight += jobs[job].weight;
             let end = problem.start(state, job) + jobs[job].processing;
             self.soonest[jobs[job].queue] = self.soonest[jobs[job].queue].min(end);
             soonest = soonest.min(end);
         }
         let last_release = self.left.last().map_or(0, |job| jobs[*job].release);
         let previous = &jobs[node.link.job()];
-        let gap = soonest + problem.setup;
+        let gap = soonest + problem.longest_setup;
         for &job in self.left.iter().take_while(|job| jobs[**job].release < gap) {
             let (next, start) = (&jobs[job], problem.start(state, job));
             let should_swap = next.queue == state.at
-                && next.processing < previous.processing
+                && ByPace(next) < ByPace(previous)
                 && next.release + previous.processing <= state.time;
-            if should_swap || start >= gap.min(self.soonest[next.queue]) {
+            let room_for_another =
+                self.soonest[next.queue].min(soonest + problem.setups[next.queue]);
+            if should_swap || start >= room_for_another {
                 continue;
             }
             let time = start + next.processing;
-            let cost = state.cost + time;
+            let cost = state.cost + time * next.weight;
             let prices = prices - self.table.price(job);
             let bound = |prices| node.bound.max(cost + self.table.bound_after(job, time, prices));
             if bound(prices) >= layer.ceiling
@@ -198,17 +202,16 @@ impl Beam<'_> {
                 continue;
             }
             let goes_first = |other: &usize| {
-                let other = &jobs[*other];
-                other.queue == next.queue
-                    && other.processing < next.processing
-                    && other.release.max(last_release - other.processing) <= start
+                overtakes(&jobs[*other], next, &last_release).is_some_and(|from| from <= start)
             };
-            if start + next.processing > last_release && self.left.iter().any(goes_first) {
+            // With equal weights, none does until the last release is near.
+            let may_yield = time > last_release || problem.only_weight.is_none();
+            if may_yield && self.left.iter().any(goes_first) {
                 continue;
             }
             let (left, state) = (node.left.toggled(job), State { time, cost, at: next.queue });
             let child = Node { left, state, bound, link: Link::new(place, job), next: NONE };
-            layer.add(problem, child, self.left.len() as u64 - 1, meter);
+            layer.add(problem, child, weight - next.weight, meter);
             if meter.is_spent() {
                 return;
             }
@@ -224,9 +227,9 @@ pub(super) fn search(
     best: &mut Best<i64>,
     meter: &mut WorkMeter,
 ) {
-    let twins = problem.twins(&problem.by_size());
+    let twins = problem.twins(&problem.by_pace());
     let mut beam =
-        Beam { problem, table, twins, left: Vec::new(), soonest: vec![0; problem.queues] };
+        Beam { problem, table, twins, left: Vec::new(), soonest: vec![0; problem.queues()] };
     let left = (0..problem.jobs.len()).fold(Jobs::default(), Jobs::toggled);
     let mut nodes =
         vec![Node { left, state: State::initial(), bound: 0, link: Link(0), next: NONE }];

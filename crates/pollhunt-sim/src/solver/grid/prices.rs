@@ -4,7 +4,7 @@
 
 use crate::solver::meter::WorkMeter;
 use crate::solver::problem::{Best, Problem, State};
-use crate::solver::table::{PARTS, Table};
+use crate::solver::table::Table;
 
 const FIRST_STRIDE: f64 = 0.4;
 /// The prices have converged once the stride is below this.
@@ -25,15 +25,15 @@ pub(super) struct Ascent {
 
 impl Ascent {
     /// Starts with each job priced at about what it adds to the cost of `order`.
-    pub fn new(problem: &Problem<i64>, order: &[(usize, u64)], pitch: i64) -> Self {
-        let parts_per_tick = PARTS as f64 / pitch as f64;
+    pub fn new(problem: &Problem<i64>, order: &[(usize, u64)], table: &Table) -> Self {
+        let parts_per_tick = table.parts_per_tick();
         let mut state = State::initial();
         let mut served = Vec::new();
         let mut setups = 0;
         for &(job, _) in order {
             let queue = problem.jobs[job].queue;
             let waits = problem.switched(&state.time, state.at, queue) < problem.jobs[job].release;
-            setups += i64::from(queue != state.at) * problem.setup;
+            setups += i64::from(queue != state.at) * problem.setups[queue];
             problem.serve(&mut state, (job, 1));
             served.push((job, state.time, waits));
         }
@@ -41,8 +41,9 @@ impl Ascent {
         let (mut prices, mut delayed) = (vec![0.0; order.len()], 0.0);
         for (job, end, waits) in served.into_iter().rev() {
             let length = problem.jobs[job].processing as f64 + 0.5 * share;
-            prices[job] = (end as f64 + length * delayed) * parts_per_tick;
-            delayed = if waits { delayed * 0.7 } else { delayed + 1.0 };
+            let weight = problem.jobs[job].weight as f64;
+            prices[job] = (end as f64 * weight + length * delayed) * parts_per_tick;
+            delayed = if waits { delayed * 0.7 } else { delayed + weight };
         }
         Self {
             direction: vec![0.0; prices.len()],

@@ -44,15 +44,15 @@ impl<N: Whole> Memo<N> {
         state: &State<N>,
         meter: &mut WorkMeter,
     ) -> bool {
-        let (hash, jobs_left) = self.set_key(problem, left);
+        let (hash, weight_left) = self.set_key(problem, left);
         let (mut known_key, mut beaten) = (None, None);
         for (index, entry) in self.matches(hash) {
             meter.spend(4);
-            if problem.dominates(&entry.state, state, jobs_left) {
+            if problem.dominates(&entry.state, state, &weight_left) {
                 return false;
             }
             known_key = Some(entry.key);
-            if problem.dominates(state, &entry.state, jobs_left) {
+            if problem.dominates(state, &entry.state, &weight_left) {
                 beaten = Some(index);
             }
         }
@@ -65,14 +65,14 @@ impl<N: Whole> Memo<N> {
 
     /// Whether a better state has come since `state` was admitted.
     pub fn has_better(&mut self, problem: &Problem<N>, left: &[u64], state: &State<N>) -> bool {
-        let (hash, jobs_left) = self.set_key(problem, left);
-        let better = |other| other != state && problem.dominates(other, state, jobs_left);
+        let (hash, weight_left) = self.set_key(problem, left);
+        let better = |other| other != state && problem.dominates(other, state, &weight_left);
         self.matches(hash).any(|(_, entry)| better(&entry.state))
     }
 
     /// The key is its own length, a bit for each unfinished batch, and the counts of those that
-    /// are begun. Gives its hash and the number of jobs left.
-    fn set_key(&mut self, problem: &Problem<N>, left: &[u64]) -> (u32, u64) {
+    /// are begun. Gives its hash and the weight left.
+    fn set_key(&mut self, problem: &Problem<N>, left: &[u64]) -> (u32, N) {
         self.key.clear();
         self.key.resize(1 + left.len().div_ceil(64), 0);
         for (batch, &count) in left.iter().enumerate().filter(|(_, count)| **count > 0) {
@@ -82,7 +82,7 @@ impl<N: Whole> Memo<N> {
             }
         }
         self.key[0] = self.key.len() as u64;
-        (FxBuildHasher.hash_one(&self.key) as u32, left.iter().sum())
+        (FxBuildHasher.hash_one(&self.key) as u32, problem.weight_of(left.iter().copied()))
     }
 
     fn matches(&self, hash: u32) -> impl Iterator<Item = (usize, &Entry<N>)> {

@@ -41,7 +41,7 @@ struct Tree<'a, 'b, 'w, N> {
     table: Option<&'a Table>,
     best: &'a mut Best<'w, N>,
     meter: &'a mut WorkMeter<'b>,
-    by_size: Vec<usize>,
+    by_pace: Vec<usize>,
     twins: Vec<Option<usize>>,
     stack: Vec<Node<N>>,
     path: Order,
@@ -52,7 +52,7 @@ struct Tree<'a, 'b, 'w, N> {
     /// The bound of the node being expanded.
     inherited: N,
     memo: Memo<N>,
-    relaxations: Relaxations<N>,
+    relaxations: Relaxations<'a, N>,
     gains: Vec<N>,
 }
 
@@ -69,12 +69,12 @@ pub(super) fn search<N: Whole>(
     {
         return;
     }
-    let by_size = problem.by_size();
+    let by_pace = problem.by_pace();
     let tail = Tail { from: State::initial(), pieces: Vec::new() };
     let mut tree = Tree {
         problem: problem.clone(),
-        twins: problem.twins(&by_size),
-        by_size,
+        twins: problem.twins(&by_pace),
+        by_pace,
         stack: vec![Node { depth: 0, tail, pinning: None, bound: best.bound.clone() }],
         path: Vec::new(),
         left: problem.jobs.iter().map(|job| job.count).collect(),
@@ -302,14 +302,14 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
             let cost = table.bound_after(last.batch, time, prices.sum());
             bound = bound.max(served.plus(&N::of(cost.unsigned_abs())));
         }
-        if problem.queues > 1 && bound < self.best.cost {
-            self.meter.spend(batches + 4 * unfinished + 4 * problem.queues);
-            let cost = self.relaxations.one_setup_each(&problem, &self.by_size, &rest);
+        if problem.queues() > 1 && bound < self.best.cost {
+            self.meter.spend(batches + 4 * unfinished + 4 * problem.queues());
+            let cost = self.relaxations.one_setup_each(&problem, &self.by_pace, &rest);
             bound = bound.max(served.plus(&cost));
         }
         if bound < self.best.cost {
             self.meter.spend(batches + unfinished * (8 + 2 * unfinished.ilog2() as usize));
-            bound = bound.max(served.plus(&self.relaxations.preemptive(&problem, &rest)));
+            bound = bound.max(served.plus(&self.relaxations.preemptive.cost(&problem, &rest)));
         }
         (bound < self.best.cost).then_some(bound)
     }

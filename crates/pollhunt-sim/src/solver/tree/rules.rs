@@ -3,9 +3,10 @@
 //! They read `left`, which must already exclude the jobs of the tail.
 
 use super::Tree;
-use super::tail::Tail;
+use super::tail::{Tail, spare_gain};
 use crate::model::Batch;
 use crate::number::Whole;
+use crate::solver::pace::{ByPace, overtakes, swap_gain};
 use crate::solver::problem::State;
 
 impl<N: Whole> Tree<'_, '_, '_, N> {
@@ -32,16 +33,15 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
     pub(super) fn should_swap(&self, previous: usize, time: &N, batch: usize) -> bool {
         let (previous, next) = (&self.problem.jobs[previous], &self.problem.jobs[batch]);
         previous.queue == next.queue
-            && next.processing < previous.processing
+            && ByPace(next) < ByPace(previous)
             && next.release.plus(&previous.processing) <= *time
     }
 
-    /// How many jobs of `batch` may go from `start` before a smaller one of its queue must.
+    /// How many jobs of `batch` may go from `start` before a faster one of its queue must.
     pub(super) fn longest_piece(&self, batch: usize, start: &N, last_release: &N) -> u64 {
         let (next, left) = (&self.problem.jobs[batch], self.left[batch]);
         self.unserved()
-            .filter(|job| job.queue == next.queue && job.processing < next.processing)
-            .map(|job| last_release.minus(&job.processing).later(&job.release))
+            .filter_map(|job| overtakes(job, next, last_release))
             .min()
             .map_or(left, |limit| limit.minus(start).steps_below(&next.processing, left))
     }
@@ -51,20 +51,26 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
     fn gain_from_waiting(&mut self, batch: usize, at: usize) -> N {
         let (problem, own) = (&self.problem, &self.problem.jobs[batch]);
         self.gains.clear();
-        self.gains.resize(problem.queues, N::zero());
-        for &other in &self.by_size {
+        self.gains.resize(problem.queues(), N::zero());
+        for &other in &self.by_pace {
             let job = &problem.jobs[other];
-            if job.processing >= own.processing {
+            if ByPace(job) >= ByPace(own) {
                 break;
             }
-            let gain = own.processing.minus(&job.processing).times(self.left[other]);
-            self.gains[job.queue] = self.gains[job.queue].plus(&gain);
+            if self.left[other] > 0 {
+                let gain = swap_gain(job, own).times(self.left[other]);
+                self.gains[job.queue] = self.gains[job.queue].plus(&gain);
+            }
         }
         let at_home = std::mem::take(&mut self.gains[own.queue]);
+        let setup = |queue: usize| problem.setups[queue].weighed(&own.weight);
         let away = self.gains.iter().enumerate().fold(N::zero(), |sum, (queue, gain)| {
-            sum.plus(&gain.minus(&problem.switched(&N::zero(), at, queue)).max(N::zero()))
+            if queue == at || !gain.is_positive() {
+                return sum.plus(gain);
+            }
+            sum.plus(&gain.minus(&setup(queue)).max(N::zero()))
         });
-        let away = away.minus(problem.setup);
+        let away = away.minus(&setup(own.queue));
         at_home.plus(&if at == own.queue { away.max(N::zero()) } else { away })
     }
 
@@ -73,13 +79,10 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
     pub(super) fn splits_may_pay(&mut self, tail: &Tail<N>, time: &N, queue: usize) -> bool {
         let (problem, last_release) = (self.problem.clone(), self.last_release());
         tail.open().all(|(place, piece)| {
-            let size = &problem.jobs[piece.batch].processing;
+            let own = &problem.jobs[piece.batch];
             // Earlier open pieces may leave their spare jobs for later, too.
-            let spare = tail.pieces.iter().fold(N::zero(), |sum, other| {
-                let saving = size.minus(&problem.jobs[other.batch].processing);
-                sum.plus(&saving.max(N::zero()).times(other.spare()))
-            });
-            *time < last_release.plus(size)
+            let spare = spare_gain(&problem, &tail.pieces, own);
+            *time < last_release.plus(&own.processing)
                 && (tail.delay_cost(&problem, place, queue).plus(&spare))
                     .plus(&self.gain_from_waiting(piece.batch, queue))
                     .is_positive()

@@ -1,7 +1,9 @@
 //! The last pieces of a partial schedule, whose counts may be known only as ranges.
 
+use crate::model::Batch;
 use crate::number::Whole;
-use crate::solver::problem::{Problem, State};
+use crate::solver::pace::swap_gain;
+use crate::solver::problem::{Problem, State, serve};
 
 /// From `least` to `most` jobs of a batch, back to back.
 #[derive(Clone, Copy)]
@@ -17,6 +19,13 @@ impl Piece {
     pub fn spare(&self) -> u64 {
         self.most - self.least
     }
+}
+
+/// The most that the spare jobs of `pieces` can gain by going before one job of `own`.
+pub(super) fn spare_gain<N: Whole>(problem: &Problem<N>, pieces: &[Piece], own: &Batch<N>) -> N {
+    pieces.iter().filter(|piece| piece.spare() > 0).fold(N::zero(), |sum, piece| {
+        sum.plus(&swap_gain(&problem.jobs[piece.batch], own).max(N::zero()).times(piece.spare()))
+    })
 }
 
 /// While a piece is open, the server is never idle after the first piece has begun.
@@ -49,7 +58,7 @@ impl<N: Whole> Tail<N> {
         for piece in others {
             let job = &problem.jobs[piece.batch];
             state.time = problem.switched(&state.time, state.at, job.queue);
-            state.cost = state.cost.plus(&state.time.serve(&job.processing, piece.least));
+            state.cost = state.cost.plus(&serve(&mut state.time, job, piece.least));
             state.at = job.queue;
         }
         state
@@ -59,23 +68,20 @@ impl<N: Whole> Tail<N> {
     /// a setup for `queue`. Counts are at their least.
     pub fn delay_cost(&self, problem: &Problem<N>, place: usize, queue: usize) -> N {
         let own = &problem.jobs[self.pieces[place].batch];
-        let (mut jobs, mut length, mut at) = (0, N::zero(), own.queue);
+        let (mut weight, mut length, mut at) = (N::zero(), N::zero(), own.queue);
         for piece in &self.pieces[place + 1..] {
             let job = &problem.jobs[piece.batch];
             length =
                 problem.switched(&length, at, job.queue).plus(&job.processing.times(piece.least));
-            (jobs, at) = (jobs + piece.least, job.queue);
+            (weight, at) = (weight.plus(&job.weight.times(piece.least)), job.queue);
         }
-        own.processing.times(jobs).minus(&problem.switched(&length, at, queue))
+        let wait = problem.switched(&length, at, queue);
+        own.processing.weighed(&weight).minus(&wait.weighed(&own.weight))
     }
 
     /// The most that the spare jobs of later pieces add to [`Self::delay_cost`].
     pub fn spare_delay_cost(&self, problem: &Problem<N>, place: usize) -> N {
-        let size = |piece: &Piece| &problem.jobs[piece.batch].processing;
-        self.pieces[place + 1..].iter().fold(N::zero(), |sum, piece| {
-            let saving = size(&self.pieces[place]).minus(size(piece));
-            sum.plus(&saving.max(N::zero()).times(piece.spare()))
-        })
+        spare_gain(problem, &self.pieces[place + 1..], &problem.jobs[self.pieces[place].batch])
     }
 
     /// Serves `count` of each piece, and holds each back until it is clear of its release: by the
