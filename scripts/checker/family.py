@@ -8,16 +8,19 @@ from math import isqrt
 from typing import Any, NamedTuple
 
 from .errors import TooLong, Unreadable, Wrong, claim, expect
-from .fields import fields, number, read_class, whole
+from .fields import fields, number, read_setups, whole
 from .formulas import BEYOND_ARITHMETIC, Formula, formula, read_formula
-from .model import ZERO, Batch, Instance, Run, check_class, check_feasible, cost
-from .policies import BASELINE_KEYS, read_known_policy, read_rival
+from .model import ONE, ZERO, Batch, Instance, Run, check_feasible, cost
+from .policies import BASELINE_KEYS, check_carries_over, read_known_policy, read_rival
 from .proof.numbers import N, Num, lift
 from .proof.record import PROOF, Unproved
+from .scope import check_class, read_scope
 from .server import Server, srpt
 
 LARGEST_N = 10**18
+NO_BATCH = Batch(0, ZERO, ZERO, 0, ONE)
 ONCE = formula("1")
+PARAMETERS = ("theta", "gamma", "omega")  # the bounds that formulas may read
 
 
 class Entry(NamedTuple):
@@ -38,6 +41,11 @@ def limit_of(online: Num, offline: Num) -> str:
     return str(online.lead() / offline.lead() if online.degree() == offline.degree() else 0)
 
 
+def check_positive(weight: Fraction | Num, entry: int) -> None:
+    if weight <= 0:
+        raise Wrong(f"the weight of entry {entry} is {weight}, which is not positive")
+
+
 def roots_around(value: Fraction) -> tuple[Fraction, Fraction]:
     """Two fractions that enclose the square root closely. They are equal if it is a fraction."""
     scale = value.denominator * 10**9
@@ -49,23 +57,25 @@ class Family:
     def __init__(self, file: Any, symbols: dict[str, Num] | None = None) -> None:
         """`symbols` take the place of bounds of the class, for a proof over a range."""
         optional = f"definition {BASELINE_KEYS} p_min p_max offline_order from multiple_of"
-        optional += " online offline offline_plus limit checked_at"
+        optional += " objective online offline offline_plus limit checked_at"
         self.file = file = fields(
             file, "the family", "format kind policy class setup jobs", optional
         )
-        is_ours = file["format"] in ("1", "2") and file["kind"] == "family"
-        expect(is_ours, "not a family of format 1 or 2")
+        is_ours = file["format"] in ("1", "2", "3") and file["kind"] == "family"
+        expect(is_ours, "not a family of format 1, 2 or 3")
         self.rival = read_rival(file)
         self.policy = read_known_policy(file["policy"], file.get("definition"))
-        queues, gamma, theta = read_class(file["class"])
+        scope = read_scope(file)
         self.symbols = symbols or {}
-        self.bounds: dict[str, Any] = {"gamma": gamma, "theta": theta}
+        self.bounds: dict[str, Any] = {name: getattr(scope, name) for name in PARAMETERS}
         for name, value in list(self.bounds.items()):
             low, high = (None, None) if value is None else roots_around(value)
             self.bounds[f"root_{name}"] = low if low == high else None
         self.bounds |= self.symbols
-        self.limits = queues, self.bounds["gamma"], self.bounds["theta"]
-        self.formulas = self.read(file, "setup p_min p_max online offline")
+        self.scope = scope._replace(**{name: self.bounds[name] for name in PARAMETERS})
+        check_carries_over(file, self.scope)
+        self.setups = read_setups(file["setup"], scope.queues, self.read_text)
+        self.formulas = self.read(file, "p_min p_max online offline")
         self.is_against_opt = not self.rival and file.get("benchmark") != "srpt"
         self.entries = 0
         self.blocks = [self.read_block(item) for item in file["jobs"]]
@@ -80,15 +90,16 @@ class Family:
         self.first, self.multiple_of = -(-start // step) * step, step
         self.checked_at = sorted({whole(n, 1, LARGEST_N) for n in file.get("checked_at", [])})
 
-    def read(self, item: dict[str, Any], keys: str, names: str = "n") -> dict[str, Formula]:
-        texts = {key: item[key] for key in keys.split() if key in item}
+    def read_text(self, text: Any, names: str = "n") -> Formula:
+        expect(isinstance(text, str), f"{text!r:.60} is no formula")
         finite = {name: value for name, value in self.bounds.items() if value is not None}
         for name in self.bounds.keys() - finite.keys():
-            is_read = any(
-                name in text and re.search(rf"\b{name}\b", text) for text in texts.values()
-            )
+            is_read = name in text and re.search(rf"\b{name}\b", text)
             expect(not is_read, f"a formula reads {name}, which is inf or irrational in the class")
-        return {key: read_formula(text, [*names], finite) for key, text in texts.items()}
+        return read_formula(text, [*names], finite)
+
+    def read(self, item: dict[str, Any], keys: str, names: str = "n") -> dict[str, Formula]:
+        return {key: self.read_text(item[key], names) for key in keys.split() if key in item}
 
     def read_block(self, item: Any) -> tuple[Formula, list[Entry]]:
         """How often it is written out, and its entries."""
@@ -98,9 +109,10 @@ class Family:
         )
         entries = []
         for job in block["jobs"]:
-            job = {"count": "1", **fields(job, "an entry", "queue release processing", "count")}
-            formulas = self.read(job, "release processing count", "ni" if is_block else "n")
-            entries.append(Entry(self.entries, whole(job["queue"], 1, self.limits[0]), formulas))
+            job = fields(job, "an entry", "queue release processing", "count weight")
+            formulas = self.read(job, "release processing count weight", "ni" if is_block else "n")
+            queue = whole(job["queue"], 1, self.scope.queues)
+            entries.append(Entry(self.entries, queue, {"count": ONCE, "weight": ONCE} | formulas))
             self.entries += 1
         expect(entries, "a block has no jobs")
         return self.read(block, "repeat")["repeat"], entries
@@ -117,6 +129,8 @@ class Family:
         if "offline_plus" not in self.file:
             return None
         expect(self.is_against_opt, "offline_plus is only for the benchmark opt")
+        is_completion = self.scope.objective == "completion"
+        expect(is_completion, "offline_plus is only for the objective completion")
         expect("offline" in self.file, "there is an offline_plus, but no offline")
         if not (found := re.fullmatch(r"O\(n\^(-?[0-9]+(\.[0-9]+)?)\)", self.file["offline_plus"])):
             raise Unreadable("offline_plus must be written as in O(n^1.5)")
@@ -145,10 +159,12 @@ class Family:
         for repeat, entries in self.blocks:
             written: list[list[Batch]] = [[] for _ in entries]
             for i in range(value(repeat, at_most=max((most - len(batches)) // len(entries), 1))):
-                for own, (_, queue, entry) in zip(written, entries, strict=True):
+                for own, (place, queue, entry) in zip(written, entries, strict=True):
                     if count := value(entry["count"], i, at_most=10**12):
                         times_of = value(entry["release"], i), value(entry["processing"], i)
-                        own.append(Batch(queue, *times_of, count))
+                        weight = entry["weight"]({"n": Fraction(n), "i": Fraction(i)})
+                        check_positive(weight, place)
+                        own.append(Batch(queue, *times_of, count, weight))
                         batches.append(own[-1])
             by_entry += written
         claim(batches, "the member has no jobs")
@@ -157,8 +173,8 @@ class Family:
             value(self.formulas[key]) if key in self.formulas else default
             for key, default in [("p_min", min(sizes)), ("p_max", max(sizes))]
         )
-        instance = Instance(self.limits[0], value(self.formulas["setup"]), p_min, p_max, batches)
-        check_class(instance, *self.limits)
+        instance = Instance(self.scope.queues, [*map(value, self.setups)], p_min, p_max, batches)
+        check_class(self.scope, instance)
         return instance, by_entry
 
     def offline_runs(
@@ -177,8 +193,9 @@ class Family:
         def serve(line: list[Batch], room: int) -> None:
             while line and room > 0:
                 if count := min(left[batch := line[-1]], room):
-                    last, began, jobs = runs[-1] if runs else (Batch(0, ZERO, ZERO, 0), ZERO, 0)
-                    ready = began + jobs * last.size + instance.tau * (batch.queue != last.queue)
+                    last, began, jobs = runs[-1] if runs else (NO_BATCH, ZERO, 0)
+                    setup = ZERO if batch.queue == last.queue else instance.tau(batch.queue)
+                    ready = began + jobs * last.size + setup
                     runs.append((batch, max(batch.release, ready), count))
                     left[batch], room = left[batch] - count, room - count
                 if not left[batch]:
@@ -195,7 +212,7 @@ class Family:
                     break
                 if len(runs) > 2 * most:
                     raise TooLong("the offline order makes too many runs")
-        check_feasible("offline", runs, instance, instance.tau)
+        check_feasible("offline", runs, instance)
         return runs
 
     def simulate(self, n: int, most: int, most_steps: int) -> tuple[dict[str, Fraction], int]:
@@ -210,7 +227,8 @@ class Family:
             offline = self.offline_runs(n, instance, by_entry, most)
         else:
             offline = srpt(instance)
-        costs = {"online": cost(server.runs), "offline": cost(offline)}
+        objective = self.scope.objective
+        costs = {"online": cost(server.runs, objective), "offline": cost(offline, objective)}
         claim(costs["offline"], "the benchmark's cost is zero, so there is no ratio")
         return costs, len(instance.batches) + server.steps + max(rival.steps, len(offline))
 

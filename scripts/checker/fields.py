@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 from .errors import Unreadable, expect
+
+T = TypeVar("T")
 
 
 def fields(value: Any, place: str, required: str, optional: str = "") -> dict[str, Any]:
@@ -16,6 +19,14 @@ def fields(value: Any, place: str, required: str, optional: str = "") -> dict[st
     wrong = (given.keys() - set(optional.split())) ^ set(required.split())
     expect(not wrong, f"{place}: missing or unknown keys {sorted(wrong)}")
     return given
+
+
+def named(place: str, read: Callable[..., T], *arguments: Any) -> T:
+    """Adds the place to what `read` complains of."""
+    try:
+        return read(*arguments)
+    except Unreadable as why:
+        raise Unreadable(f"{place}: {why}") from None
 
 
 def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -47,6 +58,11 @@ def time(text: Any) -> Fraction:
     return number(text)
 
 
+def positive(text: Any) -> Fraction:
+    expect(number(text) > 0, f"{text!r:.60} is not positive")
+    return number(text)
+
+
 def whole(text: Any, least: int = 0, most: int = 2**64 - 1) -> int:
     value = number(text)
     if value.denominator > 1 or not least <= value.numerator <= most:
@@ -57,10 +73,13 @@ def whole(text: Any, least: int = 0, most: int = 2**64 - 1) -> int:
 def bound(text: Any, least: int) -> Fraction | None:
     if str(text).strip().lower() in ("inf", "+inf", "infinity", "∞"):
         return None
-    expect(number(text) >= least, f"the class has a bound below {least}")
+    expect(number(text) >= least, f"{text!r:.60} is below {least}")
     return number(text)
 
 
-def read_class(value: Any) -> tuple[int, Fraction | None, Fraction | None]:
-    value = fields(value, "class", "queues gamma theta")
-    return whole(value["queues"]), bound(value["gamma"], least=1), bound(value["theta"], least=0)
+def read_setups(value: Any, queues: int, read: Callable[[Any], T]) -> list[T]:
+    """One for each queue, or one for all."""
+    if not isinstance(value, list):
+        return [named("setup", read, value)]
+    expect(len(value) == queues, f"setup: the list has {len(value)} times for {queues} queues")
+    return [named(f"setup[{index}]", read, item) for index, item in enumerate(value)]

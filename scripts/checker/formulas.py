@@ -18,9 +18,10 @@ from .proof.record import Undecided
 
 Formula = Callable[[dict[str, Any]], Any]  # from the variables to a Fraction, a Curve or a Num
 CONSTANTS = ["tau", "p_min", "p_max", "k"]
-OF_A_JOB = ["p", "r", *CONSTANTS]
+OF_A_JOB = ["p", "r", "w", *CONSTANTS]
 VARIABLES = [*OF_A_JOB, "queue", "switch", "waiting"]
-OF_A_QUEUE = ["queue", "waiting", "work", "shortest", "longest", "oldest", "switch", "distance"]
+OF_A_BACKLOG = ["waiting", "work", "weight", "rate", "shortest", "longest", "oldest"]
+OF_A_QUEUE = ["queue", *OF_A_BACKLOG, "switch", "distance"]
 OF_A_VISIT = [*CONSTANTS, *OF_A_QUEUE, "total", "at", "heading", "cycle", "now"]
 RULES_OF_A_VISIT = ["gate", "limit", "deadline", "linger"]
 BEYOND_ARITHMETIC = re.compile(r"[<>=]|\b(abs|if)\s*\(")
@@ -62,7 +63,8 @@ def keeps_order(priority: Formula) -> bool:
     """Whether two jobs of one queue rank alike whatever `waiting` is. It runs the formula on names
     of shapes, to see if it is a·job + b: `job` does not read `waiting`, a and b read nothing of
     the job, and a keeps its sign."""
-    shapes = {**dict.fromkeys(VARIABLES, "constant"), "p": "job", "r": "job", "waiting": "waiting"}
+    shapes = dict.fromkeys(VARIABLES, "constant") | dict.fromkeys("prw", "job")
+    shapes["waiting"] = "waiting"
     try:
         return bool(priority(shapes) != "other")
     except (ZeroDivisionError, Wrong):  # on a branch that may never be taken

@@ -43,19 +43,23 @@ class OneMachine:
 class JobPolicy:
     priority: Formula
     hold: Formula
+    not_before: Formula | None = None
 
     def __call__(self, s: Server) -> None:
         ready = {b: max(b.release, self.hold(variables(s.instance, b))) for b in s.left}
-        by_priority(s, [Stream(b, b.count, ready[b], ZERO) for b in s.left], self.priority)
+        streams = [Stream(b, b.count, ready[b], ZERO) for b in s.left]
+        by_priority(s, streams, self.priority, self.not_before)
 
 
 def variables(instance: Instance, batch: Batch) -> dict[str, Any]:
-    told = {"tau": instance.tau, "p_min": instance.p_min, "p_max": instance.p_max}
-    job = {"p": batch.size, "r": batch.release, "queue": Fraction(batch.queue)}
+    told = {"tau": instance.tau(batch.queue), "p_min": instance.p_min, "p_max": instance.p_max}
+    job = {"p": batch.size, "r": batch.release, "w": batch.weight, "queue": Fraction(batch.queue)}
     return {**job, "k": Fraction(instance.k), **told}
 
 
-def by_priority(s: Server, streams: list[Stream], priority: Formula) -> None:
+def by_priority(
+    s: Server, streams: list[Stream], priority: Formula, not_before: Formula | None = None
+) -> None:
     """Serves the eligible job of least priority. A stream's place in `streams` breaks ties."""
     not_ready = sorted((stream.ready, place) for place, stream in enumerate(streams))
     # The eligible streams of each queue. Where their order cannot change with `waiting`, a heap
@@ -65,13 +69,13 @@ def by_priority(s: Server, streams: list[Stream], priority: Formula) -> None:
     eligible: set[int] = set()
     can_rank = keeps_order(priority)
 
-    def evaluate(place: int, switch: bool, waiting: Any) -> Any:
+    def evaluate(rule: Formula, place: int, switch: bool, waiting: Any) -> Any:
         known = variables(s.instance, streams[place].batch)
-        return priority({**known, "switch": Fraction(switch), "waiting": waiting})
+        return rule({**known, "switch": Fraction(switch), "waiting": waiting})
 
     @cache
     def value(place: int, switch: bool, waiting: int) -> Any:
-        return evaluate(place, switch, Fraction(waiting))
+        return evaluate(priority, place, switch, Fraction(waiting))
 
     def admit(place: int) -> None:
         queue = streams[place].batch.queue
@@ -93,13 +97,18 @@ def by_priority(s: Server, streams: list[Stream], priority: Formula) -> None:
                 yield value(place, switch, s.backlogs[queue].jobs), place
 
     def stays_first(jobs: int) -> bool:
-        """Whether `first` is still first with up to jobs - 1 fewer waiting in its queue."""
+        """Whether `first` is still first, and may start, with up to jobs - 1 of it served."""
         falling = Curve([Fraction(s.backlogs[s.at].jobs - jobs + 1), Fraction(jobs - 1)], [ONE])
         try:
-            ours = evaluate(first, False, falling)
+            if not_before:
+                span = (jobs - 1) * streams[first].batch.size
+                clock = Curve([s.now + span, -span], [ONE])
+                if apply("<", clock, evaluate(not_before, first, False, falling)):
+                    return False
+            ours = evaluate(priority, first, False, falling)
             for theirs, place in (rival for rival in rivals if rival[1] != first):
                 if streams[place].batch.queue == s.at:
-                    theirs = evaluate(place, False, falling)
+                    theirs = evaluate(priority, place, False, falling)
                 if apply("<", theirs, ours) if first < place else not apply("<", ours, theirs):
                     return False
         except Unsure:
@@ -117,13 +126,19 @@ def by_priority(s: Server, streams: list[Stream], priority: Formula) -> None:
             continue
         first, count = min(rivals)[1], 1
         stream = streams[first]
-        if stream.batch.queue == s.at:
+        queue = stream.batch.queue
+        if not_before:
+            start = evaluate(not_before, first, queue != s.at, Fraction(s.backlogs[queue].jobs))
+            if start > s.now:
+                s.wait_until(min([start, *events]))
+                continue
+        if queue == s.at:
             count = longest(s.starts_before(events, stream.batch.size, stream.count), stays_first)
         s.serve(stream.batch, count)
         stream.count, stream.ready = stream.count - count, stream.ready + count * stream.step
         if not stream.count or stream.ready > s.now:
             eligible.remove(first)
-            unranked[stream.batch.queue].discard(first)
+            unranked[queue].discard(first)
             if stream.count:
                 heappush(not_ready, (stream.ready, first))
 

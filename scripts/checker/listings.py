@@ -17,6 +17,7 @@ from .errors import Unreadable, claim, expect
 from .family import Family
 from .fields import bound, number
 from .files import kind_of, read_bytes
+from .scope import DEFAULTS, as_written
 
 COLUMNS = {
     "summary.csv": {"policy", "ratio", "certificate"},
@@ -34,7 +35,8 @@ def rows_of(path: Path) -> Iterator[Row]:
     rows = csv.DictReader(io.StringIO(text, newline=""), delimiter=separator)
     missing = COLUMNS[path.name] - set(rows.fieldnames or [])
     expect(len(missing) != 1, f"the column {missing} is missing")
-    yield from [] if missing else rows
+    for row in [] if missing else rows:
+        yield row | {key: (row.get(key) or "").strip() or value for key, value in DEFAULTS.items()}
 
 
 def results_in(row: Row) -> Iterator[tuple[Row, str, str]]:
@@ -70,14 +72,14 @@ def spelt_plainly(policy: str) -> tuple[str, dict[str, object]]:
 
 
 def check_subject(row: Row, file: Any, evidence: Path) -> None:
-    own = {key: file.get(key) or "" for key in ("policy", "rival")} | file["class"]
+    own = {key: file.get(key) or "" for key in ("policy", "rival")} | as_written(file)
     own["benchmark"] = "" if own["rival"] else file.get("benchmark") or "opt"
     for key in sorted(own.keys() & row.keys()):
         listed = row[key].strip()
         if key in ("policy", "rival"):
             spellings = (listed, listed.removeprefix("'"))  # an apostrophe guards a cell
             holds = spelt_plainly(own[key]) in map(spelt_plainly, spellings)
-        elif key == "benchmark":
+        elif key in ("benchmark", "weights", "objective"):
             holds = listed == own[key]
         elif key == "theta" and not own["policy"]:  # a strategy holds in any larger class
             holds = value_of(listed) >= value_of(own[key])

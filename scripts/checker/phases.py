@@ -1,4 +1,4 @@
-"""The policies that work in phases: doubling and penalised."""
+"""The policies that work in phases: doubling and penalised. Their setups are all equal."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class Doubling:
             start *= self.base
 
     def __call__(self, s: Server) -> None:
-        doubling(s, self.phases(s.instance.tau)) if s.instance.tau else WITHOUT_SETUPS(s)
+        doubling(s, self.phases(tau)) if (tau := s.instance.tau(1)) else WITHOUT_SETUPS(s)
 
 
 @dataclass
@@ -51,11 +51,11 @@ class Penalised:
             start, phase = start + length, phase + 1
 
     def __call__(self, s: Server) -> None:
-        penalised(s, self.phases(s.instance.tau)) if s.instance.tau else WITHOUT_SETUPS(s)
+        penalised(s, self.phases(tau)) if (tau := s.instance.tau(1)) else WITHOUT_SETUPS(s)
 
 
 def doubling(s: Server, phases: Iterator[Phase]) -> None:
-    tau = s.instance.tau
+    tau = s.instance.tau(1)
 
     def fill(queues: tuple[int, ...]) -> tuple[int, Fraction, list[int], list[Visit]]:
         """The shortest jobs of `queues` that fit, led by the keys that rank such sets."""
@@ -90,7 +90,7 @@ def doubling(s: Server, phases: Iterator[Phase]) -> None:
 
 
 def penalised(s: Server, phases: Iterator[Phase]) -> None:
-    tau = s.instance.tau
+    tau = s.instance.tau(1)
     by_size = sorted(s.left, key=lambda batch: batch.size)
     while s.left:
         start, length, price = next(phases)

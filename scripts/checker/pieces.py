@@ -1,4 +1,4 @@
-"""Reads a curve over theta or gamma, and judges each of its pieces by the family that it names."""
+"""Reads a curve over theta, gamma or omega, and judges each piece by the family that it names."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .errors import Unreadable, Wrong, claim, expect
-from .family import Family, roots_around
-from .fields import bound, fields, number, read_class, unique
+from .family import PARAMETERS, Family, roots_around
+from .fields import bound, fields, named, number, unique
 from .files import read_bytes
 from .formulas import BEYOND_ARITHMETIC, read_formula
 from .listings import spelt_plainly
@@ -21,8 +21,8 @@ from .proof.numbers import lift, polynomial
 from .proof.ranges import PARAMETER, Limit, prove_range
 from .proof.record import PROOF, Unproved
 from .proof.roots import Point
+from .scope import LEAST
 
-LEAST = {"theta": 0, "gamma": 1}
 MOST_PIECES = 1000
 OF_ONE_VALUE = ("from", "multiple_of", "checked_at", "online", "offline", "offline_plus", "limit")
 
@@ -69,23 +69,20 @@ def read_family(path: Path, parameter: str) -> Family:
     file = json.loads(read_bytes(path), parse_int=str, parse_float=str, object_pairs_hook=unique)
     expect(isinstance(file, dict), f"{path} is no family")
     file = {key: value for key, value in file.items() if key not in OF_ONE_VALUE}
-    try:
-        Family(file)  # it must be well formed at its own value too
-    except Unreadable as why:
-        raise Unreadable(f"{path}: {why}") from None
+    named(str(path), Family, file)  # it must be well formed at its own value too
     jobs = [file.get(key) for key in ("setup", "p_min", "p_max", "jobs", "offline_order")]
-    return Family(file, symbols(parameter, by_root=f"root_{parameter}" in json.dumps(jobs)))
+    by_root = f"root_{parameter}" in json.dumps(jobs)
+    return named(str(path), Family, file, symbols(parameter, by_root))
 
 
 def question(family: Family, parameter: str) -> dict[str, object]:
     """What all families of a curve share."""
     file = family.file
-    bounds = dict(zip(("queues", "gamma", "theta"), read_class(file["class"]), strict=True))
     return {
         **{key: spelt_plainly(file.get(key, "")) for key in ("policy", "rival")},
         **{key: file.get(key) for key in ("definition", "rival_definition")},
         "benchmark": file.get("benchmark", "opt"),
-        **{key: value for key, value in bounds.items() if key != parameter},
+        **{key: value for key, value in family.scope._asdict().items() if key != parameter},
     }
 
 
@@ -101,9 +98,10 @@ def covered(pieces: list[Piece], parameter: str) -> str:
 
 def check_curve(file: Any, folder: Path) -> str:
     file = fields(file, "the curve", "format kind parameter pieces")
-    expect(file["format"] == "1" and file["kind"] == "curve", "not a curve of format 1")
+    is_ours = file["format"] in ("1", "2") and file["kind"] == "curve"
+    expect(is_ours, "not a curve of format 1 or 2")
     parameter, items = file["parameter"], file["pieces"]
-    expect(parameter in tuple(LEAST), "a curve's parameter must be theta or gamma")
+    expect(parameter in PARAMETERS, "a curve's parameter must be theta, gamma or omega")
     is_list = isinstance(items, list) and 1 <= len(items) <= MOST_PIECES
     expect(is_list, f"a curve must have from 1 to {MOST_PIECES} pieces")
     pieces = [read_piece(item, parameter) for item in items]

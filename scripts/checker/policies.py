@@ -19,8 +19,10 @@ from .formulas import (
 from .jobs import JobPolicy, OneMachine, shifted_hold
 from .phases import Doubling, Penalised
 from .polling import ORDERS, RULES, Polling
+from .scope import Scope
 from .server import Policy, Server
-from .visits import SHIPPED, VisitPolicy
+from .shipped import SHIPPED
+from .visits import VisitPolicy
 
 POLLING_KEYS = "order routing table skip_empty seed"
 KEYS = {
@@ -34,6 +36,17 @@ KEYS = {
 
 
 BASELINE_KEYS = "benchmark rival rival_definition"
+FOR_EQUAL_SETUPS = ("shifted-spt", "doubling", "penalised")
+
+
+def check_carries_over(file: dict[str, Any], scope: Scope) -> None:
+    """Refuses a benchmark, policy or rival that has no meaning in the class."""
+    is_bound = file.get("benchmark") != "srpt" or scope.has_equal_weights()
+    expect(is_bound, "srpt is no benchmark in a class whose weights may differ")
+    for key, definition in [("policy", "definition"), ("rival", "rival_definition")]:
+        name = file.get(key, "").partition(":")[0].strip()
+        is_defined = name not in FOR_EQUAL_SETUPS or definition in file or scope.has_equal_setups()
+        expect(is_defined, f"{name} is not defined in a class whose setups may differ")
 
 
 def read_rival(file: dict[str, Any]) -> Policy | None:
@@ -113,7 +126,7 @@ def read_definition(definition: Any, keys: dict[str, str]) -> Policy:
         names = dict.fromkeys(["route", *RULES_OF_A_VISIT], OF_A_VISIT)
         names |= {"hold": [name for name in OF_A_VISIT if name != "now"], "order": OF_A_JOB}
     else:
-        names = {"priority": VARIABLES, "hold": [*OF_A_JOB, "queue"]}
+        names = {"priority": VARIABLES, "hold": [*OF_A_JOB, "queue"], "not_before": VARIABLES}
     required, *optional = [*names, "parameters"]
     definition = fields(definition, "definition", required, " ".join(optional))
     defaults = definition.get("parameters", {})
@@ -130,7 +143,7 @@ def read_definition(definition: Any, keys: dict[str, str]) -> Policy:
             is_only_gated=is_gated and given <= {"route", "gate", "order"},
             orders_by_release="r" in words.get("order", []),
         )
-    return JobPolicy(rules["priority"], rules.get("hold", formula("0")))
+    return JobPolicy(rules["priority"], rules.get("hold", formula("0")), rules.get("not_before"))
 
 
 def own_code(_: Server | None = None) -> None:
@@ -139,10 +152,11 @@ def own_code(_: Server | None = None) -> None:
 
 
 def subject(file: dict[str, Any]) -> str:
-    """Names the policies that the file itself defines, any rival, and a fixed seed."""
+    """Names the policies that the file itself defines, any rival, flow time and a fixed seed."""
     policy = f" for the formula policy {file['policy']!a}" if "definition" in file else ""
     kind = "formula policy" if "rival_definition" in file else "policy"
     rival = f" against the {kind} {file['rival']!a}" if "rival" in file else ""
     is_drawn = re.search(r"routing\s*=\s*random", f"{file['policy']} {file.get('rival')}")
     seed = " (random routing is the deterministic policy of one seed)" if is_drawn else ""
-    return policy + rival + seed
+    flow = " under flow time" if file.get("objective") == "flow" else ""
+    return policy + rival + flow + seed

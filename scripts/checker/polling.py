@@ -55,10 +55,9 @@ class Polling:
         return table
 
     def __call__(self, s: Server) -> None:
-        k, tau = s.instance.k, s.instance.tau
-        table = self.table_for(k)
-        keeps_cycling = not self.skip_empty and tau > 0 and k > 1
-        lap = tau * sum(queue != table[i - 1] for i, queue in enumerate(table))
+        table = self.table_for(s.instance.k)
+        lap = sum(s.instance.tau(queue) for i, queue in enumerate(table) if queue != table[i - 1])
+        keeps_cycling = not self.skip_empty and lap > 0
         generator = self.seed
         entry = scan = 0  # the entry visited last, and where the scan starts
         while s.left:

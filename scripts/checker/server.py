@@ -30,6 +30,7 @@ class Backlog:
     batches: list[Batch] = field(default_factory=list)  # all that ever came, oldest first
     jobs: int = 0
     work: Fraction = ZERO
+    weight: Fraction = ZERO
     heaps: dict[Key, tuple[list[tuple[Fraction, int]], int]] = field(default_factory=dict)
 
     def first(self, key: Key, gate: Fraction | None = None) -> Batch | None:
@@ -73,8 +74,10 @@ class Server:
             self.add(batch, batch.count)
 
     def add(self, batch: Batch, count: int) -> None:
-        self.backlogs[batch.queue].jobs += count
-        self.backlogs[batch.queue].work += count * batch.size
+        backlog = self.backlogs[batch.queue]
+        backlog.jobs += count
+        backlog.work += count * batch.size
+        backlog.weight += count * batch.weight
 
     def occupied(self) -> list[int]:
         return sorted(queue for queue, backlog in self.backlogs.items() if backlog.jobs)
@@ -86,7 +89,7 @@ class Server:
     def set_up(self, queue: int) -> None:
         if queue != self.at:
             self.at = queue
-            self.wait_until(self.now + self.instance.tau)
+            self.wait_until(self.now + self.instance.tau(queue))
 
     def starts_before(self, times: list[Fraction], size: Fraction, most: int) -> int:
         """How many of `most` jobs, served from now on, start before all of `times`."""

@@ -13,31 +13,8 @@ from .formulas import RULES_OF_A_VISIT, Formula, OnDemand, apply
 from .jobs import variables
 from .model import ONE, ZERO, Batch
 from .polling import ORDERS
+from .rates import BestPrefix, density
 from .server import MINUS_SIZE, RELEASE, SIZE, Key, Server, longest
-
-SHIPPED: dict[str, dict[str, Any]] = {
-    "globally-gated": {"route": "distance", "gate": "cycle"},
-    "elevator": {
-        "route": "if(queue == at, 3 * k, abs(queue - at) + k * ((queue - at) * heading < 0))"
-    },
-    "graded-limits": {"route": "distance", "limit": "2 ^ (queue - 1)"},
-    "time-limited": {
-        "route": "distance",
-        "deadline": "now + quantum * p_max",
-        "parameters": {"quantum": "1"},
-    },
-    "threshold": {
-        "route": "-waiting",
-        "hold": "if(waiting >= enough, 0, oldest + patience * tau)",
-        "parameters": {"enough": "3", "patience": "2"},
-    },
-    "wait-and-see": {
-        "route": "distance",
-        "linger": "now + credit * tau",
-        "parameters": {"credit": "3/2"},
-    },
-    "best-rate": {"route": "(work + tau * switch) / waiting", "gate": "now", "order": "p"},
-}
 
 
 @dataclass
@@ -59,9 +36,11 @@ class Visits:
         self.heading, self.cycle, self.has_waited = 1, ZERO, False
         order = rules.get("order")
         self.order: Key = (lambda b: order(variables(s.instance, b))) if order else ORDERS["fcfs"]
-        # While `repeat_visits` tries a stretch: the jobs and the time that have gone since now.
+        self.prefixes: dict[int, BestPrefix] = {}  # of the queues whose `rate` has been read
+        # While `repeat_visits` tries a stretch: what has gone since now.
         self.jobs_gone: Any = ZERO
         self.time_gone: Any = ZERO
+        self.weight_gone: Any = ZERO
 
     def now(self) -> Any:
         return apply("+", self.s.now, self.time_gone)
@@ -77,6 +56,16 @@ class Visits:
                 return apply("-", Fraction(backlog.jobs), self.jobs_gone if is_here else ZERO)
             case "work":
                 return apply("-", backlog.work, self.time_gone if is_here else ZERO)
+            case "weight":
+                return apply("-", backlog.weight, self.weight_gone if is_here else ZERO)
+            case "rate" if is_here:
+                return backlog.least(density)  # with no setup to share, one job is best
+            case "rate":
+                if queue not in self.prefixes:
+                    self.prefixes[queue] = BestPrefix(backlog, s.instance.tau(queue))
+                return self.prefixes[queue].rate()
+            case "tau":
+                return s.instance.tau(queue)
             case "total":
                 return apply(
                     "-", Fraction(sum(b.jobs for b in s.backlogs.values())), self.jobs_gone
@@ -136,6 +125,11 @@ class Visits:
         if self.s.now.numerator.bit_length() > 1_000_000:
             raise TooLong("the clock has too many digits")
 
+    def serve(self, batch: Batch, count: int) -> None:
+        self.s.serve(batch, count)
+        if batch.queue in self.prefixes:
+            self.prefixes[batch.queue].add(batch, -count)
+
     def visit(self) -> int:
         s, served = self.s, 0
         gate, limit, deadline, linger = (self.rule(key, s.at) for key in RULES_OF_A_VISIT)
@@ -146,7 +140,7 @@ class Visits:
                     most = min(most, ceil(limit) - served)
                 if deadline is not None:
                     most = s.starts_before([deadline], batch.size, most) if s.now < deadline else 1
-                s.serve(batch, max(most, 1))
+                self.serve(batch, max(most, 1))
                 served += max(most, 1)
                 if limit is not None and served >= limit:
                     break
@@ -167,6 +161,7 @@ class Visits:
         def all_alike(visits: int) -> bool:
             self.jobs_gone = Curve([ZERO, Fraction((visits - 1) * stride)], [ONE])
             self.time_gone = apply("*", self.jobs_gone, batch.size)
+            self.weight_gone = apply("*", self.jobs_gone, batch.weight)
             try:
                 self.cycle = s.now - length
                 returns = self.choose()[0] == s.at
@@ -175,11 +170,11 @@ class Visits:
             except (Unsure, ZeroDivisionError, Wrong):
                 return False
             finally:
-                self.jobs_gone = self.time_gone = ZERO
+                self.jobs_gone = self.time_gone = self.weight_gone = ZERO
 
         visits = longest(most, all_alike) if most >= 4 else 1
         if visits > 1:
-            s.serve(batch, visits * stride)
+            self.serve(batch, visits * stride)
         self.cycle = s.now - length
 
     def serves_just(self, batch: Batch, stride: int) -> bool:

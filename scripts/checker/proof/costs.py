@@ -19,7 +19,7 @@ from ..server import Policy
 from ..visits import VisitPolicy
 from . import machines
 from .fluid import fluid_cost
-from .numbers import N, Num, lift
+from .numbers import UNIT, N, Num, lift
 from .periods import Machine, Run, Trace, cost_of
 from .phases import phased_cost
 from .record import PROOF, Undecided, Unproved
@@ -48,7 +48,7 @@ def finished(member: Member, machine: Callable[[Member], Machine]) -> tuple[Run,
 
 def policy_cost(member: Member, policy: Policy) -> Num:
     if isinstance(policy, Doubling | Penalised):
-        if member.tau:
+        if member.tau(1):
             return phased_cost(member, policy)
         policy = WITHOUT_SETUPS
     if isinstance(policy, OneMachine):
@@ -74,13 +74,23 @@ def cost(family: Family, member: Member, n: Num, side: str) -> Num:
     else:
         machine = machines.order_machine(family, n) if family.is_against_opt else machines.srpt
         found = cost_of(finished(member, lambda _: machine)[1])
+    if family.scope.objective == "flow":
+        found -= member.weighted_releases()
     claim(side == "online" or found > 0, "the benchmark's cost is zero, so there is no ratio")
     return found
 
 
+def may_use_lemma(family: Family) -> bool:
+    """Flow time may be of no higher order than what Lemma M neglects."""
+    return not family.rival and family.scope.objective == "completion"
+
+
 def lemma_m(member: Member) -> tuple[Num, float] | None:
-    """The cost of srpt without the giants, or its leading term, and an e such that some feasible
-    schedule costs only O(n^e) more. None if the number of jobs does not grow."""
+    """The cost of srpt by weight without the giants, or its leading term, and an e such that some
+    feasible schedule costs only O(n^e) more. None if the number of jobs does not grow.
+
+    The lemma bounds the work done on unfinished jobs by one size. Here that holds for each weight,
+    and there are no more weights than trains."""
 
     def degree(values: list[Num]) -> float:
         return max(x.degree() for x in values)
@@ -91,16 +101,19 @@ def lemma_m(member: Member) -> tuple[Num, float] | None:
     size = max(degree(train.ends(train.size)) for train in growing)
     giants = [train for train in member.trains if degree(train.ends(train.size)) > size]
     others = [train for train in member.trains if degree(train.ends(train.size)) <= size]
-    jobs, tau = degree([train.jobs() for train in growing]), member.tau.degree()
+    jobs, tau = degree([train.jobs() for train in growing]), degree(member.setups)
+    weights = [train.weight for train in member.trains]
     last = [degree(train.ends(train.size) + train.ends(train.release)) for train in giants]
 
     def excess(end: float) -> float:
         delays, setups = max(end, jobs + size), 2 * jobs + tau
-        return max(delays, (delays + setups) / 2, tau, *last)
+        return max(delays, (delays + setups) / 2, tau, *last) + degree(weights)
 
-    if excess(jobs) >= 2 * jobs - 1 and (leading := fluid_cost(others, int(jobs))) is not None:
+    may_flow = all(weight.same(UNIT) for weight in weights) and excess(jobs) >= 2 * jobs - 1
+    if may_flow and (leading := fluid_cost(others, int(jobs))) is not None:
         return leading, excess(jobs)
-    run, trace = finished(replace(member, trains=others), lambda _: machines.srpt)
+    machine = partial(machines.srpt, by_weight=True)
+    run, trace = finished(replace(member, trains=others), lambda _: machine)
     return cost_of(trace), excess(run.state["now"].degree())
 
 
@@ -154,7 +167,7 @@ def prove(family: Family) -> Proved:
     online_only = replace(proved, costs=proved.costs.copy())
     with proved.part():
         proved.add(family, "offline", cost(family, member, N, "offline"))
-    if "offline" in family.formulas or not family.is_against_opt:
+    if "offline" in family.formulas or not (family.is_against_opt and may_use_lemma(family)):
         return proved
 
     def growth(proof: Proved) -> tuple[float, Fraction]:

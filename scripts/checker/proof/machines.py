@@ -33,7 +33,7 @@ from .trains import (
 
 
 def complete(b: Backlogs, job: Job) -> Outcome:
-    done = Completion(job.train.queue, job.read(job.train.size), b.state["now"])
+    done = Completion(job.train.queue, job.read(job.train.size), job.train.weight, b.state["now"])
     return (job.place, job.end, b.remove(job)), done
 
 
@@ -53,7 +53,7 @@ def wait(b: Backlogs, times: list[Num]) -> Outcome:
 
 
 def job_step(policy: JobPolicy, b: Backlogs) -> Outcome:
-    def rank(job: Job) -> Any:
+    def value(rule: Formula, job: Job) -> Any:
         def variable(name: str) -> Any:
             if name == "waiting":
                 return of_queue(b, job.train.queue, name)
@@ -61,11 +61,12 @@ def job_step(policy: JobPolicy, b: Backlogs) -> Outcome:
                 return Fraction(job.train.queue != b.state["at"])
             return job.variable(name)
 
-        return policy.priority(OnDemand(variable))
+        return rule(OnDemand(variable))
 
     def hold(job: Job) -> Num:
         return lift(job.value(policy.hold))
 
+    rank = partial(value, policy.priority)
     jobs, times = [], []  # no job of a train is eligible before its time
     for place in b.left:
         if (release := b.release(place)) > b.now:
@@ -81,16 +82,26 @@ def job_step(policy: JobPolicy, b: Backlogs) -> Outcome:
         jobs.append(job := b.first(place, rank, partial(b.last_released, place), ends))
         if job.end == BACK and hold(job) > b.now:
             raise Undecided("a block's jobs are not served from one of its ends")
-    return serve(b, min(jobs)) if jobs else wait(b, times)
+    if not jobs:
+        return wait(b, times)
+    job = min(jobs)
+    if policy.not_before and (start := lift(value(policy.not_before, job))) > b.now:
+        # The job of each train leads all that are released, so their holds cannot matter.
+        return wait(b, [start, *times, *b.arrivals()])
+    return serve(b, job)
 
 
-def srpt(b: Backlogs) -> Outcome:
-    """Only one job of a train can be part done: the next at one of its ends."""
+def srpt(b: Backlogs, by_weight: bool = False) -> Outcome:
+    """Runs the job with the least remaining time, or with the least of that over its weight. Only
+    one job of a train can be part done: the next at one of its ends."""
     state = b.state
 
-    def remaining(job: Job) -> Num:
-        size = job.read(job.train.size)
-        return size - state.get((job.place, "done"), NOUGHT) if job.end else size
+    def weight(train: Train) -> Num:
+        return train.weight if by_weight else UNIT
+
+    def rank(job: Job) -> Num:
+        done = state.get((job.place, "done"), NOUGHT) if job.end else NOUGHT
+        return (job.read(job.train.size) - done) / weight(job.train)
 
     def ends(place: int) -> list[str]:
         return [state[place, "end"]] if (place, "end") in state else [FRONT, BACK]
@@ -98,16 +109,18 @@ def srpt(b: Backlogs) -> Outcome:
     waiting = [place for place in b.left if b.release(place) <= b.now]
     if not waiting:
         return wait(b, [b.release(place) for place in b.left])
-    job = min(b.first(p, remaining, partial(b.last_released, p), ends(p)) for p in waiting)
-    finish, stops = b.now + job.rank, []
+    job = min(b.first(p, rank, partial(b.last_released, p), ends(p)) for p in waiting)
+    finish, stops = b.now + job.rank * weight(job.train), []
     for place in b.left:
         train = b.trains[place]
         shrinks = len(train.size) > 1 and train.size[1] < 0
         if place in waiting and not shrinks:
-            continue  # what is yet to come is no shorter than a job that was passed over
+            continue  # what is yet to come ranks no better than a job that was passed over
         if (arrival := b.next_arrival(place)) is not None:
             indices = [arrival, b.index(place, BACK)] if shrinks else [arrival]
-            if any(horner(train.release, j) + horner(train.size, j) < finish for j in indices):
+            scale = weight(job.train) / weight(train)
+            ends_at = (horner(train.release, j) + horner(train.size, j) * scale for j in indices)
+            if any(end < finish for end in ends_at):
                 stops.append(horner(train.release, arrival))
     done = state.pop((job.place, "done"), NOUGHT)
     state.pop((job.place, "end"), None)
@@ -126,12 +139,12 @@ def as_batch(part: Completion | Repeated) -> tuple[Completion, Num] | None:
         return part, UNIT
     if len(part.trace) > 1 or not (inner := as_batch(part.trace[0])):
         return None
-    (queue, size, time), jobs = inner
+    (queue, size, weight, time), jobs = inner
     times = time.coefficients(part.variable)
     if len(size.coefficients(part.variable)) > 1 or len(times) > 2:
         return None
     is_gapless = (times[1] if len(times) == 2 else NOUGHT).same(size * jobs)
-    return (Completion(queue, size, times[0]), jobs * part.times) if is_gapless else None
+    return (Completion(queue, size, weight, times[0]), jobs * part.times) if is_gapless else None
 
 
 def rounds(loop: Repeated) -> float:
@@ -148,7 +161,8 @@ def unrolled(loop: Repeated) -> Trace:
     def put(part: Completion | Repeated, i: Num) -> Completion | Repeated:
         if isinstance(part, Repeated):
             return part._replace(trace=[put(inner, i) for inner in part.trace])
-        return Completion(part.queue, *(x.at(loop.variable, i) for x in (part.size, part.time)))
+        size, time = (x.at(loop.variable, i) for x in (part.size, part.time))
+        return part._replace(size=size, time=time)
 
     if rounds(loop) == inf:
         raise Unproved("srpt repeats a long pattern within a long pattern")
@@ -162,6 +176,7 @@ def joined(trace: Trace) -> Trace:
         if parts and (before := as_batch(parts[-1])) and (batch := as_batch(part)):
             (first, jobs), (following, more) = before, batch
             is_alike = first.queue == following.queue and first.size.same(following.size)
+            is_alike = is_alike and first.weight.same(following.weight)
             if is_alike and following.time.same(first.time + jobs * first.size):
                 time = first.time + first.size * counter(0)
                 parts[-1] = Repeated(0, jobs + more, [first._replace(time=time)])
@@ -187,10 +202,10 @@ def released_at_completion(member: Member, trace: Trace) -> Member:
                 assert isinstance(inner, Repeated)
                 body += unrolled(inner)[::-1]
                 continue
-            (queue, size, time), jobs = batch
+            (queue, size, weight, time), jobs = batch
             lines = time.coefficients(loop.variable), size.coefficients(loop.variable)
-            turn = [NOUGHT, UNIT]
-            trains.append(Train(queue, loop.times - 1, jobs, *lines, block, turn, len(trains)))
+            last, turn = loop.times - 1, [NOUGHT, UNIT]
+            trains.append(Train(queue, last, jobs, weight, *lines, block, turn, len(trains)))
     return replace(member, trains=trains)
 
 
@@ -208,15 +223,38 @@ ROUTES = {
 }
 
 
+def rate(b: Backlogs, places: list[int], setup: Num) -> Num:
+    """The least time per weight of any set of these trains' waiting jobs, after a setup. A set is
+    the best if no job in it has a p/w above that, and no other job has one below."""
+    least = {place: b.extreme_size(place, -1) / b.trains[place].weight for place in places}
+    if not setup.top:
+        return min(least.values())
+    time, weight, taken = setup, NOUGHT, list[int]()
+    for place in sorted(places, key=least.__getitem__):
+        if taken and least[place] * weight >= time:
+            break
+        time, weight = time + b.work(place), weight + b.weight(place)
+        taken.append(place)
+    for place in taken:
+        train = b.trains[place]
+        if len(train.size) > 1 and b.extreme_size(place, 1) * weight > time * train.weight:
+            raise Undecided("the best prefix ends within a block whose sizes vary")
+    return time / weight
+
+
 def of_queue(b: Backlogs, queue: int, name: str) -> Any:
     """A variable of a visit policy."""
     state, at = b.state, b.state["at"]
     match name:
         case "now" | "cycle":
             return state.get(name, NOUGHT)
-        case "tau" | "p_min" | "p_max":
+        case "tau":
+            return b.member.tau(queue)
+        case "rate":
+            return rate(b, b.occupied()[queue], NOUGHT if queue == at else b.member.tau(queue))
+        case "p_min" | "p_max":
             return getattr(b.member, name)
-        case "waiting" | "work":
+        case "waiting" | "work" | "weight":
             return sum(map(getattr(b, name), b.occupied()[queue]), NOUGHT)
         case "total":
             return sum((of_queue(b, other, "waiting") for other in b.occupied()), NOUGHT)
@@ -276,7 +314,7 @@ def is_seamless(b: Backlogs, is_oldest_first: bool, reads_release: bool = False)
 
 def polling_machine(member: Member, policy: Polling) -> Machine:
     table = policy.table_for(member.k)
-    keeps_cycling = not policy.skip_empty and member.k > 1 and member.tau > 0
+    keeps_cycling = not policy.skip_empty and member.k > 1 and any(x > 0 for x in member.setups)
     route = read_formula(ROUTES.get(policy.routing, "0"), OF_A_VISIT, {})
 
     def step(b: Backlogs) -> Outcome:
@@ -325,11 +363,7 @@ def visit_machine(member: Member, policy: VisitPolicy) -> Machine:
         if not (ready := [q for q in b.occupied() if q not in holds or holds[q] <= b.now]):
             if not holds:
                 state["has waited"] = True
-            # Of a train that is waiting, more arrivals matter only if a hold has counted them.
-            watched = [p for p in b.left if p in b.newest or b.release(p) > b.now]
-            arrivals = [(b.trains[p].release, b.next_arrival(p)) for p in watched]
-            releases = [horner(line, index) for line, index in arrivals if index is not None]
-            return wait(b, [*holds.values(), *releases])
+            return wait(b, [*holds.values(), *b.arrivals()])
         queue = min(ready, key=partial(rule_for, b, rules["route"]))
         if (state.pop("has waited", False) or not at or queue <= at) and policy.reads_cycle:
             state["cycle"] = b.now

@@ -66,12 +66,17 @@ class Num:
         b = lift(other)
         if not self.top or not b.top:
             return NOUGHT
+        if b.top == b.bottom:  # as most weights are
+            return self
         scale = self.scale * b.scale
         bottom = {0: scale} if scale else product(self.bottom, b.bottom)
         return quotient(product(self.top, b.top), bottom)
 
     def __truediv__(self, other: Number) -> Num:
-        if not (b := lift(other)):
+        b = lift(other)
+        if b.top == b.bottom:
+            return self
+        if not b:
             raise ZeroDivisionError
         return quotient(product(self.top, b.bottom), product(self.bottom, b.top))
 

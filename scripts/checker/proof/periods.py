@@ -40,6 +40,7 @@ MOST_STEPS_REPEATED = 3000  # when a body is repeated to make a slope whole
 class Completion(NamedTuple):
     queue: int
     size: Num
+    weight: Num
     time: Num
 
 
@@ -94,11 +95,11 @@ def shape_of(state: State) -> Hashable:
 
 
 def cost_of(trace: Trace) -> Num:
-    """The sum of the completion times."""
+    """The weighted sum of the completion times."""
     total = NOUGHT
     for part in trace:
         if isinstance(part, Completion):
-            total += part.time
+            total += part.time * part.weight
             continue
         # Newton's formula: the sum is that of the j-th differences at 0, times C(times, j + 1).
         coefficients = cost_of(part.trace).coefficients(part.variable)

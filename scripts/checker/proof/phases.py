@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from ..phases import Doubling, Penalised
 from .numbers import NOUGHT, UNIT, Num, floor
 from .record import Unproved
-from .trains import Backlogs, Member, first_state
+from .trains import Backlogs, Job, Member, first_state
 
 MOST_SINGLE_JOBS = 200  # in a plan of penalised that is sought job by job
 
 
 class Group(NamedTuple):
-    """Waiting jobs that are interchangeable."""
+    """Waiting jobs that the policy does not tell apart."""
 
     queue: int
     size: Num
@@ -35,17 +35,46 @@ def completions(start: Num, group: Group) -> Num:
     return group.jobs * (start + group.size * (group.jobs + 1) / 2)
 
 
+class Weights:
+    """Those of the unserved jobs of one queue and size, which are served oldest first."""
+
+    def __init__(self, member: Member, places: list[int]) -> None:
+        trains = member.trains
+        if all(trains[place].weight.same(trains[places[0]].weight) for place in places):
+            jobs = sum((trains[place].jobs() for place in places), NOUGHT)
+            self.rows = [(trains[places[0]].weight, jobs)]
+            return
+        firsts = sorted(Job(member, place, NOUGHT, None) for place in places)
+        if any(b < Job(member, a.place, a.train.last, None) for a, b in pairwise(firsts)):
+            raise Unproved("equal jobs with unequal weights mingle, and the policy works in phases")
+        self.rows = [(job.train.weight, job.train.jobs()) for job in firsts]
+
+    def serve(self, start: Num, group: Group) -> Num:
+        """Takes the group's jobs off, and returns their cost."""
+        cost = NOUGHT
+        while len(self.rows) > 1 and self.rows[0][1] <= group.jobs:
+            weight, jobs = self.rows.pop(0)
+            cost += completions(start, group._replace(jobs=jobs)) * weight
+            start, group = start + group.size * jobs, group._replace(jobs=group.jobs - jobs)
+        weight, jobs = self.rows[0]
+        self.rows[0] = weight, jobs - group.jobs
+        return cost + completions(start, group) * weight
+
+
 def phased_cost(member: Member, policy: Doubling | Penalised) -> Num:
-    member = member.written_out()
+    member, tau = member.written_out(), member.tau(1)
     if any(len(train.size) > 1 for train in member.trains):
         raise Unproved("the sizes in a block vary, and the policy works in phases")
     for train in member.trains:
         spans = train.jobs() * train.size[0], train.ends(train.release)[1]
-        if max(span.degree() for span in spans) > member.tau.degree():
+        if max(span.degree() for span in spans) > tau.degree():
             raise Unproved("the number of phases grows with n")
-    tau, state, cost = member.tau, first_state(member), NOUGHT
+    state, cost = first_state(member), NOUGHT
     kinds = [(train.queue, train.size[0].key()) for train in member.trains]
     served = dict.fromkeys(kinds, NOUGHT)
+    weights = {
+        kind: Weights(member, [p for p, own in enumerate(kinds) if own == kind]) for kind in served
+    }
     unserved = sum((train.jobs() for train in member.trains), NOUGHT)
     for start, length, price in policy.phases(tau):
         if not unserved:
@@ -63,7 +92,7 @@ def phased_cost(member: Member, policy: Doubling | Penalised) -> Num:
             plan = cheapest_plan(groups, tau, length, price - start)
         for group in plan:
             b.set_up(group.queue)
-            cost += completions(state["now"], group)
+            cost += weights[group.queue, group.size.key()].serve(state["now"], group)
             state["now"] += group.size * group.jobs
             served[group.queue, group.size.key()] += group.jobs
             unserved -= group.jobs

@@ -1,4 +1,4 @@
-"""Proves a family's limit over a range of theta or gamma, stretch by stretch.
+"""Proves a family's limit over a range of theta, gamma or omega, stretch by stretch.
 
 A run takes the parameter as a symbol, and each sign as it is just above some point. So it is a
 proof at each rational value that gives the recorded polynomials the same signs, but for finitely
@@ -15,7 +15,7 @@ from typing import Any
 from ..errors import TooLong, Wrong
 from ..family import Family
 from .coefficients import Varying
-from .costs import cost, lemma_m
+from .costs import cost, lemma_m, may_use_lemma
 from .numbers import NOUGHT, N, Num, polynomial
 from .record import PROOF, Unproved
 from .roots import Point
@@ -52,7 +52,7 @@ class Walk:
     def __init__(self, family: Family, parameter: str, start: Fraction) -> None:
         self.family, self.parameter, self.point = family, parameter, Point(start)
         self.parts: dict[str, Part] = {}
-        self.ways = ["offline"] if family.rival else ["lemma", "offline"]
+        self.ways = ["lemma", "offline"] if may_use_lemma(family) else ["offline"]
         PROOF.begin(1, WORK, parameter, self.point)
 
     def find(self, name: str) -> Any:

@@ -8,9 +8,9 @@ from fractions import Fraction
 from typing import Any
 
 from ..errors import Wrong, claim
-from ..family import Entry, Family
+from ..family import Entry, Family, check_positive
 from ..formulas import Formula, OnDemand
-from ..model import check_bounds
+from ..scope import check_times, check_weights
 from .numbers import NOUGHT, UNIT, Num, Number, floor, horner, lift, new_variable
 from .record import PROOF, Undecided, Unproved
 
@@ -19,6 +19,7 @@ MOST_WRITTEN_OUT = 500  # batches
 Line = list[Num]  # the coefficients of a polynomial in a batch's index, the constant term first
 State = dict[Hashable, Any]  # each value is a Num or is hashable
 FRONT, BACK = "front", "back"
+UNEVEN, VARYING_WEIGHT = "does not change evenly with i", "has a weight that depends on i"
 
 
 @dataclass
@@ -28,6 +29,7 @@ class Train:
     queue: int
     last: Num
     count: Num
+    weight: Num
     release: Line
     size: Line
     block: int
@@ -49,10 +51,18 @@ class Train:
 @dataclass
 class Member:
     k: int
-    tau: Num
+    setups: list[Num]  # one for each queue, or one for all
     p_min: Num
     p_max: Num
     trains: list[Train]
+
+    def tau(self, queue: int) -> Num:
+        return self.setups[(queue - 1) % len(self.setups)]
+
+    def weighted_releases(self) -> Num:
+        """By so much flow time is less than the completion times."""
+        each = (sum(t.ends(t.release), NOUGHT) / 2 * t.jobs() * t.weight for t in self.trains)
+        return sum(each, NOUGHT)
 
     def written_out(self) -> Member:
         """With single batches in place of each train of a small, constant length."""
@@ -90,16 +100,18 @@ def read_member(family: Family, n: Num) -> Member:
                 last, lambda i: value(entry.formulas[key], first + i if last.top else first)
             )
             if len(found) > most:
-                raise Undecided
+                raise Undecided(VARYING_WEIGHT if key == "weight" else UNEVEN)
             return found
 
         if not (count := checked(line("count", 1)[0], is_count=True)):
             return []
+        weight = line("weight", 1)[0]
+        check_positive(weight, entry.number)
         lines = [line("release", 2), line("processing", 2), [first, UNIT]]
         if len(lines[0]) > 1 and lines[0][1] < 0:
             lines = [[horner(x, last), *(-slope for slope in x[1:])] for x in lines]
         release, size, turn = lines
-        train = Train(entry.queue, last, count, release, size, block, turn, entry.number)
+        train = Train(entry.queue, last, count, weight, release, size, block, turn, entry.number)
         for x in train.ends(release) + train.ends(size):
             checked(x)
         return [train]
@@ -110,19 +122,21 @@ def read_member(family: Family, n: Num) -> Member:
         for entry in entries if repeat else []:
             try:
                 trains += read_train(entry, block, NOUGHT, repeat - 1)
-            except Undecided:
+            except Undecided as why:
                 if (times := repeat.constant()) is None or times > MOST_WRITTEN_OUT:
-                    raise Unproved(f"entry {entry.number} does not change evenly with i") from None
+                    cause = VARYING_WEIGHT if VARYING_WEIGHT in why.args else UNEVEN
+                    raise Unproved(f"entry {entry.number} {cause}") from None
                 for i in range(int(times)):
                     trains += read_train(entry, block, lift(i), NOUGHT)
     claim(trains, "the member has no jobs")
     sizes = [size for train in trains for size in train.ends(train.size)]
     stated = family.formulas
-    tau = checked(value(stated["setup"]))
+    setups = [checked(value(formula)) for formula in family.setups]
     p_min = checked(value(stated["p_min"])) if "p_min" in stated else min(sizes)
     p_max = checked(value(stated["p_max"])) if "p_max" in stated else max(sizes)
-    check_bounds(sizes, tau, p_min, p_max, *family.limits[1:])
-    return Member(family.limits[0], tau, p_min, p_max, trains)
+    check_times(family.scope, sizes, setups, p_min, p_max)
+    check_weights(family.scope, trains)
+    return Member(family.scope.queues, setups, p_min, p_max, trains)
 
 
 class Job:
@@ -143,7 +157,9 @@ class Job:
             return self.read(self.train.size if name == "p" else self.train.release)
         if name in ("queue", "k"):
             return Fraction(self.train.queue if name == "queue" else self.member.k)
-        return getattr(self.member, name)
+        if name == "tau":
+            return self.member.tau(self.train.queue)
+        return self.train.weight if name == "w" else getattr(self.member, name)
 
     def value(self, formula: Formula) -> Any:
         return formula(OnDemand(self.variable))
@@ -229,6 +245,13 @@ class Backlogs:
         last = self.last_released(place)
         return last + 1 if last < self.index(place, BACK) else None
 
+    def arrivals(self) -> list[Num]:
+        """The next releases that could change what this step has read. Of a train that is waiting,
+        more arrivals matter only if they have been counted."""
+        watched = [p for p in self.left if p in self.newest or self.release(p) > self.now]
+        coming = [(self.trains[p].release, self.next_arrival(p)) for p in watched]
+        return [horner(line, index) for line, index in coming if index is not None]
+
     def waiting(self, place: int) -> Num:
         """The back is served only once the whole train is released."""
         batches = self.last_released(place) - self.index(place, FRONT) + 1
@@ -243,6 +266,9 @@ class Backlogs:
         sizes = horner(train.size, front), horner(train.size, last)
         served = self.served(place, FRONT) * sizes[0] + self.served(place, BACK) * sizes[1]
         return (last - front + 1) * train.count * (sizes[0] + sizes[1]) / 2 - served
+
+    def weight(self, place: int) -> Num:
+        return self.waiting(place) * self.trains[place].weight
 
     def extreme_size(self, place: int, sign: int) -> Num:
         """The greatest waiting size if `sign` is 1, and the least if it is -1."""
@@ -281,7 +307,7 @@ class Backlogs:
     def set_up(self, queue: int) -> None:
         if queue != self.state["at"]:
             self.state["at"] = queue
-            self.state["now"] += self.member.tau
+            self.state["now"] += self.member.tau(queue)
 
     def remove(self, job: Job) -> bool:
         """Whether it was the last of its batch."""
