@@ -276,6 +276,18 @@ def rule_for(b: Backlogs, rule: Formula, queue: int) -> Num:
     return lift(rule(OnDemand(partial(of_queue, b, queue))))
 
 
+def preferred(b: Backlogs, route: Formula, queues: list[int]) -> int:
+    """The queue with the least value, and the lowest of those. The current one is tried first:
+    while it leads, the others may cross unseen, as two rates do at an irrational time."""
+    values = {queue: rule_for(b, route, queue) for queue in queues}
+    at: int = b.state["at"]
+    best = first = at if at in values else queues[0]
+    for queue, value in values.items():
+        if queue != first and (value <= values[best] if queue < best else value < values[best]):
+            best = queue
+    return best
+
+
 def visit(b: Backlogs, order: Formula, stay_per_job: Num = NOUGHT) -> Outcome:
     """One step of a visit. `limit` counts down, and the state has "visit" until it is over."""
     state, gate = b.state, b.state.get("gate")
@@ -334,7 +346,7 @@ def polling_machine(member: Member, policy: Polling) -> Machine:
             chosen, state["seed"] = draw(len(occupied), state.get("seed", policy.seed))
             entry = occupied[chosen] - 1
         else:
-            entry = min(occupied, key=partial(rule_for, b, route)) - 1
+            entry = preferred(b, route, occupied) - 1
         b.set_up(table[entry])
         state.update(visit=True, entry=entry, scan=(entry + 1) % len(table))
         may_pause = policy.linger or keeps_cycling
@@ -364,7 +376,7 @@ def visit_machine(member: Member, policy: VisitPolicy) -> Machine:
             if not holds:
                 state["has waited"] = True
             return wait(b, [*holds.values(), *b.arrivals()])
-        queue = min(ready, key=partial(rule_for, b, rules["route"]))
+        queue = preferred(b, rules["route"], ready)
         if (state.pop("has waited", False) or not at or queue <= at) and policy.reads_cycle:
             state["cycle"] = b.now
         if queue != at:
