@@ -10,10 +10,11 @@ pub fn run(policy: &PolicySpec) {
         queue,
         release: Rational::new(release, 2),
         processing: Rational::new(processing, 3),
+        weight: Rational::from(queue),
         count,
     };
     let jobs = vec![job(1, 0, 3, 14), job(2, 1, 7, 1), job(3, 1, 1, 3), job(1, 40, 2, 1)];
-    let alone = |job: &Batch| (&job.release + &job.processing) * Rational::from(job.count);
+    let alone = |job: &Batch| (&job.release + &job.processing) * &job.weight * Rational::from(job.count);
     let least: Rational = jobs.iter().map(alone).sum();
     let singles = |job: &Batch| vec![Batch { count: 1, ..job.clone() }; job.count as usize];
     let apart = jobs.iter().flat_map(singles).collect();
@@ -30,7 +31,7 @@ pub fn read_log(data: &[u8], read: fn(&str, &Options) -> Result<Log, Error>) {
     let Some((flags, file)) = data.split_first() else { return };
     let is_set = |bit: u8| flags >> bit & 1 == 1;
     let options = Options {
-        setup: is_set(0).then_some(Rational::ONE),
+        setup: Vec::from_iter(is_set(0).then_some(Rational::ONE)),
         queue_by: is_set(1).then(|| "user".into()),
         first: is_set(2).then_some(2),
         decimal: is_set(3).then_some(if is_set(4) { Decimal::Comma } else { Decimal::Point }),

@@ -7,7 +7,7 @@
 //! use pollhunt_logs::{Options, decode, read_csv};
 //!
 //! let (text, _) = decode(b"Queue;Arrival;Duration\r\nweb;0;1,5\r\nbatch;2;4\r\n".to_vec())?;
-//! let log = read_csv(&text, &Options { setup: Some(3.into()), ..Options::default() })?;
+//! let log = read_csv(&text, &Options { setup: vec![3.into()], ..Options::default() })?;
 //! assert_eq!(log.queue_names, ["batch", "web"]);
 //! assert_eq!(log.instance.jobs[0].processing.to_string(), "3/2");
 //! # Ok::<(), pollhunt_logs::Error>(())

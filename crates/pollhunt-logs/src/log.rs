@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use pollhunt_sim::{Batch, Instance, Rational, limits};
+use pollhunt_sim::{Batch, Instance, Rational, Setups, limits};
 
-use crate::error::{counted, listed};
+use crate::error::{counted, listed, quoted};
 use crate::{Error, Options, Unit};
 
 /// How many line numbers a warning shows.
@@ -39,14 +39,32 @@ impl Log {
     }
 }
 
-/// The setup time from the flag, or else from the file.
-pub(crate) fn setup(options: &Options, in_file: Option<Rational>) -> Result<Rational, Error> {
-    match options.setup.clone().or(in_file) {
-        Some(setup) if setup.is_negative() => Err(Error(format!("--setup {setup} is negative"))),
-        Some(setup) => Ok(setup),
-        None => Err(Error(
+/// The setups that `--setup` gives so many `queues`. A list gets a note if they have `names`.
+pub(crate) fn given_setups(
+    options: &Options,
+    queues: usize,
+    names: &[String],
+    notes: &mut Vec<String>,
+) -> Result<Setups, Error> {
+    if let Some(setup) = options.setup.iter().find(|setup| setup.is_negative()) {
+        return Err(Error(format!("--setup {setup} is negative")));
+    }
+    match &options.setup[..] {
+        [] => Err(Error(
             "the log gives no setup time; pass --setup T, the time it takes to change queue".into(),
         )),
+        [setup] => Ok(setup.clone().into()),
+        list if list.len() != queues => Err(Error(format!(
+            "--setup lists {}, but the log has {}; give one time, or one for each queue, with a \
+             point before any decimals",
+            counted(list.len(), "time"),
+            counted(queues, "queue")
+        ))),
+        list => {
+            let each = names.iter().zip(list).map(|(name, time)| format!("{time} for {}", quoted(name)));
+            notes.extend((!names.is_empty()).then(|| format!("the setup is {}", listed(each, 10))));
+            Ok(Setups::ByQueue(list.to_vec()))
+        }
     }
 }
 

@@ -10,8 +10,9 @@ use crate::{Error, Unit};
 /// How to read a log. Messages name each field by its flag.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Options {
-    /// `--setup`: the setup time. It overrides the file's, and is needed if the file has none.
-    pub setup: Option<Rational>,
+    /// `--setup`: the setup time, or one for each queue. It overrides the file's, and is needed if the
+    /// file has none.
+    pub setup: Vec<Rational>,
     /// `--queue-by`: the column or field whose values are the queues.
     pub queue_by: Option<String>,
     /// `--first`: read only this many usable rows.
@@ -22,10 +23,18 @@ pub struct Options {
     pub processing_column: Option<String>,
     /// `--count-column`: the column that says how many jobs a row stands for.
     pub count_column: Option<String>,
+    /// `--weight-column`: the column of the weights, or `none` to give every job the weight 1.
+    pub weight_column: Option<String>,
     /// `--decimal`: the decimal mark. By default the file's own numbers decide.
     pub decimal: Option<Decimal>,
     /// `--unit`: the unit of releases and sizes that are bare numbers, in a column that names none.
     pub unit: Option<Unit>,
+}
+
+impl Options {
+    pub(crate) fn has_no_weights(&self) -> bool {
+        self.weight_column.as_deref().is_some_and(|name| name.trim() == "none")
+    }
 }
 
 /// The mark before a number's decimals. The other mark may group thousands.

@@ -12,13 +12,14 @@ use pollhunt_sim::NamedFormulas;
 use pollhunt_sim::internal::unknown;
 use pyo3::prelude::*;
 
-const LOG_OPTIONS: [&str; 8] = [
+const LOG_OPTIONS: [&str; 9] = [
     "setup",
     "queue_by",
     "first",
     "release_column",
     "processing_column",
     "count_column",
+    "weight_column",
     "decimal",
     "unit",
 ];
@@ -53,12 +54,16 @@ impl Source {
         for (key, text) in &self.options {
             let place = || key.clone();
             match key.as_str() {
-                "setup" => options.setup = Some(text.parse().with_context(place)?),
+                "setup" => {
+ let times = text.split(',').map(str::parse);
+ options.setup = times.collect::<Result<_, _>>().with_context(place)?;
+ }
                 "queue_by" => options.queue_by = Some(text.clone()),
                 "first" => options.first = Some(text.parse().with_context(place)?),
                 "release_column" => options.release_column = Some(text.clone()),
                 "processing_column" => options.processing_column = Some(text.clone()),
                 "count_column" => options.count_column = Some(text.clone()),
+                "weight_column" => options.weight_column = Some(text.clone()),
                 "decimal" => options.decimal = Some(text.parse().with_context(place)?),
                 "unit" => options.unit = Some(text.parse().with_context(place)?),
                 _ => bail!(unknown("argument", key, LOG_OPTIONS)),

@@ -14,9 +14,10 @@ use crate::progress::Terminal;
 pub struct InputArgs {
     /// An instance or certificate (JSON), or a job log (CSV or SWF); `-` is standard input
     pub file: PathBuf,
-    /// The setup time, unless the log gives it
-    #[arg(long, value_name = "T", help_heading = "Job logs", allow_negative_numbers = true)]
-    setup: Option<Rational>,
+    /// The setup time, or with commas one for each queue, unless the log gives it
+    #[arg(long, value_name = "T", help_heading = "Job logs", allow_hyphen_values = true)]
+    #[arg(value_delimiter = ',', action = clap::ArgAction::Set)]
+    setup: Vec<Rational>,
     /// The column or SWF field that names each job's queue, such as user or group
     #[arg(long, value_name = "COLUMN", help_heading = "Job logs")]
     queue_by: Option<String>,
@@ -32,6 +33,9 @@ pub struct InputArgs {
     /// The column of counts
     #[arg(long, value_name = "COLUMN", help_heading = "Job logs")]
     count_column: Option<String>,
+    /// The column of weights, or `none` to ignore any
+    #[arg(long, value_name = "COLUMN", help_heading = "Job logs")]
+    weight_column: Option<String>,
     /// The decimal mark, where a number such as 1,234 is ambiguous
     #[arg(long, value_name = "point|comma", help_heading = "Job logs")]
     decimal: Option<Decimal>,
@@ -62,6 +66,7 @@ impl InputArgs {
             release_column: self.release_column.clone(),
             processing_column: self.processing_column.clone(),
             count_column: self.count_column.clone(),
+            weight_column: self.weight_column.clone(),
             decimal: self.decimal,
             unit: self.unit,
         };

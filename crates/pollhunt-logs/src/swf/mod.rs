@@ -22,6 +22,9 @@ pub fn read_swf(text: &str, options: &Options) -> Result<Log, Error> {
     if options.count_column.is_some() {
         return Err(Error("--count-column is for CSV; a row of an SWF log is one job".into()));
     }
+    if options.weight_column.is_some() && !options.has_no_weights() {
+        return Err(Error("--weight-column is for CSV; each job of an SWF log has the weight 1".into()));
+    }
     if options.unit.is_some() {
         return Err(Error("--unit is for CSV; an SWF log counts in seconds".into()));
     }
@@ -81,7 +84,8 @@ pub fn read_swf(text: &str, options: &Options) -> Result<Log, Error> {
     warnings.extend(log::late_start(&jobs, "subtract the earliest to count from there"));
     let numbering = labels.as_names();
     numbering.apply(&mut jobs);
-    let instance = Instance::new(numbering.queues, log::setup(options, None)?, jobs);
+    let setups = log::given_setups(options, numbering.queues, &numbering.names, &mut notes)?;
+    let instance = Instance::with_setups(numbering.queues, setups, jobs);
     Log { instance, queue_names: numbering.names, unit: Some(Unit::SECONDS), notes, warnings }
         .validated()
 }

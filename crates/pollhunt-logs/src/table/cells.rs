@@ -57,6 +57,25 @@ impl<'a> Cells<'a> {
 
     /// A number that is not negative.
     pub fn number(&self, row: &Row, column: usize) -> Result<Rational, Error> {
+        match self.signed(row, column)? {
+            number if number.is_negative() => Err(self.refuse(row, column, NEGATIVE)),
+            number => Ok(number),
+        }
+    }
+
+    /// A positive number. Leaving a job out, or guessing its weight, would change every cost.
+    pub fn weight(&self, row: &Row, column: usize) -> Result<Rational, Error> {
+        const FIX: &str = "; if these are not the jobs' weights, pass --weight-column none";
+        if row.cell(column).is_empty() {
+            return Err(self.fault(row, column, format!("the weight is missing{FIX}")));
+        }
+        match self.signed(row, column).map_err(|Error(cause)| Error(cause + FIX))? {
+            weight if weight > Rational::ZERO => Ok(weight),
+            _ => Err(self.refuse(row, column, format!("is not positive, as a weight must be{FIX}"))),
+        }
+    }
+
+    fn signed(&self, row: &Row, column: usize) -> Result<Rational, Error> {
         let cell = row.cell(column);
         let mark = match (self.asked, number::hint(cell)) {
             (Some(asked), Hint::Only(mark)) if mark != asked => {
@@ -66,11 +85,7 @@ impl<'a> Cells<'a> {
             (None, Hint::Nothing) => Decimal::Point,
             (None, Hint::Either(written)) => self.settle(row, column, written)?,
         };
-        match number::parse(cell, mark) {
-            Ok(number) if number.is_negative() => Err(self.refuse(row, column, NEGATIVE)),
-            Ok(number) => Ok(number),
-            Err(cause) => Err(self.fault(row, column, clock::fault(cell).unwrap_or(cause))),
-        }
+        number::parse(cell, mark).map_err(|cause| self.fault(row, column, clock::fault(cell).unwrap_or(cause)))
     }
 
     /// A whole number in `1..=most`.
@@ -87,7 +102,8 @@ impl<'a> Cells<'a> {
 
     /// The mark `written` in a cell such as `1,234`, if the table shows that it begins decimals.
     fn settle(&self, row: &Row, column: usize, written: Decimal) -> Result<Decimal, Error> {
-        let columns = [self.header.release, self.header.processing];
+        let Header { release, processing, weight, .. } = *self.header;
+        let columns = [release, processing, weight.unwrap_or(processing)];
         let hints = |row: Row| columns.map(|column| number::hint(row.cell(column)));
         let hints = self.hints.get_or_init(|| self.body.rows().flat_map(hints).collect());
         let (other, as_decimal, as_thousands) = match written {

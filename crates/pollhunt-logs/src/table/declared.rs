@@ -5,74 +5,17 @@ use std::collections::BTreeMap;
 use pollhunt_sim::{Batch, Instance, Rational, limits};
 
 use super::cells::Cells;
+use super::constant::{Constant, WHOLE_TABLE};
 use super::header::Header;
 use super::missing::is_unknown;
 use super::scale::Scale;
+use super::setups::{self, ONE_A_QUEUE};
 use super::split::Row;
 use super::write::unguarded;
-use crate::error::{quoted, readable};
+use crate::error::readable;
 use crate::queues::Numbering;
 use crate::unit::Unit;
 use crate::{Error, Options, log};
-
-/// A column with one value for the whole table. Its other cells repeat it or are empty.
-struct Constant {
-    scale: Option<Scale>,
-    first: Option<Stated>,
-}
-
-struct Stated {
-    line: usize,
-    text: String,
-    value: Rational,
-}
-
-impl Constant {
-    fn read(&mut self, row: &Row, cells: &Cells, fix: &str) -> Result<(), Error> {
-        let Some(scale) = &mut self.scale else { return Ok(()) };
-        let (column, text) = (scale.column, row.cell(scale.column));
-        if is_unknown(text) || self.first.as_ref().is_some_and(|first| first.text == text) {
-            return Ok(());
-        }
-        let value = scale.admit(cells.span(row, column)?, row, cells)?;
-        match &self.first {
-            None => self.first = Some(Stated { line: row.line, text: text.into(), value }),
-            Some(first) if first.value == value => {}
-            Some(Stated { line, text, .. }) => {
-                let cause = format!("differs from {} on line {line}; {fix}", quoted(text));
-                return Err(cells.refuse(row, column, cause));
-            }
-        }
-        Ok(())
-    }
-
-    /// Turns the value into the log's unit, where both are known.
-    fn convert_to(&mut self, log_unit: Option<Unit>) {
-        let own_unit = self.scale.as_ref().and_then(Scale::unit);
-        if let (Some(first), Some(own), Some(log)) = (&mut self.first, own_unit, log_unit) {
-            first.value = &first.value * own.seconds() / log.seconds();
-        }
-    }
-
-    /// The stated value if it `fits`, and `tight` if none is stated.
-    fn or(
-        self,
-        name: &str,
-        tight: Rational,
-        fits: impl Fn(&Rational, &Rational) -> bool,
-        demand: &str,
-    ) -> Result<Rational, Error> {
-        match self.first {
-            None => Ok(tight),
-            Some(first) if fits(&first.value, &tight) => Ok(first.value),
-            Some(Stated { line, text, .. }) => Err(Error(format!(
-                "line {line}, column `{name}`: {} must be {demand}, which is {tight}; \
-                 correct it or remove the column",
-                quoted(&text)
-            ))),
-        }
-    }
-}
 
 pub(super) struct Declared {
     setup: Constant,
@@ -97,10 +40,10 @@ impl Declared {
                 .extra(keys)
                 .filter(|_| wanted)
                 .map(|(at, unit)| Scale::new(at, unit, None)),
-            first: None,
+            firsts: BTreeMap::new(),
         };
         let mut setup = constant(&["setup", "setuptime", "tau"], true);
-        if let Some(Scale { column, .. }) = setup.scale.take_if(|_| options.setup.is_some()) {
+        if let Some(Scale { column, .. }) = setup.scale.take_if(|_| !options.setup.is_empty()) {
             notes.push(format!("--setup overrides the column {}", header.name(column)));
         }
         Self {
@@ -115,6 +58,14 @@ impl Declared {
 
     pub fn is_export(&self) -> bool {
         self.queues.scale.is_some()
+    }
+
+    /// Whether `row` is the one with which an export gives the setup of a queue that has no job.
+    pub fn is_empty_queue(&self, row: &Row, header: &Header) -> bool {
+        self.is_export()
+            && [header.release, header.processing].iter().all(|at| row.cell(*at).is_empty())
+            && header.queue.is_some_and(|at| !is_unknown(row.cell(at)))
+            && header.count.is_some_and(|at| row.cell(at) == "0")
     }
 
     /// The columns that hold times.
@@ -144,9 +95,9 @@ impl Declared {
     }
 
     pub fn read(&mut self, row: &Row, label: usize, cells: &Cells) -> Result<(), Error> {
-        self.setup.read(row, cells, "there is one setup time, so choose it with --setup T")?;
+        self.setup.read(row, label, cells, ONE_A_QUEUE)?;
         for constant in [&mut self.p_min, &mut self.p_max, &mut self.queues] {
-            constant.read(row, cells, "the column holds one value for the whole table")?;
+            constant.read(row, WHOLE_TABLE, cells, "the column holds one value for the whole table")?;
         }
         let name = self.name_column.map_or("", |column| row.cell(column));
         if !name.is_empty() {
@@ -162,6 +113,7 @@ impl Declared {
         jobs: Vec<Batch>,
         numbering: Numbering,
         options: &Options,
+        notes: &mut Vec<String>,
     ) -> Result<(Instance, Vec<String>), Error> {
         let is_queues = |stated: &Rational, used: &Rational| {
             stated >= used && *stated <= limits::QUEUES.into() && stated.floor() == *stated
@@ -170,8 +122,18 @@ impl Declared {
             format!("a whole number up to {}, and at least the last queue", limits::QUEUES);
         let queues = self.queues.or("queues", numbering.queues.into(), is_queues, &demand)?;
         let queues = queues.to_integer().map_or(numbering.queues, |queues| queues as usize);
-        let setup = log::setup(options, self.setup.first.map(|first| first.value))?;
-        let tight = Instance::new(queues, setup, jobs);
+        let mut names = numbering.names.clone();
+        if !names.is_empty() || !self.names.is_empty() {
+            names.extend((names.len() + 1..=queues).map(|queue| queue.to_string()));
+        }
+        for (label, name) in self.names {
+            names[numbering.queue_of(label) - 1] = name;
+        }
+        let setups = match setups::of_column(&self.setup.firsts, (&numbering, queues), &jobs, notes)? {
+            Some(setups) => setups,
+            None => log::given_setups(options, queues, &names, notes)?,
+        };
+        let tight = Instance::with_setups(queues, setups, jobs);
         let instance = Instance {
             p_min: self.p_min.or("p_min", tight.p_min, Rational::le, "at most the least size")?,
             p_max: self.p_max.or(
@@ -182,14 +144,6 @@ impl Declared {
             )?,
             ..tight
         };
-
-        let mut names = numbering.names.clone();
-        if !names.is_empty() || !self.names.is_empty() {
-            names.extend((names.len() + 1..=queues).map(|queue| queue.to_string()));
-        }
-        for (label, name) in self.names {
-            names[numbering.queue_of(label) - 1] = name;
-        }
         Ok((instance, names))
     }
 }

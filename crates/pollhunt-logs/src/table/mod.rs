@@ -2,11 +2,13 @@
 
 mod batch_system;
 mod cells;
+mod constant;
 mod declared;
 mod header;
 mod missing;
 mod ruler;
 mod scale;
+mod setups;
 mod shape;
 mod split;
 mod summaries;
@@ -14,7 +16,7 @@ mod write;
 
 use std::cell::OnceCell;
 
-use pollhunt_sim::{Batch, limits};
+use pollhunt_sim::{Batch, Rational, limits};
 
 use self::batch_system::BatchSystem;
 use self::cells::Cells;
@@ -113,6 +115,9 @@ impl<'a> Reader<'a> {
         shape::check_width(row, (self.header, &self.body), &self.narrowest)?;
         if self.batch_system.is_step(row)? {
             self.steps.add(row.line);
+        } else if self.declared.is_empty_queue(row, self.header) {
+            let queue = self.label_index(row)?;
+            self.declared.read(row, queue, &self.cells)?;
         } else if let Some(reason) = shape::reason_to_skip(row, self.header) {
             self.rows.skip(row.line, reason);
         } else {
@@ -142,10 +147,15 @@ impl<'a> Reader<'a> {
             Some(column) => cells.whole(row, column, limits::COUNT)?,
             None => 1,
         };
-        let label = header.queue.map_or("1", |column| write::unguarded(row.cell(column)));
-        let queue = self.labels.index(label).map_err(|cause| Error::on_line(row.line, cause))?;
-        self.declared.read(row, queue, cells)?;
-        self.rows.push(row.line, Batch::new(queue, release, processing, count))
+        let weight = header.weight.map_or(Ok(Rational::ONE), |column| cells.weight(row, column))?;
+        let queue = self.label_index(row)?;
+        self.declared.read(row, queue, &self.cells)?;
+        self.rows.push(row.line, Batch { queue, release, processing, weight, count })
+    }
+
+    fn label_index(&mut self, row: &Row) -> Result<usize, Error> {
+        let label = self.header.queue.map_or("1", |column| write::unguarded(row.cell(column)));
+        self.labels.index(label).map_err(|cause| Error::on_line(row.line, cause))
     }
 
     fn finish(mut self, options: &Options) -> Result<Log, Error> {
@@ -188,7 +198,7 @@ impl<'a> Reader<'a> {
             let name = self.header.queue.map(|column| self.header.name(column));
             warnings.extend(name.and_then(|name| numbering.thin_spread(jobs.len(), &name)));
         }
-        let (instance, queue_names) = self.declared.finish(jobs, numbering, options)?;
+        let (instance, queue_names) = self.declared.finish(jobs, numbering, options, &mut self.notes)?;
         Log { instance, queue_names, unit, notes: self.notes, warnings }.validated()
     }
 }
@@ -205,6 +215,10 @@ fn column_notes(header: &Header) -> Vec<String> {
     {
         let (release, size) = (header.name(header.release), header.name(header.processing));
         notes.push(format!("the releases are column {release} and the sizes column {size}"));
+    }
+    if let Some(column) = header.weight.filter(|column| !header.has_key(*column, "weight")) {
+        let name = header.name(column);
+        notes.push(format!("the weights are column {name}; --weight-column none ignores it"));
     }
     if header.queue.is_none() {
         notes.push("there is no queue column, so there is one queue; --queue-by names one".into());

@@ -1,27 +1,40 @@
 //! Writes an instance as a table that reads back to it.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
+use std::fmt::Display;
 
-use pollhunt_sim::Instance;
+use pollhunt_sim::{Instance, Rational};
 
 /// The instance as CSV, one batch a row.
 ///
-/// The columns are `queue`, `release`, `processing` and `count`, then `setup`, `p_min`, `p_max`
-/// and `queues`, which are the same in every row. `queue_name` follows if there are names.
+/// The columns are `queue`, `release`, `processing`, `weight` unless all are 1, `count` and the queue's
+/// `setup`, then `p_min`, `p_max` and `queues`, which are the same in every row. `queue_name` follows if
+/// there are names. Where setups differ, a queue with no job has a row with the count 0.
 pub fn write_csv(instance: &Instance, queue_names: &[String]) -> String {
     let Instance { queues, setup, p_min, p_max, jobs } = instance;
-    let constants = format!("{setup},{p_min},{p_max},{queues}");
+    let constants = format!("{p_min},{p_max},{queues}");
     let names: Vec<String> = queue_names.iter().map(|name| name_cell(name)).collect();
-    let mut text = String::from("queue,release,processing,count,setup,p_min,p_max,queues");
+    let has_weights = jobs.iter().any(|job| job.weight != Rational::ONE);
+    let weight = |cell: &dyn Display| if has_weights { format!(",{cell}") } else { String::new() };
+    let mut text = format!("queue,release,processing{},count,setup,p_min,p_max,queues", weight(&"weight"));
     text += if names.is_empty() { "\n" } else { ",queue_name\n" };
-    for job in jobs {
-        text +=
-            &format!("{},{},{},{},{constants}", job.queue, job.release, job.processing, job.count);
+    let mut write = |queue: usize, job: String| {
+        text += &format!("{queue},{job},{},{constants}", setup.of(queue));
         if !names.is_empty() {
             text += ",";
-            text += names.get(job.queue.wrapping_sub(1)).map_or("", |name| name);
+            text += names.get(queue.wrapping_sub(1)).map_or("", |name| name);
         }
         text += "\n";
+    };
+    for job in jobs {
+        write(job.queue, format!("{},{}{},{}", job.release, job.processing, weight(&job.weight), job.count));
+    }
+    if setup.equal().is_none() {
+        let used: HashSet<usize> = jobs.iter().map(|job| job.queue).collect();
+        for queue in (1..=*queues).filter(|queue| !used.contains(queue)) {
+            write(queue, format!(",{},0", weight(&"")));
+        }
     }
     text
 }

@@ -3,7 +3,7 @@
 use pollhunt_logs::{Error, Format, Log, Options, decode, detect, read_csv, read_swf};
 
 pub fn options() -> Options {
-    Options { setup: Some(2.into()), ..Options::default() }
+    Options { setup: vec![2.into()], ..Options::default() }
 }
 
 /// Reads a file as the binary does from standard input.

@@ -1,7 +1,7 @@
 //! An exported table reads back, here and in another CSV reader.
 
 use pollhunt_logs::{Options, csv_text, read_csv, write_csv};
-use pollhunt_sim::{Batch, Instance, Rational};
+use pollhunt_sim::{Batch, Instance, Rational, Setups};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -13,11 +13,13 @@ fn time() -> impl Strategy<Value = Rational> {
 }
 
 fn instance() -> impl Strategy<Value = Instance> {
-    let job = (1..=QUEUES, time(), time(), 1..2_000u64).prop_map(
-        |(queue, release, processing, count)| Batch::new(queue, release, processing, count),
+    let weight = prop_oneof![Just(Rational::ONE), time().prop_map(|time| time + Rational::new(1, 9))];
+    let job = (1..=QUEUES, time(), time(), weight, 1..2_000u64).prop_map(
+        |(queue, release, processing, weight, count)| Batch { queue, release, processing, weight, count },
     );
-    (vec(job, 1..6), time(), time()).prop_map(|(jobs, setup, slack)| {
-        let tight = Instance::new(QUEUES, setup, jobs);
+    let setups = prop_oneof![time().prop_map(Setups::Equal), vec(time(), QUEUES).prop_map(Setups::ByQueue)];
+    (vec(job, 1..6), setups, time()).prop_map(|(jobs, setups, slack)| {
+        let tight = Instance::with_setups(QUEUES, setups, jobs);
         Instance { p_min: &tight.p_min / Rational::from(2), p_max: &tight.p_max + slack, ..tight }
     })
 }
@@ -48,7 +50,7 @@ proptest! {
 
         let mut other = csv::Reader::from_reader(text.as_bytes());
         let rows: Vec<_> = other.records().map(Result::unwrap).collect();
-        prop_assert_eq!(rows.len(), instance.jobs.len());
+        prop_assert_eq!(rows.iter().filter(|row| !row[1].is_empty()).count(), instance.jobs.len());
         for (row, job) in rows.iter().zip(&instance.jobs) {
             prop_assert_eq!(log.queue_names.get(job.queue - 1), names.get(job.queue - 1));
             prop_assert_eq!(&row[2], job.processing.to_string());

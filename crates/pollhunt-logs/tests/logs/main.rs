@@ -5,4 +5,5 @@ mod decoding;
 mod export;
 mod ordinary_logs;
 mod tables;
+mod weights;
 mod workloads;
