@@ -172,6 +172,10 @@ def certify(
     rival: Policy | None = None,
     theta: Values | None = None,
     gamma: Values | None = None,
+    omega: Values | None = None,
+    weights: str | None = None,
+    sigma: Number | None = None,
+    objective: str | None = None,
     queues: int | None = None,
     n: int | Iterable[int] = (),
     out: PathLike | None = None,
@@ -187,12 +191,13 @@ def certify(
     whose numbers are formulas in n. It comes back as a `Family` with a certificate in `members`
     for each `n`, by default 3, 10 and 100, and with both costs and their limit if it is proved.
 
-    `theta` and `gamma` put a family in another class. With a range for one, such as `(1, 8)`, the
-    result is a `Curve`: the family's limit as a formula, or the best of the families in the
-    `Results` or the folder of a search. The other arguments then pick among its cells.
+    `theta`, `gamma`, `omega`, `weights` and `sigma` put a family in another class. With a range
+    for one of the first three, such as `(1, 8)`, the result is a `Curve`: the family's limit as a
+    formula, or the best of the families in the `Results` or the folder of a search. The other
+    arguments then pick among its cells.
 
-    The policy, benchmark and rival default to those that the input names. `time` is for each
-    offline schedule. With `out`, the files are saved in that folder.
+    The policy, benchmark, rival and objective default to those that the input names. `time` is
+    for each offline schedule. With `out`, the files are saved in that folder.
     """
     known = Policies.of(policies)
     arguments: dict[str, Any] = {
@@ -200,6 +205,10 @@ def certify(
         "rival": None if rival is None else known.add(rival),
         "theta": _values_text(theta),
         "gamma": _values_text(gamma),
+        "omega": _values_text(omega),
+        "weights": weights,
+        "sigma": None if sigma is None else text_of(sigma),
+        "objective": objective,
         "queues": queues,
         "benchmark": benchmark,
         "members": as_list(n),

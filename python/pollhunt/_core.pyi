@@ -35,6 +35,9 @@ class Batch:
     def processing(self) -> Fraction:
         """The processing time of each of its jobs."""
     @property
+    def weight(self) -> Fraction:
+        """The weight of each of its jobs."""
+    @property
     def count(self) -> int:
         """The number of its jobs that wait."""
     def __eq__(self, other: object, /) -> bool: ...
@@ -54,7 +57,9 @@ class View:
         """The queue that the server is set up for, or `None` before the first setup."""
     @property
     def tau(self) -> Fraction:
-        """The setup time."""
+        """The setup time. Where queues differ in it, the longest."""
+    def tau_of(self, queue: int) -> Fraction:
+        """The time that it takes to set up for `queue`, which counts from 1."""
     @property
     def p_min(self) -> Fraction:
         """No job is smaller than this."""
@@ -87,7 +92,7 @@ class Serve:
 
 @final
 class Setup:
-    """Set the server up for a queue, which may be empty. It always takes the setup time."""
+    """Set the server up for a queue, which may be empty. It always takes its setup time."""
 
     def __new__(cls, queue: int) -> Self: ...
     @property

@@ -1,4 +1,4 @@
-"""A proved lower bound for a whole range of theta or gamma."""
+"""A proved lower bound for a whole range of theta, gamma or omega."""
 
 import ast
 import math
@@ -74,10 +74,10 @@ def evaluate(formula: str, value: Fraction) -> Fraction:
 
 
 class Curve:
-    """A lower bound on a policy's ratio, proved in pieces. Call it with a theta or gamma."""
+    """A lower bound on a policy's ratio, proved in pieces. Call it with its parameter's value."""
 
     def __init__(self, found: Mapping[str, Any], path: Path) -> None:
-        #: "theta" or "gamma".
+        #: "theta", "gamma" or "omega".
         self.parameter: str = found["parameter"]
         #: In rising order. They do not overlap.
         self.pieces = tuple(

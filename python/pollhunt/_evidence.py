@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 from ._calls import Call
 from ._core import remark_on
 from ._errors import Error
-from ._inputs import PathLike, Source, instance_of, path_of
+from ._inputs import PathLike, Source, as_list, instance_of, path_of
 from ._numbers import Bound, bound, fraction, optional_bound, shown, text_of
 from ._policies import Policies
 from ._programs import Program
@@ -59,8 +59,28 @@ class Evidence:
 
     @property
     def theta(self) -> Bound:
-        """The class's bound on the setup time over the smallest size."""
+        """The class's bound on the longest setup time over the smallest size."""
         return bound(self._file["class"]["theta"])
+
+    @property
+    def omega(self) -> Bound:
+        """The class's bound on the largest weight over the smallest."""
+        return bound(self._file["class"].get("omega", "1"))
+
+    @property
+    def weights(self) -> str:
+        """What has a weight of its own in the class: each `job`, or each `queue`."""
+        return str(self._file["class"].get("weights", "job"))
+
+    @property
+    def sigma(self) -> Bound:
+        """The class's bound on the longest setup time over the shortest."""
+        return bound(self._file["class"].get("sigma", "1"))
+
+    @property
+    def objective(self) -> str:
+        """What the costs measure: `completion` or `flow`."""
+        return str(self._file.get("objective", "completion"))
 
     @property
     def is_own_code(self) -> bool:
@@ -117,7 +137,8 @@ class Evidence:
 
     def _described(self, result: str) -> str:
         remark = f"; {self.remark}" if self.remark else ""
-        return f"<{type(self).__name__} of {self.policy!r}: {result}{remark}>"
+        flow = " for flow time" if self.objective == "flow" else ""
+        return f"<{type(self).__name__} of {self.policy!r}: {result}{flow}{remark}>"
 
     def __deepcopy__(self, memo: object) -> "Evidence":
         return self
@@ -138,7 +159,7 @@ class Certificate(Evidence):
 
     @property
     def online_cost(self) -> Fraction:
-        """The policy's sum of completion times."""
+        """The policy's cost under the objective."""
         return fraction(self._file["online"]["cost"])
 
     @property
@@ -222,7 +243,8 @@ def source_of(
     value: object, name: str, policies: Policies, options: Mapping[str, object] | None = None
 ) -> Source:
     """A certificate or family lends `policies` its code. `options` say how to read a job log."""
-    texts = {key: text_of(item) for key, item in (options or {}).items() if item is not None}
+    given = ((key, item) for key, item in (options or {}).items() if item is not None)
+    texts = {key: ",".join(map(text_of, as_list(item))) for key, item in given}
     if not isinstance(value, Evidence):
         return replace(Source.of(value, name), options=texts)
     if value.is_own_code:

@@ -17,12 +17,14 @@ PathLike: TypeAlias = str | os.PathLike[str]
 class LogOptions(TypedDict, total=False):
     """How to read a CSV or SWF job log. These are the command's flags."""
 
-    setup: Number
+    #: One time, or one for each queue.
+    setup: Number | Iterable[Number]
     queue_by: str
     first: int
     release_column: str
     processing_column: str
     count_column: str
+    weight_column: str
     decimal: str
     unit: str
 
@@ -95,11 +97,13 @@ def _plain(value: Any, place: str) -> object:
 
 
 def instance_of(file: Mapping[str, Any]) -> dict[str, Any]:
-    """An instance as pollhunt writes it, with its times as fractions."""
+    """An instance as pollhunt writes it, with its times and weights as fractions."""
 
-    def exact(entry: Mapping[str, Any]) -> dict[str, Any]:
-        return {
-            key: fraction(item) if isinstance(item, str) else item for key, item in entry.items()
-        }
+    def exact(item: Any) -> Any:
+        if isinstance(item, list):
+            return list(map(exact, item))
+        if isinstance(item, Mapping):
+            return {key: exact(value) for key, value in item.items()}
+        return fraction(item) if isinstance(item, str) else item
 
-    return exact(file) | {"jobs": [exact(job) for job in file["jobs"]]}
+    return dict(exact(file))

@@ -57,6 +57,10 @@ def prove(
     jobs: int,
     gamma: Number = "inf",
     theta: Number = "inf",
+    omega: Number = 1,
+    weights: str = "job",
+    sigma: Number = 1,
+    objective: str = "completion",
     benchmark: str = "opt",
     time: Duration | None = None,
     out: PathLike | None = None,
@@ -66,8 +70,9 @@ def prove(
 ) -> Proved:
     """Proves the highest ratio over all instances of a class with 1, 2, …, `jobs` jobs.
 
-    The policy must be built in or made of formulas, and its decisions linear in the times. With
-    `out`, the proof is saved in that folder, and a later call keeps its rows.
+    The policy must be built in or made of formulas, and its decisions linear in the times.
+    Weights must be equal. With `out`, the proof is saved in that folder, and a later call keeps
+    its rows.
     """
     known = Policies.of(policies)
     arguments = {
@@ -75,6 +80,10 @@ def prove(
         "queues": queues,
         "gamma": text_of(gamma),
         "theta": text_of(theta),
+        "omega": text_of(omega),
+        "weights": weights,
+        "sigma": text_of(sigma),
+        "objective": objective,
         "benchmark": benchmark,
         "jobs": jobs,
         "time": None if time is None else duration_text(time),

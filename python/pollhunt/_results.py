@@ -39,6 +39,8 @@ CELL_COLUMNS = {
     "exact_ratio": "string",
     "remark": "string",
 }
+#: A table has each of these only if some cell is not at its default.
+WIDER_DEFAULTS = {"omega": 1, "weights": "job", "sigma": 1, "objective": "completion"}
 
 
 @dataclass(frozen=True)
@@ -71,9 +73,18 @@ class Cell:
     finished: bool
     #: What must be said beside the ratio, as that random routing has one seed.
     remark: str | None
+    #: The bound on the largest weight over the smallest.
+    omega: Bound = Fraction(1)
+    #: What has a weight of its own: each `job`, or each `queue`.
+    weights: str = "job"
+    #: The bound on the longest setup time over the shortest.
+    sigma: Bound = Fraction(1)
+    #: `completion` or `flow`.
+    objective: str = "completion"
 
     @classmethod
     def _read(cls, row: Mapping[str, Any], folder: Path, code: Mapping[str, Program]) -> "Cell":
+        certificate = Certificate(text_in(folder, row["certificate"]), code)
         return cls(
             policy=row["policy"],
             queues=row["queues"],
@@ -82,7 +93,7 @@ class Cell:
             benchmark=row["benchmark"],
             rival=row["rival"],
             ratio=fraction(row["ratio"]),
-            certificate=Certificate(text_in(folder, row["certificate"]), code),
+            certificate=certificate,
             family=Family(text_in(folder, row["family"]), code, row) if row["family"] else None,
             limit=optional_bound(row["limit"]),
             growth=row["growth"],
@@ -92,6 +103,7 @@ class Cell:
             evaluations=row["evaluations"],
             finished=row["finished"],
             remark=row["remark"],
+            **{key: getattr(certificate, key) for key in WIDER_DEFAULTS},
         )
 
     def _matches_evidence(self) -> bool:
@@ -127,7 +139,17 @@ class Results(Tabular):
 
     def to_pandas(self) -> "DataFrame":
         """A row for each cell. Lower bounds are rounded down, and `exact_ratio` is as "7/3"."""
-        return frame(CELL_COLUMNS, (cell._columns() for cell in self.cells))
+        wider = {
+            key: "string" if isinstance(default, str) else "float64"
+            for key, default in WIDER_DEFAULTS.items()
+            if any(getattr(cell, key) != default for cell in self.cells)
+        }
+
+        def row(cell: Cell) -> list[object]:
+            values = (getattr(cell, key) for key in wider)
+            return cell._columns() + [own if isinstance(own, str) else nearest(own) for own in values]
+
+        return frame(CELL_COLUMNS | wider, map(row, self.cells))
 
 
 @dataclass(frozen=True)

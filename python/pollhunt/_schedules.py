@@ -39,10 +39,11 @@ class Schedule(_Runs):
     """What a policy did on an instance."""
 
     policy: str
-    #: The sum of completion times.
+    #: The weighted sum of completion times, or of flow times if that is the `objective`.
     cost: Fraction
     setups: int
     runs: tuple[Run, ...] = field(repr=False)
+    objective: str = "completion"
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class Solution(_Runs):
     optimal: bool
     #: There are none for `srpt`, which interrupts jobs.
     runs: tuple[Run, ...] = field(repr=False)
+    objective: str = "completion"
 
 
 def _runs(found: Mapping[str, Any]) -> tuple[Run, ...]:
@@ -66,6 +68,7 @@ def simulate(
     instance: Input,
     policy: Policy,
     *,
+    objective: str | None = None,
     policies: Definitions | None = None,
     **log: Unpack[LogOptions],
 ) -> Schedule:
@@ -73,6 +76,7 @@ def simulate(
 
     `instance` is a dict, a certificate, or the path of an instance, certificate or job log.
     `policy` is a name such as "gated:order=spt", a dict of formulas, a function or a class.
+    `objective` is "completion" or "flow", by default a certificate's or else the first.
     `policies` defines more names. The other keywords are the flags for a job log, such as `setup`.
 
     >>> job = {"queue": 1, "release": 0, "processing": "1/2"}
@@ -82,15 +86,16 @@ def simulate(
     known = Policies.of(policies)
     name = known.add(policy)
     arguments = {"source": source_of(instance, "instance", known, log), "policy": name}
-    found = Call("simulate", arguments, known).briefly()
+    found = Call("simulate", arguments | {"objective": objective}, known).briefly()
     cost, setups = fraction(found["cost"]), int(fraction(found["setups"]))
-    return Schedule(found["policy"], cost, setups, _runs(found))
+    return Schedule(found["policy"], cost, setups, _runs(found), found["objective"])
 
 
 def solve(
     instance: Input,
     benchmark: str = "opt",
     *,
+    objective: str | None = None,
     time: Duration = "60s",
     memory: int = 1024,
     threads: int | None = None,
@@ -100,14 +105,14 @@ def solve(
     """Computes a benchmark: `opt`, the best offline schedule, or preemptive `srpt` with no setups.
 
     When `time` runs out, the result has the best schedule found and a lower bound, and is not
-    `optimal`. The solver's tables take up to `memory` megabytes.
+    `optimal`. The solver's tables take up to `memory` megabytes. `objective` is as for `simulate`.
     """
 
     def build(found: Any) -> Solution:
         cost, least = fraction(found["cost"]), fraction(found["lower_bound"])
-        return Solution(cost, least, found["optimal"], _runs(found))
+        return Solution(cost, least, found["optimal"], _runs(found), found["objective"])
 
     source = source_of(instance, "instance", Policies(), log)
-    arguments = {"source": source, "benchmark": benchmark, "megabytes": memory}
+    arguments = {"source": source, "benchmark": benchmark, "objective": objective, "megabytes": memory}
     call = Call("solve", arguments | {"time": duration_text(time)}, Policies())
     return call.watched(build, threads, progress)

@@ -21,12 +21,16 @@ READINGS = 5
 
 
 class Keys(TypedDict, total=False):
-    """The keys of a config. The first six take a list, which makes a grid."""
+    """The keys of a config. Those up to `rival` take a list, which makes a grid."""
 
     policy: Policy | Iterable[Policy] | None
     queues: int | Iterable[int] | None
     gamma: Number | Iterable[Number] | None
     theta: Number | Iterable[Number] | None
+    omega: Number | Iterable[Number] | None
+    weights: str | Iterable[str] | None
+    sigma: Number | Iterable[Number] | None
+    objective: str | Iterable[str] | None
     benchmark: str | Iterable[str] | None
     rival: Policy | Iterable[Policy] | None
     time: Duration | None
@@ -60,6 +64,10 @@ def search(
     - `queues`: the number of queues
     - `gamma`: the bound on the largest size over the smallest, or `math.inf`
     - `theta`: the bound on the setup time over the smallest size, or `math.inf`
+    - `omega`: the bound on the largest weight over the smallest, by default 1
+    - `weights`: what has a weight of its own, each "job" or each "queue"
+    - `sigma`: the bound on one queue's setup time over another's, by default 1
+    - `objective`: the cost, a weighted sum of "completion" times or of "flow" times
     - `benchmark`: what the policy's cost is divided by, "opt" or "srpt"
     - `rival`: a policy whose cost takes the place of the benchmark
 

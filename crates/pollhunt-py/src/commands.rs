@@ -205,6 +205,7 @@ struct Prove {
     gamma: String,
     theta: String,
     omega: String,
+    weights: String,
     sigma: String,
     objective: String,
     benchmark: String,
@@ -220,6 +221,7 @@ impl Request for Prove {
             (self.gamma.parse().context("gamma")?, self.theta.parse().context("theta")?);
         let mut class = Scope::from(Class { queues: self.queues, gamma, theta });
         class.omega = self.omega.parse().context("omega")?;
+        class.weights = self.weights.parse()?;
         class.sigma = self.sigma.parse().context("sigma")?;
         class.objective = self.objective.parse()?;
         let benchmark = self.benchmark.parse()?;

@@ -208,15 +208,21 @@ impl Certify<'_> {
     ) -> Result<Family> {
         let (policy, baseline) =
             self.subject(runner, Some(family.policy.clone()), family.baseline.clone())?;
-        let (mut family, name) = (family.clone(), || self.name.to_owned());
         let class = self.class(&family.class, values);
-        if class != family.class {
-            family = family.in_class(class).with_context(name)?;
-        }
-        if !policy.is_same_as(&family.policy) || baseline != family.baseline {
-            family = family.against(policy, baseline).with_context(name)?;
-        }
-        Ok(family)
+        let moved = |family: Family| match class == family.class {
+            true => Ok(family),
+            false => family.in_class(class.clone()),
+        };
+        let against = |family: Family| match policy.is_same_as(&family.policy) && baseline == family.baseline {
+            true => Ok(family),
+            false => family.against(policy.clone(), baseline.clone()),
+        };
+        // The file's own policy or benchmark may have no meaning in the new class, or the reverse.
+        let chosen = match moved(family.clone()) {
+            Ok(moved) => against(moved),
+            Err(_) => against(family.clone()).and_then(moved),
+        };
+        chosen.with_context(|| self.name.to_owned())
     }
 
     fn subject(

@@ -20,7 +20,7 @@ fn time(value: &Value) -> Rational {
 pub fn instance_against(file: &Value, policy: &impl Policy) -> Instance {
     let mut instance = Instance {
         queues: whole(&file["class"]["queues"]),
-        setup: time(&file["setup"]),
+        setup: time(&file["setup"]).into(),
         p_min: time(&file["p_min"]),
         p_max: time(&file["p_max"]),
         jobs: Vec::new(),
@@ -76,7 +76,7 @@ fn moves_before(instance: &Instance, policy: &impl Policy, until: &Rational) -> 
         std::iter::successors(Some(first), move |start| Some(start + &length))
             .take_while(|start| start < until)
     };
-    let (setup, queues) = (&instance.setup, instance.queues as i128);
+    let (setup, queues) = (instance.setup.longest(), instance.queues as i128);
     let (mut moves, mut at) = (Vec::new(), None);
     for event in trace(&longer, policy).unwrap() {
         let (start, end, last) = match event {

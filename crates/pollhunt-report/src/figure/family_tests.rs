@@ -58,7 +58,7 @@ fn times(times: &[(&str, &str)]) -> Vec<(Rational, String)> {
 
 fn entry(queue: usize, [count, size, release]: [&str; 3]) -> EntrySymbols {
     let [count, size, release] = [count, size, release].map(String::from);
-    EntrySymbols { queue, count, size, release, repeat: None }
+    EntrySymbols { queue, count, size, weight: None, release, repeat: None }
 }
 
 #[test]

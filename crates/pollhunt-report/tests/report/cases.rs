@@ -2,7 +2,7 @@
 
 use pollhunt_report::Exhibit;
 use pollhunt_sim::{
-    Batch, Benchmark, Bound, Certificate, Checked, Class, Effort, Formulas, Instance, PolicySpec,
+    Batch, Benchmark, Bound, Certificate, Checked, Class, Effort, Formulas, Instance, Objective, PolicySpec, Scope, Setups,
     VisitDefinition,
 };
 
@@ -27,7 +27,7 @@ pub fn certify(policy: &str, benchmark: Benchmark, instance: Instance) -> Checke
 pub fn checked(
     policy: &PolicySpec,
     benchmark: Benchmark,
-    class: Class,
+    class: impl Into<Scope>,
     instance: Instance,
 ) -> Checked {
     let effort = Effort::default().work(20_000);
@@ -55,6 +55,26 @@ pub fn proposition_6(n: u64) -> Checked {
 
 pub fn om() -> Checked {
     certify("om", Benchmark::Srpt, instance(1, "4", &[(1, "0", "1", 1)]))
+}
+
+/// `instance` with these weights, over and over, and these setups.
+pub fn widened(mut instance: Instance, weights: &[&str], setups: &[&str]) -> Instance {
+    for (batch, weight) in instance.jobs.iter_mut().zip(weights.iter().cycle()) {
+        batch.weight = weight.parse().unwrap();
+    }
+    let setups = Setups::ByQueue(setups.iter().map(|time| time.parse().unwrap()).collect());
+    Instance::with_setups(instance.queues, setups, instance.jobs)
+}
+
+/// In the smallest class that holds the instance.
+pub fn under(objective: Objective, policy: &str, instance: Instance) -> Checked {
+    let class = Scope::around(&instance, objective);
+    checked(&policy.parse().unwrap(), Benchmark::Opt, class, instance)
+}
+
+pub fn weighted(objective: Objective) -> Checked {
+    let jobs = [(1, "0", "5", 1), (2, "2.1", "1", 3), (1, "4", "2", 1), (3, "9", "1", 2)];
+    under(objective, "fcfs", widened(instance(3, "1", &jobs), &["1", "10", "1/2"], &["2", "1/2", "0"]))
 }
 
 /// Pseudo-random numbers below a limit, the same on every run.
@@ -107,6 +127,12 @@ pub fn certificates() -> Vec<(&'static str, Checked)> {
         ("preempted", certify("mom", Benchmark::Srpt, instance(2, "1", &preempted))),
         ("log", certify("exhaustive", Benchmark::Srpt, log(4, 3000))),
         ("queues", certify("fcfs", Benchmark::Srpt, log(10_000, 3000))),
+        ("weighted", weighted(Objective::Completion)),
+        ("flow", weighted(Objective::Flow)),
+        ("flow-log", under(Objective::Flow, "gated", log(4, 300))),
+        ("flow-digits", under(Objective::Flow, "fcfs", widened(instance(2, "1", &digits), &[&tiny, &long], &[&long, "7/3"]))),
+        ("uneven-cycling", under(Objective::Flow, "exhaustive:skip_empty=false", widened(instance(3, "2", &cycling), &["1"], &["2", "0", "1"]))),
+        ("many-setups", under(Objective::Completion, "wspt", widened(log(12, 9), &["1e-3", "17/3"], &["1/3", "1e6", "2"].repeat(4)))),
         ("awkward", theorem_5_by(&AWKWARD.repeat(9))),
     ]
 }

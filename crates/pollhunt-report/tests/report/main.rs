@@ -8,3 +8,4 @@ mod plots;
 mod scale;
 mod shapes;
 mod typeset;
+mod weights;

@@ -28,7 +28,7 @@ impl<'a> Adversary<'a> {
 
     fn instance(&self, setup: &Rational, jobs: Vec<Batch>) -> Instance {
         let (p_min, p_max) = (Rational::ONE, self.gamma.clone());
-        Instance { queues: self.queues, setup: setup.clone(), p_min, p_max, jobs }
+        Instance { queues: self.queues, setup: setup.clone().into(), p_min, p_max, jobs }
     }
 
     fn first_start(&self, instance: &Instance) -> Rational {
@@ -172,7 +172,7 @@ fn ratio(policy: &PolicySpec, instance: &Instance, benchmark: Benchmark) -> f64 
         by_size.sort_by_key(|(index, _)| (&jobs[*index].processing, jobs[*index].queue));
         by_queue.sort_by_key(|(index, _)| jobs[*index].queue);
         let costs = [listed, by_size, by_queue]
-            .map(|order| order_cost(&instance.setup, &instance.jobs, order, |_, _, _| {}));
+            .map(|order| order_cost(|queue| instance.setup.of(queue), &instance.jobs, order, |_, _, _| {}));
         costs.into_iter().min().unwrap()
     };
     simulate(instance, policy).unwrap().cost.to_f64() / offline.to_f64()

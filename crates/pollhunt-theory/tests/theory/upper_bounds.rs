@@ -2,7 +2,7 @@
 
 use crate::common::{BENCHMARKS, batch, class, policies};
 use pollhunt_sim::Benchmark::{Opt, Srpt};
-use pollhunt_sim::{Batch, Bound, Class, Effort, Instance, PolicySpec, Rational, simulate, solve};
+use pollhunt_sim::{Batch, Bound, Class, Definition, Effort, Instance, Objective, PolicySpec, Rational, Scope, simulate, solve};
 use pollhunt_theory::{Known, best_possible, known_bounds, summary};
 
 fn show(Known { lower, upper }: Known) -> String {
@@ -52,6 +52,58 @@ fn each_bound_applies_where_it_is_proved() {
         let known = known_bounds(&policy.parse().unwrap(), &class, benchmark);
         assert_eq!(show(known), expected, "{policy} in {class:?}");
     }
+}
+
+#[test]
+fn a_wider_class_keeps_only_the_bounds_that_are_proved_for_it() {
+    for (policy, class, keys, expected) in [
+        ("gated", (3, "2", "inf"), "omega=2", "4 Theorem 5 to none"),
+        ("gated", (3, "2", "inf"), "sigma=2", "4 Theorem 5 to none"),
+        ("gated", (3, "2", "inf"), "flow", "none to none"),
+        ("gated", (3, "2", "inf"), "queue", "4 Theorem 5 to 4 Theorem 5"),
+        ("limited", (1, "1", "inf"), "omega=2 queue sigma=2", "2 Theorem 5 to 2 Theorem 5"),
+        ("delayed-wspt", (1, "inf", "0"), "omega=inf", "2 Table 2 to 2 Anderson and Potts"),
+        ("delayed-wspt", (1, "inf", "1"), "omega=inf", "2 Table 2 to none"),
+        ("delayed-wspt", (1, "inf", "0"), "omega=inf flow", "none to none"),
+        ("delayed-wspt:alpha=2/3", (1, "6/5", "0"), "omega=inf", "5/3 Tao to 5/3 Tao"),
+        ("delayed-wspt:alpha=3/4", (1, "12/7", "0"), "omega=inf", "7/4 Tao to 7/4 Tao"),
+        ("delayed-wspt:alpha=2/3", (1, "12/7", "0"), "omega=inf", "7/4 Tao to none"),
+        ("delayed-wspt:alpha=2/3", (1, "6/5", "0"), "omega=9", "none to 5/3 Tao"),
+        ("delayed-wspt:alpha=2", (1, "6/5", "0"), "omega=9", "none to none"),
+        ("spt", (1, "4", "0"), "flow", "5/2 Bunde to 5/2 Bunde"),
+        ("spt", (1, "inf", "0"), "flow", "inf Bunde to none"),
+        ("spt", (1, "4", "0"), "omega=2 flow", "none to none"),
+        ("spt", (2, "4", "1"), "flow", "none to none"),
+        ("fcfs", (1, "4", "0"), "flow", "none to none"),
+        ("wspt", (1, "4", "0"), "omega=inf flow", "5 Tao and Liu to 5 Tao and Liu"),
+        ("wspt", (1, "4", "0"), "omega=inf queue flow", "none to 5 Tao and Liu"),
+    ] {
+        let mut scope = Scope::from(self::class(class.0, class.1, class.2));
+        for key in keys.split(' ') {
+            match key.split_once('=') {
+                Some(("omega", bound)) => scope.omega = bound.parse().unwrap(),
+                Some((_, bound)) => scope.sigma = bound.parse().unwrap(),
+                None if key == "flow" => scope.objective = key.parse().unwrap(),
+                None => scope.weights = key.parse().unwrap(),
+            }
+        }
+        let known = known_bounds(&policy.parse().unwrap(), &scope, Opt);
+        assert_eq!(show(known), expected, "{policy} in {scope:?}");
+    }
+}
+
+#[test]
+fn a_published_ratio_goes_by_the_formulas_and_not_by_the_name() {
+    let scope = Scope::from(class(1, "4", "0")).with_objective(Objective::Flow);
+    let upper = |name, definition: Definition| {
+        let policy = PolicySpec::defined_as(name, Some(definition.into())).unwrap();
+        known_bounds(&policy, &scope, Opt).upper
+    };
+    assert!(upper("mine", Definition::new("p / w")).is_some());
+    assert!(upper("wspt", Definition::new("w / p")).is_none());
+    let mut hidden = Definition::new("p / w");
+    hidden.parameters.insert("w".into(), (-1).into());
+    assert!(upper("wspt", hidden).is_none());
 }
 
 #[test]
@@ -119,7 +171,7 @@ fn narrowest_class(instance: &Instance) -> Class {
     Class {
         queues: instance.queues,
         gamma: over_p_min(&instance.p_max, Rational::ONE),
-        theta: over_p_min(&instance.setup, Rational::ZERO),
+        theta: over_p_min(instance.setup.longest(), Rational::ZERO),
     }
 }
 
@@ -158,7 +210,7 @@ fn the_best_possible_ratio_against_srpt_is_achieved() {
             continue;
         }
         let held = |job: &Batch| {
-            let excess = &job.processing + &instance.setup - rho * &instance.p_min;
+            let excess = &job.processing + instance.setup.longest() - rho * &instance.p_min;
             let release = job.release.clone().max(excess / (rho - Rational::ONE));
             Batch { release, ..job.clone() }
         };
