@@ -19,6 +19,10 @@ UNUSUAL_CONFIG = """
 policy = "mine"
 queues = ["2", 3.0]
 gamma = [inf, "Infinity", "∞", "3/2"]
+omega = inf
+weights = "queue"
+sigma = 1.5
+objective = ["flow"]
 [search]
 evaluations = "1_00"
 max_count = "1e2"
@@ -26,6 +30,7 @@ time = 1.5
 [policies.mine]
 priority = 1
 hold = 0.5
+not_before = 2
 """
 UNUSUAL_INSTANCE = """{"queues": "2", "setup": " 1e0 ", "p_min": null,
     "jobs": [{"queue": "1", "release": 0, "processing": ".5", "count": "2e0"}]}"""
@@ -62,7 +67,8 @@ def main() -> None:
     documents: list[tuple[str, Path, object]] = [
         ("config", path, tomllib.loads(path.read_text())) for path in ROOT.glob("configs/**/*.toml")
     ]
-    for path in [*ROOT.glob("results/**/*.json"), *ROOT.glob("configs/families/*.json")]:
+    places = ["results/**", "configs/families", "crates/pollhunt/tests/fixtures/weights-1/**"]
+    for path in (path for place in places for path in ROOT.glob(f"{place}/*.json")):
         document = json.loads(path.read_text())
         if document.get("kind") in ("family", "curve"):
             documents.append((document["kind"], path, document))

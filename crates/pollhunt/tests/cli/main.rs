@@ -24,3 +24,4 @@ mod studies;
 mod unchecked;
 mod verify;
 mod visits;
+mod weights;
