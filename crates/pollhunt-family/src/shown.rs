@@ -13,7 +13,9 @@ use crate::member::Member;
 impl Family {
     /// The queues that get jobs, if the others make no difference to either schedule.
     fn queues_that_matter(&self) -> Option<BTreeSet<usize>> {
-        let is_open = self.policies().all(PolicySpec::ignores_unused_queues);
+        // Listed setups go by the queues' numbers, which must then stay.
+        let is_open = self.construction.setup.equal().is_some()
+            && self.policies().all(PolicySpec::ignores_unused_queues);
         is_open.then(|| self.construction.entries().map(|(_, entry)| entry.queue).collect())
     }
 
