@@ -147,7 +147,9 @@ class Results(Tabular):
 
         def row(cell: Cell) -> list[object]:
             values = (getattr(cell, key) for key in wider)
-            return cell._columns() + [own if isinstance(own, str) else nearest(own) for own in values]
+            return cell._columns() + [
+                own if isinstance(own, str) else nearest(own) for own in values
+            ]
 
         return frame(CELL_COLUMNS | wider, map(row, self.cells))
 

@@ -113,6 +113,11 @@ def solve(
         return Solution(cost, least, found["optimal"], _runs(found), found["objective"])
 
     source = source_of(instance, "instance", Policies(), log)
-    arguments = {"source": source, "benchmark": benchmark, "objective": objective, "megabytes": memory}
+    arguments = {
+        "source": source,
+        "benchmark": benchmark,
+        "objective": objective,
+        "megabytes": memory,
+    }
     call = Call("solve", arguments | {"time": duration_text(time)}, Policies())
     return call.watched(build, threads, progress)

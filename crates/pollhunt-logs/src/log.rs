@@ -61,7 +61,8 @@ pub(crate) fn given_setups(
             counted(queues, "queue")
         ))),
         list => {
-            let each = names.iter().zip(list).map(|(name, time)| format!("{time} for {}", quoted(name)));
+            let each =
+                names.iter().zip(list).map(|(name, time)| format!("{time} for {}", quoted(name)));
             notes.extend((!names.is_empty()).then(|| format!("the setup is {}", listed(each, 10))));
             Ok(Setups::ByQueue(list.to_vec()))
         }

@@ -55,9 +55,9 @@ impl Source {
             let place = || key.clone();
             match key.as_str() {
                 "setup" => {
- let times = text.split(',').map(str::parse);
- options.setup = times.collect::<Result<_, _>>().with_context(place)?;
- }
+                    let times = text.split(',').map(str::parse);
+                    options.setup = times.collect::<Result<_, _>>().with_context(place)?;
+                }
                 "queue_by" => options.queue_by = Some(text.clone()),
                 "first" => options.first = Some(text.parse().with_context(place)?),
                 "release_column" => options.release_column = Some(text.clone()),

@@ -34,7 +34,7 @@ pub fn commented_example() -> String {
 # [policies.patient]
 # priority = "p + beta * tau * switch"     # the smallest goes first
 # hold = "alpha * p"                       # eligible from max(r, hold)
-# not_before = "p / w"                     # once it is picked, the server idles until then
+# not_before = "p - tau"                   # once it is picked, the server idles until then
 # parameters = { alpha = "1/2", beta = 2 }
 
 # A polling policy of your own. `pollhunt policies threshold` prints another to start from.

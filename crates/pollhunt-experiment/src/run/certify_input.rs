@@ -213,7 +213,9 @@ impl Certify<'_> {
             true => Ok(family),
             false => family.in_class(class.clone()),
         };
-        let against = |family: Family| match policy.is_same_as(&family.policy) && baseline == family.baseline {
+        let against = |family: Family| match policy.is_same_as(&family.policy)
+            && baseline == family.baseline
+        {
             true => Ok(family),
             false => family.against(policy.clone(), baseline.clone()),
         };

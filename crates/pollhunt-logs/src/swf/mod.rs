@@ -23,7 +23,9 @@ pub fn read_swf(text: &str, options: &Options) -> Result<Log, Error> {
         return Err(Error("--count-column is for CSV; a row of an SWF log is one job".into()));
     }
     if options.weight_column.is_some() && !options.has_no_weights() {
-        return Err(Error("--weight-column is for CSV; each job of an SWF log has the weight 1".into()));
+        return Err(Error(
+            "--weight-column is for CSV; each job of an SWF log has the weight 1".into(),
+        ));
     }
     if options.unit.is_some() {
         return Err(Error("--unit is for CSV; an SWF log counts in seconds".into()));

@@ -71,7 +71,9 @@ impl<'a> Cells<'a> {
         }
         match self.signed(row, column).map_err(|Error(cause)| Error(cause + FIX))? {
             weight if weight > Rational::ZERO => Ok(weight),
-            _ => Err(self.refuse(row, column, format!("is not positive, as a weight must be{FIX}"))),
+            _ => {
+                Err(self.refuse(row, column, format!("is not positive, as a weight must be{FIX}")))
+            }
         }
     }
 
@@ -85,7 +87,8 @@ impl<'a> Cells<'a> {
             (None, Hint::Nothing) => Decimal::Point,
             (None, Hint::Either(written)) => self.settle(row, column, written)?,
         };
-        number::parse(cell, mark).map_err(|cause| self.fault(row, column, clock::fault(cell).unwrap_or(cause)))
+        number::parse(cell, mark)
+            .map_err(|cause| self.fault(row, column, clock::fault(cell).unwrap_or(cause)))
     }
 
     /// A whole number in `1..=most`.

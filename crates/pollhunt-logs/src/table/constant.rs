@@ -43,7 +43,9 @@ impl Constant {
         }
         let value = scale.admit(cells.span(row, column)?, row, cells)?;
         match self.firsts.get(&group) {
-            None => drop(self.firsts.insert(group, Stated { line: row.line, text: text.into(), value })),
+            None => {
+                drop(self.firsts.insert(group, Stated { line: row.line, text: text.into(), value }))
+            }
             Some(first) if first.value == value => {}
             Some(first) => return Err(cells.refuse(row, column, first.differs(fix))),
         }

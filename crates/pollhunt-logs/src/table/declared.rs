@@ -97,7 +97,12 @@ impl Declared {
     pub fn read(&mut self, row: &Row, label: usize, cells: &Cells) -> Result<(), Error> {
         self.setup.read(row, label, cells, ONE_A_QUEUE)?;
         for constant in [&mut self.p_min, &mut self.p_max, &mut self.queues] {
-            constant.read(row, WHOLE_TABLE, cells, "the column holds one value for the whole table")?;
+            constant.read(
+                row,
+                WHOLE_TABLE,
+                cells,
+                "the column holds one value for the whole table",
+            )?;
         }
         let name = self.name_column.map_or("", |column| row.cell(column));
         if !name.is_empty() {
@@ -129,10 +134,11 @@ impl Declared {
         for (label, name) in self.names {
             names[numbering.queue_of(label) - 1] = name;
         }
-        let setups = match setups::of_column(&self.setup.firsts, (&numbering, queues), &jobs, notes)? {
-            Some(setups) => setups,
-            None => log::given_setups(options, queues, &names, notes)?,
-        };
+        let setups =
+            match setups::of_column(&self.setup.firsts, (&numbering, queues), &jobs, notes)? {
+                Some(setups) => setups,
+                None => log::given_setups(options, queues, &names, notes)?,
+            };
         let tight = Instance::with_setups(queues, setups, jobs);
         let instance = Instance {
             p_min: self.p_min.or("p_min", tight.p_min, Rational::le, "at most the least size")?,

@@ -51,7 +51,11 @@ const QUEUE: Role = Role {
     ranks: &["queue", "queueid queuenumber", "queuename", "q qj"],
 };
 const COUNT: Role = Role { what: "counts", flag: "--count-column", ranks: &["count"] };
-const WEIGHT: Role = Role { what: "weights", flag: "--weight-column", ranks: &["weight", "weights jobweight", "w wj"] };
+const WEIGHT: Role = Role {
+    what: "weights",
+    flag: "--weight-column",
+    ranks: &["weight", "weights jobweight", "w wj"],
+};
 
 /// The header row, and the position of each column that is read.
 pub(super) struct Header<'a> {
@@ -117,7 +121,9 @@ impl<'a> Header<'a> {
         };
         if !options.has_no_weights() {
             // A flag may have given a column of such a name another role.
-            let is_free = |column: &usize| options.weight_column.is_some() || header.roles().all(|taken| taken != *column);
+            let is_free = |column: &usize| {
+                options.weight_column.is_some() || header.roles().all(|taken| taken != *column)
+            };
             header.weight = WEIGHT.column(&header.row, &options.weight_column)?.filter(is_free);
         }
         Ok(header)
@@ -125,7 +131,9 @@ impl<'a> Header<'a> {
 
     /// The columns that are read of each job.
     fn roles(&self) -> impl Iterator<Item = usize> {
-        [Some(self.release), Some(self.processing), self.queue, self.count, self.weight].into_iter().flatten()
+        [Some(self.release), Some(self.processing), self.queue, self.count, self.weight]
+            .into_iter()
+            .flatten()
     }
 
     /// The first column with one of these keys.
@@ -135,7 +143,8 @@ impl<'a> Header<'a> {
 
     /// The column with one of these keys and no role yet, and what follows the key in its name.
     pub fn extra(&self, keys: &[&str]) -> Option<(usize, &str)> {
-        let free = (0..self.row.cells.len()).filter(|column| self.roles().all(|taken| taken != *column));
+        let free =
+            (0..self.row.cells.len()).filter(|column| self.roles().all(|taken| taken != *column));
         let bare = free.clone().find(|column| keys.iter().any(|key| self.has_key(*column, key)));
         bare.map(|column| (column, "")).or_else(|| {
             let mut headings = free.map(|column| (column, Heading::of(self.row.cell(column))));
@@ -155,7 +164,8 @@ impl<'a> Header<'a> {
 
     /// Refuses a used column whose name or unit has lost a byte, as `µs` would then read as `s`.
     pub fn check_names(&self, row: &Row, others: impl Iterator<Item = usize>) -> Result<(), Error> {
-        let checked = self.roles().chain(others).try_for_each(|at| readable(row.cell(at)).map(drop));
+        let checked =
+            self.roles().chain(others).try_for_each(|at| readable(row.cell(at)).map(drop));
         checked.map_err(|cause| Error::on_line(row.line, cause))
     }
 

@@ -198,7 +198,8 @@ impl<'a> Reader<'a> {
             let name = self.header.queue.map(|column| self.header.name(column));
             warnings.extend(name.and_then(|name| numbering.thin_spread(jobs.len(), &name)));
         }
-        let (instance, queue_names) = self.declared.finish(jobs, numbering, options, &mut self.notes)?;
+        let (instance, queue_names) =
+            self.declared.finish(jobs, numbering, options, &mut self.notes)?;
         Log { instance, queue_names, unit, notes: self.notes, warnings }.validated()
     }
 }

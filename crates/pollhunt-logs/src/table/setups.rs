@@ -33,7 +33,9 @@ pub(super) fn of_column(
             return Err(Error::on_line(own.line, cause));
         }
     }
-    let name = |queue: usize| numbering.names.get(queue - 1).map_or(queue.to_string(), |name| quoted(name));
+    let name = |queue: usize| {
+        numbering.names.get(queue - 1).map_or(queue.to_string(), |name| quoted(name))
+    };
     if let Some(job) = jobs.iter().find(|job| by_queue[job.queue - 1].is_none()) {
         return Err(Error(format!(
             "the setup column differs by queue, and is empty in every row of queue {}; fill in one of \
@@ -41,9 +43,13 @@ pub(super) fn of_column(
             name(job.queue)
         )));
     }
-    let unstated: Vec<_> = (1..=queues).filter(|queue| by_queue[queue - 1].is_none()).map(name).collect();
+    let unstated: Vec<_> =
+        (1..=queues).filter(|queue| by_queue[queue - 1].is_none()).map(name).collect();
     if !unstated.is_empty() {
-        notes.push(format!("the queues with no row get the longest setup, {longest}: {}", listed(unstated, 10)));
+        notes.push(format!(
+            "the queues with no row get the longest setup, {longest}: {}",
+            listed(unstated, 10)
+        ));
     }
     let times = by_queue.into_iter().map(|own| own.map_or(longest, |own| &own.value).clone());
     Ok(Some(Setups::ByQueue(times.collect())))

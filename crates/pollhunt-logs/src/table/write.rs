@@ -17,7 +17,8 @@ pub fn write_csv(instance: &Instance, queue_names: &[String]) -> String {
     let names: Vec<String> = queue_names.iter().map(|name| name_cell(name)).collect();
     let has_weights = jobs.iter().any(|job| job.weight != Rational::ONE);
     let weight = |cell: &dyn Display| if has_weights { format!(",{cell}") } else { String::new() };
-    let mut text = format!("queue,release,processing{},count,setup,p_min,p_max,queues", weight(&"weight"));
+    let mut text =
+        format!("queue,release,processing{},count,setup,p_min,p_max,queues", weight(&"weight"));
     text += if names.is_empty() { "\n" } else { ",queue_name\n" };
     let mut write = |queue: usize, job: String| {
         text += &format!("{queue},{job},{},{constants}", setup.of(queue));
@@ -28,7 +29,10 @@ pub fn write_csv(instance: &Instance, queue_names: &[String]) -> String {
         text += "\n";
     };
     for job in jobs {
-        write(job.queue, format!("{},{}{},{}", job.release, job.processing, weight(&job.weight), job.count));
+        write(
+            job.queue,
+            format!("{},{}{},{}", job.release, job.processing, weight(&job.weight), job.count),
+        );
     }
     if setup.equal().is_none() {
         let used: HashSet<usize> = jobs.iter().map(|job| job.queue).collect();

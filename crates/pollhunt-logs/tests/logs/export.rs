@@ -13,11 +13,19 @@ fn time() -> impl Strategy<Value = Rational> {
 }
 
 fn instance() -> impl Strategy<Value = Instance> {
-    let weight = prop_oneof![Just(Rational::ONE), time().prop_map(|time| time + Rational::new(1, 9))];
+    let weight =
+        prop_oneof![Just(Rational::ONE), time().prop_map(|time| time + Rational::new(1, 9))];
     let job = (1..=QUEUES, time(), time(), weight, 1..2_000u64).prop_map(
-        |(queue, release, processing, weight, count)| Batch { queue, release, processing, weight, count },
+        |(queue, release, processing, weight, count)| Batch {
+            queue,
+            release,
+            processing,
+            weight,
+            count,
+        },
     );
-    let setups = prop_oneof![time().prop_map(Setups::Equal), vec(time(), QUEUES).prop_map(Setups::ByQueue)];
+    let setups =
+        prop_oneof![time().prop_map(Setups::Equal), vec(time(), QUEUES).prop_map(Setups::ByQueue)];
     (vec(job, 1..6), setups, time()).prop_map(|(jobs, setups, slack)| {
         let tight = Instance::with_setups(QUEUES, setups, jobs);
         Instance { p_min: &tight.p_min / Rational::from(2), p_max: &tight.p_max + slack, ..tight }

@@ -127,7 +127,10 @@ fn flags_name_columns_and_take_the_first_usable_rows() {
     let file = "User_ID,at,took,n,size,setup\n70,0,1,3,9,1\n5,1,,1,9,2\n8,2,4,,9,3\n\"broken";
     let log = read_with(file, &options).unwrap();
     assert_eq!(jobs(&log), "2 0 1 x3, 1 2 4");
-    assert_eq!((log.queue_names, log.instance.setup.to_string()), (vec!["8".into(), "70".into()], "2".into()));
+    assert_eq!(
+        (log.queue_names, log.instance.setup.to_string()),
+        (vec!["8".into(), "70".into()], "2".into())
+    );
     let unknown = Options { queue_by: Some("team".into()), ..crate::common::options() };
     assert_refused(read_with("r,p\n0,1", &unknown), &["`team`", "--queue-by", "`r`, `p`"]);
 }

@@ -18,8 +18,11 @@ fn listing(times: &[i32]) -> Options {
 
 #[test]
 fn a_column_of_weights_is_read_and_any_other_name_gets_a_note() {
-    for (heading, is_noted) in [("Weight", false), ("w", true), ("w_j", true), ("Weight (kg)", true)] {
-        let log = read(format!("queue;release;processing;{heading}\n1;0;1;2,5\n1;0;1;1,250\n1;0;1;1/3"));
+    for (heading, is_noted) in
+        [("Weight", false), ("w", true), ("w_j", true), ("Weight (kg)", true)]
+    {
+        let log =
+            read(format!("queue;release;processing;{heading}\n1;0;1;2,5\n1;0;1;1,250\n1;0;1;1/3"));
         assert_eq!(weights(&log), "5/2 5/4 1/3");
         assert_eq!(log.notes.concat().contains("--weight-column none"), is_noted, "{heading}");
     }
@@ -38,7 +41,14 @@ fn a_flag_picks_the_weights_or_ignores_them() {
 
 #[test]
 fn a_weight_must_be_a_positive_number() {
-    for (cell, cause) in [("0", "not positive"), ("-2", "not positive"), ("NaN", "`NaN`"), ("heavy", "`heavy`"), ("inf", "`inf`"), ("", "missing")] {
+    for (cell, cause) in [
+        ("0", "not positive"),
+        ("-2", "not positive"),
+        ("NaN", "`NaN`"),
+        ("heavy", "`heavy`"),
+        ("inf", "`inf`"),
+        ("", "missing"),
+    ] {
         let outcome = read_with(format!("r,p,weight\n0,1,2\n0,1,{cell}"), &options());
         assert_refused(outcome, &["line 3, column `weight`", cause]);
     }
@@ -47,7 +57,10 @@ fn a_weight_must_be_a_positive_number() {
 #[test]
 fn a_setup_column_has_one_value_for_each_queue() {
     let plain = Options::default();
-    assert_eq!(setups("queue,r,p,setup\nweb,0,1,3\ndb,0,1,0.5\nweb,1,1,\nweb,2,1,3.0", &plain), "(1/2, 3)");
+    assert_eq!(
+        setups("queue,r,p,setup\nweb,0,1,3\ndb,0,1,0.5\nweb,1,1,\nweb,2,1,3.0", &plain),
+        "(1/2, 3)"
+    );
     assert_eq!(setups("queue,r,p,setup\nweb,0,1,3\ndb,0,1,", &plain), "3");
     assert_eq!(setups("queue,r (s),p (s),setup (min)\n1,0,1,1\n2,0,1,2", &plain), "(60, 120)");
     let gap = read_with("queue,r,p,setup\n1,0,1,3\n3,0,1,1", &plain).unwrap();

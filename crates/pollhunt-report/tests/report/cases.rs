@@ -2,8 +2,8 @@
 
 use pollhunt_report::Exhibit;
 use pollhunt_sim::{
-    Batch, Benchmark, Bound, Certificate, Checked, Class, Effort, Formulas, Instance, Objective, PolicySpec, Scope, Setups,
-    VisitDefinition,
+    Batch, Benchmark, Bound, Certificate, Checked, Class, Effort, Formulas, Instance, Objective,
+    PolicySpec, Scope, Setups, VisitDefinition,
 };
 
 pub const AWKWARD: &str = "<b>&_%\\#${}~^\"'`--[é]\u{7}\n中";
@@ -74,7 +74,11 @@ pub fn under(objective: Objective, policy: &str, instance: Instance) -> Checked 
 
 pub fn weighted(objective: Objective) -> Checked {
     let jobs = [(1, "0", "5", 1), (2, "2.1", "1", 3), (1, "4", "2", 1), (3, "9", "1", 2)];
-    under(objective, "fcfs", widened(instance(3, "1", &jobs), &["1", "10", "1/2"], &["2", "1/2", "0"]))
+    under(
+        objective,
+        "fcfs",
+        widened(instance(3, "1", &jobs), &["1", "10", "1/2"], &["2", "1/2", "0"]),
+    )
 }
 
 /// Pseudo-random numbers below a limit, the same on every run.
@@ -130,9 +134,30 @@ pub fn certificates() -> Vec<(&'static str, Checked)> {
         ("weighted", weighted(Objective::Completion)),
         ("flow", weighted(Objective::Flow)),
         ("flow-log", under(Objective::Flow, "gated", log(4, 300))),
-        ("flow-digits", under(Objective::Flow, "fcfs", widened(instance(2, "1", &digits), &[&tiny, &long], &[&long, "7/3"]))),
-        ("uneven-cycling", under(Objective::Flow, "exhaustive:skip_empty=false", widened(instance(3, "2", &cycling), &["1"], &["2", "0", "1"]))),
-        ("many-setups", under(Objective::Completion, "wspt", widened(log(12, 9), &["1e-3", "17/3"], &["1/3", "1e6", "2"].repeat(4)))),
+        (
+            "flow-digits",
+            under(
+                Objective::Flow,
+                "fcfs",
+                widened(instance(2, "1", &digits), &[&tiny, &long], &[&long, "7/3"]),
+            ),
+        ),
+        (
+            "uneven-cycling",
+            under(
+                Objective::Flow,
+                "exhaustive:skip_empty=false",
+                widened(instance(3, "2", &cycling), &["1"], &["2", "0", "1"]),
+            ),
+        ),
+        (
+            "many-setups",
+            under(
+                Objective::Completion,
+                "wspt",
+                widened(log(12, 9), &["1e-3", "17/3"], &["1/3", "1e6", "2"].repeat(4)),
+            ),
+        ),
         ("awkward", theorem_5_by(&AWKWARD.repeat(9))),
     ]
 }

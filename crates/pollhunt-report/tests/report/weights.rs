@@ -25,12 +25,18 @@ fn the_areas_are_the_costs_under_either_objective() {
     };
     for objective in [Completion, Flow] {
         let long = widened(log(3, 60), &["1", "4", "1/2"], &["3", "1", "9"]);
-        for checked in [weighted(objective), against_srpt(objective), under(objective, "limited", long)] {
+        for checked in
+            [weighted(objective), against_srpt(objective), under(objective, "limited", long)]
+        {
             let svg = Exhibit::of(&checked).svg();
             let last = svg.lines().rfind(|line| line.contains("#8e3b76")).unwrap();
             let foot = last.split('"').nth(1).unwrap().rsplit(',').next().unwrap().parse().unwrap();
             let drawn = area(&svg, "#8e3b76", foot) / area(&svg, "#0b6b58", foot);
-            assert!((drawn / checked.ratio.to_f64() - 1.0).abs() < 0.01, "{drawn} {}", checked.ratio);
+            assert!(
+                (drawn / checked.ratio.to_f64() - 1.0).abs() < 0.01,
+                "{drawn} {}",
+                checked.ratio
+            );
         }
     }
 }
@@ -38,7 +44,14 @@ fn the_areas_are_the_costs_under_either_objective() {
 #[test]
 fn a_figure_gives_the_weights_the_setups_and_the_objective() {
     let figure = words(&Exhibit::of(&weighted(Flow)).svg());
-    for expected in ["ω = 20", "σ = ∞", "flow time", "τ = (2, 0.5, 0)", "of size 1 and weight 10", "Weight in the system"] {
+    for expected in [
+        "ω = 20",
+        "σ = ∞",
+        "flow time",
+        "τ = (2, 0.5, 0)",
+        "of size 1 and weight 10",
+        "Weight in the system",
+    ] {
         assert!(figure.contains(expected), "{expected} is not in {figure}");
     }
 }
@@ -85,7 +98,8 @@ fn cells_that_differ_only_in_the_new_keys_stay_apart() {
         for [policy, rival] in [["om", "fcfs"], ["fcfs", "om"]] {
             let [policy, rival] = [policy, rival].map(|name| name.parse::<PolicySpec>().unwrap());
             let (rival, effort) = (Baseline::from(rival), Effort::default());
-            let certificate = Certificate::against(&policy, &rival, class.clone(), jobs.clone(), &effort);
+            let certificate =
+                Certificate::against(&policy, &rival, class.clone(), jobs.clone(), &effort);
             let checked = Checked::fresh(certificate.unwrap(), &policy).unwrap();
             page.findings.push(Finding::of(&checked, "a.json".into()));
         }

@@ -171,8 +171,9 @@ fn ratio(policy: &PolicySpec, instance: &Instance, benchmark: Benchmark) -> f64 
         let (mut by_size, mut by_queue) = (listed.clone(), listed.clone());
         by_size.sort_by_key(|(index, _)| (&jobs[*index].processing, jobs[*index].queue));
         by_queue.sort_by_key(|(index, _)| jobs[*index].queue);
-        let costs = [listed, by_size, by_queue]
-            .map(|order| order_cost(|queue| instance.setup.of(queue), &instance.jobs, order, |_, _, _| {}));
+        let costs = [listed, by_size, by_queue].map(|order| {
+            order_cost(|queue| instance.setup.of(queue), &instance.jobs, order, |_, _, _| {})
+        });
         costs.into_iter().min().unwrap()
     };
     simulate(instance, policy).unwrap().cost.to_f64() / offline.to_f64()

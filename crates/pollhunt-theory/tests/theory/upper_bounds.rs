@@ -2,7 +2,10 @@
 
 use crate::common::{BENCHMARKS, batch, class, policies};
 use pollhunt_sim::Benchmark::{Opt, Srpt};
-use pollhunt_sim::{Batch, Bound, Class, Definition, Effort, Instance, Objective, PolicySpec, Rational, Scope, simulate, solve};
+use pollhunt_sim::{
+    Batch, Bound, Class, Definition, Effort, Instance, Objective, PolicySpec, Rational, Scope,
+    simulate, solve,
+};
 use pollhunt_theory::{Known, best_possible, known_bounds, summary};
 
 fn show(Known { lower, upper }: Known) -> String {
