@@ -179,7 +179,8 @@ fn plot(curve: &Curve, family: &Family, has_title: bool) -> Plot {
         known("known upper bound", |known| known.upper),
         known("known lower bound", |known| known.lower),
     ];
-    series.retain(|own| !own.points.is_empty());
+    // A bound for equal weights is known only at ω = 1, which makes no line.
+    series.retain(|own| own.points.len() > 1);
     let class = class_text(&family.class, Some(parameter));
     let title = format!("{} against {}, {class}", family.policy.label(), family.baseline);
     let (x_label, y_label) = (letter(parameter).to_owned(), "ratio".to_owned());

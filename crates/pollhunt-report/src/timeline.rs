@@ -2,7 +2,7 @@
 
 use pollhunt_sim::internal::srpt_pieces;
 use pollhunt_sim::{
-    Benchmark, Certificate, Event, Instance, PolicySpec, Rational, Run, Time, trace,
+    Batch, Benchmark, Certificate, Event, Instance, PolicySpec, Rational, Run, Time, trace,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -88,6 +88,22 @@ impl Timeline {
             Benchmark::Srpt => srpt_pieces(instance).into_iter().map(piece).collect(),
         };
         Self { spans, setups_are_guessed: false }
+    }
+
+    /// The jobs that are completed in a row: their batch, the first completion and their number.
+    pub fn completions<'a>(
+        &self,
+        instance: &'a Instance,
+    ) -> impl Iterator<Item = (&'a Batch, Rational, u64)> {
+        // For each batch, the work done on a job that was preempted.
+        let mut begun = vec![Rational::ZERO; instance.jobs.len()];
+        self.spans.iter().filter_map(move |span| {
+            let Activity::Service { batch, count } = span.activity else { return None };
+            let size = &instance.jobs[batch].processing;
+            let origin = &span.start - &begun[batch];
+            begun[batch] = &span.end - &origin - size.times(count);
+            (count > 0).then(|| (&instance.jobs[batch], origin + size, count))
+        })
     }
 
     pub fn end(&self) -> Option<&Rational> {

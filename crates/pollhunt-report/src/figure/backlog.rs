@@ -1,13 +1,13 @@
 //! The panel of the weight that is not yet completed. A job counts from time 0, or for flow time
 //! from its release, so a curve's area is its cost.
 
-use pollhunt_sim::{Batch, Instance, Objective, Rational, Time};
+use pollhunt_sim::{Batch, Instance, Rational, Time};
 
 use super::axis::Axis;
 use super::{LARGE, LINE, SMALL, WIDTH};
 use crate::draw::{Align, Colour, INK, Label, Pen, Point, Scene, text};
 use crate::scope::is_weighted;
-use crate::timeline::{Activity, Timeline};
+use crate::timeline::Timeline;
 
 const HEIGHT: f64 = 50.0;
 /// Completions closer than this many points are drawn as a slope.
@@ -22,89 +22,22 @@ const OFFLINE: Colour = Colour { name: "Offline", rgb: 0x0b6b58 };
 
 pub(super) struct Backlog<'a> {
     pub instance: &'a Instance,
-    pub objective: Objective,
+    /// For flow time, the weight in the system in each column, under each schedule.
+    pub levels: Option<&'a [Vec<Rational>]>,
     /// It has no breaks, which would falsify the areas.
     pub axis: &'a Axis,
     /// The policy's schedule and the benchmark's, with their names.
     pub schedules: [(&'a str, &'a Timeline); 2],
-    /// The top of the scale, from [`peak`], and how it is written.
+    /// The top of the scale, and how it is written.
     pub peak: &'a (Rational, String),
 }
 
-/// Weight that comes or goes from `left` to `right`, on average at `mean`.
-struct Change {
+/// Weight that is completed from `left` to `right`, on average at `mean`.
+struct Fall {
     left: f64,
     right: f64,
     mean: f64,
     weight: f64,
-}
-
-impl Change {
-    /// A slope that is centred on the mean has the area of the steps that it stands for.
-    fn ends(&self) -> [f64; 2] {
-        let half = (self.mean - self.left).min(self.right - self.mean);
-        [self.mean - half, self.mean + half]
-    }
-}
-
-/// Adds a change, or joins it to the last. So there are a few hundred at most.
-fn add(changes: &mut Vec<Change>, left: f64, right: f64, weight: f64) {
-    let mean = (left + right) / 2.0;
-    match changes.last_mut() {
-        Some(last) if right - last.left < RESOLUTION => {
-            last.weight += weight;
-            last.mean += (mean - last.mean) * weight / last.weight;
-            last.right = right;
-        }
-        _ => changes.push(Change { left, right, mean, weight }),
-    }
-}
-
-/// The jobs that are completed in a row: their batch, the first completion and their number.
-fn completions<'a>(
-    instance: &'a Instance,
-    timeline: &'a Timeline,
-) -> impl Iterator<Item = (&'a Batch, Rational, u64)> {
-    // For each batch, the work done on a job that was preempted.
-    let mut begun = vec![Rational::ZERO; instance.jobs.len()];
-    timeline.spans.iter().filter_map(move |span| {
-        let Activity::Service { batch, count } = span.activity else { return None };
-        let size = &instance.jobs[batch].processing;
-        let origin = &span.start - &begun[batch];
-        begun[batch] = &span.end - &origin - size.times(count);
-        (count > 0).then(|| (&instance.jobs[batch], origin + size, count))
-    })
-}
-
-fn by_release(instance: &Instance) -> Vec<&Batch> {
-    let mut batches: Vec<_> = instance.jobs.iter().collect();
-    batches.sort_by_key(|batch| &batch.release);
-    batches
-}
-
-/// The most weight that counts at one time, in any of the schedules.
-pub(super) fn peak(instance: &Instance, objective: Objective, timelines: &[Timeline]) -> Rational {
-    if objective.is_default() {
-        return instance.jobs.iter().map(|batch| batch.weight.times(batch.count)).sum();
-    }
-    let (arrivals, mut peak) = (by_release(instance), Rational::ZERO);
-    for timeline in timelines {
-        let (mut runs, mut level) = (completions(instance, timeline).peekable(), Rational::ZERO);
-        for Batch { release: now, weight, count, .. } in &arrivals {
-            let is_over = |(batch, first, count): &(&Batch, Rational, u64)| {
-                first + batch.processing.times(count - 1) <= *now
-            };
-            while let Some((batch, _, count)) = runs.next_if(is_over) {
-                level = level - batch.weight.times(count);
-            }
-            level = level + weight.times(*count);
-            let done = runs.peek().filter(|run| run.1 <= *now).map(|(batch, first, _)| {
-                &batch.weight * (((now - first) / &batch.processing).floor() + Rational::ONE)
-            });
-            peak = peak.max(&level - done.unwrap_or_default());
-        }
-    }
-    peak
 }
 
 impl Backlog<'_> {
@@ -112,7 +45,7 @@ impl Backlog<'_> {
     pub fn draw(&self, scene: &mut Scene) -> (f64, f64) {
         scene.height += LINE + 8.0;
         let what = if is_weighted(self.instance) { "Weight" } else { "Jobs" };
-        let state = if self.objective.is_default() { "not yet completed" } else { "in the system" };
+        let state = if self.levels.is_none() { "not yet completed" } else { "in the system" };
         scene.write(Label::new(
             format!("{what} {state} (area = cost)"),
             (0.0, scene.height),
@@ -122,7 +55,10 @@ impl Backlog<'_> {
 
         let (left, top) = (self.axis.left, scene.height + 7.0);
         let bottom = top + HEIGHT;
-        let curves = self.schedules.map(|(_, timeline)| self.curve(timeline, top));
+        let curves = [0, 1].map(|index| match self.levels {
+            Some(levels) => self.steps(&levels[index], bottom),
+            None => self.curve(self.schedules[index].1, top),
+        });
         let pen = Pen::solid(INK, 0.5);
         scene.line([(left, top), (left, bottom)], pen);
         for (y, text) in [(top, self.peak.1.as_str()), (bottom, "0")] {
@@ -136,7 +72,7 @@ impl Backlog<'_> {
     }
 
     fn paints(&self) -> [fn(&mut Scene, Vec<Point>, f64); 2] {
-        [shade, if self.objective.is_default() { hatch } else { comb }]
+        [shade, if self.levels.is_none() { hatch } else { comb }]
     }
 
     /// Names the two areas, at the right end of the caption's line.
@@ -150,66 +86,63 @@ impl Backlog<'_> {
         }
     }
 
-    fn curve(&self, timeline: &Timeline, top: f64) -> Vec<Point> {
-        // Weights may be past the range of floats, so they are taken as shares of the greatest.
-        let heaviest = self.instance.jobs.iter().map(|batch| &batch.weight).max();
-        let share = |weight: &Rational| (weight / heaviest.unwrap_or(weight)).to_f64().max(1e-200);
-        let (falls, total) = (self.falls(timeline, share), share(&self.peak.0));
-        if !self.objective.is_default() {
-            let mut rises = Vec::new();
-            for batch in by_release(self.instance) {
-                let x = self.axis.x(&batch.release);
-                add(&mut rises, x, x, share(&batch.weight) * batch.count as f64);
-            }
-            let height =
-                |(x, level): Point| (x, top + HEIGHT * (1.0 - level / total).clamp(0.0, 1.0));
-            return levels(self.axis.left, &rises, &falls).map(height).collect();
+    fn steps(&self, levels: &[Rational], bottom: f64) -> Vec<Point> {
+        let Axis { left, right, .. } = *self.axis;
+        let (mut points, mut done) = (vec![(left, bottom)], 0);
+        let x = |column: usize| left + (right - left) * column as f64 / levels.len() as f64;
+        for run in levels.chunk_by(|a, b| a == b) {
+            let y = bottom - HEIGHT * (&run[0] / &self.peak.0).to_f64();
+            points.extend([(x(done), y), (x(done + run.len()), y)]);
+            done += run.len();
         }
+        points.push((right, bottom));
+        points
+    }
+
+    fn curve(&self, timeline: &Timeline, top: f64) -> Vec<Point> {
+        let falls = self.falls(timeline);
+        let total: f64 = falls.iter().map(|fall| fall.weight).sum();
         let mut points = vec![(self.axis.left, top)];
         let mut y = top;
-        for fall in falls {
-            let [left, right] = fall.ends();
-            points.push((left, y));
-            y += fall.weight / total * HEIGHT;
-            points.push((right, y));
+        for Fall { left, right, mean, weight } in falls {
+            // A slope that is centred on the mean has the area of the steps that it stands for.
+            let half = (mean - left).min(right - mean);
+            points.push((mean - half, y));
+            y += weight / total * HEIGHT;
+            points.push((mean + half, y));
         }
         points
     }
 
-    fn falls(&self, timeline: &Timeline, share: impl Fn(&Rational) -> f64) -> Vec<Change> {
-        let mut falls = Vec::new();
+    /// A few hundred at most, however long the schedule.
+    fn falls(&self, timeline: &Timeline) -> Vec<Fall> {
+        let mut falls: Vec<Fall> = Vec::new();
+        let mut add = |left: f64, right: f64, weight: f64| {
+            let mean = (left + right) / 2.0;
+            match falls.last_mut() {
+                Some(last) if right - last.left < RESOLUTION => {
+                    last.weight += weight;
+                    last.mean += (mean - last.mean) * weight / last.weight;
+                    last.right = right;
+                }
+                _ => falls.push(Fall { left, right, mean, weight }),
+            }
+        };
+        // Weights may be past the range of floats, so they are taken as shares of the greatest.
+        let heaviest = self.instance.jobs.iter().map(|batch| &batch.weight).max();
         for (Batch { processing: size, weight, .. }, end, count) in
-            completions(self.instance, timeline)
+            timeline.completions(self.instance)
         {
-            let (first, step, weight) = (self.axis.x(&end), self.axis.width(size), share(weight));
+            let weight = (weight / heaviest.unwrap_or(weight)).to_f64().max(1e-200);
+            let (first, step) = (self.axis.x(&end), self.axis.width(size));
             if step < RESOLUTION {
-                let last = self.axis.x(&(end + size.times(count - 1)));
-                add(&mut falls, first, last, weight * count as f64);
+                add(first, self.axis.x(&(end + size.times(count - 1))), weight * count as f64);
             } else {
-                let places = (0..count).map(|index| first + step * index as f64);
-                places.for_each(|x| add(&mut falls, x, x, weight));
+                (0..count).map(|index| first + step * index as f64).for_each(|x| add(x, x, weight));
             }
         }
         falls
     }
-}
-
-/// What has come and not gone, just before and after each place from `start` on at which it turns.
-fn levels(start: f64, rises: &[Change], falls: &[Change]) -> impl Iterator<Item = Point> {
-    let mut places: Vec<f64> =
-        rises.iter().chain(falls).flat_map(Change::ends).chain([start]).collect();
-    places.sort_by(f64::total_cmp);
-    places.dedup();
-    let sum = |changes: &[Change], x: f64, is_after: bool| -> f64 {
-        let part = |change: &Change| match change.ends() {
-            [left, right] if left < right => ((x - left) / (right - left)).clamp(0.0, 1.0),
-            [place, _] => f64::from(place < x || is_after && place == x),
-        };
-        changes.iter().map(|change| change.weight * part(change)).sum()
-    };
-    places.into_iter().flat_map(move |x| {
-        [false, true].map(|is_after| (x, sum(rises, x, is_after) - sum(falls, x, is_after)))
-    })
 }
 
 /// Draws a curve that falls to `bottom`, and fills the area under it.

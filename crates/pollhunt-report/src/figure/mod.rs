@@ -6,6 +6,7 @@ mod batches;
 mod breaks;
 #[cfg(test)]
 mod family_tests;
+mod in_system;
 mod key;
 mod lanes;
 mod marks;
@@ -17,7 +18,7 @@ mod ticks;
 
 use std::collections::BTreeSet;
 
-use pollhunt_sim::{Benchmark, Rational};
+use pollhunt_sim::{Benchmark, Objective, Rational, Time};
 
 use self::axis::Axis;
 use self::backlog::Backlog;
@@ -69,6 +70,8 @@ struct Figure<'a> {
     notation: Notation,
     lanes: Lanes<'a>,
     axis: Axis,
+    /// For flow time, the weight in the system under each of the timelines.
+    levels: Option<Vec<Vec<Rational>>>,
     /// The top of the lowest panel's scale, and how it is written.
     peak: (Rational, String),
 }
@@ -84,18 +87,20 @@ impl<'a> Figure<'a> {
             None => vec![Timeline::default()],
         };
         let lanes = Lanes::new(exhibit, printable);
-        let objective = exhibit.certificate.map(|own| own.class.objective).unwrap_or_default();
-        let peak = backlog::peak(instance, objective, &timelines);
-        let total = match (exhibit.certificate, symbols) {
-            (Some(_), None) => short(&peak, 7),
-            _ if objective.is_default() => "all".to_owned(),
-            _ => "most".to_owned(),
-        };
-        let widths = lanes.names.iter().chain([&total]).map(|name| text::width(name, SMALL));
-        let left = widths.fold(18.0, f64::max) + 6.0;
         let releases = instance.jobs.iter().map(|batch| &batch.release);
         let end = timelines.iter().filter_map(Timeline::end).chain(releases).max().cloned();
         let end = end.filter(|end| *end > Rational::ZERO).unwrap_or(Rational::ONE);
+        let is_flow = exhibit.certificate.is_some_and(|own| own.class.objective == Objective::Flow);
+        let levels: Option<Vec<_>> = is_flow
+            .then(|| timelines.iter().map(|own| in_system::levels(instance, own, &end)).collect());
+        let all = || instance.jobs.iter().map(|batch| batch.weight.times(batch.count)).sum();
+        let peak = levels.iter().flatten().flatten().max().cloned().unwrap_or_else(all);
+        let total = match (exhibit.certificate, symbols) {
+            (Some(_), None) => short(&peak, 7),
+            _ => (if is_flow { "most" } else { "all" }).to_owned(),
+        };
+        let widths = lanes.names.iter().chain([&total]).map(|name| text::width(name, SMALL));
+        let left = widths.fold(18.0, f64::max) + 6.0;
         let breaks = breaks::choose(instance, &timelines, &end);
         Self {
             exhibit,
@@ -106,6 +111,7 @@ impl<'a> Figure<'a> {
             notation: Notation::of(instance),
             lanes,
             axis: Axis::new(end, breaks, left, WIDTH - 4.0),
+            levels,
             peak: (peak, total),
         }
     }
@@ -223,8 +229,8 @@ impl<'a> Figure<'a> {
         };
         let (instance, axis) = (self.exhibit.instance, &self.axis.unbroken());
         let schedules = [("policy", online), (name, offline)];
-        let (objective, peak) = (certificate.class.objective, &self.peak);
-        let (top, bottom) = Backlog { instance, objective, axis, schedules, peak }.draw(scene);
+        let (levels, peak) = (self.levels.as_deref(), &self.peak);
+        let (top, bottom) = Backlog { instance, levels, axis, schedules, peak }.draw(scene);
         // Events that needed a break to be told apart would crowd this axis.
         let ticks = match self.axis.breaks.is_empty() || self.symbols.is_some() {
             true => self.ticks(axis),

@@ -172,7 +172,7 @@ fn by_groups(
     );
     let unweighted = pick(" to the sum of the completion times", "");
     let weights = pick(
-        " Let them have $c$ distinct weights, and let ${w_{\\max}}$ be the greatest weight in the table.",
+        " Let them have $c = O(1)$ distinct weights, and let ${w_{\\max}}$ be the greatest weight in the table.",
         "",
     );
     let longest = if statement.has_setups_by_queue() {

@@ -133,7 +133,11 @@ pub fn certificates() -> Vec<(&'static str, Checked)> {
         ("queues", certify("fcfs", Benchmark::Srpt, log(10_000, 3000))),
         ("weighted", weighted(Objective::Completion)),
         ("flow", weighted(Objective::Flow)),
-        ("flow-log", under(Objective::Flow, "gated", log(4, 300))),
+        ("flow-log", {
+            let jobs = log(4, 3000);
+            let class = Scope::around(&jobs, Objective::Flow);
+            checked(&"gated".parse().unwrap(), Benchmark::Srpt, class, jobs)
+        }),
         (
             "flow-digits",
             under(
@@ -155,7 +159,7 @@ pub fn certificates() -> Vec<(&'static str, Checked)> {
             under(
                 Objective::Completion,
                 "wspt",
-                widened(log(12, 9), &["1e-3", "17/3"], &["1/3", "1e6", "2"].repeat(4)),
+                widened(log(12, 3), &["1e-3", "17/3"], &["1/3", "1e6", "2"].repeat(4)),
             ),
         ),
         ("awkward", theorem_5_by(&AWKWARD.repeat(9))),

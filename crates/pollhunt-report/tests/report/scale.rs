@@ -1,9 +1,9 @@
 //! Widths are durations and areas are costs.
 
 use pollhunt_report::Exhibit;
-use pollhunt_sim::{Benchmark, Checked};
+use pollhunt_sim::{Benchmark, Checked, Objective};
 
-use crate::cases::{certificates, certify, instance, log, proposition_6, theorem_5};
+use crate::cases::{certificates, certify, instance, log, proposition_6, theorem_5, under};
 use crate::shapes::{Corners, row, shapes, words};
 
 const SETUP: &str = "fill=\"#fde8bd\"";
@@ -89,6 +89,7 @@ fn the_areas_are_in_the_proportion_of_the_costs() {
         ("thrashing", thrashing()),
         ("interrupted", interrupted()),
         ("crowd", certify("exhaustive", Benchmark::Srpt, instance(2, "1", &crowd))),
+        ("crowd-flow", under(Objective::Flow, "exhaustive", instance(2, "1", &crowd))),
         ("resumed", certify("fcfs", Benchmark::Srpt, instance(2, "1", &resumed))),
         ("long", certify("fcfs", Benchmark::Srpt, log(3, 20_000))),
     ]);

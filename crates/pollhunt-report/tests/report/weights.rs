@@ -2,44 +2,10 @@
 
 use pollhunt_report::{Exhibit, Finding, Page};
 use pollhunt_sim::Objective::{Completion, Flow};
-use pollhunt_sim::{Baseline, Benchmark, Certificate, Checked, Effort, PolicySpec, Scope};
+use pollhunt_sim::{Baseline, Certificate, Checked, Effort, PolicySpec, Scope};
 
-use crate::cases::{checked, draws, instance, log, under, weighted, widened};
+use crate::cases::{draws, instance, under, weighted, widened};
 use crate::shapes::words;
-
-/// Of the figure's last shape or line in this `colour`, closed along its foot.
-fn area(svg: &str, colour: &str, foot: f64) -> f64 {
-    let shape = svg.lines().rfind(|line| line.contains(colour)).unwrap();
-    let numbers = shape.split('"').nth(1).unwrap().split([' ', ',']);
-    let numbers: Vec<f64> = numbers.map(|number| number.parse().unwrap()).collect();
-    let points: Vec<_> = numbers.chunks(2).collect();
-    points.windows(2).map(|p| (p[1][0] - p[0][0]) * (foot - (p[0][1] + p[1][1]) / 2.0)).sum()
-}
-
-#[test]
-fn the_areas_are_the_costs_under_either_objective() {
-    let preempted = instance(2, "1", &[(1, "0", "5", 1), (2, "2", "1", 2), (1, "9.01", "1", 600)]);
-    let against_srpt = |objective| {
-        let class = Scope::around(&preempted, objective);
-        checked(&"om".parse().unwrap(), Benchmark::Srpt, class, preempted.clone())
-    };
-    for objective in [Completion, Flow] {
-        let long = widened(log(3, 60), &["1", "4", "1/2"], &["3", "1", "9"]);
-        for checked in
-            [weighted(objective), against_srpt(objective), under(objective, "limited", long)]
-        {
-            let svg = Exhibit::of(&checked).svg();
-            let last = svg.lines().rfind(|line| line.contains("#8e3b76")).unwrap();
-            let foot = last.split('"').nth(1).unwrap().rsplit(',').next().unwrap().parse().unwrap();
-            let drawn = area(&svg, "#8e3b76", foot) / area(&svg, "#0b6b58", foot);
-            assert!(
-                (drawn / checked.ratio.to_f64() - 1.0).abs() < 0.01,
-                "{drawn} {}",
-                checked.ratio
-            );
-        }
-    }
-}
 
 #[test]
 fn a_figure_gives_the_weights_the_setups_and_the_objective() {

@@ -4,7 +4,7 @@
 use pollhunt_sim::Benchmark::Opt;
 use pollhunt_sim::Bound::{Finite, Infinite};
 use pollhunt_sim::internal::{Held, Kind, SHIPPED};
-use pollhunt_sim::{Objective, Policy, PolicySpec, Rational, Scope};
+use pollhunt_sim::{Formulas, Objective, Policy, PolicySpec, Rational, Scope};
 
 use super::Bounds;
 use super::formulas::weighted_alpha;
@@ -21,9 +21,9 @@ pub(super) fn add(bounds: &mut Bounds, policy: &PolicySpec, scope: &Scope) {
     let has_any_weights = scope.has_weights() && scope.omega == Infinite;
     match scope.objective {
         Objective::Completion => {
-            if let Some(alpha) =
-                policy.number("alpha").filter(|_| is_shipped(policy, "delayed-wspt"))
-            {
+            if let Some(own) = shipped(policy, "delayed-wspt") {
+                let alpha =
+                    policy.number("alpha").unwrap_or_else(|| own.parameters()["alpha"].clone());
                 add_delayed(bounds, &alpha, has_any_weights);
             }
             // No policy has less. For γ = ∞, Table 2 says so already.
@@ -32,7 +32,7 @@ pub(super) fn add(bounds: &mut Bounds, policy: &PolicySpec, scope: &Scope) {
                 bounds.at_least(Opt, Finite(value), TAO_CHAO_XI_TAO);
             }
         }
-        Objective::Flow if is_shipped(policy, "wspt") => {
+        Objective::Flow if shipped(policy, "wspt").is_some() => {
             add_linear(bounds, Rational::ONE, has_any_weights, TAO_LIU);
         }
         Objective::Flow => {
@@ -43,10 +43,10 @@ pub(super) fn add(bounds: &mut Bounds, policy: &PolicySpec, scope: &Scope) {
     }
 }
 
-/// It goes by the formulas, since a user's own may take any name.
-fn is_shipped(policy: &PolicySpec, name: &str) -> bool {
-    let shipped = SHIPPED.iter().find(|one| one.name == name).map(|one| one.formulas());
-    policy.formulas().zip(shipped).is_some_and(|(own, shipped)| {
+/// The policy's formulas, if they are those shipped as `name`. A user's own may take any name.
+fn shipped(policy: &PolicySpec, name: &str) -> Option<Formulas> {
+    let shipped = SHIPPED.iter().find(|one| one.name == name)?.formulas();
+    policy.formulas().filter(|own| {
         own.texts() == shipped.texts() && own.parameters().keys().eq(shipped.parameters().keys())
     })
 }

@@ -10,7 +10,7 @@ const GRID: &str =
 #[test]
 fn simulate_and_solve_weigh_the_jobs_under_either_objective() {
     let scratch = with_inputs();
-    assert_eq!(scratch.json("solve in/weights.csv --setup 1")["cost"], "76");
+    assert_eq!(scratch.json("solve in/weights.csv --setup 1")["cost"], "66");
     let log = scratch.json("simulate in/weights.csv --setup 1 --policy fcfs");
     let outcome = &log["results"][0];
     assert_eq!(
@@ -132,7 +132,7 @@ fn a_plain_grid_grows_into_a_wider_one_and_keeps_its_cell() {
     assert!(
         ["omega", "weights", "sigma", "bjective", "ω"].iter().all(|word| !texts.contains(word))
     );
-    assert_eq!(before.keys().next().unwrap(), "NAME");
+    assert_eq!(before.keys().next().unwrap(), "fcfs_k2_g2_t1_opt_ddf7b51c");
     assert_eq!(scratch.read_json("out/run.json")["format"], 2);
 
     scratch.run(&format!("{GRID} --omega 4 --out out")).exits(2).says(&["--omega 1,4"]);
@@ -214,7 +214,10 @@ fn a_family_is_proved_for_one_omega_and_for_a_range() {
     };
     assert_eq!([&certify("", "a")["limit"], &certify("--omega 5", "b")["limit"]], ["7/5", "2"]);
     let curve = certify("--omega 1..inf", "c");
-    assert_eq!([&curve["parameter"], &curve["pieces"][0]["limit"]], ["omega", "LIMIT"]);
+    assert_eq!(
+        [&curve["parameter"], &curve["pieces"][0]["limit"]],
+        ["omega", "(1 + 3*omega)/(3 + omega)"]
+    );
     scratch.second_checker("c").exits(0);
     let theorem = scratch.run("export c --format latex").exits(0).stdout;
     assert!(theorem.contains(r"weights from ${w_{\min}}$ to $\omega {w_{\min}}$"), "{theorem}");

@@ -248,8 +248,11 @@ impl Args {
         let parse = |name| PolicySpec::parse_with(name, &formulas).context("--policy");
         let mut policies: Vec<_> = names.into_iter().map(parse).collect::<Result<_>>()?;
         if self.policy.is_empty() && class.has_unequal_setups() {
-            let leave_out = |why: &Error| console::note(format_args!("left out: {why}"));
-            policies.retain(|policy| policy.check_scope(&class).inspect_err(leave_out).is_ok());
+            let left_out = policies.extract_if(.., |policy| policy.check_scope(&class).is_err());
+            let names: Vec<_> = left_out.map(|policy| format!("`{}`", policy.label())).collect();
+            if !names.is_empty() {
+                console::note(format_args!("left out, as the setups differ: {}", names.join(", ")));
+            }
         }
         Ok(policies)
     }
