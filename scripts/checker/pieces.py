@@ -71,8 +71,7 @@ def read_family(path: Path, parameter: str) -> Family:
     file = {key: value for key, value in file.items() if key not in OF_ONE_VALUE}
     named(str(path), Family, file)  # it must be well formed at its own value too
     jobs = [file.get(key) for key in ("setup", "p_min", "p_max", "jobs", "offline_order")]
-    by_root = f"root_{parameter}" in json.dumps(jobs)
-    return named(str(path), Family, file, symbols(parameter, by_root))
+    return Family(file, symbols(parameter, by_root=f"root_{parameter}" in json.dumps(jobs)))
 
 
 def question(family: Family, parameter: str) -> dict[str, object]:

@@ -6,7 +6,7 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from .errors import NotChecked, Unreadable, expect
+from .errors import NotChecked, Unreadable, claim, expect
 from .fields import fields, number, unique, whole
 from .formulas import (
     OF_A_JOB,
@@ -42,11 +42,11 @@ FOR_EQUAL_SETUPS = ("shifted-spt", "doubling", "penalised")
 def check_carries_over(file: dict[str, Any], scope: Scope) -> None:
     """Refuses a benchmark, policy or rival that has no meaning in the class."""
     is_bound = file.get("benchmark") != "srpt" or scope.has_equal_weights()
-    expect(is_bound, "srpt is no benchmark in a class whose weights may differ")
+    claim(is_bound, "srpt is no benchmark in a class whose weights may differ")
     for key, definition in [("policy", "definition"), ("rival", "rival_definition")]:
         name = file.get(key, "").partition(":")[0].strip()
         is_defined = name not in FOR_EQUAL_SETUPS or definition in file or scope.has_equal_setups()
-        expect(is_defined, f"{name} is not defined in a class whose setups may differ")
+        claim(is_defined, f"{name} is not defined in a class whose setups may differ")
 
 
 def read_rival(file: dict[str, Any]) -> Policy | None:
