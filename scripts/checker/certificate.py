@@ -10,7 +10,7 @@ from typing import Any
 
 from .errors import NotChecked, TooManyRuns, claim, expect
 from .fields import fields, named, number, positive, read_setups, time, whole
-from .model import ONE, ZERO, Batch, Instance, Run, append_run, check_feasible, cost
+from .model import ZERO, Batch, Instance, Run, append_run, check_feasible, cost
 from .policies import BASELINE_KEYS, check_carries_over, own_code, read_policy, read_rival, subject
 from .scope import check_class, read_scope
 from .server import Policy, Server, srpt
@@ -88,7 +88,7 @@ def read_instance(value: Any) -> Instance:
     for index, job in enumerate(value["jobs"]):
         job = fields(job, f"jobs[{index}]", "queue release processing", "count weight")
         queue, count = whole(job["queue"], 1, k), whole(job.get("count", "1"), 1, 10**12)
-        weight = named(f"jobs[{index}].weight", positive, job["weight"]) if "weight" in job else ONE
+        weight = named(f"jobs[{index}].weight", positive, job["weight"]) if "weight" in job else 1
         batches.append(Batch(queue, time(job["release"]), time(job["processing"]), count, weight))
     expect(batches, "the instance has no jobs")
     p_min = time(value["p_min"]) if "p_min" in value else min(batch.size for batch in batches)

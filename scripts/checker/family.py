@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from .errors import TooLong, Unreadable, Wrong, claim, expect
 from .fields import fields, number, read_setups, whole
 from .formulas import BEYOND_ARITHMETIC, Formula, formula, read_formula
-from .model import ONE, ZERO, Batch, Instance, Run, check_feasible, cost
+from .model import ZERO, Batch, Instance, Run, check_feasible, cost
 from .policies import BASELINE_KEYS, check_carries_over, read_known_policy, read_rival
 from .proof.numbers import N, Num, lift
 from .proof.record import PROOF, Unproved
@@ -18,7 +18,6 @@ from .scope import check_class, read_scope
 from .server import Server, srpt
 
 LARGEST_N = 10**18
-NO_BATCH = Batch(0, ZERO, ZERO, 0, ONE)
 ONCE = formula("1")
 PARAMETERS = ("theta", "gamma", "omega")  # the bounds that formulas may read
 
@@ -112,7 +111,7 @@ class Family:
             job = fields(job, "an entry", "queue release processing", "count weight")
             formulas = self.read(job, "release processing count weight", "ni" if is_block else "n")
             queue = whole(job["queue"], 1, self.scope.queues)
-            entries.append(Entry(self.entries, queue, {"count": ONCE, "weight": ONCE} | formulas))
+            entries.append(Entry(self.entries, queue, {"count": ONCE} | formulas))
             self.entries += 1
         expect(entries, "a block has no jobs")
         return self.read(block, "repeat")["repeat"], entries
@@ -162,9 +161,11 @@ class Family:
                 for own, (place, queue, entry) in zip(written, entries, strict=True):
                     if count := value(entry["count"], i, at_most=10**12):
                         times_of = value(entry["release"], i), value(entry["processing"], i)
-                        weight = entry["weight"]({"n": Fraction(n), "i": Fraction(i)})
-                        check_positive(weight, place)
-                        own.append(Batch(queue, *times_of, count, weight))
+                        own.append(Batch(queue, *times_of, count))
+                        if "weight" in entry:
+                            weight = entry["weight"]({"n": Fraction(n), "i": Fraction(i)})
+                            check_positive(weight, place)
+                            own[-1].weight = weight
                         batches.append(own[-1])
             by_entry += written
         claim(batches, "the member has no jobs")
@@ -193,7 +194,7 @@ class Family:
         def serve(line: list[Batch], room: int) -> None:
             while line and room > 0:
                 if count := min(left[batch := line[-1]], room):
-                    last, began, jobs = runs[-1] if runs else (NO_BATCH, ZERO, 0)
+                    last, began, jobs = runs[-1] if runs else (Batch(0, ZERO, ZERO, 0), ZERO, 0)
                     setup = ZERO if batch.queue == last.queue else instance.tau(batch.queue)
                     ready = began + jobs * last.size + setup
                     runs.append((batch, max(batch.release, ready), count))

@@ -53,8 +53,8 @@ class JobPolicy:
 
 def variables(instance: Instance, batch: Batch) -> dict[str, Any]:
     told = {"tau": instance.tau(batch.queue), "p_min": instance.p_min, "p_max": instance.p_max}
-    job = {"p": batch.size, "r": batch.release, "w": batch.weight, "queue": Fraction(batch.queue)}
-    return {**job, "k": Fraction(instance.k), **told}
+    job = {"p": batch.size, "r": batch.release, "w": Fraction(batch.weight)}
+    return {**job, "queue": Fraction(batch.queue), "k": Fraction(instance.k), **told}
 
 
 def by_priority(

@@ -17,7 +17,7 @@ class Batch:
     release: Fraction
     size: Fraction
     count: int
-    weight: Fraction
+    weight: Fraction | int = 1  # sums of an int are much quicker
 
 
 @dataclass
@@ -52,7 +52,8 @@ def cost(runs: list[Run], objective: str) -> Fraction:
     """The weighted sum of the completion times, or of the times from release to completion."""
     if objective == "flow":
         runs = [(batch, start - batch.release, n) for batch, start, n in runs]
-    return sum((b.weight * (n * start + n * (n + 1) // 2 * b.size) for b, start, n in runs), ZERO)
+    each = (b.weight * n * start + b.weight * (n * (n + 1) // 2) * b.size for b, start, n in runs)
+    return sum(each, ZERO)
 
 
 def append_run(runs: list[Run], run: Run) -> None:

@@ -83,6 +83,4 @@ def check_weights(scope: Scope, jobs: Iterable[Any]) -> None:
 
 
 def are_within(factor: Any, values: list[Any]) -> bool:
-    # `count` passes over one and the same object at once, as most weights are.
-    is_trivial = factor is None or values.count(values[0]) == len(values)
-    return is_trivial or bool(max(values) <= factor * min(values))
+    return factor is None or bool(max(values) <= factor * min(values))

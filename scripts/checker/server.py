@@ -30,7 +30,7 @@ class Backlog:
     batches: list[Batch] = field(default_factory=list)  # all that ever came, oldest first
     jobs: int = 0
     work: Fraction = ZERO
-    weight: Fraction = ZERO
+    weight: Fraction | int = 0
     heaps: dict[Key, tuple[list[tuple[Fraction, int]], int]] = field(default_factory=dict)
 
     def first(self, key: Key, gate: Fraction | None = None) -> Batch | None:

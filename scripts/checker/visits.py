@@ -57,7 +57,7 @@ class Visits:
             case "work":
                 return apply("-", backlog.work, self.time_gone if is_here else ZERO)
             case "weight":
-                return apply("-", backlog.weight, self.weight_gone if is_here else ZERO)
+                return apply("-", Fraction(backlog.weight), self.weight_gone if is_here else ZERO)
             case "rate" if is_here:
                 return backlog.least(density)  # with no setup to share, one job is best
             case "rate":
@@ -161,7 +161,7 @@ class Visits:
         def all_alike(visits: int) -> bool:
             self.jobs_gone = Curve([ZERO, Fraction((visits - 1) * stride)], [ONE])
             self.time_gone = apply("*", self.jobs_gone, batch.size)
-            self.weight_gone = apply("*", self.jobs_gone, batch.weight)
+            self.weight_gone = apply("*", self.jobs_gone, Fraction(batch.weight))
             try:
                 self.cycle = s.now - length
                 returns = self.choose()[0] == s.at

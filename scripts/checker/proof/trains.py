@@ -105,7 +105,7 @@ def read_member(family: Family, n: Num) -> Member:
 
         if not (count := checked(line("count", 1)[0], is_count=True)):
             return []
-        weight = line("weight", 1)[0]
+        weight = line("weight", 1)[0] if "weight" in entry.formulas else UNIT
         check_positive(weight, entry.number)
         lines = [line("release", 2), line("processing", 2), [first, UNIT]]
         if len(lines[0]) > 1 and lines[0][1] < 0:
