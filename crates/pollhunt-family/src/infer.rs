@@ -4,13 +4,12 @@
 //! improved and shortened, with a brief proof to judge each change. The winner is then proved like any
 //! other family.
 
-use pollhunt_sim::{Checked, Halt, Policy, Rational};
+use pollhunt_sim::{Checked, Halt, Objective, Policy, Rational};
 use rayon::prelude::*;
 
 use crate::checked::CheckedFamily;
 use crate::closed_forms::Reach;
 use crate::family::Family;
-use crate::order::Order;
 use crate::pattern::Pattern;
 use crate::prove::Failure;
 
@@ -28,9 +27,6 @@ const ROUNDINGS: [f64; 3] = [12.0, 120.0, 1e6];
 const GAIN: f64 = 1.000_005;
 /// The batches and decisions of a member by which the user's own code is judged.
 const MEMBER_WORK: u64 = 600;
-
-/// The n of the member on which two offline orders are compared.
-const ORDERED_AT: u64 = 12;
 
 /// What [`infer`] makes of a worst case.
 #[derive(Debug, Clone)]
@@ -111,20 +107,14 @@ pub fn infer(worst: &Checked, tolerance: &Rational, halt: Halt) -> Inferred {
 }
 
 impl Judge<'_> {
-    /// With flow time, the offline order matters within each period of a stream.
+    fn is_flow(&self) -> bool {
+        self.question.class.objective == Objective::Flow
+    }
+
     fn family(&self, pattern: &Pattern) -> Option<Family> {
-        let (construction, order) =
-            (pattern.construction(self.unit, Some(&self.question.class))?, pattern.order());
-        let is_flow = self.question.follows_order() && !self.question.class.objective.is_default();
-        let in_turns = is_flow.then(|| order.in_turns(&construction)).flatten();
-        let family = Family { construction, order, ..self.question.clone() };
-        let cost = |order: &Order| {
-            order.cost(&family.member_within(ORDERED_AT, 10_000).ok()?, |_, _, _| {}).ok()
-        };
-        Some(match in_turns.filter(|in_turns| cost(in_turns) < cost(&family.order)) {
-            Some(order) => Family { order, ..family },
-            None => family,
-        })
+        let construction = pattern.construction(self.unit, Some(&self.question.class))?;
+        let order = pattern.order(&construction, self.is_flow().then(|| pattern.turns()).flatten());
+        Some(Family { construction, order, ..self.question.clone() })
     }
 
     /// 0 if a pattern leaves the class or is not proved at once, or the work is spent.
@@ -167,6 +157,8 @@ impl Judge<'_> {
     }
 
     fn climb(mut self, (mut limit, pattern): (f64, Pattern)) -> (f64, Pattern) {
+        let neighbours =
+            if self.is_flow() { Pattern::neighbours_and_orders } else { Pattern::neighbours };
         let mut is_higher = |other: &Pattern| {
             let own = if limit.is_finite() { self.limit(other) } else { 0.0 };
             let is_taken = own > GAIN * limit;
@@ -175,7 +167,7 @@ impl Judge<'_> {
             }
             is_taken
         };
-        let pattern = pattern.descend(Pattern::neighbours, &mut is_higher);
+        let pattern = pattern.descend(neighbours, &mut is_higher);
         (limit, pattern)
     }
 

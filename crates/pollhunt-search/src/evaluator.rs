@@ -2,7 +2,7 @@
 //! once its buffers have grown.
 
 use pollhunt_sim::internal::{Engine, Srpt, order_cost};
-use pollhunt_sim::{Baseline, Batch, Benchmark, Error, Objective, Server, Time};
+use pollhunt_sim::{Baseline, Batch, Benchmark, Error, Server, Time};
 
 use crate::anchor::{Anchors, Follow, Trace};
 use crate::candidate::{Candidate, Entry, Scored};
@@ -155,7 +155,7 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
         }
         self.evaluations += 1;
         let online = self.simulate(candidate, anchors, follow)?;
-        if self.space.objective == Objective::Flow {
+        if self.space.is_flow() {
             return self.flow_score(candidate, online, reorder, threshold);
         }
         let online = to_float(online);
@@ -183,8 +183,7 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
             batches.clear();
             batches.extend(candidate.jobs.iter().map(Entry::batch));
         }
-        let discount: i128 =
-            batches.iter().map(|job| job.weight.weigh(job.release.weighted(job.count))).sum();
+        let discount = weighted_releases(batches);
         let online = to_float(completions - discount);
         self.online = online;
         let offline = match self.benchmark {
@@ -347,6 +346,11 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
             self.failure = Some((candidate.clone(), batches));
         }
     }
+}
+
+/// What flow time is less than the weighted sum of completion times.
+pub(crate) fn weighted_releases(batches: &[Batch<i64>]) -> i128 {
+    batches.iter().map(|job| job.weight.weigh(job.release.weighted(job.count))).sum()
 }
 
 /// Faster than `as f64`, which calls into the runtime for 128 bits.

@@ -151,9 +151,13 @@ impl<'a, P: Policy> Search<'a, P> {
         // In another class, `theta` and `gamma` would mean other instances.
         let same = (family.class == self.problem.class).then(|| family.clone());
         let same = same.or_else(|| family.written_out(None).ok());
-        self.state
-            .hunt
-            .keep_if_better(same.and_then(|same| proved(&self.problem, same.construction)));
+        self.state.hunt.keep_if_better(same.and_then(|same| {
+            proved(
+                &self.problem,
+                same.construction,
+                self.problem.space.is_flow().then_some(same.order),
+            )
+        }));
     }
 
     /// The candidate nearest to an instance, unless that is too irregular for its length.

@@ -166,6 +166,11 @@ impl Space {
         ((weight + 0.5) as i64).clamp(self.light, self.max_weight)
     }
 
+    #[inline]
+    pub fn is_flow(&self) -> bool {
+        self.objective == Objective::Flow
+    }
+
     /// Whether weights or setups may differ.
     #[inline]
     pub fn is_uneven(&self) -> bool {

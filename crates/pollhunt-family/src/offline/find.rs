@@ -43,7 +43,9 @@ pub(crate) fn good_orders(family: &Family, domain: Domain, solver_work: u64) -> 
         orders.extend(split_order(family, domain, &orders[0], solver_work));
     }
     if !family.class.objective.is_default() {
-        let in_turns = orders.iter().filter_map(|order| order.in_turns(&family.construction));
+        let in_turns = orders
+            .iter()
+            .filter_map(|order| order.in_turns(&family.construction, Some(&family.class), 1));
         orders.extend(in_turns.collect::<Vec<_>>());
     }
     let gathered = GATHERED.iter().filter_map(|size| in_rounds(family, &orders[0], *size));

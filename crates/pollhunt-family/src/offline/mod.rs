@@ -6,7 +6,7 @@ mod find;
 use std::cmp::Reverse;
 
 use pollhunt_sim::internal::{Real, order_cost};
-use pollhunt_sim::{Batch, Error, Rational, Run, limits};
+use pollhunt_sim::{Batch, Error, Rational, Run, Scope, limits};
 
 pub(crate) use self::find::good_orders;
 use crate::family::Construction;
@@ -53,39 +53,39 @@ impl Order {
         runs.iter().enumerate().map(step).collect()
     }
 
-    /// The same, but where steps in a row each have one entry of a block, they take turns repetition
-    /// by repetition. `None` if there are no such steps.
-    pub(crate) fn in_turns(&self, construction: &Construction) -> Option<Self> {
+    /// The same, but where steps in a row each have one entry of a block, they take turns of so many
+    /// `repetitions`. `None` if there are no such steps.
+    pub(crate) fn in_turns(
+        &self,
+        construction: &Construction,
+        class: Option<&Scope>,
+        repetitions: usize,
+    ) -> Option<Self> {
         let entries: Vec<_> = construction.entries().collect();
         let block = |step: &Step| match step.entries[..] {
             [entry] if step.count.is_none() => {
-                Some(entries[entry].0).filter(|group| group.repeat.is_some())
+                Some(entries[entry].0).filter(|own| own.repeat.is_some())
             }
             _ => None,
         };
-        let one = Formula::new("1", false).ok();
-        let turn = |step: &Step| Step {
-            count: entries[step.entries[0]].1.count.clone().or(one.clone()),
-            ..step.clone()
+        let turn = |step: &Step| {
+            let count = match &entries[step.entries[0]].1.count {
+                Some(count) => format!("{repetitions} * ({count})"),
+                None => repetitions.to_string(),
+            };
+            Some(Step { count: Some(Formula::within(&count, false, class).ok()?), ..step.clone() })
         };
-        let steps: Vec<Step> = self.steps().cloned().collect();
-        let rows =
-            steps.chunk_by(|a, b| block(a).zip(block(b)).is_some_and(|(a, b)| std::ptr::eq(a, b)));
         let round = |row: &[Step]| match row {
             [step] => Some(Round::once(step.clone())),
-            _ => {
-                let steps: Vec<Step> = row.iter().map(turn).collect();
-                // A step's count cannot follow the repetition.
-                let is_level = |step: &Step| {
-                    step.count.as_ref().is_some_and(|count| !count.reads_repetition())
-                };
-                steps
-                    .iter()
-                    .all(is_level)
-                    .then(|| Some(Round { repeat: block(&row[0])?.repeat.clone(), steps }))?
-            }
+            _ => Some(Round {
+                repeat: block(&row[0])?.repeat.clone(),
+                steps: row.iter().map(turn).collect::<Option<_>>()?,
+            }),
         };
-        let rounds: Vec<Round> = rows.map(round).collect::<Option<_>>()?;
+        let steps: Vec<Step> = self.steps().cloned().collect();
+        let share_a_block =
+            |a: &Step, b: &Step| block(a).zip(block(b)).is_some_and(|(a, b)| std::ptr::eq(a, b));
+        let rounds: Vec<Round> = steps.chunk_by(share_a_block).map(round).collect::<Option<_>>()?;
         (rounds.len() < steps.len()).then_some(Self { rounds })
     }
 

@@ -6,6 +6,7 @@
 
 mod fold;
 mod grow;
+mod offline;
 mod plain;
 mod read;
 mod write;

@@ -6,7 +6,6 @@ use super::{Amount, GRAIN, Part, Pattern, Recipe, UNIT, ticks_of, units_of};
 use crate::algebra::{Parameter, Polynomial, Term, sum_text};
 use crate::family::{Construction, Entry, Group};
 use crate::formula::Formula;
-use crate::order::{Order, Step};
 
 /// In an instance, a unit has this many ticks.
 const TICKS: i128 = 1_000_000_000;
@@ -227,7 +226,9 @@ impl<T: Number, F: Fn(i64) -> T, W: Fn(i64) -> T> Writer<'_, T, F, W> {
 
 impl Pattern {
     /// The items of the family's file, each with its repeat and its parts.
-    fn groups(&self) -> impl Iterator<Item = (Amount, impl Iterator<Item = &Part> + Clone)> {
+    pub(super) fn groups(
+        &self,
+    ) -> impl Iterator<Item = (Amount, impl Iterator<Item = &Part> + Clone)> {
         self.parts.iter().enumerate().filter_map(|(first, part)| {
             let is_beside = |other: &&Part| part.stream.is_some() && other.stream == part.stream;
             let others = self.parts[first + 1..].iter().filter(is_beside);
@@ -363,12 +364,5 @@ impl Pattern {
             p_max: self.p_max.and_then(|size| formula(writer.size(&size))),
             groups,
         })
-    }
-
-    /// The entries of that family by their ranks.
-    pub(crate) fn order(&self) -> Order {
-        let mut entries: Vec<_> = self.groups().flat_map(|(_, parts)| parts).enumerate().collect();
-        entries.sort_by_key(|(_, part)| part.rank);
-        entries.into_iter().map(|(entry, _)| Step::of(entry)).collect()
     }
 }

@@ -1,4 +1,5 @@
-//! A pattern's longest member that the search allows, with the offline schedule of Lemma M.
+//! A pattern's longest member that the search allows, with the offline schedule of Lemma M, or for
+//! flow time with its own.
 
 use pollhunt_family::pattern::{Pattern, UNIT};
 use pollhunt_sim::internal::{order_cost, preemptive_wspt, srpt_pieces};
@@ -28,12 +29,27 @@ pub(super) fn longest<P: Policy>(
         let firsts = (0..batch.count).step_by(most as usize);
         firsts.map(move |first| Batch { count: most.min(batch.count - first), ..batch.clone() })
     };
+    let mut firsts = vec![0];
+    firsts.extend(instance.jobs.iter().scan(0, |end, batch| {
+        *end += batch.count.div_ceil(most) as usize;
+        Some(*end)
+    }));
     instance.jobs = instance.jobs.into_iter().flat_map(cut).collect();
     // Rounding may have taken a share of a setup past σ.
     if problem.class.admits(&instance).is_err() {
         return Ok(None);
     }
-    let effort = winner_effort(&instance).starting_from(&grouped(&instance));
+    let order = match problem.space.is_flow() {
+        false => grouped(&instance),
+        true => {
+            let whole = pattern.served(n, pattern.turns()).into_iter();
+            let batches = whole.flat_map(|batch| firsts[batch]..firsts[batch + 1]);
+            batches.map(|batch| (batch, instance.jobs[batch].count)).collect()
+        }
+    };
+    // Only the order of the runs means something.
+    let runs = order.into_iter().map(|(batch, count)| Run { batch, start: Rational::ZERO, count });
+    let effort = winner_effort(&instance).starting_from(&Vec::from_iter(runs));
     match Finalist::solved(problem, instance, effort) {
         Err(Error::Limit(_)) => Ok(None),
         finalist => finalist,
@@ -67,9 +83,8 @@ fn best_n<P: Policy>(pattern: &Pattern, problem: &Problem<P>) -> Option<i64> {
     round.into_iter().filter_map(ratio).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, n)| n)
 }
 
-/// SRPT's completions in groups of the best size, each served queue by queue. Only the order of
-/// the runs means something.
-fn grouped(instance: &Instance) -> Vec<Run> {
+/// SRPT's completions in groups of the best size, each served queue by queue.
+fn grouped(instance: &Instance) -> Vec<(usize, u64)> {
     // Sizes that differ only to mislead the policy would make SRPT change queue far more often.
     let (mut level, parts) = (instance.clone(), Rational::from(PARTS));
     level
@@ -96,8 +111,7 @@ fn grouped(instance: &Instance) -> Vec<Run> {
     };
     // The lemma's best size is near the root of the number of jobs.
     let sizes = [1, 2, 4, 8, 16].map(|eighths| 1 + eighths * completed.len().isqrt() / 8);
-    let best = sizes.map(in_groups).into_iter().min().unwrap_or_default().1;
-    best.into_iter().map(|(batch, count)| Run { batch, start: Rational::ZERO, count }).collect()
+    sizes.map(in_groups).into_iter().min().unwrap_or_default().1
 }
 
 /// The batches and counts that SRPT completes in turn, or with weights preemptive WSPT.

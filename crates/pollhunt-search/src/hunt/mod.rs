@@ -11,7 +11,7 @@ mod score;
 #[cfg(test)]
 mod tests;
 
-use pollhunt_family::internal::Construction;
+use pollhunt_family::internal::{Construction, Order};
 use pollhunt_family::pattern::Pattern;
 use pollhunt_family::{CheckedFamily, Family};
 use pollhunt_sim::{Bound, Error, Policy, Rational};
@@ -87,10 +87,9 @@ impl Hunt {
         self.leader.iter().chain(&self.challenger).all(|ranked| bounds.hold(&ranked.pattern))
     }
 
-    /// Whether the user allows instances that are long enough to show a limit. Lemma M, on which the score
-    /// rests, fails for flow time.
+    /// Whether the user allows instances that are long enough to show a limit.
     pub fn is_allowed<P>(problem: &Problem<P>) -> bool {
-        problem.space.max_batches >= FEWEST_BATCHES && problem.class.objective.is_default()
+        problem.space.max_batches >= FEWEST_BATCHES
     }
 
     /// Of every 16 turns in this `round`, so many are the hunt's. The search has done so much `work`, and
@@ -168,7 +167,9 @@ impl Hunt {
     }
 
     /// The best pattern, if it has not been examined and may beat `ratio`.
-    fn news(&self, ratio: f64) -> Option<&Ranked> {
+    fn news<P>(&self, problem: &Problem<P>, ratio: f64) -> Option<&Ranked> {
+        // Flow time is often unbounded, and a pattern's score is then only that of a short member.
+        let ratio = if problem.space.is_flow() { self.limit } else { ratio };
         let best = self.challenger.as_ref().or(self.leader.as_ref());
         best.filter(|best| best.score > GAIN * self.examined.0 && best.score > GAIN * ratio)
     }
@@ -176,12 +177,12 @@ impl Hunt {
     /// Whether to examine the leader now, when the search has done so much `work`.
     pub fn is_due<P: Policy>(&self, problem: &Problem<P>, ratio: f64, work: u64) -> bool {
         let wait = if problem.is_slow() { EXAMINATION.1 } else { EXAMINATION.0 };
-        self.news(ratio).is_some() && work - self.examined.1 >= wait.min(work / 2)
+        self.news(problem, ratio).is_some() && work - self.examined.1 >= wait.min(work / 2)
     }
 
     /// Writes out any news, in fractions and as a family. After a halt, that is worth nothing.
     pub fn examine<P: Policy>(&self, problem: &Problem<P>, ratio: f64) -> Result<Catch, Error> {
-        let Some(best) = self.news(ratio).filter(|_| !problem.is_halted()) else {
+        let Some(best) = self.news(problem, ratio).filter(|_| !problem.is_halted()) else {
             return Ok(Catch::default());
         };
         let tolerance = problem.options.simplify.to_f64().max(NOISE);
@@ -190,7 +191,10 @@ impl Hunt {
         };
         let member = || member::longest(&pattern, problem);
         let checked = |pattern: &Pattern| {
-            proved(problem, pattern.construction(&Rational::ONE, Some(&problem.class))?)
+            let construction = pattern.construction(&Rational::ONE, Some(&problem.class))?;
+            let order =
+                problem.space.is_flow().then(|| pattern.order(&construction, pattern.turns()));
+            proved(problem, construction, order)
         };
         let family = || {
             let first = checked(&pattern).filter(|_| !problem.is_halted())?;
@@ -236,9 +240,12 @@ impl Hunt {
 pub(crate) fn proved<P: Policy>(
     problem: &Problem<P>,
     construction: Construction,
+    order: Option<Order>,
 ) -> Option<CheckedFamily> {
     let (policy, baseline) = (problem.named_policy()?, problem.baseline.clone());
-    Family::of(policy, baseline, problem.class.clone(), construction).with_closed_forms(&[]).ok()
+    let mut family = Family::of(policy, baseline, problem.class.clone(), construction);
+    family.order = order.unwrap_or_default();
+    family.with_closed_forms(&[]).ok()
 }
 
 /// A short form of `pattern` with whole proportions, which gives up about the share `tolerance` of its limit.

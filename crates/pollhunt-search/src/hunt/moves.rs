@@ -46,6 +46,8 @@ pub(super) struct Bounds {
     /// Of the longest setup, in [`SHARES`].
     least_share: usize,
     has_giants: bool,
+    /// Whether a pattern needs an offline order of its own.
+    has_ranks: bool,
     p_min: Option<i64>,
 }
 
@@ -81,6 +83,7 @@ impl Bounds {
             weight: if space.has_weights() { ticks(&class.omega) } else { UNIT },
             has_queue_weights: space.has_queue_weights,
             least_share: space.least_setup(SHARES as i64) as usize,
+            has_ranks: space.is_flow(),
             has_giants: class.gamma == Bound::Infinite,
             p_min: space.reads_bounds.then_some(UNIT),
         }
@@ -215,8 +218,12 @@ impl Bounds {
         pattern.setup_shares[self.queue(random) - 1] = share as f64 / SHARES as f64;
     }
 
-    /// Changes a weight or a setup, if those may differ and the draw falls on it.
+    /// Changes a rank, a setup or a weight, if the class has use for that and the draw falls on it.
     fn change_unevenly(&self, pattern: &mut Pattern, index: usize, random: &mut Random) -> bool {
+        if self.has_ranks && random.percent(10) {
+            pattern.set_rank(index, random.below(pattern.parts.len()));
+            return true;
+        }
         if self.least_share < SHARES && random.percent(8) {
             self.change_share(pattern, random);
             let stream = pattern.parts[index].stream.filter(|_| random.percent(70));
@@ -280,7 +287,15 @@ impl Bounds {
                 pattern.parts.push(self.part(shape, &pattern, random));
             }
         }
+        // With flow time, one job can hold up all the others.
+        while self.has_ranks && pattern.parts.len() < FEW_PARTS && random.percent(50) {
+            pattern.parts.insert(0, self.part(Shape::Single, &pattern, random));
+        }
         self.time_as_a_lap(&mut pattern, 0, random);
+        for part in pattern.parts.iter_mut().filter(|_| self.has_ranks) {
+            part.rank =
+                if part.stream.is_some() { 1 + random.below(2) } else { 3 * random.below(2) };
+        }
         pattern
     }
 

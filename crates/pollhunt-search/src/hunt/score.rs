@@ -2,11 +2,13 @@
 //!
 //! Both costs are quadratic in n, so two members cancel their linear terms. By Lemma M, `srpt` has
 //! the leading term of `opt`, so no offline order is needed. With weights, preemptive WSPT does.
+//! Flow time may grow only like n, so there the members cancel a constant, and the pattern's own order is served.
 
 use pollhunt_family::pattern::{Pattern, UNIT};
 use pollhunt_sim::internal::{Engine, Srpt, TICK_LIMIT, World, preemptive_wspt};
 use pollhunt_sim::{Batch, Error, Policy, Server, Setting, Time};
 
+use crate::evaluator::weighted_releases;
 use crate::feed::LookupMeter;
 use crate::problem::Problem;
 use crate::space::Space;
@@ -15,6 +17,8 @@ use crate::work::{LOOKUPS_PER_DECISION, OVERHEAD};
 /// The decisions allowed for each job.
 const DECISIONS_PER_JOB: u64 = 8;
 
+/// With flow time, a limit is taken to be at most this many times the larger member's ratio.
+const MOST_GAIN: f64 = 1.5;
 /// The jobs of the members by which patterns are ranked, and the same for a slow policy.
 const RANKING_JOBS: (f64, f64) = (1_500.0, 120.0);
 
@@ -107,6 +111,12 @@ impl<'a> Scorer<'a> {
         let score = scale.and_then(|scale| {
             // The plain ratio caps what rounding could add.
             let (online, offline) = self.costs(pattern, scale, 2 * n)?;
+            if self.space.is_flow() {
+                let most = Some(MOST_GAIN * online / offline).filter(|most| *most >= least)?;
+                let (half_online, half_offline) = self.costs(pattern, scale, n)?;
+                let offline = Some(offline - half_offline).filter(|offline| *offline > 0.0)?;
+                return Some(most.min((online - half_online) / offline));
+            }
             let ratio = Some(online / offline).filter(|ratio| *ratio >= least)?;
             let (half_online, half_offline) = self.costs(pattern, scale, n)?;
             let offline = Some(offline - 2.0 * half_offline).filter(|offline| *offline > 0.0)?;
@@ -119,6 +129,9 @@ impl<'a> Scorer<'a> {
     pub fn costs(&mut self, pattern: &Pattern, scale: f64, n: i64) -> Option<(f64, f64)> {
         let Self { space, engine, batches, .. } = self;
         let setups = pattern.write(scale, n, space.light, batches);
+        let is_ordered = space.is_flow() && self.players.len() == 1;
+        let ordered = is_ordered.then(|| pattern.best_turns((scale, n), &setups, batches).0);
+        self.work += ordered.map_or(0, |_| batches.len() as u64);
         batches.sort_by_key(|batch| batch.release);
         self.work += OVERHEAD + batches.len() as u64;
         let largest = batches.iter().map(|batch| batch.processing).max()?;
@@ -142,6 +155,7 @@ impl<'a> Scorer<'a> {
             *cost = outcome.ok()?;
         }
         match (self.players.len(), space.has_weights()) {
+            (1, _) if is_ordered => costs[1] = ordered?,
             (1, false) => costs[1] = self.srpt.cost(&*batches)?,
             (1, true) => preemptive_wspt(batches, |batch, first_end, count| {
                 let Batch { processing: size, weight, .. } = batches[batch];
@@ -149,6 +163,7 @@ impl<'a> Scorer<'a> {
             }),
             _ => {}
         }
-        Some((costs[0] as f64, costs[1] as f64))
+        let discount = if space.is_flow() { weighted_releases(batches) } else { 0 };
+        Some(((costs[0] - discount) as f64, (costs[1] - discount) as f64))
     }
 }
