@@ -2,7 +2,7 @@
 
 use super::pace::Pace;
 use super::preemptive::Preemptive;
-use super::problem::{Problem, serve};
+use super::problem::Problem;
 use crate::number::Whole;
 
 /// The jobs that a partial schedule has yet to serve.
@@ -46,9 +46,9 @@ impl<N: Whole> Relaxations<'_, N> {
                 (&problem.jobs[batch], rest.left[batch], rest.loose[batch]);
             if left > 0 {
                 let Visit { pace, cost } = &mut self.visits[job.queue];
-                if job.queue != rest.at && pace.against(job).is_gt() {
-                    *cost = cost.plus(&serve(&mut pace.length, job, left));
-                    pace.weight = pace.weight.plus(&job.weight.times(left));
+                if job.queue != rest.at && problem.is_faster(job, pace) {
+                    *cost = cost.plus(&problem.run(&mut pace.length, job, left));
+                    pace.weight = pace.weight.plus(&problem.weigh(N::of(left), job));
                 } else {
                     count += left;
                 }
@@ -64,13 +64,13 @@ impl<N: Whole> Relaxations<'_, N> {
         let others = self.others.iter().map(|(batch, count)| (&problem.jobs[*batch], *count));
         let mut others = others.peekable();
         for Visit { pace, cost } in &self.visits {
-            while let Some((job, count)) = others.next_if(|(job, _)| pace.against(job).is_gt()) {
-                total = total.plus(&serve(&mut now, job, count));
+            while let Some((job, count)) = others.next_if(|(job, _)| problem.is_faster(job, pace)) {
+                total = total.plus(&problem.run(&mut now, job, count));
             }
             total = total.plus(cost).plus(&now.weighed(&pace.weight));
             now = now.plus(&pace.length);
         }
-        others.fold(total, |total, (job, count)| total.plus(&serve(&mut now, job, count)))
+        others.fold(total, |total, (job, count)| total.plus(&problem.run(&mut now, job, count)))
     }
 }
 

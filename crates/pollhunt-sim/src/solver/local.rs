@@ -111,7 +111,7 @@ impl<'a, N: Whole> Walk<'a, N> {
         let (mut state, mut left) = self.states[place].clone();
         for &piece in &self.order[place..] {
             self.problem.serve(&mut state, piece);
-            left = left.minus(&self.problem.jobs[piece.0].weight.times(piece.1));
+            left = left.minus(&self.problem.weigh(N::of(piece.1), &self.problem.jobs[piece.0]));
             self.states.push((state.clone(), left.clone()));
         }
         meter.spend(3 * (self.order.len() - place));
@@ -146,9 +146,8 @@ impl<'a, N: Whole> Walk<'a, N> {
     ) -> bool {
         let mut state = self.states[first].0.clone();
         state.cost = state.cost.minus(tolerance);
-        for &piece in self.order[middle..last].iter().chain(&self.order[first..middle]) {
-            self.problem.serve(&mut state, piece);
-        }
+        let exchanged = self.order[middle..last].iter().chain(&self.order[first..middle]);
+        exchanged.for_each(|piece| self.problem.serve(&mut state, *piece));
         let mut place = last;
         let pays = loop {
             let (old, left) = &self.states[place];

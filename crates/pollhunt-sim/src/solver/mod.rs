@@ -50,7 +50,8 @@ pub fn solve(
         return Ok(Solution { lower_bound: cost.clone(), cost, optimal: true, runs: Vec::new() });
     }
     Ok(match Width::of(instance)? {
-        Width::Machine(scaled) => optimum(&scaled, effort, &mut meter),
+        Width::Word(scaled) => optimum(&scaled, effort, &mut meter),
+        Width::DoubleWord(scaled) => optimum(&scaled, effort, &mut meter),
         Width::Long(scaled) => optimum(&scaled, effort, &mut meter),
     })
 }

@@ -63,24 +63,3 @@ macro_rules! ordered_by_compare {
     )*};
 }
 ordered_by_compare!(Pace<N>, ByPace<'_, N>);
-
-/// What is gained if a job of `first` goes just before one of `second`, and not just after.
-#[inline]
-pub(super) fn swap_gain<N: Whole>(first: &Batch<N>, second: &Batch<N>) -> N {
-    second.processing.weighed(&first.weight).minus(&first.processing.weighed(&second.weight))
-}
-
-/// From when no job of `slow` should begin while one of `fast` is unserved, if ever.
-#[inline]
-pub(super) fn overtakes<N: Whole>(fast: &Batch<N>, slow: &Batch<N>, last_release: &N) -> Option<N> {
-    if fast.queue != slow.queue || ByPace(fast) >= ByPace(slow) {
-        return None;
-    }
-    Some(if fast.processing == slow.processing {
-        fast.release.clone()
-    } else if fast.processing < slow.processing && fast.weight >= slow.weight {
-        last_release.minus(&fast.processing).later(&fast.release)
-    } else {
-        last_release.clone()
-    })
-}

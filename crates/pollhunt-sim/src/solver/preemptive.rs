@@ -2,10 +2,11 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
 
 use super::bounds::Rest;
 use super::pace::ByPace;
-use super::problem::{Problem, serve};
+use super::problem::Problem;
 use crate::model::Batch;
 use crate::number::Whole;
 
@@ -81,25 +82,33 @@ impl<N: Whole> ShortestRemaining<N> {
     #[inline]
     fn arrive(&mut self, time: &N, job: &Batch<N>, count: u64) {
         while self.now < *time {
-            let Some(Reverse((size, count))) = self.waiting.pop() else { break };
+            let Some(mut first) = self.waiting.peek_mut() else { break };
+            let (size, count) = first.0.clone();
             let done = time.minus(&self.now).steps_within(&size, count);
             self.cost = self.cost.plus(&self.now.serve(&size, done));
-            if done < count {
-                self.waiting.push(Reverse((self.now.plus(&size).minus(time), 1)));
-                if count - done > 1 {
-                    self.waiting.push(Reverse((size, count - done - 1)));
-                }
-                break;
+            if done == count {
+                PeekMut::pop(first);
+                continue;
             }
+            first.0 = (self.now.plus(&size).minus(time), 1);
+            drop(first);
+            if count - done > 1 {
+                self.waiting.push(Reverse((size, count - done - 1)));
+            }
+            break;
         }
         self.now = time.clone();
         self.waiting.push(Reverse((job.processing.clone(), count)));
     }
 
     fn finish(&mut self) -> &N {
-        while let Some(Reverse((size, count))) = self.waiting.pop() {
+        // One sort is quicker than emptying the heap.
+        let mut rest = std::mem::take(&mut self.waiting).into_vec();
+        rest.sort_unstable_by(|a, b| a.0.0.cmp(&b.0.0));
+        for Reverse((size, count)) in rest.drain(..) {
             self.cost = self.cost.plus(&self.now.serve(&size, count));
         }
+        self.waiting = rest.into();
         &self.cost
     }
 }
@@ -151,7 +160,7 @@ impl<'a, N: Whole> MeanBusyTime<'a, N> {
                 if begun < count {
                     put_back(Progress::Unbegun { count: count - begun });
                 }
-                serve(&mut self.now, job, begun)
+                self.now.serve(&job.processing, begun).weighed(&job.weight)
             }
         };
         self.cost = self.cost.plus(&cost);

@@ -1,6 +1,8 @@
 //! An instance as the solver sees it, and the schedules of one.
 
-use super::pace::ByPace;
+use std::cmp::Ordering;
+
+use super::pace::{ByPace, Pace};
 use crate::model::Batch;
 use crate::number::Whole;
 
@@ -8,7 +10,6 @@ use crate::number::Whole;
 pub(super) type Order = Vec<(usize, u64)>;
 
 /// Batches in order of release. Queues count from 0, and at most one needs no setup.
-#[derive(Clone, Copy)]
 pub(super) struct Problem<'a, N> {
     /// By queue.
     pub setups: &'a [N],
@@ -17,12 +18,8 @@ pub(super) struct Problem<'a, N> {
     pub longest_setup: &'a N,
     /// The weight of every job, if they all have the same.
     pub only_weight: Option<&'a N>,
-}
-
-/// Serves `count` jobs from `time`, which moves to their end. Gives their cost.
-#[inline]
-pub(super) fn serve<N: Whole>(time: &mut N, job: &Batch<N>, count: u64) -> N {
-    time.serve(&job.processing, count).weighed(&job.weight)
+    /// Whether that weight is 1, which spares the multiplications.
+    is_unweighted: bool,
 }
 
 /// Where a partial schedule has got to.
@@ -92,7 +89,8 @@ impl<'a, N: Whole> Problem<'a, N> {
             [setups.iter().min(), setups.iter().max()].map(|setup| setup.expect("there is a job"));
         let only_weight =
             Some(&jobs[0].weight).filter(|first| jobs.iter().all(|job| job.weight == **first));
-        Self { setups, jobs, shortest_setup, longest_setup, only_weight }
+        let is_unweighted = only_weight == Some(&N::of(1));
+        Self { setups, jobs, shortest_setup, longest_setup, only_weight, is_unweighted }
     }
 
     pub fn queues(&self) -> usize {
@@ -113,6 +111,51 @@ impl<'a, N: Whole> Problem<'a, N> {
         self.weight_of(self.jobs.iter().map(|job| job.count))
     }
 
+    /// `time` times the weight of `job`.
+    #[inline]
+    pub fn weigh(&self, time: N, job: &Batch<N>) -> N {
+        // The hint keeps the compiler from multiplying by 1 to save the jump.
+        if self.is_unweighted { time } else { time.weighed(std::hint::black_box(&job.weight)) }
+    }
+
+    /// Serves `count` jobs from `time`, which moves to their end. Gives their cost.
+    #[inline]
+    pub fn run(&self, time: &mut N, job: &Batch<N>, count: u64) -> N {
+        self.weigh(time.serve(&job.processing, count), job)
+    }
+
+    /// What is gained if a job of `first` goes just before one of `second`, and not just after.
+    #[inline]
+    pub fn swap_gain(&self, first: &Batch<N>, second: &Batch<N>) -> N {
+        if self.is_unweighted {
+            return second.processing.minus(&first.processing);
+        }
+        second.processing.weighed(&first.weight).minus(&first.processing.weighed(&second.weight))
+    }
+
+    #[inline]
+    pub fn is_faster(&self, job: &Batch<N>, pace: &Pace<N>) -> bool {
+        match self.is_unweighted {
+            true => job.processing.weighed(&pace.weight) < pace.length,
+            false => pace.against(job).is_gt(),
+        }
+    }
+
+    /// From when no job of `slow` should begin while one of `fast` is unserved, if ever.
+    #[inline]
+    pub fn overtakes(&self, fast: &Batch<N>, slow: &Batch<N>, last_release: &N) -> Option<N> {
+        if fast.queue != slow.queue || ByPace(fast) >= ByPace(slow) {
+            return None;
+        }
+        Some(match fast.processing.cmp(&slow.processing) {
+            Ordering::Equal => fast.release.clone(),
+            Ordering::Less if fast.weight >= slow.weight => {
+                last_release.minus(&fast.processing).later(&fast.release)
+            }
+            _ => last_release.clone(),
+        })
+    }
+
     /// `time`, plus a setup if the queues differ.
     #[inline]
     pub fn switched(&self, time: &N, from: usize, to: usize) -> N {
@@ -130,7 +173,7 @@ impl<'a, N: Whole> Problem<'a, N> {
     pub fn serve(&self, state: &mut State<N>, (batch, count): (usize, u64)) {
         let job = &self.jobs[batch];
         state.time = self.start(state, batch);
-        state.cost = state.cost.plus(&serve(&mut state.time, job, count));
+        state.cost = state.cost.plus(&self.run(&mut state.time, job, count));
         state.at = job.queue;
     }
 

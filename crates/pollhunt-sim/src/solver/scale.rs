@@ -12,7 +12,7 @@ use crate::number::Rational;
 use crate::number::Whole;
 
 /// No value in the solver is more than 2^10 times the horizon times the total weight.
-const SAFE_BITS: usize = 116;
+const SPARE_BITS: usize = 12;
 
 pub(super) struct Scaled<N> {
     setups: Vec<N>,
@@ -41,20 +41,26 @@ impl Units {
     }
 
     fn ticks(&self, time: &Rational) -> IBig {
-        time.0.numerator() * (&self.per_time / time.0.denominator())
+        whole(time, &self.per_time)
     }
 
     fn weight(&self, weight: &Rational) -> IBig {
-        if self.per_weight.is_one() && self.common_weight.is_one() {
-            return weight.0.numerator().clone();
-        }
-        weight.0.numerator() / &self.common_weight * (&self.per_weight / weight.0.denominator())
+        let weight = whole(weight, &self.per_weight);
+        if self.common_weight.is_one() { weight } else { weight / &self.common_weight }
     }
+}
+
+/// `number` times a multiple of its denominator.
+#[inline]
+fn whole(number: &Rational, factor: &UBig) -> IBig {
+    let (above, below) = (number.0.numerator(), number.0.denominator());
+    if below == factor { above.clone() } else { above * (factor / below) }
 }
 
 /// A valid instance in the narrowest type that cannot overflow.
 pub(super) enum Width {
-    Machine(Scaled<i128>),
+    Word(Scaled<i64>),
+    DoubleWord(Scaled<i128>),
     Long(Scaled<IBig>),
 }
 
@@ -68,8 +74,11 @@ impl Width {
             weight += units.weight(&job.weight) * job.count;
         }
         let horizon = latest + work + units.ticks(instance.setup.longest()) * instance.job_count();
-        Ok(if (horizon.max(IBig::ONE) * weight).bit_len() <= SAFE_BITS {
-            Self::Machine(Scaled::new(instance, units, |n| n.try_into().expect("it is safe")))
+        let bits = (horizon.max(IBig::ONE) * weight).bit_len() + SPARE_BITS;
+        Ok(if bits <= 64 {
+            Self::Word(Scaled::new(instance, units, |n| n.try_into().expect("it fits")))
+        } else if bits <= 128 {
+            Self::DoubleWord(Scaled::new(instance, units, |n| n.try_into().expect("it fits")))
         } else {
             Self::Long(Scaled::new(instance, units, |n| n))
         })

@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::{MOST_JOBS, Table};
 use crate::solver::meter::WorkMeter;
-use crate::solver::pace::{ByPace, overtakes};
+use crate::solver::pace::ByPace;
 use crate::solver::problem::{Best, Problem, State};
 
 const NONE: u32 = u32::MAX;
@@ -202,7 +202,9 @@ impl Beam<'_> {
                 continue;
             }
             let goes_first = |other: &usize| {
-                overtakes(&jobs[*other], next, &last_release).is_some_and(|from| from <= start)
+                problem
+                    .overtakes(&jobs[*other], next, &last_release)
+                    .is_some_and(|from| from <= start)
             };
             // With equal weights, none does until the last release is near.
             let may_yield = time > last_release || problem.only_weight.is_none();

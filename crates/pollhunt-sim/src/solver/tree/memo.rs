@@ -102,7 +102,9 @@ impl<N: Whole> Memo<N> {
     ) {
         let key_bytes = if known_key.is_some() { 0 } else { 8 * self.key.len() };
         let digits = 32 * (meter.slowness as usize - 1);
-        let bytes = size_of::<Entry<N>>() + 3 * size_of::<u32>() + key_bytes + digits;
+        // The same for both widths of machine integer, so that the result does not depend on that.
+        let entry = size_of::<Entry<N>>().max(size_of::<Entry<i128>>());
+        let bytes = entry + 3 * size_of::<u32>() + key_bytes + digits;
         if bytes > self.bytes_left || self.entries.len() >= NONE as usize / 2 {
             return;
         }

@@ -37,7 +37,7 @@ struct Node<N> {
 }
 
 struct Tree<'a, 'b, 'w, N> {
-    problem: Problem<'a, N>,
+    problem: &'a Problem<'a, N>,
     table: Option<&'a Table>,
     best: &'a mut Best<'w, N>,
     meter: &'a mut WorkMeter<'b>,
@@ -72,7 +72,7 @@ pub(super) fn search<N: Whole>(
     let by_pace = problem.by_pace();
     let tail = Tail { from: State::initial(), pieces: Vec::new() };
     let mut tree = Tree {
-        problem: problem.clone(),
+        problem,
         twins: problem.twins(&by_pace),
         by_pace,
         stack: vec![Node { depth: 0, tail, pinning: None, bound: best.bound.clone() }],
@@ -115,15 +115,15 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
             self.left[batch] += count;
         }
         let Some(pinning) = pinning else {
-            if tail.coarsest(&self.problem).is_none() {
+            if tail.coarsest(self.problem).is_none() {
                 self.commit(&mut tail);
-                if self.memo.has_better(&self.problem, &self.left, &tail.from) {
+                if self.memo.has_better(self.problem, &self.left, &tail.from) {
                     return;
                 }
             }
             return self.branch(&tail);
         };
-        let place = tail.coarsest(&self.problem).expect("only an open piece is pinned");
+        let place = tail.coarsest(self.problem).expect("only an open piece is pinned");
         let Piece { least, most, .. } = tail.pieces[place];
         if least < most {
             let middle = least.midpoint(most);
@@ -134,7 +134,7 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
             return;
         }
         tail.pieces[place].open = false;
-        if tail.coarsest(&self.problem).is_none() {
+        if tail.coarsest(self.problem).is_none() {
             self.commit(&mut tail);
         }
         self.follow(&tail, pinning.batch);
@@ -184,7 +184,7 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
     /// Offers every way for `batch` to come next. The tail is empty or has an open piece.
     fn follow(&mut self, tail: &Tail<N>, batch: usize) {
         self.meter.spend(10 + self.left.len() / 2 + 50 * tail.pieces.len());
-        let Some(place) = tail.coarsest(&self.problem) else {
+        let Some(place) = tail.coarsest(self.problem) else {
             if !self.wastes_a_gap(&tail.from, batch) {
                 self.append(tail, batch);
             }
@@ -192,7 +192,7 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
         };
         let clear = self.clear_of_release(tail, place, batch);
         let queue = self.problem.jobs[batch].queue;
-        if let Some(tail) = tail.narrowed(&self.problem, queue, &clear, None) {
+        if let Some(tail) = tail.narrowed(self.problem, queue, &clear, None) {
             self.append(&tail, batch);
         }
         let end = self.soonest(tail);
@@ -204,7 +204,7 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
 
     /// A state that is no later than the true end of `tail`.
     fn soonest(&self, tail: &Tail<N>) -> State<N> {
-        State { time: tail.soonest_end(&self.problem), ..tail.shortest(&self.problem) }
+        State { time: tail.soonest_end(self.problem), ..tail.shortest(self.problem) }
     }
 
     /// From when `batch` could have begun one job of the piece at `place` sooner.
@@ -214,10 +214,10 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
     }
 
     fn offer_pinned(&mut self, tail: &Tail<N>, pinning: Pinning<N>) {
-        let place = tail.coarsest(&self.problem).expect("only an open piece is pinned");
+        let place = tail.coarsest(self.problem).expect("only an open piece is pinned");
         let clear = self.clear_of_release(tail, place, pinning.batch);
         let queue = self.problem.jobs[pinning.batch].queue;
-        if let Some(tail) = tail.narrowed(&self.problem, queue, &pinning.earliest, Some(&clear)) {
+        if let Some(tail) = tail.narrowed(self.problem, queue, &pinning.earliest, Some(&clear)) {
             self.offer(tail, Some(pinning));
         }
     }
@@ -262,28 +262,28 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
     /// the bound is the cost of the path and the tail, plus a relaxation of the jobs that are left.
     /// The three relaxations are tried from the cheapest, until one reaches the best cost known.
     fn assess(&mut self, tail: &Tail<N>, next: Option<usize>) -> Option<N> {
-        let problem = self.problem.clone();
+        let problem = self.problem;
         let (batches, open) = (self.left.len(), tail.open().count());
         self.meter.spend(30 + (1 + open) * (batches + 10 * tail.pieces.len()));
-        let end = tail.shortest(&problem);
+        let end = tail.shortest(problem);
         // The rest begins at the queue `at`. The tail's spare jobs may begin at `time`, and any
         // other job at `floor`: after the tail has truly ended, and `next` is released.
         let at = next.map_or(end.at, |batch| problem.jobs[batch].queue);
         let time = problem.switched(&end.time, end.at, at);
-        let ready = problem.switched(&tail.soonest_end(&problem), end.at, at);
+        let ready = problem.switched(&tail.soonest_end(problem), end.at, at);
         let floor = ready.later(next.map_or(&ready, |batch| &problem.jobs[batch].release));
         let unfinished = self.left.iter().filter(|left| **left > 0).count();
         if unfinished == 0 {
             let last = tail.pieces.iter().map(|piece| (piece.batch, piece.least));
             if end.cost < self.best.cost {
-                self.best.offer(&problem, self.path.iter().copied().chain(last).collect());
+                self.best.offer(problem, self.path.iter().copied().chain(last).collect());
             }
             return None;
         }
         // A tail with exact counts is compared with earlier ones that leave the same jobs. An open
         // one is kept only if some release can still make its splits pay.
         let worthwhile = match open {
-            0 => self.memo.admits(&problem, &self.left, &end, self.meter),
+            0 => self.memo.admits(problem, &self.left, &end, self.meter),
             _ => self.splits_may_pay(tail, &ready, at),
         };
         if !worthwhile {
@@ -291,7 +291,7 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
         }
         // Spare jobs are costed as if they came after the tail, less the most that this overstates.
         let served = tail.open().fold(end.cost, |cost, (place, piece)| {
-            cost.plus(&tail.delay_cost(&problem, place, at).min(N::zero()).times(piece.spare()))
+            cost.plus(&tail.delay_cost(problem, place, at).min(N::zero()).times(piece.spare()))
         });
         let rest = Rest { left: &self.left, loose: &self.loose, time: &time, floor: &floor, at };
         let mut bound = self.inherited.clone();
@@ -304,12 +304,12 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
         }
         if problem.queues() > 1 && bound < self.best.cost {
             self.meter.spend(batches + 4 * unfinished + 4 * problem.queues());
-            let cost = self.relaxations.one_setup_each(&problem, &self.by_pace, &rest);
+            let cost = self.relaxations.one_setup_each(problem, &self.by_pace, &rest);
             bound = bound.max(served.plus(&cost));
         }
         if bound < self.best.cost {
             self.meter.spend(batches + unfinished * (8 + 2 * unfinished.ilog2() as usize));
-            bound = bound.max(served.plus(&self.relaxations.preemptive.cost(&problem, &rest)));
+            bound = bound.max(served.plus(&self.relaxations.preemptive.cost(problem, &rest)));
         }
         (bound < self.best.cost).then_some(bound)
     }

@@ -6,7 +6,7 @@ use super::Tree;
 use super::tail::{Tail, spare_gain};
 use crate::model::Batch;
 use crate::number::Whole;
-use crate::solver::pace::{ByPace, overtakes, swap_gain};
+use crate::solver::pace::ByPace;
 use crate::solver::problem::State;
 
 impl<N: Whole> Tree<'_, '_, '_, N> {
@@ -20,7 +20,7 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
 
     /// Whether another job could be served first without delaying `batch`.
     pub(super) fn wastes_a_gap(&self, state: &State<N>, batch: usize) -> bool {
-        let (problem, next) = (&self.problem, &self.problem.jobs[batch]);
+        let (problem, next) = (self.problem, &self.problem.jobs[batch]);
         let start = problem.start(state, batch);
         self.unserved().take_while(|job| job.release <= start).any(|job| {
             let begin = problem.switched(&state.time, state.at, job.queue).later(&job.release);
@@ -41,7 +41,7 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
     pub(super) fn longest_piece(&self, batch: usize, start: &N, last_release: &N) -> u64 {
         let (next, left) = (&self.problem.jobs[batch], self.left[batch]);
         self.unserved()
-            .filter_map(|job| overtakes(job, next, last_release))
+            .filter_map(|job| self.problem.overtakes(job, next, last_release))
             .min()
             .map_or(left, |limit| limit.minus(start).steps_below(&next.processing, left))
     }
@@ -49,21 +49,19 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
     /// The most that unserved jobs can gain by going before one more job of `batch`, net of the
     /// setups on the way from `at` back to its queue.
     fn gain_from_waiting(&mut self, batch: usize, at: usize) -> N {
-        let (problem, own) = (&self.problem, &self.problem.jobs[batch]);
+        let (problem, own) = (self.problem, &self.problem.jobs[batch]);
         self.gains.clear();
         self.gains.resize(problem.queues(), N::zero());
         for &other in &self.by_pace {
             let job = &problem.jobs[other];
-            if ByPace(job) >= ByPace(own) {
+            let gain = problem.swap_gain(job, own);
+            if !gain.is_positive() {
                 break;
             }
-            if self.left[other] > 0 {
-                let gain = swap_gain(job, own).times(self.left[other]);
-                self.gains[job.queue] = self.gains[job.queue].plus(&gain);
-            }
+            self.gains[job.queue] = self.gains[job.queue].plus(&gain.times(self.left[other]));
         }
         let at_home = std::mem::take(&mut self.gains[own.queue]);
-        let setup = |queue: usize| problem.setups[queue].weighed(&own.weight);
+        let setup = |queue: usize| problem.weigh(problem.setups[queue].clone(), own);
         let away = self.gains.iter().enumerate().fold(N::zero(), |sum, (queue, gain)| {
             if queue == at || !gain.is_positive() {
                 return sum.plus(gain);
@@ -77,13 +75,13 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
     /// Whether every open piece may still turn out to have stopped for a good reason, if the
     /// server is ready for `queue` at `time` or later.
     pub(super) fn splits_may_pay(&mut self, tail: &Tail<N>, time: &N, queue: usize) -> bool {
-        let (problem, last_release) = (self.problem.clone(), self.last_release());
+        let last_release = self.last_release();
         tail.open().all(|(place, piece)| {
-            let own = &problem.jobs[piece.batch];
+            let own = &self.problem.jobs[piece.batch];
             // Earlier open pieces may leave their spare jobs for later, too.
-            let spare = spare_gain(&problem, &tail.pieces, own);
+            let spare = spare_gain(self.problem, &tail.pieces, own);
             *time < last_release.plus(&own.processing)
-                && (tail.delay_cost(&problem, place, queue).plus(&spare))
+                && (tail.delay_cost(self.problem, place, queue).plus(&spare))
                     .plus(&self.gain_from_waiting(piece.batch, queue))
                     .is_positive()
         })
@@ -92,7 +90,7 @@ impl<N: Whole> Tree<'_, '_, '_, N> {
     /// The soonest that the tail may leave the server ready for `batch`. Any sooner, and the
     /// wait for its release would hold one more job.
     pub(super) fn earliest_ready(&self, tail: &Tail<N>, at: usize, batch: usize) -> N {
-        let (problem, next) = (&self.problem, &self.problem.jobs[batch]);
+        let (problem, next) = (self.problem, &self.problem.jobs[batch]);
         let direct = problem.switched(&N::zero(), at, next.queue);
         let inserted =
             self.unserved().take_while(|job| job.release < next.release).filter_map(|job| {

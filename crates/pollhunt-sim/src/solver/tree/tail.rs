@@ -2,8 +2,7 @@
 
 use crate::model::Batch;
 use crate::number::Whole;
-use crate::solver::pace::swap_gain;
-use crate::solver::problem::{Problem, State, serve};
+use crate::solver::problem::{Problem, State};
 
 /// From `least` to `most` jobs of a batch, back to back.
 #[derive(Clone, Copy)]
@@ -24,7 +23,9 @@ impl Piece {
 /// The most that the spare jobs of `pieces` can gain by going before one job of `own`.
 pub(super) fn spare_gain<N: Whole>(problem: &Problem<N>, pieces: &[Piece], own: &Batch<N>) -> N {
     pieces.iter().filter(|piece| piece.spare() > 0).fold(N::zero(), |sum, piece| {
-        sum.plus(&swap_gain(&problem.jobs[piece.batch], own).max(N::zero()).times(piece.spare()))
+        sum.plus(
+            &problem.swap_gain(&problem.jobs[piece.batch], own).max(N::zero()).times(piece.spare()),
+        )
     })
 }
 
@@ -58,7 +59,7 @@ impl<N: Whole> Tail<N> {
         for piece in others {
             let job = &problem.jobs[piece.batch];
             state.time = problem.switched(&state.time, state.at, job.queue);
-            state.cost = state.cost.plus(&serve(&mut state.time, job, piece.least));
+            state.cost = state.cost.plus(&problem.run(&mut state.time, job, piece.least));
             state.at = job.queue;
         }
         state
@@ -73,10 +74,10 @@ impl<N: Whole> Tail<N> {
             let job = &problem.jobs[piece.batch];
             length =
                 problem.switched(&length, at, job.queue).plus(&job.processing.times(piece.least));
-            (weight, at) = (weight.plus(&job.weight.times(piece.least)), job.queue);
+            (weight, at) = (weight.plus(&problem.weigh(N::of(piece.least), job)), job.queue);
         }
         let wait = problem.switched(&length, at, queue);
-        own.processing.weighed(&weight).minus(&wait.weighed(&own.weight))
+        own.processing.weighed(&weight).minus(&problem.weigh(wait, own))
     }
 
     /// The most that the spare jobs of later pieces add to [`Self::delay_cost`].
