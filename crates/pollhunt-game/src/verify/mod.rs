@@ -6,7 +6,7 @@ mod state;
 use std::collections::HashSet;
 use std::fmt;
 
-use pollhunt_sim::{Benchmark, Class, Instance, Rational};
+use pollhunt_sim::{Batch, Benchmark, Class, Instance, Rational};
 
 use crate::plan::{Node, Plan};
 use state::{Move, Rules, State};
@@ -91,7 +91,8 @@ fn rules(class: &Class, plan: &Plan) -> Result<Rules, String> {
         setup: Rational::from(setup).into(),
         p_min: p_min.into(),
         p_max: p_max.into(),
-        jobs: Vec::new(),
+        // Only an instance with a job can lie in a class.
+        jobs: vec![Batch::new(1, Rational::ZERO, p_min.into(), 1)],
     };
     class.validate().map_err(|error| format!("class: {error}"))?;
     class.admits(&told).map_err(|error| error.to_string())?;

@@ -73,7 +73,7 @@ fn a_false_claim_of_optimality_fails_and_an_honest_bound_holds() {
 
 #[test]
 fn what_cannot_be_read_is_bad_input() {
-    verify(&[("/format", json!(2))]).exits(2).says(&["format"]);
+    verify(&[("/format", json!(3))]).exits(2).says(&["format"]);
     verify(&[("/policy", json!("fifo"))]).exits(2).says(&["unknown policy"]);
     let scratch = Scratch::new();
     scratch.write("empty/notes.json", "{}").run("verify empty").exits(2).says(&["no certificate"]);
