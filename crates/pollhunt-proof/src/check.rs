@@ -179,7 +179,7 @@ fn check_region(
     let sides = trace.costs.ok().map(|costs| Sides::new(part, &costs));
     if let Some(sides) = &sides {
         known.push(sides.breach(claim));
-        known.extend(sides.first_setup(part));
+        known.extend(sides.least_waits(part));
     }
     let has_orders = sides.is_some_and(|sides| sides.has_orders);
     let mut words = words[path.len() - inherited..].iter();

@@ -4,13 +4,16 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use pollhunt_sim::internal::{check_format, pretty};
-use pollhunt_sim::{Benchmark, Bound, Checked, Class, Error, Formulas, Policy, PolicySpec};
+use pollhunt_sim::{
+    Benchmark, Bound, Checked, Error, Formulas, Objective, Policy, PolicySpec, Scope,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::Problem;
 use crate::witness::Witness;
 
-const FORMAT: u32 = 1;
+/// Format 1 has no weights, flow time or setups by queue. A proof that needs none is written so.
+const FORMAT: u32 = 2;
 const KIND: &str = "proof";
 /// A tree lists answers to the comparisons that this release's policies make, in their order. This
 /// must rise whenever that changes, and rows with an earlier tree are then derived again.
@@ -51,7 +54,9 @@ struct File<'a> {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     definition: Option<Formulas>,
     benchmark: Benchmark,
-    class: Class,
+    #[serde(default, skip_serializing_if = "Objective::is_default")]
+    objective: Objective,
+    class: Scope,
     rows: Cow<'a, [Row]>,
     tree_version: u32,
     /// By the number of jobs.
@@ -97,7 +102,8 @@ impl Proof {
         }
         let policy = PolicySpec::defined_as(&file.policy, file.definition);
         let policy = policy.map_err(|error| error.at("policy"))?;
-        let problem = Problem::new(policy, file.class, file.benchmark)?;
+        let problem =
+            Problem::new(policy, file.class.with_objective(file.objective), file.benchmark)?;
         let mut rows = file.rows.into_owned();
         Problem::check_jobs(rows.len()).map_err(|error| error.at("rows"))?;
         for (index, row) in rows.iter_mut().enumerate() {
@@ -117,12 +123,14 @@ impl Proof {
     pub fn to_json(&self) -> String {
         let Problem { policy, class, benchmark } = &self.problem;
         let trees = self.rows.iter().filter_map(|row| Some((row.jobs, row.tree.as_ref()?.into())));
+        let is_plain = class.departures().is_empty() && !policy.needs_weighted_format();
         pretty(&File {
-            format: FORMAT,
+            format: if is_plain { 1 } else { FORMAT },
             kind: KIND.into(),
             policy: policy.name(),
             definition: policy.formulas(),
             benchmark: *benchmark,
+            objective: class.objective,
             class: class.clone(),
             rows: (&self.rows).into(),
             tree_version: TREE_VERSION,

@@ -8,10 +8,10 @@
 //!
 //! ```
 //! use pollhunt_proof::{Problem, Proof, prove};
-//! use pollhunt_sim::{Benchmark, Class};
+//! use pollhunt_sim::{Benchmark, Class, Scope};
 //!
 //! let class = Class { queues: 2, gamma: "2".parse()?, theta: "4".parse()? };
-//! let problem = Problem::new("exhaustive".parse()?, class, Benchmark::Opt)?;
+//! let problem = Problem::new("exhaustive".parse()?, Scope::from(class), Benchmark::Opt)?;
 //! let mut proof = Proof::new(problem.clone());
 //! for jobs in 1..=2 {
 //!     proof.rows.extend(prove(&problem, jobs, None, Default::default())?.proved());

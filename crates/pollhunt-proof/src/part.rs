@@ -2,16 +2,18 @@
 //! unknowns that are at least zero. The jobs are numbered in order of release.
 
 use pollhunt_sim::{
-    Batch, Benchmark, Bound, Class, Error, Instance, Policy, Rational, Setting, Time,
+    Batch, Benchmark, Bound, Error, Instance, Objective, Policy, Rational, Scope, Setting, Setups,
+    Time,
 };
 
 use crate::Problem;
 use crate::linear::Inequality;
-use crate::symbolic::{Form, Tape, UNIT};
+use crate::symbolic::{Form, Tape, UNIT, UNKNOWNS};
 
 const LEAST_SIZE: usize = 1;
 /// `p_max - p_min`.
 const SPREAD: usize = 2;
+/// The one setup time. Where each queue has its own, none is above this, and they follow the jobs.
 const SETUP: usize = 3;
 
 /// The time from the release before.
@@ -34,13 +36,13 @@ pub struct Shape {
 }
 
 impl Shape {
-    pub fn of(instance: &Instance, class: &Class) -> Self {
+    pub fn of(instance: &Instance, class: &Scope) -> Self {
         let queues = instance.jobs.iter().map(|job| job.queue).collect();
         Self { queues, has_zero_sizes: class.gamma != Bound::Infinite && instance.p_min.is_zero() }
     }
 
     /// Every shape in turn. If the policy treats all queues alike, they are numbered in the order
-    /// of their first jobs.
+    /// of their first jobs. Their setups are unknowns under the same bounds, so they can follow.
     pub fn all(problem: &Problem, jobs: usize) -> impl Iterator<Item = Self> + use<> {
         let (count, is_symmetric) = (problem.class.queues, problem.policy.is_symmetric());
         let next = move |queues: &Vec<usize>| {
@@ -66,19 +68,29 @@ pub struct Part {
     pub jobs: Vec<Batch<Form>>,
     /// The unknowns that are above zero.
     pub positive: Vec<usize>,
-    /// What keeps an instance in the class, with a benchmark cost above zero.
+    /// What keeps an instance in the class and, for completion times, its benchmark's above zero.
     pub bounds: Vec<Inequality>,
     reads_bounds: bool,
 }
 
 impl Part {
     pub fn new(problem: &Problem, shape: &Shape) -> Result<Self, Error> {
+        let (class, jobs) = (&problem.class, shape.queues.len());
+        let room = UNKNOWNS - gap(0);
+        if class.has_unequal_setups() && gap(jobs) + class.queues > UNKNOWNS {
+            return Err(Error::Limit(format!(
+                "jobs = {jobs} and queues = {} are past the limit for sigma above 1: twice the jobs plus the queues may be {room}",
+                class.queues
+            )));
+        }
         let (_, part) = Tape::default().record(|| Self::build(problem, shape));
-        part.map_err(|_| Error::Limit("gamma or theta is past the limit of 18 digits".into()))
+        let keys =
+            if class.has_unequal_setups() { "gamma, theta or sigma" } else { "gamma or theta" };
+        part.map_err(|_| Error::Limit(format!("{keys} is past the limit of 18 digits")))
     }
 
     fn build(problem: &Problem, shape: &Shape) -> Self {
-        let Class { queues, gamma, theta } = &problem.class;
+        let Scope { queues, gamma, theta, sigma, objective, .. } = &problem.class;
         let (gamma, theta, is_zero) = (gamma.finite(), theta.finite(), shape.has_zero_sizes);
         let unless = |is_zero: bool, index| if is_zero { Form::ZERO } else { Form::unknown(index) };
         let are_equal = is_zero || gamma == Some(&Rational::ONE);
@@ -88,16 +100,27 @@ impl Part {
         let mut release = Form::ZERO;
         let job = |(job, &queue)| {
             release += Form::unknown(gap(job));
-            Batch { queue, release, processing: least + unless(are_equal, excess(job)), count: 1 }
+            let processing = least + unless(are_equal, excess(job));
+            Batch { queue, release, processing, weight: Form::unknown(UNIT), count: 1 }
         };
         let jobs: Vec<_> = shape.queues.iter().enumerate().map(job).collect();
+        let mut setting = Setting::new(*queues, setup, least, greatest);
+        if problem.class.has_unequal_setups() && !setup.is_zero() {
+            setting.setups = (gap(jobs.len())..).take(*queues).map(Form::unknown).collect();
+        }
 
         let mut positive = vec![UNIT];
         positive.extend((gamma.is_some() && !is_zero).then_some(LEAST_SIZE));
         let above_zero = |form: &Form| Inequality::of(form).strict(true);
         let mut bounds: Vec<_> = positive.iter().map(|i| above_zero(&Form::unknown(*i))).collect();
-        if !positive.contains(&LEAST_SIZE) {
-            let first_setup = if problem.benchmark == Benchmark::Opt { setup } else { Form::ZERO };
+        if !positive.contains(&LEAST_SIZE) && *objective == Objective::Completion {
+            let first_setup = match problem.benchmark {
+                Benchmark::Opt if setting.has_equal_setups() => setup,
+                Benchmark::Opt => {
+                    jobs.iter().fold(Form::ZERO, |sum, job| sum + *setting.setup_of(job.queue))
+                }
+                _ => Form::ZERO,
+            };
             let times =
                 jobs.iter().fold(first_setup, |sum, job| sum + job.release + job.processing);
             bounds.push(above_zero(&times));
@@ -112,13 +135,18 @@ impl Part {
         jobs.iter().for_each(|job| at_most(&job.processing, longest));
         at_most(&greatest, gamma.filter(|_| reads_bounds).map(multiple));
         at_most(&setup, theta.map(multiple));
-        let setting = Setting::new(*queues, setup, least, greatest);
+        for own in &setting.setups {
+            at_most(own, Some(setup));
+            at_most(&setup, sigma.finite().map(|sigma| own.times_exactly(sigma)));
+        }
+        // So it is zero if they all are, which a policy may ask.
+        at_most(&setup, setting.setups.iter().copied().reduce(|sum, own| sum + own));
         Self { setting, jobs, positive, bounds, reads_bounds }
     }
 
     /// The column of the time that `job` waits in the offline schedule.
     pub fn wait(&self, job: usize) -> usize {
-        gap(self.jobs.len()) + job
+        gap(self.jobs.len()) + self.setting.setups.len() + job
     }
 
     /// The number of unknowns, the waits included.
@@ -126,29 +154,39 @@ impl Part {
         self.wait(self.jobs.len())
     }
 
+    /// The cost under `objective` of a schedule with this sum of completion times.
+    pub fn discounted(&self, completions: Form, objective: Objective) -> Form {
+        let counted = self.jobs.iter().filter(|_| objective == Objective::Flow);
+        counted.fold(completions, |cost, job| cost - job.release)
+    }
+
     /// The instance at `point`, with the number 1 as the point has it.
     pub fn instance_at(&self, point: &[Rational]) -> Instance {
         let job = |job: &Batch<Form>| {
-            let (release, processing) = (job.release.at(point), job.processing.at(point));
-            Batch { queue: job.queue, release, processing, count: 1 }
+            Batch::new(job.queue, job.release.at(point), job.processing.at(point), 1)
         };
-        let Setting { queues, setup, p_min, p_max, .. } = &self.setting;
-        let tight = Instance::new(*queues, setup.at(point), self.jobs.iter().map(job).collect());
+        let Setting { queues, setup, setups, p_min, p_max, .. } = &self.setting;
+        let setups = match self.setting.has_equal_setups() {
+            true => Setups::Equal(setup.at(point)),
+            false => Setups::ByQueue(setups.iter().map(|setup| setup.at(point)).collect()),
+        };
+        let tight = Instance::with_setups(*queues, setups, self.jobs.iter().map(job).collect());
         match self.reads_bounds {
             true => Instance { p_min: p_min.at(point), p_max: p_max.at(point), ..tight },
             false => tight,
         }
     }
 
-    /// The point of `instance`, whose jobs must be in order of release.
-    pub fn point_of(instance: &Instance, unit: &Rational) -> Vec<Rational> {
+    /// The point of a valid `instance`, whose jobs must be in order of release.
+    pub fn point_of(&self, instance: &Instance, unit: &Rational) -> Vec<Rational> {
         let Instance { setup, p_min, p_max, jobs, .. } = instance;
-        let mut point = vec![unit.clone(), p_min.clone(), p_max - p_min, setup.clone()];
+        let mut point = vec![unit.clone(), p_min.clone(), p_max - p_min, setup.longest().clone()];
         let mut earlier = &Rational::ZERO;
         for job in jobs {
             point.extend([&job.release - earlier, &job.processing - p_min]);
             earlier = &job.release;
         }
+        point.extend(setup.times().iter().cycle().take(self.setting.setups.len()).cloned());
         point
     }
 }

@@ -1,7 +1,8 @@
 //! What a proof is about.
 
 use pollhunt_sim::{
-    Benchmark, Bound, Certificate, Checked, Class, Effort, Error, Instance, PolicySpec, Rational,
+    Baseline, Benchmark, Bound, Certificate, Checked, Effort, Error, Instance, Policy, PolicySpec,
+    Rational, Scope,
 };
 
 use crate::MOST_JOBS;
@@ -13,17 +14,30 @@ use crate::symbolic::Obstacle;
 pub struct Problem {
     /// The policy.
     pub policy: PolicySpec,
-    /// The instances.
-    pub class: Class,
+    /// The instances, in which every weight is 1, and the objective.
+    pub class: Scope,
     /// What the policy's cost is divided by.
     pub benchmark: Benchmark,
 }
 
 impl Problem {
-    /// Fails if the class is malformed, or the policy is known to be out of reach in it.
-    pub fn new(policy: PolicySpec, class: Class, benchmark: Benchmark) -> Result<Self, Error> {
+    /// Fails if the class is malformed or has weights, or the policy is known to be out of reach in it.
+    pub fn new(
+        policy: PolicySpec,
+        class: impl Into<Scope>,
+        benchmark: Benchmark,
+    ) -> Result<Self, Error> {
+        let class = class.into();
         class.validate()?;
+        if class.has_weights() {
+            return Err(Error::Invalid(format!(
+                "`prove` takes no weights that may differ, as with omega = {}: a weight times a time is not linear",
+                class.omega
+            )));
+        }
         policy.check_queues(class.queues)?;
+        policy.check_scope(&class)?;
+        Baseline::from(benchmark).check_scope(&class)?;
         let problem = Self { policy, class, benchmark };
         if problem.policy.is_own_code() {
             let why = "it is your own code, which cannot be run on unknown times; \

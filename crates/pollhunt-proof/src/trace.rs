@@ -1,9 +1,10 @@
 //! Runs the policy on the forms of a part.
 
 use pollhunt_sim::internal::{Engine, Srpt, World};
-use pollhunt_sim::{Batch, Benchmark, Error, Policy, Server};
+use pollhunt_sim::{Batch, Benchmark, Error, Objective, Policy, Server};
 
 use crate::Problem;
+use crate::offline::has_flow;
 use crate::part::Part;
 use crate::symbolic::{Answer, Form, Guide, Obstacle, Tape};
 
@@ -16,10 +17,15 @@ pub struct Trace {
     pub costs: Result<Costs, Halt>,
 }
 
+/// Both are under the objective.
+#[derive(Default)]
 pub struct Costs {
+    /// If not, the benchmark's cost is zero in all the region, and the policy was not run.
+    pub has_ratio: bool,
     pub online: Form,
     /// Against `srpt`, its cost.
     pub srpt: Option<Form>,
+    pub objective: Objective,
 }
 
 /// Why a run has no costs.
@@ -51,11 +57,13 @@ pub struct Tracer<S> {
     server: S,
     engine: Engine<Form>,
     srpt: Option<Srpt<Form>>,
+    objective: Objective,
 }
 
 pub fn tracer(problem: &Problem) -> Tracer<impl Server<Form>> {
     let srpt = (problem.benchmark == Benchmark::Srpt).then(Srpt::default);
-    Tracer { server: problem.policy.server(), engine: Engine::new(0), srpt }
+    let (server, objective) = (problem.policy.server(), problem.class.objective);
+    Tracer { server, engine: Engine::new(0), srpt, objective }
 }
 
 impl<S: Server<Form>> Tracer<S> {
@@ -63,14 +71,22 @@ impl<S: Server<Form>> Tracer<S> {
     pub fn trace(&mut self, part: &Part, given: Vec<bool>, guide: Guide) -> Trace {
         let (jobs, positive) = (part.jobs.len(), part.positive.clone());
         self.engine.step_limit = MOST_DECISIONS_PER_JOB * jobs as u64;
-        let tape = Tape { jobs, positive, given, guide, answers: Vec::with_capacity(8 * jobs) };
-        let (answers, outcome) = tape.record(|| {
-            let mut arrivals = Arrivals(&part.jobs);
-            let online = self.engine.run(&part.setting, &mut self.server, &mut arrivals)?;
-            let srpt = self.srpt.as_mut().map(|srpt| srpt.cost(&part.jobs).ok_or(Error::Overflow));
-            Ok(Costs { online, srpt: srpt.transpose()? })
-        });
+        let (unknowns, answers) = (part.wait(0), Vec::with_capacity(8 * jobs));
+        let tape = Tape { jobs, unknowns, positive, given, guide, answers };
+        let (answers, outcome) = tape.record(|| self.costs(part));
         let costs = outcome.map_err(Halt::Obstacle).and_then(|costs| costs.map_err(Halt::Failure));
         Trace { answers, costs }
+    }
+
+    fn costs(&mut self, part: &Part) -> Result<Costs, Error> {
+        let objective = self.objective;
+        if objective == Objective::Flow && !has_flow(part, self.srpt.is_none()) {
+            return Ok(Costs::default());
+        }
+        let online = self.engine.run(&part.setting, &mut self.server, &mut Arrivals(&part.jobs))?;
+        let srpt = self.srpt.as_mut().map(|srpt| srpt.cost(&part.jobs).ok_or(Error::Overflow));
+        let counted = |completions| part.discounted(completions, objective);
+        let (online, srpt) = (counted(online), srpt.transpose()?.map(counted));
+        Ok(Costs { has_ratio: true, online, srpt, objective })
     }
 }

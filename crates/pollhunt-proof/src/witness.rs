@@ -1,7 +1,7 @@
 //! The evidence that a ratio is reached, or approached.
 
 use pollhunt_sim::internal::deserialize_result;
-use pollhunt_sim::{Bound, Checked, Effort, Error, Instance, Rational, solve};
+use pollhunt_sim::{Baseline, Bound, Checked, Effort, Error, Instance, Rational};
 use serde::{Deserialize, Serialize};
 
 use crate::Problem;
@@ -69,8 +69,9 @@ impl Witness {
             let checked = problem.certify(self.instance.clone())?;
             return Ok(Bound::Finite(checked.ratio.clone()));
         };
-        let inside = Part::point_of(&self.instance, &Rational::ONE);
-        let border = Part::point_of(instance, unit);
+        instance.validate().map_err(|error| error.at("limit"))?;
+        let inside = part.point_of(&self.instance, &Rational::ONE);
+        let border = part.point_of(instance, unit);
         let is_in_part = border.len() == inside.len()
             && !border.iter().any(Rational::is_negative)
             && part.instance_at(&border) == *instance
@@ -81,8 +82,12 @@ impl Witness {
         let off_border = || Error::Invalid("the limit is not on the border of its region".into());
         let is_on_border = is_in_part && closure.all(|each| each.holds_at(&border));
         let costs = trace.costs.ok().filter(|_| is_on_border).ok_or_else(off_border)?;
+        let baseline = Baseline::from(problem.benchmark);
+        if !costs.has_ratio {
+            return Err(baseline.has_no_ratio());
+        }
         let online = costs.online.at(&border);
-        let offline = solve(instance, problem.benchmark, &Effort::default())?.cost;
+        let offline = baseline.schedule(instance, costs.objective, &Effort::default())?.cost;
         match (online.is_zero(), offline.is_zero()) {
             (_, false) => Ok(Bound::Finite(online / offline)),
             (false, true) => Ok(Bound::Infinite),
@@ -94,10 +99,12 @@ impl Witness {
         instance.validate()?;
         problem.class.admits(instance)?;
         if instance.jobs.len() != jobs
-            || instance.jobs.iter().any(|job| job.count != 1)
+            || instance.jobs.iter().any(|job| job.count != 1 || job.weight != Rational::ONE)
             || !instance.jobs.is_sorted_by_key(|job| &job.release)
         {
-            return Err(Error::Invalid(format!("it must list {jobs} single jobs by release")));
+            return Err(Error::Invalid(format!(
+                "it must list {jobs} single jobs of weight 1 by release"
+            )));
         }
         Part::new(problem, &Shape::of(instance, &problem.class))
     }
@@ -106,8 +113,9 @@ impl Witness {
     pub fn certificate(&self, problem: &Problem, ratio: &Bound) -> Result<Checked, Error> {
         let Some(limit) = &self.limit else { return problem.certify(self.instance.clone()) };
         let part = Self::part_of(&self.instance, problem, self.instance.jobs.len())?;
-        let inside = Part::point_of(&self.instance, &Rational::ONE);
-        let border = Part::point_of(&limit.instance, &limit.unit);
+        limit.instance.validate()?;
+        let inside = part.point_of(&self.instance, &Rational::ONE);
+        let border = part.point_of(&limit.instance, &limit.unit);
         let least =
             ratio.finite().map_or(NEAR.into(), |ratio| ratio - Rational::new(1, NEAR.into()));
         for digits in 1..=MOST_DIGITS {

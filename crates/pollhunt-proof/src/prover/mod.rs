@@ -9,7 +9,7 @@ mod regions;
 
 use std::collections::VecDeque;
 
-use pollhunt_sim::{Bound, Checked, Error, Instance, Rational};
+use pollhunt_sim::{Batch, Bound, Checked, Error, Instance, Objective, Rational};
 use rayon::prelude::*;
 
 use self::record::Record;
@@ -57,17 +57,7 @@ pub fn prove(
     watcher: Watcher,
 ) -> Result<Attempt, Error> {
     Problem::check_jobs(jobs)?;
-    // One region is begun in any case, so that there is a certificate.
-    let start = match hint.filter(|hint| hint.jobs.len() == jobs) {
-        Some(hint) => Branch::through(problem, &by_release(hint, problem)?)?,
-        None => {
-            let shape = Shape { queues: vec![1; jobs], has_zero_sizes: false };
-            Branch::root(0, Part::new(problem, &shape)?)
-        }
-    };
-    let nothing = Record::unwitnessed(Claim { ratio: Rational::ZERO, attained: true });
-    let walk = Walk { problem, watcher, keeps_lines: false, most_regions: 1 };
-    let record = walk.run(&start, &nothing)?.record;
+    let record = first_record(problem, jobs, hint, watcher)?;
     let mut sweep = Sweep::new(problem, jobs, record, watcher, true);
     let is_complete = sweep.run(|record| record.claim.is_none())?;
     let tree = if is_complete { sweep.tree()? } else { None };
@@ -79,6 +69,33 @@ pub fn prove(
         row.verify_witness(problem).map_err(|why| problem.refusal(why))?;
     }
     Ok(Attempt { certificate, regions: sweep.regions, row: is_complete.then_some(row) })
+}
+
+/// One region is begun in any case, so that there is a certificate.
+fn first_record(
+    problem: &Problem,
+    jobs: usize,
+    hint: Option<&Instance>,
+    watcher: Watcher,
+) -> Result<Record, Error> {
+    let nothing = Record::unwitnessed(Claim { ratio: Rational::ZERO, attained: true });
+    let walk = Walk { problem, watcher, keeps_lines: false, most_regions: 1 };
+    if let Some(hint) = hint.filter(|hint| hint.jobs.len() == jobs) {
+        let start = Branch::through(problem, &by_release(hint, problem)?)?;
+        let record = walk.run(&start, &nothing)?.record;
+        if record.witness.is_some() {
+            return Ok(record);
+        }
+    }
+    let start = if problem.class.objective == Objective::Flow {
+        // The first region of a part may have only empty jobs, and so no ratio.
+        let jobs = vec![Batch::new(1, Rational::ZERO, Rational::ONE, 1); jobs];
+        Branch::through(problem, &Instance::new(problem.class.queues, Rational::ZERO, jobs))?
+    } else {
+        let shape = Shape { queues: vec![1; jobs], has_zero_sizes: false };
+        Branch::root(0, Part::new(problem, &shape)?)
+    };
+    Ok(walk.run(&start, &nothing)?.record)
 }
 
 fn by_release(instance: &Instance, problem: &Problem) -> Result<Instance, Error> {

@@ -4,6 +4,7 @@ use pollhunt_sim::Rational;
 
 use super::Watcher;
 use super::record::Record;
+use crate::MOST_JOBS;
 use crate::line::Word;
 use crate::linear::{Basis, Multipliers, Precision, System};
 use crate::offline::{Claim, Sides, precedence};
@@ -41,7 +42,7 @@ impl Orders<'_> {
     pub fn refute(self, basis: Basis) -> Result<(), Interruption> {
         let region = self.system.inequalities().len();
         self.system.push(self.sides.breach(self.claim));
-        self.sides.first_setup(self.part).for_each(|inequality| self.system.push(inequality));
+        self.sides.least_waits(self.part).for_each(|inequality| self.system.push(inequality));
         let mut branching = Branching { orders: self, region, decided: Vec::new(), branches: 0 };
         let outcome = branching.refute(basis);
         branching.orders.system.truncate(region);
@@ -102,12 +103,16 @@ impl Branching<'_> {
     /// Among the pairs not yet decided, the one that is furthest from either order.
     fn worst_overlap(&self, spans: &[(f64, f64)], point: &[f64]) -> Option<(f64, (usize, usize))> {
         let part = self.orders.part;
-        let setup = roughly(&part.setting.setup, point);
-        let pairs = (0..spans.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
-        let overlap = |(a, b): (usize, usize)| {
-            let between = if part.jobs[a].queue == part.jobs[b].queue { 0.0 } else { setup };
-            ((spans[a].1 - spans[b].0).min(spans[b].1 - spans[a].0) + between, (a, b))
+        let mut setups = [0.0; MOST_JOBS];
+        for (setup, job) in setups.iter_mut().zip(&part.jobs) {
+            *setup = roughly(part.setting.setup_of(job.queue), point);
+        }
+        let shortfall = |first: usize, second: usize| {
+            let stays = part.jobs[first].queue == part.jobs[second].queue;
+            spans[first].1 - spans[second].0 + if stays { 0.0 } else { setups[second] }
         };
+        let pairs = (0..spans.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
+        let overlap = |(a, b)| (shortfall(a, b).min(shortfall(b, a)), (a, b));
         let open = pairs.filter(|pair| !self.decided.contains(pair));
         open.map(overlap).max_by(|a, b| a.0.total_cmp(&b.0))
     }
@@ -128,7 +133,9 @@ impl Branching<'_> {
             order.sort_by_cached_key(|&index| {
                 let job = &part.jobs[index];
                 let start = job.release.at(&point) + &point[part.wait(index)];
-                start * Rational::from(2) + job.processing.at(&point)
+                // Of empty jobs at one instant, those whose queue takes no setup can only be last.
+                let is_free = part.setting.setup_of(job.queue).at(&point).is_zero();
+                (start * Rational::from(2) + job.processing.at(&point), is_free)
             });
             self.try_order(&order, Precision::Exact)?;
         }

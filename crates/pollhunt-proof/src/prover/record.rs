@@ -40,7 +40,7 @@ impl Record {
     ) -> Option<Self> {
         let schedule = order.windows(2).map(|pair| precedence(part, pair[0], pair[1]));
         let all: Vec<_> =
-            region.iter().cloned().chain(sides.first_setup(part)).chain(schedule).collect();
+            region.iter().cloned().chain(sides.least_waits(part)).chain(schedule).collect();
         let (mut open, mut closed) = (System::new(part.unknowns()), System::new(part.unknowns()));
         for inequality in &all {
             open.push(inequality.clone());

@@ -41,7 +41,7 @@ impl Branch {
     /// A branch whose first region holds `instance`, which is in the class and in order of release.
     pub fn through(problem: &Problem, instance: &Instance) -> Result<Self, Error> {
         let part = Part::new(problem, &Shape::of(instance, &problem.class))?;
-        let guide = Guide::Exact(Part::point_of(instance, &Rational::ONE));
+        let guide = Guide::Exact(part.point_of(instance, &Rational::ONE));
         Ok(Self { guide, ..Self::root(0, part) })
     }
 }

@@ -5,7 +5,8 @@ use pollhunt_sim::Rational;
 
 use crate::MOST_JOBS;
 
-/// The most unknowns: four for the setting, and two for each job.
+/// The most unknowns: four for the setting, and two for each job. Setups by queue take the
+/// places that the jobs leave.
 pub const UNKNOWNS: usize = 4 + 2 * MOST_JOBS;
 /// The unknown that stands for the number 1. Constants are multiples of it, so every form scales
 /// with the unknowns even if a formula mixes units.

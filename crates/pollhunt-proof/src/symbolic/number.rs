@@ -167,6 +167,9 @@ impl Time for Form {
     fn completions(&self, size: &Self, count: u64) -> Self {
         self.times(count).plus(&size.times(count * (count + 1) / 2))
     }
+    fn weigh(&self, cost: Self) -> Self {
+        if self.as_constant() == Some((1, 1)) { cost } else { *self * cost }
+    }
     fn round_down_to(&self, _: &Self) -> Self {
         obstruct(Obstacle::Endless)
     }

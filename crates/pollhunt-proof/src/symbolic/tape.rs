@@ -71,6 +71,8 @@ pub struct Answer {
 #[derive(Debug, Default)]
 pub struct Tape {
     pub jobs: usize,
+    /// How many unknowns are in use.
+    pub unknowns: usize,
     /// The unknowns that are above zero. The others may also be zero.
     pub positive: Vec<usize>,
     /// The first answers.
@@ -96,7 +98,7 @@ impl Tape {
             return Ok(false);
         }
         let form = form.primitive();
-        let used = ..4 + 2 * self.jobs;
+        let used = ..self.unknowns;
         let is_same = |earlier: &&Answer| earlier.form.terms[used] == form.terms[used];
         if let Some(earlier) = self.answers.iter().rev().find(is_same) {
             return Ok(earlier.holds);
