@@ -64,7 +64,7 @@ impl Proofs {
         let is_about = |checked: &&CheckedProof| {
             let problem = &checked.proof().problem;
             problem.policy.is_same_as(policy)
-                && *class == problem.class
+                && problem.class == *class
                 && Some(problem.benchmark) == baseline.benchmark()
         };
         let proofs = self.0.values().filter_map(|(_, checked)| checked.as_ref().ok());

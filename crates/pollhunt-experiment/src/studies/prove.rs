@@ -103,8 +103,6 @@ impl Runner<'_> {
     /// ```
     pub fn prove(&self, request: &Prove, out: impl AsRef<Path>) -> Result<Proved, Error> {
         let Prove { policy, class, benchmark, jobs, time } = request.clone();
-        let class =
-            class.plain().context("prove takes no weights, flow time or setups by queue")?;
         let (began, problem) = (Instant::now(), Problem::new(policy, class, benchmark)?);
         let is_past = |time| self.is_stopped() || began.elapsed() >= time;
         let halt = || is_past(time.unwrap_or(Duration::MAX));
@@ -112,7 +110,7 @@ impl Runner<'_> {
         problem.policy.misleading_name().inspect(|warning| self.observer.warning(warning));
         // A refusal should leave no folder behind.
         prove(&problem, jobs.min(2), None, Watcher::until(&|| is_past(TRIAL_TIME)))?;
-        let manifest = Manifest::new("prove", []);
+        let manifest = Manifest::new("prove", []).wider_if(question(&problem).is_wider());
         let folder = Folder::claim_or_share(out.as_ref(), &manifest, self.observer)?;
         let mut proof = self.proof_in(&folder, problem)?;
         // A run that proved nothing has left only its certificates to tell its question by.
@@ -217,8 +215,10 @@ fn searched(problem: &Problem, jobs: usize, evaluations: u64) -> Option<Instance
     let mut options = Options::default();
     (options.max_batches, options.max_count) = (jobs, 1);
     let queues = problem.class.queues;
-    let class =
-        pollhunt_sim::Class { queues: queues.min(MOST_SEARCHED_QUEUES), ..problem.class.clone() };
+    // A list of setups has one for each queue, so such a class keeps them all.
+    let searched =
+        if problem.class.has_unequal_setups() { queues } else { queues.min(MOST_SEARCHED_QUEUES) };
+    let class = problem.class.with(|class| class.queues = searched);
     let mut search = Search::new(&problem.policy, class, problem.benchmark, options).ok()?;
     search.run(evaluations).ok()?;
     let mut instance = search.outcome().ok()?.worst.instance.clone();
@@ -231,8 +231,11 @@ fn certificate_name(jobs: usize) -> String {
     format!("jobs-{jobs}.json")
 }
 
+fn question(problem: &Problem) -> Cell<'_> {
+    Cell::of(&problem.policy, &problem.class, problem.benchmark)
+}
+
 fn held_in(folder: &Folder, problem: &Problem, jobs: usize) -> Result<Option<Checked>> {
-    let question = Cell::of(&problem.policy, &problem.class.clone().into(), problem.benchmark);
     let path = folder.path().join(certificate_name(jobs));
-    held_certificate(&path, &question, |instance| instance.job_count() == jobs as u64)
+    held_certificate(&path, &question(problem), |instance| instance.job_count() == jobs as u64)
 }

@@ -30,7 +30,7 @@ impl ProofView {
         });
         Some(Self {
             policy: policy.label(),
-            class: heading(&class.clone().into(), ""),
+            class: heading(class, ""),
             against: benchmark.to_string(),
             remark: remark(checked)?,
             rows: rows.collect(),
