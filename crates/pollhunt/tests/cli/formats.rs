@@ -154,6 +154,27 @@ fn the_first_files_with_visit_policies_and_rivals_open_whole() {
     assert_resumes(&scratch, 2_800);
 }
 
+#[test]
+fn the_first_files_with_weights_flow_time_and_setups_by_queue_open_whole() {
+    let scratch = Scratch::new();
+    scratch.copy(&checkout().join("crates/pollhunt/tests/fixtures/weights-1"), "old");
+    let files = scratch.json("verify old")["files"].take();
+    assert!(files.as_array().unwrap().iter().all(|file| file["valid"] == true), "{files}");
+    let certificate = scratch.read(scratch.cell_file("old/run", "worst.json"));
+    assert_eq!(pollhunt_sim::Certificate::from_json(&certificate).unwrap().to_json(), certificate);
+    for name in ["old/family.json", "old/curve/family-1.json"] {
+        let text = scratch.read(name);
+        assert_eq!(pollhunt_family::Family::from_json(&text).unwrap().to_json(), text);
+    }
+    assert_eq!(scratch.json("simulate old/log.csv --policy fcfs")["results"][0]["cost"], "33");
+    let state = scratch.state("old/run").to_string();
+    assert!(state.contains("\"weight\"") && state.contains("\"setups\""));
+    assert_resumes(&scratch, 2_800);
+
+    let tuned = scratch.read_json("old/tune/tuned.json");
+    assert_eq!(scratch.json("tune old/tune/config.toml --vary alpha=0..1 --out old/tune"), tuned);
+}
+
 /// `python/tests` reruns their policy.
 #[test]
 fn the_first_files_of_a_python_policy_open_whole_and_are_not_checked() {
