@@ -35,7 +35,12 @@ impl Problem {
                 class.omega
             )));
         }
-        policy.check_queues(class.queues)?;
+        if policy.reads_weight_scale() {
+            return Err(Error::Invalid(format!(
+                "`prove` takes every weight to be 1, and `{}` may act differently when all weights are doubled, which its class allows",
+                policy.label()
+            )));
+        }
         policy.check_scope(&class)?;
         Baseline::from(benchmark).check_scope(&class)?;
         let problem = Self { policy, class, benchmark };

@@ -47,6 +47,8 @@ pub struct Program {
     pub(crate) body: Vec<Operation>,
     pub(crate) result: usize,
     pub(crate) is_scale_free: bool,
+    /// Whether it may act differently when all weights are multiplied alike.
+    pub(crate) reads_weight_scale: bool,
     /// Whether its constants are small whole numbers, and it divides only last, by `divisor`.
     pub(crate) is_whole: bool,
     pub(crate) divisor: i64,

@@ -83,6 +83,14 @@ impl Variable {
         )
     }
 
+    pub(crate) fn power_of_weight(self) -> i32 {
+        match self {
+            Self::JobWeight | Self::Weight => 1,
+            Self::Rate => -1,
+            _ => 0,
+        }
+    }
+
     pub(crate) fn stage(self) -> Stage {
         match self {
             Self::Setup | Self::LeastSize | Self::GreatestSize | Self::Queues => Stage::Setting,

@@ -143,7 +143,7 @@ impl From<Class> for Scope {
 
 impl PartialEq<Class> for Scope {
     fn eq(&self, class: &Class) -> bool {
-        *self == Self::from(class.clone())
+        self.departures().is_empty() && self.plain().as_ref() == Some(class)
     }
 }
 

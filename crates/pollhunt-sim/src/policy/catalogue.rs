@@ -58,6 +58,8 @@ macro_rules! any_of {
             }
         }
 
+        // There is one for each simulation, and a box would slow its decisions.
+        #[allow(clippy::large_enum_variant)]
         pub(super) enum AnyServer<'a, T: Time> {
             $($group(<super::$module::$group as Group>::Server<'a, T>)),*
         }

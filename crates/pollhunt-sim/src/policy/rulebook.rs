@@ -123,14 +123,24 @@ impl PolicySpec {
         })
     }
 
-    /// Whether it surely decides without regard to weights.
+    /// Whether its formulas have a variable or key that came with weights, which a file's format must show.
     #[doc(hidden)]
-    pub fn ignores_weights(&self) -> bool {
+    pub fn needs_weighted_format(&self) -> bool {
+        matches!(self.kind(), Kind::Formula(formula) if formula.rules().not_before.is_some())
+            || self.has_formula(Program::reads_weights)
+    }
+
+    /// Whether a formula may act differently when all weights are multiplied alike.
+    #[doc(hidden)]
+    pub fn reads_weight_scale(&self) -> bool {
+        self.has_formula(|program| program.reads_weight_scale)
+    }
+
+    fn has_formula(&self, test: fn(&Program) -> bool) -> bool {
         match self.kind() {
-            Kind::Program(_) => false,
-            Kind::Formula(formula) => !formula.rules().programs().any(Program::reads_weights),
-            Kind::Visits(visits) => !visits.rules().iter().any(Program::reads_weights),
-            _ => true,
+            Kind::Formula(formula) => formula.rules().programs().any(test),
+            Kind::Visits(visits) => visits.rules().iter().any(test),
+            _ => false,
         }
     }
 

@@ -148,13 +148,6 @@ impl PolicySpec {
         self.kind.has_phases()
     }
 
-    /// Whether its formulas have a variable or key that came with weights, which a file's format must show.
-    #[doc(hidden)]
-    pub fn needs_weighted_format(&self) -> bool {
-        let waits = matches!(&self.formulas, Some(Formulas::Job(job)) if job.not_before.is_some());
-        waits || !self.is_own_code() && !self.ignores_weights()
-    }
-
     /// Whether it is the user's own code.
     #[doc(hidden)]
     pub fn is_own_code(&self) -> bool {

@@ -281,3 +281,16 @@ fn what_the_search_may_assume() {
         assert_eq!(found, (reads_bounds, is_scale_free, parts), "{priority}, {hold}");
     }
 }
+
+#[test]
+fn a_formula_tells_whether_the_unit_of_weight_matters() {
+    for (priority, hold, matters) in [
+        ("p / w", "", false),
+        ("(p + tau * switch) / w ^ 2", "p * w / w", false),
+        ("p - w", "", true),
+        ("if(w > 2, 0, p)", "", true),
+        ("p / w", "w * p", true),
+    ] {
+        assert_eq!(formula(priority, hold).reads_weight_scale(), matters, "{priority}, {hold}");
+    }
+}

@@ -24,7 +24,7 @@ const MOST_MULTIPLIER: i128 = 1 << 50;
 struct Value {
     scale: Rational,
     register: Option<usize>,
-    /// The power of time that it is measured in, unless it adds or compares unlike things.
+    /// The power of time, or of weight, that it is measured in, unless it adds or compares unlike things.
     dimension: Option<i32>,
     /// The degrees of its numerator and denominator in all variables. They bound its digits.
     degree: (usize, usize),
@@ -85,6 +85,32 @@ pub(crate) fn compile(
     policy: &str,
     parameters: &BTreeMap<String, Rational>,
 ) -> Result<Program, Error> {
+    let of_time = Measure { of: |variable| variable.is_time().into(), wanted: role.dimension() };
+    let mut program = compile_in(of_time, text, role, policy, parameters)?;
+    if program.reads_weights() {
+        let of_weight =
+            Measure { of: Variable::power_of_weight, wanted: role.dimension().and(Some(0)) };
+        program.reads_weight_scale =
+            !compile_in(of_weight, text, role, policy, parameters)?.is_scale_free;
+    }
+    Ok(program)
+}
+
+/// A unit, as its power in each variable, and in the value unless that only ranks.
+#[derive(Clone, Copy)]
+struct Measure {
+    of: fn(Variable) -> i32,
+    wanted: Option<i32>,
+}
+
+/// The program `is_scale_free` if it acts alike whatever the unit of `measure` is.
+fn compile_in(
+    measure: Measure,
+    text: &str,
+    role: Role,
+    policy: &str,
+    parameters: &BTreeMap<String, Rational>,
+) -> Result<Program, Error> {
     let meaning = |name: &str| match parameters.get_key_value(name) {
         Some((name, value)) => Ok(Name::Parameter(name, value)),
         None => role.variable(name, parameters.keys().map(String::as_str)).map(Name::Variable),
@@ -101,13 +127,14 @@ pub(crate) fn compile(
         divisor: 1,
         ..Program::default()
     };
-    let mut compiler = Compiler { program, text, constant_digits: 0, is_in_branch: false };
+    let mut compiler = Compiler { program, measure, text, constant_digits: 0, is_in_branch: false };
     let value = compiler.value_of(&formula).map_err(at_role)?;
     Ok(compiler.finish(value, role))
 }
 
 struct Compiler<'a> {
     program: Program,
+    measure: Measure,
     text: &'a str,
     constant_digits: usize,
     /// What is emitted now may never be computed, so it must not fail ahead of its time.
@@ -125,7 +152,7 @@ impl Compiler<'_> {
                 if !was_read && variable.stage() != Stage::Setting {
                     self.program.inputs.push(*variable);
                 }
-                Ok(Value::plain(*variable as usize, Some(variable.is_time().into())))
+                Ok(Value::plain(*variable as usize, Some((self.measure.of)(*variable))))
             }
             Node::Negate(operand) => self.value_of(operand).map(Value::negated),
             Node::Abs(operand) => {
@@ -201,7 +228,7 @@ impl Compiler<'_> {
 
     fn finish(mut self, value: Value, role: Role) -> Program {
         let is_zero = value.scale.is_zero();
-        let suits = |power: i32| role.dimension().is_none_or(|wanted| power == wanted);
+        let suits = |power: i32| self.measure.wanted.is_none_or(|wanted| power == wanted);
         self.program.is_scale_free = is_zero || value.dimension.is_some_and(suits);
         let denominator = value.scale.denominator();
         self.program.result = if role.dimension().is_none() && !is_zero {
