@@ -149,7 +149,11 @@ impl PollingPolicy<'_> {
         judge: &mut Judge,
     ) -> Outcome<Option<usize>> {
         let (formulas, mut best) = (&self.rules.formulas, None);
-        for queue in occupied {
+        // The rates of two other queues may cross at an irrational time, which matters only if one leads.
+        let mut queues = Vec::from_iter(occupied);
+        queues
+            .sort_by_key(|queue| formulas.route.reads(Variable::Rate) && *queue != state.server.at);
+        for queue in queues {
             if let Some(hold) = &formulas.hold {
                 let end = self.value(hold, queue, state, judge)?;
                 if judge.is_less(&state.server.now, &end)? {
@@ -158,7 +162,11 @@ impl PollingPolicy<'_> {
                 }
             }
             let value = self.value(&formulas.route, queue, state, judge)?;
-            if best.as_ref().map_or(Ok(true), |(_, least)| judge.is_less(&value, least))? {
+            let wins = |(other, least): &(usize, Quotient)| match queue < *other {
+                true => judge.is_less(least, &value).map(|loses| !loses),
+                false => judge.is_less(&value, least),
+            };
+            if best.as_ref().map_or(Ok(true), wins)? {
                 best = Some((queue, value));
             }
         }
