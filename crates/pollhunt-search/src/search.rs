@@ -287,7 +287,8 @@ impl<'a, P: Policy> Search<'a, P> {
         }
         let records = if has_records { &state.records[..] } else { &[] };
         let best_found = BestFound::after(state.best_found.clone(), problem, records)?;
-        let catch = has_pattern.then(|| state.hunt.examine(problem, ratio)).transpose()?;
+        let catch =
+            has_pattern.then(|| state.hunt.examine(problem, ratio, state.work)).transpose()?;
         if problem.is_halted() {
             return Ok(false);
         }
@@ -375,7 +376,8 @@ impl<'a, P: Policy> Search<'a, P> {
         add_record(&mut records, state.cut_turn.clone().and_then(|(_, record)| record));
         let mut best_found = BestFound::after(state.best_found.clone(), problem, &records)?;
         let is_ahead = state.hunt.is_ahead && ratio_of(&best_found) == ratio_of(&state.best_found);
-        let Catch { member, family } = state.hunt.examine(problem, ratio_of(&best_found))?;
+        let Catch { member, family } =
+            state.hunt.examine(problem, ratio_of(&best_found), state.work)?;
         let is_a_member = BestFound::offer(&mut best_found, problem, member) || is_ahead;
         let family = family.filter(|family| state.hunt.is_beaten_by(family));
         let family = family.or_else(|| self.family().filter(|_| !problem.is_halted()));

@@ -51,6 +51,16 @@ fn a_policy_that_ignores_weights_has_no_bounded_ratio() {
 }
 
 #[test]
+fn flow_time_is_unbounded_for_a_policy_that_sets_up_for_every_job() {
+    let (policy, mut options): (PolicySpec, _) = ("fcfs".parse().unwrap(), Options::default());
+    (options.islands, options.max_batches) = (16, 200);
+    let scope = scope(2, ["1", "1", "1"], Objective::Flow);
+    let mut search = Search::new(&policy, scope, Benchmark::Opt, options).unwrap();
+    search.run(100_000).unwrap();
+    assert_eq!(search.outcome().unwrap().family.unwrap().limit(), Some(Bound::Infinite));
+}
+
+#[test]
 fn what_does_not_carry_over_is_refused() {
     let mut uneven = scope(2, ["2", "1", "2"], Objective::Completion);
     uneven.sigma = Bound::Infinite;

@@ -22,8 +22,9 @@ const PARTS: i64 = 720_720;
 pub(super) fn longest<P: Policy>(
     pattern: &Pattern,
     problem: &Problem<P>,
+    most_batches: usize,
 ) -> Result<Option<Finalist>, Error> {
-    let Some(n) = best_n(pattern, problem) else { return Ok(None) };
+    let Some(n) = best_n(pattern, problem, most_batches) else { return Ok(None) };
     let (mut instance, most) = (pattern.instance(problem.space.queues, n), problem.space.max_count);
     let cut = |batch: Batch| {
         let firsts = (0..batch.count).step_by(most as usize);
@@ -56,10 +57,9 @@ pub(super) fn longest<P: Policy>(
     }
 }
 
-fn best_n<P: Policy>(pattern: &Pattern, problem: &Problem<P>) -> Option<i64> {
+fn best_n<P: Policy>(pattern: &Pattern, problem: &Problem<P>, most_batches: usize) -> Option<i64> {
     let (space, mut batches) = (&problem.space, Vec::new());
-    let most =
-        if problem.is_slow() { MOST_IF_SLOW } else { u64::MAX }.min(space.max_batches as u64);
+    let most = if problem.is_slow() { MOST_IF_SLOW } else { u64::MAX }.min(most_batches as u64);
     let has_giant = pattern.parts.iter().any(|part| part.size.grows());
     let largest = i128::from(space.max_size / space.unit) * i128::from(UNIT);
     let mut fits = |n: &i64| {

@@ -44,6 +44,8 @@ const WORK_PER_EVALUATION: u64 = 60;
 /// Between two examinations of the leader, the search does this much work, and a slow one this much.
 /// Early on, it need only double its work.
 const EXAMINATION: (u64, u64) = (16_000_000, 2_000_000);
+/// A member may have so many batches at once, and then one more for so much work of the search.
+const MEMBER_BATCHES: (u64, u64) = (20_000, 24_000);
 /// If the leader cannot be proved, this share of its limit may go for simpler numbers.
 const FOR_A_PROOF: f64 = 0.006;
 /// Scores differ by about this share from one rounding of the proportions to the next.
@@ -166,30 +168,38 @@ impl Hunt {
         }
     }
 
-    /// The best pattern, if it has not been examined and may beat `ratio`.
-    fn news<P>(&self, problem: &Problem<P>, ratio: f64) -> Option<&Ranked> {
+    /// The best pattern, if it has not been examined and may beat `ratio`, or if `work` allows a much longer member.
+    fn news<P>(&self, problem: &Problem<P>, ratio: f64, work: u64) -> Option<&Ranked> {
         // Flow time is often unbounded, and a pattern's score is then only that of a short member.
         let ratio = if problem.space.is_flow() { self.limit } else { ratio };
         let best = self.challenger.as_ref().or(self.leader.as_ref());
-        best.filter(|best| best.score > GAIN * self.examined.0 && best.score > GAIN * ratio)
+        let [then, now] = [self.examined.1, work].map(|work| member_batches(problem, work));
+        let may_lengthen =
+            self.is_ahead && (now >= 2 * then || now > then && now == problem.space.max_batches);
+        best.filter(|best| may_lengthen || best.score > GAIN * self.examined.0.max(ratio))
     }
 
     /// Whether to examine the leader now, when the search has done so much `work`.
     pub fn is_due<P: Policy>(&self, problem: &Problem<P>, ratio: f64, work: u64) -> bool {
         let wait = if problem.is_slow() { EXAMINATION.1 } else { EXAMINATION.0 };
-        self.news(problem, ratio).is_some() && work - self.examined.1 >= wait.min(work / 2)
+        self.news(problem, ratio, work).is_some() && work - self.examined.1 >= wait.min(work / 2)
     }
 
     /// Writes out any news, in fractions and as a family. After a halt, that is worth nothing.
-    pub fn examine<P: Policy>(&self, problem: &Problem<P>, ratio: f64) -> Result<Catch, Error> {
-        let Some(best) = self.news(problem, ratio).filter(|_| !problem.is_halted()) else {
+    pub fn examine<P: Policy>(
+        &self,
+        problem: &Problem<P>,
+        ratio: f64,
+        work: u64,
+    ) -> Result<Catch, Error> {
+        let Some(best) = self.news(problem, ratio, work).filter(|_| !problem.is_halted()) else {
             return Ok(Catch::default());
         };
         let tolerance = problem.options.simplify.to_f64().max(NOISE);
         let Some(pattern) = plain(&best.pattern, problem, tolerance) else {
             return Ok(Catch::default());
         };
-        let member = || member::longest(&pattern, problem);
+        let member = || member::longest(&pattern, problem, member_batches(problem, work));
         let checked = |pattern: &Pattern| {
             let construction = pattern.construction(&Rational::ONE, Some(&problem.class))?;
             let order =
@@ -233,6 +243,11 @@ impl Hunt {
         family.baseline = problem.baseline.clone();
         CheckedFamily::new(family).ok()
     }
+}
+
+/// The most batches of a member once the search has done so much `work`. A million take many seconds.
+fn member_batches<P>(problem: &Problem<P>, work: u64) -> usize {
+    problem.space.max_batches.min(MEMBER_BATCHES.0.max(work / MEMBER_BATCHES.1) as usize)
 }
 
 /// The family with these formulas, proved if it can be. `None` if it leaves the class, or the policy

@@ -81,7 +81,7 @@ fn the_longest_member_is_one_on_which_the_policy_is_in_step() {
     for max_batches in [300, 320, 340, 360] {
         let options = Options { max_batches, ..Options::default() };
         let problem = Problem::new(&policy, class.clone().into(), Benchmark::Srpt.into(), options);
-        let member = member::longest(&pattern, &problem).unwrap().unwrap();
+        let member = member::longest(&pattern, &problem, max_batches).unwrap().unwrap();
         assert!(member.ratio.to_f64() > 2.3, "{max_batches}: {}", member.ratio);
     }
 }
