@@ -495,16 +495,21 @@ impl Family {
         })
     }
 
-    /// The lowest version of the file that can hold it.
-    fn format(&self) -> u32 {
-        let is_plain = self.class.departures().is_empty()
+    /// Whether it has nothing of weights, flow time or setups by queue.
+    #[doc(hidden)]
+    pub fn is_plain(&self) -> bool {
+        self.class.departures().is_empty()
             && self.construction.setup.equal().is_some()
             && self.construction.entries().all(|(_, entry)| entry.weight.is_none())
             && !self.policies().any(PolicySpec::needs_weighted_format)
-            && !self.reads(Parameter::Omega);
+            && !self.reads(Parameter::Omega)
+    }
+
+    /// The lowest version of the file that can hold it.
+    fn format(&self) -> u32 {
         let has_rounds = self.order.rounds.iter().any(|round| round.repeat.is_some());
         let reads_bounds = Parameter::ALL.into_iter().any(|name| self.reads(name));
-        if is_plain {
+        if self.is_plain() {
             1 + u32::from(self.claims.excess.is_some() || has_rounds || reads_bounds)
         } else {
             FORMAT

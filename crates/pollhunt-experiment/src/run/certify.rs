@@ -160,7 +160,7 @@ impl Runner<'_> {
         let effort = self.effort(time).starting_from(start);
         let certificate = Certificate::against(policy, baseline, class, instance.clone(), &effort)?;
         let found = Checked::fresh(certificate, policy)?;
-        let folder = self.claim_for(out, &question, &found.instance)?;
+        let folder = self.claim_for(out, &question, found.instance.is_plain())?;
         // Another run may have ended meanwhile.
         let kept = folder.keep(CERTIFICATE, found, held()?, self.observer)?;
         Ok(Certified::of(&kept, &question, CERTIFICATE.to_owned()))
@@ -203,11 +203,15 @@ impl Runner<'_> {
         if members.is_empty() && is_short && stated.check_member(first, true).is_ok() {
             chosen = valid_members(stated, &[])?;
         }
+        // A proof needs no member, and even the first may be past the limits.
+        if chosen.is_empty() && found.limit().is_none() {
+            family.check_member(family.domain.next(USUAL_MEMBERS[0]), false)?;
+        }
         let certify = |n: &u64| stated.certify(*n, &self.effort(time));
         let certificates: Vec<_> = chosen.par_iter().map(certify).collect();
         let certificates = certificates.into_iter().collect::<Result<Vec<_>, _>>()?;
 
-        let folder = self.claim_for(out, &question, &certificates[0].instance)?;
+        let folder = self.claim_for(out, &question, stated.is_plain())?;
         if out.join(CERTIFICATE).exists() {
             return Err(another_question(&out.join(CERTIFICATE)));
         }
@@ -239,15 +243,9 @@ impl Runner<'_> {
         Effort::default().time(time).stop_on(self.stop.clone())
     }
 
-    fn claim_for(
-        &self,
-        out: &Path,
-        question: &Cell,
-        instance: &Instance,
-    ) -> anyhow::Result<Folder> {
+    fn claim_for(&self, out: &Path, question: &Cell, is_plain: bool) -> anyhow::Result<Folder> {
         let is_reproduced = || check_reproduced(out, &question.own_code());
-        let manifest =
-            Manifest::new("certify", []).wider_if(question.is_wider() || !instance.is_plain());
+        let manifest = Manifest::new("certify", []).wider_if(question.is_wider() || !is_plain);
         Folder::claim_if(out, &manifest, self.observer, is_reproduced)
     }
 
@@ -284,7 +282,7 @@ fn valid_members(family: &Family, asked: &[u64]) -> Result<Vec<u64>, Error> {
     for n in members {
         match family.check_member(n, asked.is_empty() && !valid.is_empty()) {
             Ok(()) => valid.push(n),
-            Err(Limit(_)) if asked.is_empty() && !valid.is_empty() => break,
+            Err(Limit(_)) if asked.is_empty() => break,
             Err(error) if asked.is_empty() => Err(anyhow!(
                 "{error}\nIf the family is not meant for this n, pick others with --n, or give it \
                  `from` or `multiple_of`"

@@ -190,9 +190,13 @@ fn family_text(CertifiedFamily { members, status, limit, growth, .. }: &Certifie
         None => format!("{at_least}{limit}"),
     };
     let plus = status.offline_plus.as_ref().map_or(String::new(), |term| format!(" + {term}"));
+    let (table, certified) = match members.is_empty() {
+        true => (String::new(), "Even the first member is too large to certify"),
+        false => (format!("{table}\n"), "Each member is certified"),
+    };
     format!(
-        "{table}\nonline   {online}\noffline  {offline}{plus}\nlimit    {limit}\n\n\
-         Each member is certified. Both costs are proved for {range}.\n"
+        "{table}online   {online}\noffline  {offline}{plus}\nlimit    {limit}\n\n\
+         {certified}. Both costs are proved for {range}.\n"
     )
 }
 
