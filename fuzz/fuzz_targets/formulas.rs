@@ -5,8 +5,10 @@
 use pollhunt_sim::{Formulas, PolicySpec, Rational};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let mut lines =
-        text.split('\n').take(1 + Formulas::KEYS.len()).map(|line| (!line.is_empty()).then(|| line.to_owned()));
+    let mut lines = text
+        .split('\n')
+        .take(1 + Formulas::KEYS.len())
+        .map(|line| (!line.is_empty()).then(|| line.to_owned()));
     let name = lines.next().flatten().map_or("mine".into(), |keys| format!("mine:{keys}"));
     let used = text.contains("alpha").then(|| ("alpha".to_owned(), Rational::new(1, 2)));
     let texts = Formulas::KEYS.map(|_| lines.next().flatten());

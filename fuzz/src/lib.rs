@@ -14,7 +14,8 @@ pub fn run(policy: &PolicySpec) {
         count,
     };
     let jobs = vec![job(1, 0, 3, 14), job(2, 1, 7, 1), job(3, 1, 1, 3), job(1, 40, 2, 1)];
-    let alone = |job: &Batch| (&job.release + &job.processing) * &job.weight * Rational::from(job.count);
+    let alone =
+        |job: &Batch| (&job.release + &job.processing) * &job.weight * Rational::from(job.count);
     let least: Rational = jobs.iter().map(alone).sum();
     let singles = |job: &Batch| vec![Batch { count: 1, ..job.clone() }; job.count as usize];
     let apart = jobs.iter().flat_map(singles).collect();

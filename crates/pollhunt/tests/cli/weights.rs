@@ -291,7 +291,7 @@ fn prove_takes_flow_time_and_setups_by_queue() {
     let ratio = |sigma| {
         let class = format!("--queues 2 --gamma 1 --theta 4 --sigma {sigma} --out {sigma}");
         exact(
-            &scratch.json(&format!("prove --policy exhaustive --jobs 2 {class}"))["rows"][1]["ratio"],
+            &scratch.json(&format!("prove --policy exhaustive --jobs 3 {class}"))["rows"][2]["ratio"],
         )
     };
     assert!(ratio(4) > ratio(1));
