@@ -138,7 +138,7 @@ impl Block {
 /// The setup of `queue`, where `setups` are those of a [`Candidate`].
 #[inline(always)]
 pub(crate) fn setup_of((longest, setups): (i64, &[i64]), queue: usize) -> i64 {
-    setups.get(queue.wrapping_sub(1)).copied().unwrap_or(longest)
+    if setups.is_empty() { longest } else { setups[queue - 1] }
 }
 
 impl Candidate {

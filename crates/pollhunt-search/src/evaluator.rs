@@ -292,7 +292,7 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
         outcome.inspect_err(|error| self.note_failure(error, candidate, is_flat)).ok()
     }
 
-    #[inline]
+    #[inline(always)]
     fn cost_of_batches(&mut self, candidate: &mut Candidate, reorder: Reorder, cutoff: f64) -> f64 {
         let (inherited, floor) = Batches::cost_and_floor(candidate);
         if reorder == Reorder::Keep || floor > cutoff {

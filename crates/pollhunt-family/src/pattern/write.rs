@@ -246,7 +246,10 @@ impl Pattern {
         per_weight: i64,
         batches: &mut Vec<Batch<i64>>,
     ) -> Setups<i64> {
-        let weight = |ticks: i64| (ticks / GRAIN).saturating_mul(per_weight) / (UNIT / GRAIN);
+        let weight = |ticks: i64| match ticks {
+            UNIT => per_weight,
+            _ => (ticks / GRAIN).saturating_mul(per_weight) / (UNIT / GRAIN),
+        };
         let writer = Writer { pattern: self, scale, n, time: |ticks| ticks, weight, class: None };
         batches.clear();
         for (repeat, parts) in self.groups() {

@@ -159,7 +159,7 @@ impl<'a> Scorer<'a> {
             (1, false) => costs[1] = self.srpt.cost(&*batches)?,
             (1, true) => preemptive_wspt(batches, |batch, first_end, count| {
                 let Batch { processing: size, weight, .. } = batches[batch];
-                costs[1] += weight.weigh(first_end.minus(&size).completions(&size, count));
+                costs[1] += first_end.minus(&size).weighed_completions(&size, &weight, count);
             }),
             _ => {}
         }

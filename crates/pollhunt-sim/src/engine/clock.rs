@@ -87,6 +87,7 @@ impl<T: Time> Engine<T> {
     }
 
     /// The loop itself, compiled anew for each kind of server so that its decisions are inlined.
+    #[inline(never)]
     pub(crate) fn run_loop<W: World<T>>(
         &mut self,
         setting: &Setting<T>,
@@ -204,7 +205,7 @@ impl<T: Time> Engine<T> {
             return Err(Error::Overflow);
         }
         world.on_run(id, &state.now, size, count)?;
-        state.cost += batch.weight.weigh(state.now.completions(size, count));
+        state.cost += state.now.weighed_completions(size, &batch.weight, count);
         state.now = end;
         state.waiting -= count;
         state.progress = count;

@@ -76,12 +76,12 @@ impl<'a, T: Time> Machine<'a, T> {
     }
 
     /// Makes `tau` the setup time of `queue`.
-    #[inline]
+    #[inline(always)]
     pub fn aim_at(&mut self, queue: usize) -> Result<(), Error> {
         if self.setups.is_empty() { Ok(()) } else { self.change_setup(queue) }
     }
 
-    #[inline(never)]
+    #[cold]
     fn change_setup(&mut self, queue: usize) -> Result<(), Error> {
         self.registers[Variable::Setup as usize] = self.setups[queue - 1].clone();
         self.run(&self.program.prologue, Stage::Setting)
@@ -100,7 +100,7 @@ impl<'a, T: Time> Machine<'a, T> {
         self.registers[variable as usize] = Real::count(count);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_job(&mut self, job: &Batch<T>) -> Result<(), Error> {
         self.set_time(Variable::Size, &job.processing);
         self.set_time(Variable::Release, &job.release);

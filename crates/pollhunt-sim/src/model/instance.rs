@@ -195,7 +195,10 @@ impl Instance {
 
     /// The indices of a lightest and a heaviest batch.
     pub(super) fn extreme_weights(&self) -> [usize; 2] {
-        let (indices, weight) = (0..self.jobs.len(), |index: &usize| &self.jobs[*index].weight);
+        let (indices, weight) =
+            (0..if self.has_weights() { self.jobs.len() } else { 1 }, |index: &usize| {
+                &self.jobs[*index].weight
+            });
         [indices.clone().min_by_key(weight), indices.rev().max_by_key(weight)]
             .map(Option::unwrap_or_default)
     }
@@ -231,11 +234,14 @@ impl Instance {
         }
         self.setup.check_length(self.queues)?;
         self.setup.try_map(|time, place| not_negative(place, time))?;
+        let mut are_whole = true;
         for (index, batch) in self.jobs.iter().enumerate() {
             self.validate_batch(batch).map_err(|error| error.at(format!("jobs[{index}]")))?;
+            are_whole &= batch.weight.0.denominator().is_one();
         }
         not_negative("p_min", &self.p_min)?;
-        common_denominator(self).and(weight_denominator(self)).map(drop)
+        common_denominator(self)?;
+        if are_whole { Ok(()) } else { weight_denominator(self).map(drop) }
     }
 
     fn validate_batch(&self, batch: &Batch) -> Result<(), Error> {

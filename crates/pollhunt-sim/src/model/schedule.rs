@@ -63,7 +63,7 @@ pub fn order_cost<'a, T: Time>(
             at = batch.queue;
         }
         let start = batch.release.later(&now);
-        cost += batch.weight.weigh(start.completions(&batch.processing, count));
+        cost += start.weighed_completions(&batch.processing, &batch.weight, count);
         on_run(index, &start, count);
         now = start.plus(&batch.processing.times(count));
     }
@@ -106,7 +106,7 @@ pub(crate) fn feasible_cost(instance: &Instance, runs: &[Run]) -> Result<Rationa
             return fault(format!("starts at {start}, before the server is ready at {ready}"));
         }
         left[*id] -= count;
-        cost += batch.weight.weigh(start.completions(&batch.processing, *count));
+        cost += start.weighed_completions(&batch.processing, &batch.weight, *count);
         (free, at) = (start + batch.processing.times(*count), batch.queue);
     }
     match left.iter().position(|count| *count > 0) {

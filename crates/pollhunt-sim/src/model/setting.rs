@@ -63,7 +63,7 @@ impl<T> Setting<T> {
     /// The time it takes to set up for `queue`.
     #[inline(always)]
     pub fn setup_of(&self, queue: usize) -> &T {
-        self.setups.get(queue.wrapping_sub(1)).unwrap_or(&self.setup)
+        if self.setups.is_empty() { &self.setup } else { &self.setups[queue - 1] }
     }
 
     /// Whether all queues have one setup time.

@@ -43,7 +43,7 @@ impl<T: Time> Srpt<T> {
     }
 
     /// Adds a batch. The machine must have been advanced to its release.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn arrive(&mut self, id: usize, batch: &Batch<T>) {
         self.now = batch.release.clone();
         let size = &batch.processing;
@@ -65,7 +65,7 @@ impl<T: Time> Srpt<T> {
     }
 
     /// Works until `time`, or to the end. Reports each `(id, first completion, size, count)`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn advance(&mut self, time: Option<&T>, mut done: impl FnMut(usize, &T, &T, u64)) {
         while let Some(stream) = &mut self.running {
             let count = match time {

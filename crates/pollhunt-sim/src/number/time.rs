@@ -58,6 +58,13 @@ pub trait Time: Clone + PartialOrd + Debug + 'static {
     #[doc(hidden)]
     fn weigh(&self, cost: Self::Cost) -> Self::Cost;
 
+    /// [`Self::completions`] of jobs that each have this `weight`.
+    #[doc(hidden)]
+    #[inline]
+    fn weighed_completions(&self, size: &Self, weight: &Self, count: u64) -> Self::Cost {
+        weight.weigh(self.completions(size, count))
+    }
+
     /// The largest multiple of a positive `step` that is at most `self`.
     #[doc(hidden)]
     fn round_down_to(&self, step: &Self) -> Self;
@@ -169,14 +176,22 @@ impl Time for i64 {
     }
     #[inline]
     fn completions(&self, size: &Self, count: u64) -> i128 {
-        let (first, last) = (self.plus(size), self.plus(&size.times(count)));
-        // No time is negative, so the sum fits 64 bits and one multiplication does.
-        ((u128::from((first as u64).wrapping_add(last as u64)) * u128::from(count)) >> 1) as i128
+        self.weighed_completions(size, &1, count)
     }
+
+    #[inline]
+    fn weighed_completions(&self, size: &Self, weight: &Self, count: u64) -> i128 {
+        let (first, last) = (self.plus(size), self.plus(&size.times(count)));
+        // No time is negative, and whoever makes ticks keeps the total weight within 63 bits. So both
+        // factors fit 64 bits, and one multiplication does.
+        let (ends, weight) =
+            ((first as u64).wrapping_add(last as u64), count.wrapping_mul(*weight as u64));
+        ((u128::from(ends) * u128::from(weight)) >> 1) as i128
+    }
+
     #[inline]
     fn weigh(&self, cost: i128) -> i128 {
-        // Whoever makes ticks keeps the total weight within 63 bits.
-        (cost as u128).wrapping_mul(u128::from(*self as u64)) as i128
+        cost.wrapping_mul((*self).into())
     }
 
     fn round_down_to(&self, step: &Self) -> Self {

@@ -98,7 +98,7 @@ impl<T: Time> OneMachineServer<T> {
         Self { srpt: Srpt::default(), eligible, serving: None }
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, time: &T) {
         self.srpt.advance(Some(time), |batch, _, _, count| self.eligible.add(batch, count));
     }
@@ -121,7 +121,7 @@ impl<T: Time> Eligible<T> {
         self.pieces.push(Piece { batch, queue, size, eligible: count });
     }
 
-    #[inline]
+    #[inline(always)]
     fn pick(&mut self, view: &View<T>) -> Option<usize> {
         let is_spent = |piece: usize| self.pieces[piece].eligible == 0;
         if !self.modified {

@@ -21,7 +21,7 @@ pub(super) struct Lane<T: Time> {
     pub waiting: u64,
     pub work: T,
     pub weight: T,
-    pub rates: Rates<T>,
+    pub rates: Box<Rates<T>>,
     /// The batches of `oldest_first` that `rates` has been offered.
     offered: usize,
     /// From `served` on, where the first has a job waiting.
@@ -40,7 +40,7 @@ pub(super) struct Lane<T: Time> {
 impl<T: Time> Lane<T> {
     pub fn new() -> Self {
         let (oldest_first, shortest, longest, admitted, outside) = Default::default();
-        let (work, weight, rates) = (T::zero(), T::zero(), Rates::new());
+        let (work, weight, rates) = (T::zero(), T::zero(), Box::new(Rates::new()));
         Self {
             waiting: 0,
             work,
@@ -97,10 +97,7 @@ impl<T: Time> Lane<T> {
             self.work = self.work.plus(&size.times(batch.count));
         }
         if needs.weights {
-            self.weight = self.weight.plus(&batch.weight.times(batch.count));
-            if needs.rate {
-                self.rates.add(id, batch);
-            }
+            self.add_weight(needs, id, batch);
         }
         if needs.shortest {
             self.shortest.push(size.clone(), id, ());
@@ -108,6 +105,20 @@ impl<T: Time> Lane<T> {
         if needs.longest {
             self.longest.push(T::zero().minus(size), id, ());
         }
+    }
+
+    #[inline(never)]
+    fn add_weight(&mut self, needs: Needs, id: usize, batch: &Batch<T>) {
+        self.weight = self.weight.plus(&batch.weight.times(batch.count));
+        if needs.rate {
+            self.rates.add(id, batch);
+        }
+    }
+
+    #[inline(never)]
+    fn remove_weight(&mut self, batch: &Batch<T>, count: u64, batches: &[Batch<T>]) {
+        self.weight = self.weight.minus(&batch.weight.times(count));
+        self.rates.forget_spent(batches);
     }
 
     /// Gives a new batch its value of `order`.
@@ -128,8 +139,7 @@ impl<T: Time> Lane<T> {
             self.work = self.work.minus(&batch.processing.times(count));
         }
         if needs.weights {
-            self.weight = self.weight.minus(&batch.weight.times(count));
-            self.rates.forget_spent(batches);
+            self.remove_weight(batch, count, batches);
         }
         if needs.shortest {
             self.shortest.first_live(is_spent);

@@ -79,7 +79,7 @@ impl<T: Time> Scene<T> {
         }
         if queue != self.at {
             self.is_heading_up = queue > self.at;
-            if self.needs.rate {
+            if self.needs.rate && self.at > 0 {
                 self.lanes[self.at].leave(view.setting.setup_of(self.at));
             }
         }
