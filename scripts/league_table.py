@@ -1,4 +1,4 @@
-"""Writes the two tables of docs/league.md from results/league."""
+"""Writes the tables of docs/league.md from results/league."""
 
 import csv
 import json
@@ -40,6 +40,18 @@ def league() -> str:
     return table(["policy", *columns], rows)
 
 
+def by_class(name: str, row: str, columns: dict[str, str]) -> str:
+    """One row for each value of the key `row`, and a column for each value of the others."""
+    rows: dict[str, dict[str, str]] = {}
+    for cell in read(name):
+        heading = ", ".join(f"{symbol} = {cell[key]}" for key, symbol in columns.items())
+        label = f"`{cell[row]}`" if row == "policy" else cell[row]
+        rows.setdefault(label, {})[heading] = shown(cell, 3)
+    headings = list(next(iter(rows.values())))
+    corner = "ω" if row == "omega" else row
+    return table([corner, *headings], [[label, *own.values()] for label, own in rows.items()])
+
+
 def matrix() -> str:
     crossed = [json.loads(path.read_bytes()) for path in ROOT.glob("results/league/crossed/*.json")]
     values = {(cell["policy"], cell["rival"]): shown(cell, 2) for cell in read("matrix") + crossed}
@@ -53,7 +65,9 @@ def matrix() -> str:
 
 def main() -> None:
     page = ROOT / "docs/league.md"
-    tables = iter([league(), matrix()])
+    setups = by_class("unequal-setups", "policy", {"theta": "θ", "sigma": "σ"})
+    weights = by_class("c-mu", "omega", {"gamma": "γ", "theta": "θ"})
+    tables = iter([league(), setups, weights, matrix()])
     text = page.read_text(encoding="utf-8")
     page.write_text(re.sub(r"(?m)(^\|.*\n)+", lambda _: next(tables), text), encoding="utf-8")
 

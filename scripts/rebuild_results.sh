@@ -2,7 +2,7 @@
 # Rebuilds results/ from configs/, or only the parts named. All of it takes about an hour and a half on two
 # cores, most of that in the attacks and the league. POLLHUNT names a binary to use instead of building one.
 #
-#   rebuild_results.sh [paper|blind|gap|games|attack-NAME|kappa|policy-ideas|faster-clocks|held-rate|loose|curves|tuning|records|league|tables]...
+#   rebuild_results.sh [paper|blind|gap|games|attack-NAME|kappa|policy-ideas|faster-clocks|held-rate|best-prefix|published|loose|curves|tuning|records|league|tables]...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 if [[ -z ${POLLHUNT:-} ]]; then
@@ -39,7 +39,7 @@ draw() {
 }
 
 parts=("$@")
-((${#parts[@]})) || parts=(paper blind gap games attack-shifted-spt attack-doubling attack-penalised attack-faster-clock attack-amortised attack-held-rate kappa policy-ideas faster-clocks held-rate loose curves tuning records league tables)
+((${#parts[@]})) || parts=(paper blind gap games attack-shifted-spt attack-doubling attack-penalised attack-faster-clock attack-amortised attack-held-rate kappa policy-ideas faster-clocks held-rate best-prefix published loose curves tuning records league tables)
 for part in "${parts[@]}"; do
   case $part in
     paper) keep paper paper ;;
@@ -76,6 +76,22 @@ for part in "${parts[@]}"; do
       done
       keep held-rate/conjecture search configs/open/attack-held-rate.toml --queues 2 --theta 3 \
         --evaluations 20000000
+      ;;
+    best-prefix)
+      keep best-prefix/grid search configs/open/best-prefix.toml
+      for queues in 2 3 4; do
+        for theta in 6 8; do
+          keep "best-prefix/tuned-k$queues-theta-$theta" tune configs/open/best-prefix.toml --queues "$queues" \
+            --theta "$theta" --vary bias=-1/2..1 --vary beta=0..1 --evaluations 6000000
+        done
+      done
+      keep best-prefix/conjecture search configs/open/best-prefix.toml --policy best-prefix:beta=3/4,bias=1/16 \
+        --theta 2,4,6 --evaluations 8000000
+      ;;
+    published)
+      search_each published published
+      keep published/tuned tune --policy delayed-wspt --queues 1 --gamma 6/5 --theta 0 --omega inf \
+        --vary alpha=0..1 --time 10s
       ;;
     tuning)
       for gamma in 2 4 8; do
