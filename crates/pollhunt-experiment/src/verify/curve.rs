@@ -4,7 +4,6 @@ use std::path::Path;
 
 use anyhow::Context;
 use pollhunt_family::internal::CurveFile;
-use pollhunt_sim::internal::remark_on;
 use pollhunt_sim::{Policy, PolicySpec};
 
 use super::{FileVerdict, Verdict};
@@ -35,7 +34,7 @@ impl Runner<'_> {
         let reason =
             format!("a curve in {count} piece{plural}, proved for {}", ranges.join(" and "));
         FileVerdict {
-            remark: remark_on(families[0].policies()),
+            remark: super::verdict::remark(&families[0].class, families[0].policies()),
             rival: rival.map(PolicySpec::label),
             formula: policy.formulas().map(|_| policy.label()),
             ..FileVerdict::new(name, Verdict::Valid, reason)

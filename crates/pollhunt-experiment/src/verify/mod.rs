@@ -17,7 +17,6 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use pollhunt_family::{CheckedFamily, Family};
-use pollhunt_sim::internal::remark_on;
 use pollhunt_sim::{Certificate, Checked, Effort, Optimality, Policy, PolicySpec, Unchecked};
 use rayon::prelude::*;
 
@@ -165,7 +164,7 @@ impl Runner<'_> {
         FileVerdict {
             ratio: checked.best_member().map(|(_, ratio)| ratio.clone()),
             limit: checked.limit(),
-            remark: remark_on([policy].into_iter().chain(rival)),
+            remark: verdict::remark(&checked.family().class, [policy].into_iter().chain(rival)),
             status: Some(checked.status()),
             rival: rival.map(PolicySpec::label),
             formula: policy.formulas().map(|_| policy.label()),
@@ -204,7 +203,8 @@ impl Runner<'_> {
             ratio: Some(certificate.ratio.clone()),
             formula: certificate.definition.as_ref().map(|_| certificate.policy_label()),
             rival: certificate.baseline.rival().map(PolicySpec::label),
-            remark: remark_on(
+            remark: verdict::remark(
+                &certificate.class,
                 [certificate.policy.clone()]
                     .into_iter()
                     .chain(certificate.baseline.rival().map(Policy::name)),

@@ -4,7 +4,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use pollhunt_proof::{Failure, Proof, Watcher};
 use pollhunt_sim::Policy;
-use pollhunt_sim::internal::remark_on;
 
 use super::{FileVerdict, Verdict};
 use crate::Runner;
@@ -31,7 +30,7 @@ impl Runner<'_> {
                     format!("a proof: the worst case for up to {jobs} job{plural} is {highest}");
                 FileVerdict {
                     ratio: highest.finite().cloned(),
-                    remark: remark_on([policy]),
+                    remark: super::verdict::remark(&proof.problem.class, [policy]),
                     formula: policy.formulas().map(|_| policy.label()),
                     ..FileVerdict::new(name, Verdict::Valid, reason)
                 }

@@ -3,10 +3,20 @@
 use std::fmt;
 
 use pollhunt_family::ProofStatus;
-use pollhunt_sim::{Bound, Optimality, Rational};
+use pollhunt_sim::internal::remark_on;
+use pollhunt_sim::{Bound, Objective, Optimality, Rational, Scope};
 use serde::{Serialize, Serializer};
 
 use super::subject::Subject;
+
+/// What must be said beside a ratio of the policies with these `names` in `class`.
+pub(super) fn remark(
+    class: &Scope,
+    names: impl IntoIterator<Item = impl ToString>,
+) -> Option<String> {
+    let flow = (class.objective == Objective::Flow).then(|| "for flow time".to_owned());
+    flow.into_iter().chain(remark_on(names)).reduce(|first, next| format!("{first}; {next}"))
+}
 
 /// How a file fared, from best to worst.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,7 +76,7 @@ pub struct FileVerdict {
     pub formula: Option<String>,
     /// The rival of a valid certificate or family, as it is safe to show.
     pub rival: Option<String>,
-    /// What must be said beside its ratio, as that random routing has one seed.
+    /// What must be said beside its ratio, as that it is for flow time, or that random routing has one seed.
     pub remark: Option<String>,
     /// What is known of a valid certificate's offline cost.
     #[serde(serialize_with = "optimality_in_words")]

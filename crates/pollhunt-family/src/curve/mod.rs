@@ -1,4 +1,4 @@
-//! A lower bound for a whole range of θ or γ, as formulas in that parameter.
+//! A lower bound for a whole range of θ, γ or ω, as formulas in that parameter.
 //!
 //! `walk` proves one family over a range, `seeds`, `times` and `proportions` make families of a grid's
 //! results, and `envelope` picks among them.

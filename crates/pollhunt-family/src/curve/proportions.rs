@@ -1,6 +1,6 @@
 //! Lets a family's proportions follow the parameter.
 //!
-//! The best ratio of one crowd to another often depends on θ or γ. It is fitted again at a few
+//! The best ratio of one crowd to another often depends on θ, γ or ω. It is fitted again at a few
 //! values, and in between it is linear. The limit is flat at its maximum, so that loses little.
 
 use pollhunt_sim::Rational;

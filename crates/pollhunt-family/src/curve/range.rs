@@ -13,7 +13,7 @@ use crate::formula::Names;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Range {
-    /// θ or γ.
+    /// θ, γ or ω.
     pub parameter: Parameter,
     /// It is left out.
     pub from: Rational,

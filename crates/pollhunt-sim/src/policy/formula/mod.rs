@@ -18,7 +18,7 @@ use crate::number::Time;
 pub struct Formula {
     priority: Program,
     hold: Option<Program>,
-    not_before: Option<Program>,
+    not_before: Option<Box<Program>>,
 }
 
 impl Formula {
@@ -26,13 +26,13 @@ impl Formula {
         Ok(Self {
             priority: compiler.required(Role::Priority, &definition.priority)?,
             hold: compiler.optional(Role::JobHold, &definition.hold)?,
-            not_before: compiler.optional(Role::NotBefore, &definition.not_before)?,
+            not_before: compiler.optional(Role::NotBefore, &definition.not_before)?.map(Box::new),
         })
     }
 
     pub(super) fn rules(&self) -> JobRules {
         let Self { priority, hold, not_before } = self.clone();
-        JobRules { priority, hold, not_before }
+        JobRules { priority, hold, not_before: not_before.map(|own| *own) }
     }
 
     /// Whether it never idles while a job waits.
@@ -41,7 +41,7 @@ impl Formula {
     }
 
     fn programs(&self) -> impl Iterator<Item = &Program> {
-        std::iter::once(&self.priority).chain(&self.hold).chain(&self.not_before)
+        std::iter::once(&self.priority).chain(&self.hold).chain(self.not_before.as_deref())
     }
 
     fn reads(&self, variable: Variable) -> bool {

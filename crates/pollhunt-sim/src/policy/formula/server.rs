@@ -40,7 +40,7 @@ impl<'a, T: Time> FormulaServer<'a, T> {
         Self {
             priority: Machine::new(priority),
             hold: hold.as_ref().map(Machine::new),
-            not_before: not_before.as_ref().map(Machine::new),
+            not_before: not_before.as_deref().map(Machine::new),
             held: MinHeap::default(),
             eligible,
             waits: Waits::default(),
