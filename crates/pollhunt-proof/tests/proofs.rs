@@ -142,7 +142,7 @@ fn no_random_instance_beats_a_proof() {
         seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (seed >> 33) % limit
     };
-    let job_formulas = r#"{"priority": "p / w + tau * switch", "not_before": "p + tau"}"#;
+    let job_formulas = r#"{"priority": "(p + tau * switch) / w", "not_before": "p + tau"}"#;
     for policy in ["spt", "mom", "gated", "wspt", job_formulas, r#"{"route": "rate"}"#] {
         for cell in [
             "2 3 2 flow",
@@ -391,4 +391,10 @@ fn a_multiplier_that_no_longer_cancels_is_rejected() {
         let raised = format!("{}1{}", &line[..=place], &line[place + 1..]);
         assert_rejected(&file, "/trees/1/0", raised.into());
     }
+}
+
+#[test]
+fn a_formula_that_depends_on_the_unit_of_weight_is_refused() {
+    let error = problem(r#"{"priority": "p", "hold": "w * p"}"#, "1 2 0").unwrap_err();
+    assert!(error.to_string().contains("all weights are doubled"), "{error}");
 }

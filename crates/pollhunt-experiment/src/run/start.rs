@@ -64,10 +64,14 @@ impl Start {
         })
     }
 
-    pub(super) fn give_to(&self, search: &mut Search<PolicySpec>) -> Result<()> {
+    fn give_instance_to(&self, search: &mut Search<PolicySpec>) -> Result<()> {
         search
             .start_from(&self.instance, &self.offline)
-            .with_context(|| format!("--start {}", self.name))?;
+            .with_context(|| format!("--start {}", self.name))
+    }
+
+    pub(super) fn give_to(&self, search: &mut Search<PolicySpec>) -> Result<()> {
+        self.give_instance_to(search)?;
         self.family.iter().for_each(|family| search.keep_family(family));
         Ok(())
     }
@@ -77,7 +81,7 @@ impl Start {
         let Self { name, instance, .. } = self;
         let fault = |cell: &Cell| cell.class.admits(instance).err();
         let suited = experiment.cells().find(|cell| fault(cell).is_none());
-        self.give_to(&mut experiment.search_of(&suited.unwrap_or(experiment.cell(0)))?)?;
+        self.give_instance_to(&mut experiment.search_of(&suited.unwrap_or(experiment.cell(0)))?)?;
         let mut faults = experiment.cells().filter_map(|cell| fault(&cell));
         if let Some(why) = faults.next() {
             let unsuited = 1 + faults.count();

@@ -85,3 +85,16 @@ fn a_mistyped_kind_and_rows_with_no_keys_are_named() {
         .says(&["gamma"]);
     scratch.run("certify in/family-own-policy.json --out=~/x").exits(2).says(&["called `~`"]);
 }
+
+#[test]
+fn a_family_is_proved_though_its_first_member_is_too_large() {
+    let scratch = with_inputs();
+    let family = r#"{"format": 1, "kind": "family", "policy": "fcfs", "setup": 4,
+        "class": {"queues": 2, "gamma": 1, "theta": 4},
+        "jobs": [{"repeat": "3000000 * n", "jobs": [{"queue": 1, "release": 0, "processing": 1},
+                                                    {"queue": 2, "release": 0, "processing": 1}]}]}"#;
+    let found = scratch.write("f.json", family).json("certify f.json --out out");
+    assert_eq!((&found["limit"], &found["members"]), (&"5".into(), &serde_json::json!([])));
+    scratch.run("certify f.json --out out").exits(0).says(&["too large to certify"]);
+    scratch.run("certify f.json --n 1 --out asked").exits(2).says(&["past the limit"]);
+}
