@@ -95,6 +95,8 @@ fn a_family_is_proved_though_its_first_member_is_too_large() {
                                                     {"queue": 2, "release": 0, "processing": 1}]}]}"#;
     let found = scratch.write("f.json", family).json("certify f.json --out out");
     assert_eq!((&found["limit"], &found["members"]), (&"5".into(), &serde_json::json!([])));
-    scratch.run("certify f.json --out out").exits(0).says(&["too large to certify"]);
+    assert!(
+        scratch.run("certify f.json --out out").exits(0).stdout.contains("too large to certify")
+    );
     scratch.run("certify f.json --n 1 --out asked").exits(2).says(&["past the limit"]);
 }
