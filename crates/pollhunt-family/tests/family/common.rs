@@ -53,6 +53,11 @@ pub fn assert_holds(checked: &CheckedFamily, n: u64) {
         (Some(rival), ..) => simulate(&instance, rival).unwrap().cost - discount,
         (_, Some(Benchmark::Srpt), _) => srpt() - discount,
         (.., Some(_)) if instance.has_weights() => return,
+        // Lemma N gives only the leading term, and the next may be negative.
+        (.., Some(grouping)) if grouping.fluid.is_some() => {
+            let most = srpt() * Rational::new(i128::from(n) + 10, n.into());
+            return assert!(at(checked.offline(), n) <= most, "{place}");
+        }
         (.., Some(_)) => return assert!(at(checked.offline(), n) <= srpt(), "{place}"),
         _ => family.as_stated(&family.member(n).unwrap()).unwrap().offline.cost.clone(),
     };
