@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::own_code::OwnCode;
 use super::parser::{FUNCTIONS, is_name};
-use super::variable::{Role, VARIABLES};
+use super::variable::VARIABLES;
 use crate::error::{Error, excerpt};
 use crate::number::Rational;
 
@@ -282,12 +282,8 @@ impl Formulas {
 
     /// A parameter that has the name of a variable or a function, and so hides it.
     pub(crate) fn hiding_parameter(&self) -> Option<&String> {
-        let roles: &[Role] = match self {
-            Self::Job(_) => &[Role::Priority],
-            _ => &[Role::Route, Role::Order],
-        };
-        let is_read = |variable| roles.iter().any(|role| role.objection(variable).is_none());
-        let variables = || VARIABLES.iter().filter(|(_, variable)| is_read(*variable));
+        // `w`, `weight` and `rate` are usual names of parameters, in policies that have no use for weights.
+        let variables = || VARIABLES.iter().filter(|(_, variable)| variable.power_of_weight() == 0);
         let names = || variables().map(|(name, _)| name).chain(&FUNCTIONS);
         let mut parameters = self.parameters().keys().filter(|_| !self.texts().is_empty());
         parameters.find(|parameter| names().any(|name| name == parameter))

@@ -143,7 +143,7 @@ impl Role {
     }
 
     /// Why it may not read `variable`.
-    pub(super) fn objection(self, variable: Variable) -> Option<&'static str> {
+    fn objection(self, variable: Variable) -> Option<&'static str> {
         use Variable::{JobWeight, Now, Queue, Release, Size, Switch, Waiting};
         Some(match (self, variable) {
             _ if variable.stage() == Stage::Setting => return None,

@@ -225,6 +225,15 @@ fn a_users_name_wins_over_any_other_and_gets_a_warning() {
 }
 
 #[test]
+fn a_parameter_may_be_called_weight() {
+    let mut definition = definition("r", "weight * p");
+    definition.parameters = [("weight".into(), 2.into())].into();
+    let policy = PolicySpec::defined_as("mine", Some(definition.into())).unwrap();
+    assert_eq!(cost(&instance(0, &[(1, 0, 3, 1)]), &policy), Some(9.into()));
+    assert_eq!(policy.misleading_name(), None);
+}
+
+#[test]
 fn values_too_large_for_floats_are_computed_in_fractions() {
     let late = 1 << 55;
     let instance = instance(0, &[(1, 0, late + 9, 1), (1, late, 2, 1), (1, late + 1, 1, 1)]);
