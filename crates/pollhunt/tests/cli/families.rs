@@ -257,12 +257,7 @@ fn a_proposition_and_its_figure_compile() {
     assert!(table.contains("\\toprule") && !table.contains("proposition"), "{table}");
     page += "\\input{one}";
     assert!(scratch.run("export 1/family.json --format svg").exits(0).stdout.contains('⋯'));
-    if scratch.shell("kpsewhich tikz.sty booktabs.sty").status != Some(0) {
-        return eprintln!("skipped compiling the page: LaTeX is absent");
-    }
-    scratch.write("page.tex", page + "\\end{document}");
-    let log = scratch.shell("pdflatex -interaction=nonstopmode page.tex").exits(0).stdout;
-    assert!(!log.contains("Overfull \\hbox"), "{log}");
+    scratch.assert_compiles(page);
 }
 
 #[test]

@@ -273,12 +273,7 @@ fn propositions_state_the_wider_model_and_compile() {
         assert!(words.iter().all(|words| text.contains(words)), "{text}");
         page += &format!("{text}\n\\noindent{}\\clearpage\n", export("tikz"));
     }
-    if scratch.shell("kpsewhich tikz.sty booktabs.sty").status != Some(0) {
-        return eprintln!("skipped compiling the page: LaTeX is absent");
-    }
-    scratch.write("page.tex", page + "\\end{document}");
-    let log = scratch.shell("pdflatex -interaction=nonstopmode page.tex").exits(0).stdout;
-    assert!(!log.contains("Overfull \\hbox"), "{log}");
+    scratch.assert_compiles(page);
 }
 
 #[test]

@@ -77,6 +77,16 @@ impl Scratch {
         serde_json::from_str(&self.read(name)).unwrap()
     }
 
+    /// Ends the LaTeX document `page`, which must compile with nothing in the margin.
+    pub fn assert_compiles(&self, page: String) {
+        if self.shell("kpsewhich tikz.sty booktabs.sty").status != Some(0) {
+            return eprintln!("skipped compiling the page: LaTeX is absent");
+        }
+        self.write("page.tex", page + "\\end{document}");
+        let log = self.shell("pdflatex -interaction=nonstopmode page.tex").exits(0).stdout;
+        assert!(!log.contains("Overfull \\hbox"), "{log}");
+    }
+
     pub fn copy(&self, from: &Path, to: impl AsRef<Path>) {
         assert!(
             Command::new("cp").arg("-R").arg(from).arg(self.path(to)).status().unwrap().success()
