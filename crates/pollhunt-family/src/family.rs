@@ -122,6 +122,17 @@ impl Domain {
     }
 }
 
+impl Entry {
+    /// Its jobs in so many `repetitions`. `None` if that depends on i.
+    pub(crate) fn jobs_in(&self, repetitions: u64, class: Option<&Scope>) -> Option<Formula> {
+        let jobs = match &self.count {
+            Some(count) => format!("{repetitions} * ({count})"),
+            None => repetitions.to_string(),
+        };
+        Formula::within(&jobs, false, class).ok()
+    }
+}
+
 impl Construction {
     /// The entries in file order, which is how an offline order numbers them.
     pub fn entries(&self) -> impl Iterator<Item = (&Group, &Entry)> {

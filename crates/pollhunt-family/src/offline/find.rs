@@ -66,11 +66,7 @@ fn in_rounds(family: &Family, order: &Order, size: u64) -> Option<Order> {
     let first = entries.iter().position(|(group, _)| is_mixed(group))?;
     let (block, own) = (entries[first].0, first..first + entries[first].0.entries.len());
     let step = |entry: usize| {
-        let count = match &entries[entry].1.count {
-            Some(count) => format!("{size} * ({count})"),
-            None => size.to_string(),
-        };
-        let count = Some(Formula::within(&count, false, Some(&family.class)).ok()?);
+        let count = Some(entries[entry].1.jobs_in(size, Some(&family.class))?);
         Some(Step { entries: vec![entry], by: Sorting::Release, count })
     };
     let steps = own.clone().map(step).collect::<Option<_>>()?;

@@ -69,11 +69,8 @@ impl Order {
             _ => None,
         };
         let turn = |step: &Step| {
-            let count = match &entries[step.entries[0]].1.count {
-                Some(count) => format!("{repetitions} * ({count})"),
-                None => repetitions.to_string(),
-            };
-            Some(Step { count: Some(Formula::within(&count, false, class).ok()?), ..step.clone() })
+            let count = entries[step.entries[0]].1.jobs_in(repetitions as u64, class)?;
+            Some(Step { count: Some(count), ..step.clone() })
         };
         let round = |row: &[Step]| match row {
             [step] => Some(Round::once(step.clone())),
