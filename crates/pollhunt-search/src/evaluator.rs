@@ -1,8 +1,8 @@
 //! One evaluation: simulate a candidate and compare it with the baseline. It allocates nothing
 //! once its buffers have grown.
 
-use pollhunt_sim::internal::{Engine, Srpt, order_cost};
-use pollhunt_sim::{Baseline, Batch, Benchmark, Error, Server, Time};
+use pollhunt_sim::internal::{Engine, Srpt, order_cost, weighted_releases};
+use pollhunt_sim::{Baseline, Batch, Benchmark, Error, Server};
 
 use crate::anchor::{Anchors, Follow, Trace};
 use crate::candidate::{Candidate, Entry, Scored};
@@ -155,11 +155,11 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
         }
         self.evaluations += 1;
         let online = self.simulate(candidate, anchors, follow)?;
+        debug_assert!(self.space.holds(candidate), "{candidate:?}");
         if self.space.is_flow() {
             return self.flow_score(candidate, online, reorder, threshold);
         }
         let online = to_float(online);
-        debug_assert!(self.space.holds(candidate), "{candidate:?}");
         self.online = online;
         let offline = match self.benchmark {
             Some(Benchmark::Opt) => self.cost_of_order(candidate, reorder, online / threshold),
@@ -177,7 +177,6 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
         reorder: Reorder,
         threshold: f64,
     ) -> Option<f64> {
-        debug_assert!(self.space.holds(candidate), "{candidate:?}");
         let batches = &mut self.trace.batches;
         if candidate.blocks.is_empty() {
             batches.clear();
@@ -346,11 +345,6 @@ impl<'a, S: Server<i64>> Evaluator<'a, S> {
             self.failure = Some((candidate.clone(), batches));
         }
     }
-}
-
-/// What flow time is less than the weighted sum of completion times.
-pub(crate) fn weighted_releases(batches: &[Batch<i64>]) -> i128 {
-    batches.iter().map(|job| job.weight.weigh(job.release.weighted(job.count))).sum()
 }
 
 /// Faster than `as f64`, which calls into the runtime for 128 bits.

@@ -67,7 +67,9 @@ pub mod internal {
         parse as parse_formula, pointing,
     };
     pub use crate::json::{cause as json_cause, check_format, pretty};
-    pub use crate::model::{Srpt, order_cost, preemptive_wspt, srpt_cost, srpt_pieces};
+    pub use crate::model::{
+        Srpt, order_cost, preemptive_wspt, srpt_cost, srpt_pieces, weighted_releases,
+    };
     pub use crate::number::{
         Count, Factor, Fault, Moment, Real, TICK_LIMIT, deserialize_count, deserialize_result,
         json_text,

@@ -5,10 +5,9 @@
 //! Flow time may grow only like n, so there the members cancel a constant, and the pattern's own order is served.
 
 use pollhunt_family::pattern::{Pattern, UNIT};
-use pollhunt_sim::internal::{Engine, Srpt, TICK_LIMIT, World, preemptive_wspt};
+use pollhunt_sim::internal::{Engine, Srpt, TICK_LIMIT, World, preemptive_wspt, weighted_releases};
 use pollhunt_sim::{Batch, Error, Policy, Server, Setting, Time};
 
-use crate::evaluator::weighted_releases;
 use crate::feed::LookupMeter;
 use crate::problem::Problem;
 use crate::space::Space;

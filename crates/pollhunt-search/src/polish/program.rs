@@ -5,8 +5,8 @@
 //! and evaluated like any other candidate.
 
 use microlp::{ComparisonOp, OptimizationDirection, Variable};
-use pollhunt_sim::internal::{Engine, Srpt, World, order_cost};
-use pollhunt_sim::{Batch, Benchmark, Objective, Policy, Server, Setting, Time};
+use pollhunt_sim::internal::{Engine, Srpt, World, order_cost, weighted_releases};
+use pollhunt_sim::{Batch, Benchmark, Policy, Server, Setting, Time};
 
 use super::linear::{Linear, recording};
 use crate::anneal::NOTICEABLE;
@@ -129,8 +129,8 @@ fn linearise<P: Policy>(
         is_sorted.then_some((online, offline))
     });
     let (mut online, mut offline) = costs?;
-    for job in jobs.iter().filter(|_| problem.class.objective == Objective::Flow) {
-        let discount = job.weight.weigh(job.release.times(job.count));
+    if problem.space.is_flow() {
+        let discount = weighted_releases(&jobs);
         (online, offline) = (online.minus(&discount), offline.minus(&discount));
     }
     // A formula may have overflowed a float.

@@ -13,7 +13,7 @@ mod wspt;
 pub use class::{Benchmark, Bound, Class};
 pub use instance::{Batch, Instance};
 pub(crate) use instance::{arrival_order, common_denominator, weight_denominator};
-pub use schedule::{Event, Run, order_cost};
+pub use schedule::{Event, Run, order_cost, weighted_releases};
 pub(crate) use schedule::{feasible_cost, joined};
 pub use scope::{Objective, Scope, Weights};
 pub use setting::Setting;

@@ -70,6 +70,13 @@ pub fn order_cost<'a, T: Time>(
     cost
 }
 
+/// By how much the flow time of `jobs` is below their weighted sum of completion times.
+pub fn weighted_releases<T: Time>(jobs: &[Batch<T>]) -> T::Cost {
+    let mut sum = T::Cost::default();
+    jobs.iter().for_each(|job| sum += job.weight.weigh(job.release.weighted(job.count)));
+    sum
+}
+
 /// Joins runs of one batch that follow without a pause, so that equal schedules compare equal.
 pub(crate) fn joined(instance: &Instance, mut runs: Vec<Run>) -> Vec<Run> {
     runs.dedup_by(|next, run| {

@@ -6,10 +6,10 @@ use std::str::FromStr;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Bound, Class, Instance};
+use super::{Bound, Class, Instance, weighted_releases};
 use crate::error::{Error, unknown};
 use crate::limits;
-use crate::number::{Count, Rational, Time, deserialize_count};
+use crate::number::{Count, Rational, deserialize_count};
 
 /// What a schedule costs.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
@@ -25,8 +25,10 @@ pub enum Objective {
 impl Objective {
     /// By how much the cost of any schedule of `instance` is below its weighted sum of completion times.
     pub fn discount(self, instance: &Instance) -> Rational {
-        let counted = instance.jobs.iter().filter(|_| self == Self::Flow);
-        counted.map(|batch| batch.weight.weigh(batch.release.times(batch.count))).sum()
+        match self {
+            Self::Completion => Rational::ZERO,
+            Self::Flow => weighted_releases(&instance.jobs),
+        }
     }
 
     /// Whether files leave it out.
