@@ -41,8 +41,10 @@ def rows_of(path: Path) -> Iterator[Row]:
 
 def results_in(row: Row) -> Iterator[tuple[Row, str, str]]:
     yield row, "ratio", "certificate"
-    if row.get("limit"):
-        yield row, "limit", "family"
+    # A decimal alone is a claim too, which only a family could bear out.
+    if limit := row.get("limit") or row.get("limit_decimal"):
+        family = row.get("family") or row.get("certificate", "")
+        yield row | {"limit": limit, "family": family}, "limit", "family"
 
 
 def listed_in(path: Path) -> Iterator[tuple[Row, str, str]]:

@@ -150,10 +150,16 @@ fn tuned(text: &str, folder: &Path) -> Result<Vec<Listed>> {
 
 /// The ratio that a record states, after any limit.
 fn results(record: &Record, folder: &Path, place: &str) -> Result<Vec<Listed>> {
-    let has_limit = record.get("limit").is_some_and(|limit| !limit.is_empty());
+    let stated = |key: &str| record.get(key).filter(|text| !text.is_empty()).cloned();
+    let (has_limit, mut record) =
+        (stated("limit").or(stated("limit_decimal")).is_some(), record.clone());
+    // A decimal alone is a claim too, which only a family could bear out.
+    for (key, other) in [("limit", "limit_decimal"), ("family", "certificate")] {
+        record.extend(stated(key).or(stated(other)).map(|text| (key.to_owned(), text)));
+    }
     let keys =
         has_limit.then_some(["limit", "family"]).into_iter().chain([["ratio", "certificate"]]);
-    keys.map(|keys| Listed::new(record, keys, folder, place)).collect()
+    keys.map(|keys| Listed::new(&record, keys, folder, place)).collect()
 }
 
 /// Each row with its place. A table with fewer than two of the `columns` is not ours.
