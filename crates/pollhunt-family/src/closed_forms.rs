@@ -33,7 +33,7 @@ impl Reach {
     /// For one family that a user gives.
     const THOROUGH: Self = Self { prover: WORK, solver: 20_000 };
     /// For each cell of a grid, all of which the Python checker must get through.
-    pub const QUICK: Self = Self { prover: WORK / 4, solver: 2_000 };
+    const QUICK: Self = Self { prover: WORK / 4, solver: 2_000 };
     /// For a piece of a curve, whose order is settled.
     pub const AS_ORDERED: Self = Self { solver: 0, ..Self::THOROUGH };
 }
@@ -46,6 +46,12 @@ impl Family {
     /// `members` are the n to check if there is no proof.
     pub fn with_closed_forms(self, members: &[u64]) -> Result<CheckedFamily, Error> {
         self.closed_forms_within(members, Reach::THOROUGH)
+    }
+
+    /// The same with less effort, as suits a search.
+    #[doc(hidden)]
+    pub fn with_quick_closed_forms(self) -> Result<CheckedFamily, Error> {
+        self.closed_forms_within(&[], Reach::QUICK)
     }
 
     pub(crate) fn closed_forms_within(

@@ -8,7 +8,6 @@ use pollhunt_sim::{Checked, Halt, Objective, Policy, Rational};
 use rayon::prelude::*;
 
 use crate::checked::CheckedFamily;
-use crate::closed_forms::Reach;
 use crate::family::Family;
 use crate::pattern::Pattern;
 use crate::prove::Failure;
@@ -76,7 +75,8 @@ pub fn infer(worst: &Checked, tolerance: &Rational, halt: Halt) -> Inferred {
     let Ok(policy) = certificate.policy_spec() else { return Inferred::NotFound };
     let (baseline, class) = (certificate.baseline.clone(), &certificate.class);
     let schedule = (&certificate.instance, &certificate.offline.runs[..]);
-    let (guesses, unit) = Pattern::like(schedule, (&policy, baseline.rival()), class);
+    let (readings, unit) = Pattern::readings(schedule, (&policy, baseline.rival()));
+    let guesses = Pattern::guesses(&readings, class);
     let Some(any) = guesses.iter().find_map(|guess| guess.construction(&unit, None)) else {
         return Inferred::NotFound;
     };
@@ -86,17 +86,26 @@ pub fn infer(worst: &Checked, tolerance: &Rational, halt: Halt) -> Inferred {
     let judge = |work_left| Judge { question, unit, work_left, halt };
 
     let (best, ratio) = (judge(GUESS_WORK).best_of(&guesses), certificate.ratio.to_f64());
-    let mut climbed: Vec<_> =
-        best.into_par_iter().map(|guess| judge(2 * DESCENT_WORK).climb(guess)).collect();
+    let mut climbed: Vec<_> = best
+        .into_par_iter()
+        .map(|guess| {
+            let (limit, pattern) = judge(2 * DESCENT_WORK).climb(guess);
+            // Terms that do nothing may stand in the way of a higher limit.
+            judge(DESCENT_WORK).climb((limit, judge(DESCENT_WORK).shorten(pattern, limit)))
+        })
+        .collect();
     let highest = climbed.iter().map(|(limit, _)| *limit).fold(0.0, f64::max);
     let least = (highest * (1.0 - tolerance.to_f64())).max(ratio.next_up());
     climbed.retain(|(limit, _)| *limit >= least);
-    let shortened =
-        climbed.into_par_iter().map(|(_, pattern)| judge(DESCENT_WORK).shorten(pattern, least));
+    let shortened = climbed.into_par_iter().map(|(limit, pattern)| {
+        // What is free goes first, or the tolerance would be spent on less.
+        let pattern = judge(DESCENT_WORK).shorten(pattern, limit);
+        judge(DESCENT_WORK).shorten(pattern, least)
+    });
     let mut finalists: Vec<Pattern> = shortened.collect();
     finalists.sort_by_cached_key(Pattern::length);
     let stated = |pattern: &Pattern| {
-        let checked = judge(0).family(pattern)?.closed_forms_within(&[], Reach::QUICK).ok()?;
+        let checked = judge(0).family(pattern)?.with_quick_closed_forms().ok()?;
         checked.passes(&certificate.ratio).then_some(checked)
     };
     match finalists.iter().take_while(|_| !halt()).find_map(stated) {
@@ -172,6 +181,6 @@ impl Judge<'_> {
     }
 
     fn shorten(mut self, pattern: Pattern, least: f64) -> Pattern {
-        pattern.plain(|other| self.limit(other) >= least)
+        pattern.plain(|other| (self.work_left > 0).then(|| self.limit(other) >= least))
     }
 }

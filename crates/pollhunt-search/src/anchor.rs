@@ -7,7 +7,7 @@
 
 use pollhunt_sim::{Batch, Time};
 
-use crate::candidate::{Candidate, Entry, setup_of};
+use crate::candidate::{Candidate, setup_of};
 use crate::space::LONGEST;
 
 /// A release this many ticks after an event still counts as tied to it.
@@ -21,7 +21,7 @@ pub(crate) struct Instant {
     pub time: i64,
     /// Only a release caused it.
     pub woken: bool,
-    /// The last run decided here, if `count` is positive: its entry, and when it starts.
+    /// The last run decided here, if `count` is positive: its batch, and when it starts.
     pub batch: usize,
     pub start: i64,
     pub count: u64,
@@ -46,9 +46,7 @@ pub(crate) struct Mark {
 pub(crate) struct Trace {
     pub instants: Vec<Instant>,
     pub marks: Vec<Mark>,
-    /// The instance written out, if the candidate has blocks.
-    pub batches: Vec<Batch<i64>>,
-    /// The decisions and marks of the rival, if there is one. Their `batch` is no entry's.
+    /// The decisions and marks of the rival, if there is one. Their `batch` means nothing.
     pub rival: Vec<Instant>,
 }
 
@@ -109,29 +107,26 @@ pub(crate) enum Follow {
     Ties,
     /// Loose ones also keep their gap to the decision before them.
     All,
-    /// As `All`, but a decision is known by the service before it and not by its number. This
-    /// survives a change in the number of decisions, such as more repeats make.
-    Service,
 }
 
 impl Anchor {
-    /// The release of entry `index`, unless the simulation has yet to reach the anchor. `instant`
-    /// stands in for the anchor's own, and `previous` is the release before it.
+    /// The release of batch `index`, unless the simulation has yet to reach the anchor. `previous`
+    /// is the release before it.
     #[inline(always)]
     pub fn release(
         &self,
-        (setups, entries, index): ((i64, &[i64]), &[Entry], usize),
+        (setups, batches, index): ((i64, &[i64]), &[Batch<i64>], usize),
         follow: Follow,
-        (trace, instant): (&Trace, usize),
+        trace: &Trace,
         previous: i64,
     ) -> Option<i64> {
         let release = match self.tie {
             Tie::Previous => previous + self.ticks,
-            Tie::Loose if follow == Follow::Ties => entries[index].release,
+            Tie::Loose if follow == Follow::Ties => batches[index].release,
             _ => {
-                let Entry { queue, processing, count, .. } = entries[self.batch];
+                let Batch { queue, processing, count, .. } = batches[self.batch];
                 let jobs = self.jobs + if self.from_end { count as i64 } else { 0 };
-                (trace.time_of(instant, self.mark)?)
+                (trace.time_of(self.instant, self.mark)?)
                     .plus(&setup_of(setups, queue).times(self.setups as u64))
                     .plus(&processing.times(jobs.max(0) as u64))
                     .plus(&self.ticks)
@@ -141,83 +136,11 @@ impl Anchor {
     }
 }
 
-/// An anchor's instant, restated as the `after`-th one since some jobs of an entry were done.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Milestone {
-    pub entry: usize,
-    /// The jobs that were done, of all that the entry had.
-    served: u64,
-    total: u64,
-    /// This close to either end of the entry, it keeps its distance from that end.
-    near: u64,
-    pub after: usize,
-}
-
-impl Milestone {
-    /// The jobs that must be done now that the entry has `total`.
-    pub fn served_of(&self, total: u64) -> u64 {
-        let left = self.total - self.served;
-        if left <= self.near {
-            total.saturating_sub(left).max(1)
-        } else if self.served <= self.near {
-            self.served.min(total)
-        } else {
-            ((self.served as f64 / self.total as f64 * total as f64 + 0.5) as u64).clamp(1, total)
-        }
-    }
-}
-
-/// The anchors of a candidate's entries, and what [`Follow::Service`] needs besides.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Anchors {
-    pub list: Vec<Anchor>,
-    /// `None` for an anchor that no service precedes.
-    pub milestones: Vec<Option<Milestone>>,
-}
-
-impl Anchors {
-    #[inline]
-    pub fn clear(&mut self) {
-        self.list.clear();
-        self.milestones.clear();
-    }
-
-    /// Works out what `follow` needs and is still missing, from the `trace` of `candidate`.
-    #[inline]
-    pub fn prepare(&mut self, candidate: &Candidate, trace: &Trace, follow: Follow) {
-        if follow != Follow::Nothing && self.list.is_empty() {
-            find_anchors(candidate, trace, &mut self.list);
-        }
-        if follow == Follow::Service && self.milestones.is_empty() {
-            self.find_milestones(candidate, &trace.instants);
-        }
-    }
-
-    fn find_milestones(&mut self, candidate: &Candidate, instants: &[Instant]) {
-        // A run of size 0 takes no time, so the trace may have lost it.
-        let is_run = |at: &Instant| at.count > 0 && candidate.jobs[at.batch].processing > 0;
-        self.milestones.extend(self.list.iter().map(|anchor| {
-            let before = &instants[..anchor.instant];
-            let last = before.iter().rposition(is_run)?;
-            let entry = before[last].batch;
-            let served = before.iter().filter(|at| at.batch == entry).map(|at| at.count).sum();
-            let (count, repeats) = (candidate.jobs[entry].count, candidate.repeats_of(entry));
-            let total = count * repeats as u64;
-            let near = (total / 4).min(if repeats > 1 { 2 * count } else { 2 });
-            Some(Milestone { entry, served, total, near, after: anchor.instant - last - 1 })
-        }));
-    }
-}
-
-fn find_anchors(candidate: &Candidate, trace: &Trace, anchors: &mut Vec<Anchor>) {
-    let Trace { instants, batches, .. } = trace;
-    let (mut instant, mut previous) = (0, 0);
-    let (mut blocks, mut further) = (candidate.blocks.iter().peekable(), 0);
-    for (index, job) in candidate.jobs.iter().enumerate() {
-        if let Some(block) = blocks.next_if(|block| block.range().end == index) {
-            further += block.entries * (block.repeats - 1);
-            previous = batches[index + further - 1].release;
-        }
+/// Fills `anchors`, unless it has them already, from the `trace` of `candidate`.
+#[inline]
+pub(crate) fn find_anchors(candidate: &Candidate, trace: &Trace, anchors: &mut Vec<Anchor>) {
+    let (instants, mut instant, mut previous) = (&trace.instants, 0, 0);
+    for job in &candidate.jobs[anchors.len()..] {
         while instants.get(instant + 1).is_some_and(|next| next.time < job.release) {
             instant += 1;
         }
@@ -253,7 +176,7 @@ fn anchor_after(candidate: &Candidate, trace: &[Instant], instant: usize, releas
     if gap <= NEAR {
         return event;
     }
-    let Entry { processing: size, count, .. } = candidate.jobs[from.batch];
+    let Batch { processing: size, count, .. } = candidate.jobs[from.batch];
     if from.count > 0 && size > NEAR && release >= from.start {
         let (jobs, ticks) = ((release - from.start) / size, (release - from.start) % size);
         if ticks <= NEAR && jobs as u64 <= from.count {
@@ -263,8 +186,8 @@ fn anchor_after(candidate: &Candidate, trace: &[Instant], instant: usize, releas
             return Anchor { setups, batch: from.batch, jobs, from_end, ticks, ..event };
         }
     }
-    let entries = if candidate.setups.is_empty() { 1 } else { candidate.jobs.len() };
-    for (batch, job) in candidate.jobs[..entries].iter().enumerate() {
+    let tried = if candidate.setups.is_empty() { 1 } else { candidate.jobs.len() };
+    for (batch, job) in candidate.jobs[..tried].iter().enumerate() {
         let setup = candidate.setup_of(job.queue);
         if setup > NEAR && gap >= setup && gap % setup <= NEAR {
             return Anchor { setups: gap / setup, batch, ticks: gap % setup, ..event };

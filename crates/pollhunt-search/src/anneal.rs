@@ -2,7 +2,7 @@
 
 use pollhunt_sim::Server;
 
-use crate::anchor::{Anchors, Trace};
+use crate::anchor::{Anchor, Follow, Trace, find_anchors};
 use crate::candidate::{Candidate, Scored};
 use crate::evaluator::{Evaluator, Reorder};
 use crate::moves::{Draft, MOVES, Tally, mutate};
@@ -22,31 +22,15 @@ pub(crate) struct Episode {
     pub length: u64,
     pub done: u64,
     pub hottest: f64,
-    /// The range of the walker's number of entries.
+    /// The range of the walker's number of batches.
     pub fewest_batches: usize,
     pub most_batches: usize,
     pub tier: Tier,
-    /// Whether the walker has blocks throughout, or never.
-    pub has_blocks: bool,
-    /// A lower limit on counts than the user's. It keeps a crowd from drowning a pattern.
+    /// A lower limit on counts than the user's. It keeps a crowd from drowning the other batches.
     pub max_count: Option<u64>,
 }
 
 impl Episode {
-    /// A search of the neighbourhood of a candidate that is good already.
-    pub fn refining(start: &Scored, space: &Space, length: u64, hottest: f64) -> Self {
-        let entries = start.candidate.jobs.len();
-        Self {
-            length,
-            hottest,
-            fewest_batches: 1,
-            most_batches: (entries + 3).min(space.max_entries()),
-            tier: start.tier,
-            has_blocks: !start.candidate.blocks.is_empty(),
-            ..Self::default()
-        }
-    }
-
     pub fn is_over(&self) -> bool {
         self.done >= self.length
     }
@@ -59,13 +43,9 @@ impl Episode {
 
     /// What is left of `space` for the moves of this episode.
     pub fn narrow(&self, space: &Space) -> Space {
-        let max_batches = match self.has_blocks {
-            true => space.max_batches.min(self.tier.most_work() as usize).max(self.most_batches),
-            false => self.most_batches,
-        };
         let max_count =
             self.max_count.map_or(space.max_count, |most| most.clamp(1, space.max_count));
-        Space { max_batches, max_count, has_blocks: self.has_blocks, ..space.clone() }
+        Space { max_batches: self.most_batches, max_count, ..space.clone() }
     }
 }
 
@@ -75,7 +55,7 @@ pub(crate) struct Annealer<'a, S> {
     /// The policy's decisions on the walker.
     trace: Trace,
     /// The walker's anchors, or nothing until they are needed.
-    anchors: Anchors,
+    anchors: Vec<Anchor>,
     child: Candidate,
 }
 
@@ -85,14 +65,9 @@ impl<'a, S: Server<i64>> Annealer<'a, S> {
             evaluator,
             tallies: vec![Tally::default(); MOVES.len()],
             trace: Trace::default(),
-            anchors: Anchors::default(),
+            anchors: Vec::new(),
             child: Candidate::default(),
         }
-    }
-
-    /// Runs a whole episode from `best`, and leaves the best that it met there.
-    pub fn improve(&mut self, best: &mut Scored, mut episode: Episode, random: &mut Random) {
-        self.anneal(&mut episode, &mut best.candidate.clone(), best, random);
     }
 
     /// Goes on until the episode is over or the evaluator is spent.
@@ -129,16 +104,13 @@ impl<'a, S: Server<i64>> Annealer<'a, S> {
             let (kind, mut change) = mutate(&mut Draft {
                 child,
                 trace,
-                batches_written: &trace.batches,
                 space,
                 batches: episode.fewest_batches..=episode.most_batches,
                 random,
             });
-            if episode.has_blocks && child.blocks.is_empty() {
-                episode.done += 1;
-                continue;
+            if change.follow != Follow::Nothing {
+                find_anchors(walker, trace, anchors);
             }
-            anchors.prepare(walker, trace, change.follow);
             if change.reorder == Reorder::Keep && random.percent(10) {
                 change.reorder = Reorder::Batch(random.below(child.jobs.len()));
             }

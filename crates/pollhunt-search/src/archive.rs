@@ -1,7 +1,7 @@
 //! The population that islands share: the best candidate of each niche.
 //!
-//! One job alone and a setup of zero are strong false summits, and a pattern looks poor until it
-//! has been repeated often. Niches keep such shapes alive until they have caught up.
+//! One job alone and a setup of zero are strong false summits, and a larger shape looks poor until all
+//! its times fit. Niches keep such shapes alive until they have caught up.
 
 use std::collections::BTreeMap;
 
@@ -23,10 +23,8 @@ pub(crate) struct Archive {
 #[derive(Debug, Clone, Copy, PartialEq)]
 struct Niche {
     tier: Tier,
-    /// The number of entries, coarsened as it grows.
-    entries: usize,
-    /// The blocks that are more than a crowd, up to two.
-    patterns: usize,
+    /// The number of batches, coarsened as it grows.
+    batches: usize,
     setup: SetupScale,
     /// Which of four bands the largest count lies in.
     counts: u32,
@@ -57,39 +55,34 @@ impl Niche {
             setup if setup < candidate.largest_size() => SetupScale::AmongSizes,
             _ => SetupScale::AboveSizes,
         };
-        let patterns = candidate.blocks.iter().filter(|block| !block.is_crowd()).count().min(2);
-        let entries = coarsened(candidate.jobs.len());
+        let batches = coarsened(candidate.jobs.len());
         let counts = match candidate.largest_count() {
             ..=1 => 0,
             2..32 => 1,
             32..512 => 2,
             _ => 3,
         };
-        // Costly candidates are only refined and grown, so they need fewer niches: one for each
-        // doubling of the entries, whatever the counts.
-        let (entries, counts) =
-            if *tier > Tier(1) { (entries.ilog2() as usize, 0) } else { (entries, counts) };
         let busy_queues = busy_queues(candidate).min(3);
         let (lightest, heaviest) = candidate.extreme_weights();
         let weights = [heaviest > lightest + lightest / 8, heaviest / 16 > lightest];
-        Self { tier: *tier, entries, patterns, setup, counts, busy_queues, weights }
+        Self { tier: *tier, batches, setup, counts, busy_queues, weights }
     }
 }
 
 /// Rounds down to one of 1, 2, …, 12, 14, 16, 20, 24, 28, 32, 40, …: four steps to each doubling.
-fn coarsened(entries: usize) -> usize {
-    if entries <= 12 {
-        return entries;
+fn coarsened(batches: usize) -> usize {
+    if batches <= 12 {
+        return batches;
     }
-    let step = 1 << (entries.ilog2() - 2);
-    entries / step * step
+    let step = 1 << (batches.ilog2() - 2);
+    batches / step * step
 }
 
 /// The number of queues that have at least a third of the jobs of the fullest.
 fn busy_queues(candidate: &Candidate) -> usize {
     let mut jobs: BTreeMap<usize, u64> = BTreeMap::new();
-    for (index, entry) in candidate.jobs.iter().enumerate() {
-        *jobs.entry(entry.queue).or_default() += entry.count * candidate.repeats_of(index) as u64;
+    for batch in &candidate.jobs {
+        *jobs.entry(batch.queue).or_default() += batch.count;
     }
     let most = jobs.values().copied().max().unwrap_or(0);
     jobs.values().filter(|jobs| 3 * **jobs >= most).count()
@@ -112,11 +105,7 @@ impl Archive {
     }
 
     pub fn best_score(&self) -> f64 {
-        self.best_score_up_to(Tier::TOP)
-    }
-
-    pub fn best_score_up_to(&self, tier: Tier) -> f64 {
-        self.members.iter().find(|member| member.tier <= tier).map_or(0.0, |best| best.score)
+        self.members.first().map_or(0.0, |best| best.score)
     }
 
     fn holder_of(&self, niche: Niche) -> Option<usize> {
@@ -163,15 +152,5 @@ impl Archive {
             false => random.below(ranks.len()),
         };
         ranks.get(rank).map(|(drawn, _)| *drawn)
-    }
-
-    /// A member of any tier, each being as likely. The archive may not be empty.
-    pub fn select_to_grow(&self, random: &mut Random) -> &Scored {
-        let highest = self.members.iter().map(|member| member.tier.0).max().unwrap_or(0);
-        let tier = Tier(random.below(usize::from(highest) + 1) as u8);
-        let mut suited = self.members.iter().filter(|member| member.tier == tier);
-        let rank = random.log_uniform(1.0, suited.clone().count() as f64 + 1.0) as usize - 1;
-        let rank = if random.percent(30) { 0 } else { rank };
-        suited.nth(rank).unwrap_or(&self.members[0])
     }
 }

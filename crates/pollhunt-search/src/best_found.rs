@@ -76,30 +76,28 @@ impl Finalist {
     ) -> Result<Option<Self>, Error> {
         problem.class.admits(&instance)?;
         let objective = problem.class.objective;
-        let (cost, offline) = match problem.baseline.rival() {
+        let offline = || match problem.baseline.rival() {
             // Its schedule follows from the instance, and may be long.
-            Some(rival) => (exact::cost(&instance, rival, objective)?, Vec::new()),
-            None => {
-                let best = problem.baseline.schedule(&instance, objective, &effort)?;
-                (best.cost, best.runs)
-            }
+            Some(rival) => Ok((exact::cost(&instance, rival, objective)?, Vec::new())),
+            None => problem
+                .baseline
+                .schedule(&instance, objective, &effort)
+                .map(|best| (best.cost, best.runs)),
         };
+        let (offline, online) =
+            rayon::join(offline, || exact::cost(&instance, problem.policy, objective));
+        let (cost, offline) = offline?;
         if cost.is_zero() {
             return Ok(None);
         }
-        let ratio = exact::cost(&instance, problem.policy, objective)? / cost;
+        let ratio = online? / cost;
         Ok(Some(Self { instance, offline, ratio }))
     }
 
     fn of<P: Policy>(problem: &Problem<P>, candidate: &Candidate) -> Result<Option<Self>, Error> {
-        let Some((batches, order)) = problem.evaluator(1, u64::MAX).write_out(candidate) else {
-            return Ok(None);
-        };
-        let run = |batch: usize| Run { batch, start: Rational::ZERO, count: batches[batch].count };
-        let order: Vec<Run> = order.into_iter().map(run).collect();
-        let instance = problem.space.instance(candidate, &batches);
+        let instance = problem.space.instance(candidate);
         let instance = if problem.space.is_scale_free { normalised(instance) } else { instance };
-        Self::new(problem, instance, &order)
+        Self::new(problem, instance, &candidate.runs())
     }
 
     /// Restates gaps of a few ticks in millionths or so, if the ratio stays at `floor` or above.
@@ -231,11 +229,14 @@ impl BestFound {
     pub fn offer<P>(
         held: &mut Option<Self>,
         problem: &Problem<P>,
-        challenger: Option<Finalist>,
+        challenger: &Option<Finalist>,
     ) -> bool {
         let is_higher =
-            |new: &Finalist| held.as_ref().is_none_or(|held| new.ratio > held.raw.ratio);
-        let Some(challenger) = challenger.filter(is_higher).map(Self::alone) else { return false };
+            |new: &&Finalist| held.as_ref().is_none_or(|held| new.ratio > held.raw.ratio);
+        let Some(challenger) = challenger.as_ref().filter(is_higher).cloned().map(Self::alone)
+        else {
+            return false;
+        };
         *held = Some(match held.take() {
             Some(holder) => holder.against(problem, challenger),
             None => challenger,

@@ -1,72 +1,45 @@
 //! How an episode of annealing begins: from nothing, from a parent, or from a cross of two.
 
-use pollhunt_sim::Server;
+use pollhunt_sim::{Batch, Server};
 
-use crate::anchor::{Anchors, Follow};
+use crate::anchor::{Follow, find_anchors};
 use crate::anneal::Episode;
 use crate::archive::Archive;
-use crate::candidate::{Block, Candidate, Entry, Scored};
+use crate::candidate::{Candidate, Scored};
 use crate::evaluator::{Evaluator, Reorder};
-use crate::growth::Growth;
-use crate::moves::{
-    Draft, give_a_block, random_count, random_own_setup, random_setup, random_size, random_weight,
-};
+use crate::moves::{random_count, random_own_setup, random_setup, random_size, random_weight};
 use crate::random::Random;
 use crate::space::Space;
 use crate::work::{Tier, USUAL};
 
-/// A block is written out, for its batches to go their own ways, if that leaves at most this many.
-const MOST_WRITTEN_OUT: usize = 40;
+/// A new candidate gives at most this many queues a setup of their own.
+const MOST_OWN_SETUPS: usize = 40;
 
-/// How much of the search goes to long instances.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Interest {
-    /// At first, so that short worst cases are found quickly, and where blocks are not allowed.
-    Slight,
-    Fair,
-    /// While a repeating pattern leads.
-    Keen,
-}
-
-impl Interest {
-    /// The percentages of episodes that have blocks, and that may rise to the second tier.
-    fn percentages(self) -> (usize, usize) {
-        match self {
-            Self::Slight => (12, 30),
-            Self::Fair => (35, 30),
-            Self::Keen => (55, 50),
-        }
-    }
-}
-
-/// The next episode of an island that has made `age` evaluations, and where it starts.
+/// The next episode of an island that has made `age` evaluations, and where it starts. The search can
+/// afford the tier `top`.
 pub(crate) fn next_episode<S: Server<i64>>(
     evaluator: &mut Evaluator<S>,
     archive: &Archive,
-    interest: Interest,
+    top: Tier,
     age: u64,
     random: &mut Random,
 ) -> (Episode, Candidate) {
-    let (whole, (with_blocks, costly)) = (evaluator.space, interest.percentages());
-    let has_blocks = whole.allows_blocks() && random.percent(with_blocks);
+    let whole = evaluator.space;
     // The offspring of an intricate leader seldom fit in the first tier.
-    let costly = if archive.has_intricate_leader() { 65 } else { costly };
-    let tier = Tier(random.percent(costly).into());
-    let crosses_over = random.percent(20);
-    let suits = |member: &Scored| {
-        let is_alike = member.candidate.blocks.is_empty() != has_blocks;
-        let fits = has_blocks || member.candidate.length() <= MOST_WRITTEN_OUT;
-        member.tier <= tier && (is_alike || crosses_over && fits)
+    let costly = if archive.has_intricate_leader() { 65 } else { 30 };
+    let tier = match archive.members().first() {
+        Some(best) if best.tier > Tier(0) && random.percent(15) => Tier(best.tier.0 + 1).min(top),
+        _ => Tier(random.percent(costly).into()),
     };
+    let suits = |member: &Scored| member.tier <= tier;
     let parent = archive.select(random, suits).filter(|_| random.percent(90));
-    let small_counts = random.percent(if has_blocks { 60 } else { 35 });
-    let max_count = small_counts.then(|| random.log_uniform(1.0, 40.0) as u64);
-    let mut episode = Episode { tier, has_blocks, max_count, ..Episode::default() };
+    let max_count = random.percent(35).then(|| random.log_uniform(1.0, 40.0) as u64);
+    let mut episode = Episode { tier, max_count, ..Episode::default() };
     let mut start = match parent {
         None => {
             episode.hottest = random.log_uniform(0.01, 0.1);
             let space = Space { max_count: episode.narrow(whole).max_count, ..whole.clone() };
-            random_candidate(&space, has_blocks, random)
+            random_candidate(&space, random)
         }
         Some(Scored { candidate: parent, .. }) => {
             episode.hottest = random.log_uniform(3e-4, 0.04);
@@ -85,21 +58,6 @@ pub(crate) fn next_episode<S: Server<i64>>(
     if parent.is_none() {
         fit_counts(evaluator, &mut start);
     }
-    if !has_blocks && !start.blocks.is_empty() {
-        write_out(evaluator, &mut start);
-    } else if has_blocks && start.blocks.is_empty() && evaluator.score(&mut start).is_some() {
-        let space = &Episode { most_batches: 2, ..episode.clone() }.narrow(whole);
-        let (trace, batches) = (&evaluator.trace, 1..=whole.max_entries());
-        give_a_block(&mut Draft {
-            child: &mut start,
-            trace,
-            batches_written: &[],
-            space,
-            batches,
-            random,
-        });
-    }
-    episode.has_blocks = !start.blocks.is_empty();
     let batches = start.jobs.len();
     // Short episodes give a quick first answer; longer ones come as the run shows it has time.
     let longest = (age as f64 / 2.0).clamp(200.0, 3_500.0 * batches as f64);
@@ -127,33 +85,19 @@ fn shrink_counts<S: Server<i64>>(
     if factor >= 1.0 || evaluator.score_as_ordered(candidate).is_none() {
         return;
     }
-    let mut anchors = Anchors::default();
-    anchors.prepare(candidate, &evaluator.trace, Follow::Service);
-    let mut small = candidate.clone();
-    let follow = Growth::PLAIN.apply(&mut small, factor, evaluator.space);
-    if evaluator.evaluate(&mut small, &anchors, follow, Reorder::Keep, 0.0).is_some() {
+    let (mut small, mut anchors) = (candidate.clone(), Vec::new());
+    find_anchors(candidate, &evaluator.trace, &mut anchors);
+    for job in &mut small.jobs {
+        job.count = evaluator.space.count(job.count as f64 * factor);
+    }
+    if evaluator.evaluate(&mut small, &anchors, Follow::All, Reorder::Keep, 0.0).is_some() {
         *candidate = small;
     }
 }
 
-fn write_out<S: Server<i64>>(evaluator: &mut Evaluator<S>, candidate: &mut Candidate) {
-    if let Some((batches, order)) = evaluator.write_out(candidate)
-        && batches.len() <= evaluator.space.max_entries()
-    {
-        (candidate.jobs, candidate.order) = (batches.into_iter().map(Entry::from).collect(), order);
-        candidate.blocks.clear();
-    }
-}
-
 /// Small whatever the space allows: large instances grow from small ones that do well.
-fn random_candidate(space: &Space, awaits_blocks: bool, random: &mut Random) -> Candidate {
-    let most = if awaits_blocks {
-        2
-    } else if random.percent(85) {
-        6
-    } else {
-        12
-    };
+fn random_candidate(space: &Space, random: &mut Random) -> Candidate {
+    let most = if random.percent(85) { 6 } else { 12 };
     let batches = 1 + random.below(most).max(random.below(most)).min(space.max_batches - 1);
     let mut candidate = Candidate {
         setup: random_setup(space, random),
@@ -167,9 +111,9 @@ fn random_candidate(space: &Space, awaits_blocks: bool, random: &mut Random) -> 
         let queue = 1 + random.below(space.queues);
         let (release, count) = (space.release(release), random_count(space, random));
         let weight = random_weight(space, &candidate, processing, random);
-        candidate.insert(Entry { queue, release, processing, weight, count, size_step: 0 });
+        candidate.insert(Batch { queue, release, processing, weight, count });
     }
-    for queue in (1..=space.queues.min(MOST_WRITTEN_OUT)).filter(|_| space.least_share.is_some()) {
+    for queue in (1..=space.queues.min(MOST_OWN_SETUPS)).filter(|_| space.least_share.is_some()) {
         if random.percent(50) {
             let setup = random_own_setup(space, (candidate.setup, candidate.setup), random);
             candidate.set_setup(queue, setup, space.queues);
@@ -186,8 +130,7 @@ fn cross(space: &Space, parent: &Candidate, mate: &Candidate, random: &mut Rando
     while child.jobs.len() > kept {
         child.remove(kept);
     }
-    let cut = mate.group_of(random.below(mate.jobs.len())).start;
-    let tail = &mate.jobs[cut..];
+    let tail = &mate.jobs[random.below(mate.jobs.len())..];
     let stretch = match (parent.setup, mate.setup) {
         (1.., 1..) => parent.setup as f64 / mate.setup as f64,
         _ => 1.0,
@@ -195,16 +138,11 @@ fn cross(space: &Space, parent: &Candidate, mate: &Candidate, random: &mut Rando
     for job in tail.iter().take(space.max_entries() - kept) {
         let delay = ((job.release - tail[0].release) as f64 * stretch) as i64;
         let processing = space.size(job.processing as f64 * stretch);
-        child.push(Entry {
+        child.insert(Batch {
             release: space.release(seam.saturating_add(delay)),
             processing,
             ..*job
         });
     }
-    for block in mate.blocks.iter().filter(|block| block.first >= cut) {
-        let block = Block { first: block.first - cut + kept, ..*block };
-        child.blocks.extend((block.range().end <= child.jobs.len()).then_some(block));
-    }
-    child.shorten_to(space.max_batches);
     child
 }

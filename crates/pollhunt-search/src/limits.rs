@@ -3,23 +3,23 @@
 //! Reaching a limit proves little, as many numbers of a worst case do not matter. So each limit
 //! that the winner comes near is raised on trial, to see whether a short search then does better.
 
+use std::cell::LazyCell;
 use std::fmt;
 
-use pollhunt_sim::Policy;
+use pollhunt_sim::{Policy, limits};
 use rand::SeedableRng;
 
 use crate::anneal::{Annealer, Episode};
 use crate::candidate::{Candidate, Scored};
-use crate::climb::Climb;
-use crate::evaluator::Evaluator;
+use crate::hunt::Hunt;
 use crate::problem::Problem;
 use crate::random::Random;
 use crate::simplify::drop_padding;
 use crate::space::{LONGEST, Space};
 use crate::work::{Tier, USUAL};
 
-/// A smaller share of the ratio is not worth a longer search.
-const LEAST_GAIN: f64 = 1e-5;
+/// A smaller factor on the ratio is not worth a longer search.
+const GAIN: f64 = 1.000_01;
 const EFFORT: u64 = 4_000 * USUAL;
 
 /// A setting of [`Options`](crate::Options) that bounds the instances searched. It displays as its
@@ -46,58 +46,81 @@ impl fmt::Display for Limit {
 }
 
 impl Limit {
-    /// The space with this limit doubled, if `winner` uses a good part of it.
-    fn raised<P>(self, problem: &Problem<P>, winner: &Scored) -> Option<Space> {
-        let (space, candidate) = (&problem.space, &winner.candidate);
+    /// The space with this limit doubled, if it is one that the class leaves open.
+    fn raised<P>(self, Problem { space, class, .. }: &Problem<P>) -> Space {
         let mut raised = space.clone();
-        let is_near = match self {
+        match self {
             Self::MaxBatches => {
                 raised.allow_batches((2 * space.max_batches).max(space.max_batches + 6));
                 raised.most_decisions *= 2;
                 raised.most_lookups *= 2;
-                2 * candidate.length() >= space.max_batches
-                    || winner.tier.most_work() >= space.most_decisions
             }
-            Self::MaxCount => {
-                raised.max_count = (2 * space.max_count).min(pollhunt_sim::limits::COUNT);
-                2 * candidate.largest_count() >= space.max_count
-            }
+            Self::MaxCount => raised.max_count = (2 * space.max_count).min(limits::COUNT),
             Self::MaxScale => {
-                let raise = |bound: &pollhunt_sim::Bound, most: &mut i64, used: i64| {
-                    let is_near = bound.finite().is_none() && used >= *most / 4;
-                    *most = if bound.finite().is_none() { (2 * *most).min(LONGEST) } else { *most };
-                    is_near
-                };
-                let largest = space.largest_size(candidate);
-                let omega = if space.has_weights() {
-                    &problem.class.omega
-                } else {
-                    &pollhunt_sim::Bound::one()
-                };
-                raise(&problem.class.gamma, &mut raised.max_size, largest)
-                    | raise(&problem.class.theta, &mut raised.max_setup, candidate.setup)
-                    | raise(omega, &mut raised.max_weight, candidate.extreme_weights().1)
+                let Space { max_size, max_setup, max_weight, .. } = &mut raised;
+                let bounds = [
+                    (&class.gamma, max_size),
+                    (&class.theta, max_setup),
+                    (&class.omega, max_weight),
+                ];
+                for (_, most) in bounds.into_iter().filter(|(bound, _)| bound.finite().is_none()) {
+                    *most = (2 * *most).min(LONGEST);
+                }
             }
-        };
-        is_near.then_some(raised)
+        }
+        raised
+    }
+
+    /// Whether `winner` uses a good part of it.
+    fn is_near(
+        self,
+        space: &Space,
+        raised: &Space,
+        Scored { candidate, tier, .. }: &Scored,
+    ) -> bool {
+        match self {
+            Self::MaxBatches => {
+                2 * candidate.jobs.len() >= space.max_batches
+                    || tier.most_work() >= space.most_decisions
+            }
+            Self::MaxCount => 2 * candidate.largest_count() >= space.max_count,
+            Self::MaxScale => [
+                (candidate.largest_size(), space.max_size, raised.max_size),
+                (candidate.setup, space.max_setup, raised.max_setup),
+                (candidate.extreme_weights().1, space.max_weight, raised.max_weight),
+            ]
+            .iter()
+            .any(|(used, most, raised)| raised > most && *used >= most / 4),
+        }
     }
 }
 
-/// The limits whose raising would raise the ratio of `winner`.
-pub(crate) fn limits_on<P: Policy>(problem: &Problem<P>, winner: &Scored) -> Vec<Limit> {
-    let all = [Limit::MaxBatches, Limit::MaxCount, Limit::MaxScale];
-    let near: Vec<_> =
-        all.into_iter().filter_map(|limit| Some((limit, limit.raised(problem, winner)?))).collect();
-    if near.is_empty() {
-        return Vec::new();
-    }
+/// The limits whose raising would raise the ratio of the best `candidate`, or of the longest pattern if
+/// that is ahead.
+pub(crate) fn limits_on<P: Policy>(
+    problem: &Problem<P>,
+    candidate: Option<&Scored>,
+    hunt: &Hunt,
+) -> Vec<Limit> {
+    let random = || Random(SeedableRng::seed_from_u64(problem.options.seed));
+    let mut raised = Vec::from(
+        [Limit::MaxBatches, Limit::MaxCount, Limit::MaxScale]
+            .map(|limit| (limit, problem.within(limit.raised(problem)))),
+    );
+    let longest = hunt.longest.best().map_or(0.0, |best| best.score);
     // What more search gains within the limits is not their fault.
-    let settled = best_in(problem, &problem.space, winner.clone());
-    let binds = |(_, space): &(Limit, Space)| {
-        let found = best_in(problem, space, settled.clone());
-        found.score > settled.score * (1.0 + LEAST_GAIN) && !is_allowed(problem, found.candidate)
-    };
-    near.into_iter().filter(binds).map(|(limit, _)| limit).collect()
+    if let Some(winner) = candidate.filter(|best| best.score * GAIN >= longest) {
+        raised.retain(|(limit, own)| limit.is_near(&problem.space, &own.space, winner));
+        let settled = LazyCell::new(|| annealed(problem, winner.clone(), &mut random()));
+        raised.retain(|(_, own)| {
+            let found = annealed(own, settled.clone(), &mut random());
+            found.score > settled.score * GAIN && !is_allowed(problem, found.candidate)
+        });
+    } else {
+        let settled = hunt.lengthened(problem, GAIN, &mut random()).unwrap_or(longest);
+        raised.retain(|(_, own)| hunt.lengthened(own, GAIN, &mut random()) > Some(settled * GAIN));
+    }
+    raised.into_iter().map(|(limit, _)| limit).collect()
 }
 
 fn is_allowed<P: Policy>(problem: &Problem<P>, mut candidate: Candidate) -> bool {
@@ -105,18 +128,20 @@ fn is_allowed<P: Policy>(problem: &Problem<P>, mut candidate: Candidate) -> bool
         && problem.evaluator(1, u64::MAX).score_as_ordered(&mut candidate).is_some()
 }
 
-/// The best of a few steps of growth and a short annealing.
-fn best_in<P: Policy>(problem: &Problem<P>, space: &Space, start: Scored) -> Scored {
-    let server = problem.policy.server();
-    let mut annealer =
-        Annealer::new(Evaluator::new(space, &problem.baseline, server, u64::MAX, u64::MAX));
-    let random = &mut Random(SeedableRng::seed_from_u64(problem.options.seed));
-    let mut climb = Climb::new(start, Tier::TOP, EFFORT);
-    climb.step(&mut annealer, 0.0, random);
-    let mut best = climb.scored;
+fn annealed<P: Policy>(problem: &Problem<P>, mut best: Scored, random: &mut Random) -> Scored {
+    let mut annealer = Annealer::new(problem.evaluator(u64::MAX, u64::MAX));
     for hottest in [1e-4, 3e-3] {
-        let episode = Episode::refining(&best, space, EFFORT, hottest);
-        annealer.improve(&mut best, Episode { tier: Tier(episode.tier.0 + 1), ..episode }, random);
+        let (most_batches, tier) =
+            (problem.space.max_entries().min(best.candidate.jobs.len() + 3), Tier(best.tier.0 + 1));
+        let mut episode = Episode {
+            length: EFFORT,
+            hottest,
+            fewest_batches: 1,
+            most_batches,
+            tier,
+            ..Episode::default()
+        };
+        annealer.anneal(&mut episode, &mut best.candidate.clone(), &mut best, random);
     }
     drop_padding(&mut annealer.evaluator, &mut best);
     best

@@ -1,7 +1,7 @@
 //! What one search is about.
 
 use pollhunt_sim::{
-    Baseline, Batch, Error, Formulas, Halt, Policy, PolicySpec, Rational, Scope, Server,
+    Baseline, Error, Formulas, Halt, Instance, Policy, PolicySpec, Rational, Scope, Server,
 };
 
 use crate::candidate::Candidate;
@@ -26,6 +26,13 @@ impl<'a, P: Policy> Problem<'a, P> {
         let space = Space::new((policy, baseline.rival()), &class, &options);
         let has_formulas = policy.formulas().or_else(|| baseline.rival()?.formulas()).is_some();
         Self { policy, class, baseline, options, space, halt: &|| false, has_formulas }
+    }
+
+    /// The same with other limits.
+    pub fn within(&self, space: Space) -> Self {
+        let (class, baseline, options) =
+            (self.class.clone(), self.baseline.clone(), self.options.clone());
+        Self { class, baseline, options, space, ..*self }
     }
 
     pub fn is_halted(&self) -> bool {
@@ -57,17 +64,22 @@ impl<'a, P: Policy> Problem<'a, P> {
         Evaluator::new(&self.space, &self.baseline, self.policy.server(), evaluations, work)
     }
 
-    /// The true costs in ticks of the policy and of any rival, on `candidate` written out as
-    /// `batches`.
-    pub fn exact_ticks(
-        &self,
-        candidate: &Candidate,
-        batches: &[Batch<i64>],
-    ) -> Result<(f64, Option<f64>), Error> {
-        let (instance, tick) = (
-            self.space.instance(candidate, batches),
-            self.space.tick(candidate) / Rational::from(self.space.light),
-        );
+    /// Fractions decide whether the policy or its rival really fails on `instance`, and word the message.
+    pub fn confirm_failure(&self, instance: &Instance) -> Result<(), Error> {
+        let objective = self.class.objective;
+        let rival = |_| {
+            self.baseline.rival().map(|rival| exact::cost(instance, rival, objective)).transpose()
+        };
+        match exact::cost(instance, self.policy, objective).and_then(rival) {
+            Err(error @ Error::Policy(_)) => Err(error),
+            _ => Ok(()),
+        }
+    }
+
+    /// The true costs in ticks of the policy and of any rival.
+    pub fn exact_ticks(&self, candidate: &Candidate) -> Result<(f64, Option<f64>), Error> {
+        let instance = self.space.instance(candidate);
+        let tick = self.space.tick(candidate) / Rational::from(self.space.light);
         let objective = self.class.objective;
         let online = exact::cost(&instance, self.policy, objective)?;
         let rival = self

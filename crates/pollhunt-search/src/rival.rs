@@ -4,16 +4,14 @@ use pollhunt_sim::internal::Engine;
 use pollhunt_sim::{Batch, Error, Policy, PolicySpec, Setting};
 
 use crate::anchor::{Follow, Instant, Trace};
-use crate::candidate::Entry;
-use crate::feed::{FlatFeed, LookupMeter};
+use crate::feed::{Feed, LookupMeter};
 
 /// A server of any kind. One call for each simulation keeps the evaluator free of its type.
-type Play<'a> =
-    dyn FnMut(&mut Engine<i64>, &Setting<i64>, &mut FlatFeed) -> Result<i128, Error> + 'a;
+type Play<'a> = dyn FnMut(&mut Engine<i64>, &Setting<i64>, &mut Feed) -> Result<i128, Error> + 'a;
 
 pub(crate) struct Rival<'a> {
     play: Box<Play<'a>>,
-    jobs: Vec<Entry>,
+    jobs: Vec<Batch<i64>>,
     trace: Trace,
 }
 
@@ -31,13 +29,13 @@ impl<'a> Rival<'a> {
         &mut self,
         (engine, meter): (&mut Engine<i64>, LookupMeter),
         setting: &Setting<i64>,
-        batches: impl Iterator<Item = Batch<i64>>,
+        batches: &[Batch<i64>],
         decisions: &mut Vec<Instant>,
     ) -> (Result<i128, Error>, u64) {
         self.jobs.clear();
-        self.jobs.extend(batches.map(Entry::from));
+        self.jobs.extend_from_slice(batches);
         let candidate = ((setting.setup, &setting.setups[..]), &mut self.jobs[..]);
-        let mut feed = FlatFeed::new(candidate, (&[], Follow::Nothing), &mut self.trace, meter);
+        let mut feed = Feed::new(candidate, (&[], Follow::Nothing), &mut self.trace, meter);
         let outcome = ((self.play)(engine, setting, &mut feed), feed.meter.lookups);
         std::mem::swap(decisions, &mut self.trace.instants);
         decisions.extend(self.trace.marks.iter().map(|mark| Instant::at(mark.time, false)));

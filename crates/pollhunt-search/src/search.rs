@@ -13,41 +13,27 @@ use rayon::prelude::*;
 use crate::anneal::NOTICEABLE;
 use crate::archive::Archive;
 use crate::best_found::{BestFound, Finalist, Outcome};
-use crate::breed::Interest;
 use crate::candidate::Scored;
 use crate::exact;
-use crate::fold::nearest;
-use crate::hunt::{Catch, Hunt, proved};
+use crate::hunt::{Catch, Hunt, News, proved};
 use crate::island::{Island, Report, Round};
 use crate::limits::{Limit, limits_on};
 use crate::moves::{MOVES, Tally};
+use crate::nearest::nearest;
 use crate::options::{MOST_BATCHES, Options};
+use crate::plan::Plan;
 use crate::problem::Problem;
 use crate::random::Random;
 use crate::snapshot::Snapshot;
+use crate::space::MOST_MAGNITUDE;
 use crate::state::State;
 use crate::work::Tier;
 
 const MOST_PROGRESS_POINTS: usize = 200;
 /// Between two examinations, the search does this many times the work of simulating the record.
 const EXAMINATION: u64 = 500;
-
-/// A simulation may take this share of all work so far, as one part in so many.
-const AFFORDABLE: u64 = 400;
-const EARLY_ROUNDS: u64 = 16;
-
-/// Evaluations in a turn. Early rounds are short, so that small budgets see migration too. They
-/// stay shorter for an intricate leader, which grows by many steps that islands must share.
-fn turn_length(round: u64, archive: &Archive, hunts_share: u64) -> u64 {
-    match round {
-        // An episode of the hunt needs the room.
-        ..EARLY_ROUNDS if hunts_share >= 8 => 2_000,
-        ..4 => 100,
-        4..EARLY_ROUNDS => 1_000,
-        EARLY_ROUNDS..80 if archive.has_intricate_leader() => 2_000,
-        _ => 8_000,
-    }
-}
+/// An instance with at most this many batches is annealed batch by batch, even if it has a pattern.
+const SHORT: usize = 64;
 
 /// A search for the worst instance of one policy in one class.
 pub struct Search<'a, P> {
@@ -127,21 +113,19 @@ impl<'a, P: Policy> Search<'a, P> {
         space.allow_batches(instance.jobs.len());
         space.max_count =
             instance.jobs.iter().map(|batch| batch.count).fold(space.max_count, u64::max);
-        if let Some(scored) = self.nearest_to(&finalist) {
-            self.state.archive.offer(scored);
+        self.take_up(finalist);
+        Ok(())
+    }
+
+    /// Goes on from an instance that was found elsewhere, as a pattern or as a candidate.
+    fn take_up(&mut self, finalist: Finalist) {
+        let is_regular = self.state.hunt.learn_from(&self.problem, &finalist);
+        if !is_regular || finalist.instance.jobs.len() <= SHORT {
+            self.anneal_near(&finalist);
         }
-        if Hunt::is_allowed(&self.problem) {
-            self.state.hunt.learn_from(&self.problem, &finalist);
-        }
-        if self
-            .state
-            .best_found
-            .as_ref()
-            .is_none_or(|best_found| best_found.raw.ratio < finalist.ratio)
-        {
+        if self.state.best_found.as_ref().is_none_or(|best| best.raw.ratio < finalist.ratio) {
             self.state.best_found = Some(BestFound::alone(finalist));
         }
-        Ok(())
     }
 
     /// The search's family is never worse than this one is for the search's policy. To go on from its
@@ -160,13 +144,14 @@ impl<'a, P: Policy> Search<'a, P> {
         }));
     }
 
-    /// The candidate nearest to an instance, unless that is too irregular for its length.
-    fn nearest_to(&self, finalist: &Finalist) -> Option<Scored> {
-        let served = finalist.offline.iter().map(|run| run.batch);
-        let mut candidate = nearest(&self.problem.space, &finalist.instance, served)?;
+    /// Offers the archive the candidate nearest to an instance.
+    fn anneal_near(&mut self, Finalist { instance, offline, .. }: &Finalist) {
         let mut evaluator = self.problem.evaluator(1, u64::MAX);
-        let score = evaluator.score(&mut candidate)?;
-        Some(evaluator.scored(score, candidate))
+        if let Some(mut candidate) = nearest(&self.problem.space, instance, offline)
+            && let Some(score) = evaluator.score(&mut candidate)
+        {
+            self.state.archive.offer(evaluator.scored(score, candidate));
+        }
     }
 
     /// Goes on until it has made `evaluations` in all.
@@ -188,24 +173,12 @@ impl<'a, P: Policy> Search<'a, P> {
             return Ok(());
         }
         let Self { problem, state, .. } = self;
-        let hunts_share =
-            state.hunt.share(problem, state.round, state.work, state.archive.members().first());
-        let (length, left) = (
-            turn_length(state.round, &state.archive, hunts_share),
-            evaluations - state.evaluations,
-        );
+        let plan = Plan::of(problem, state);
+        let (length, left) = (plan.length, evaluations - state.evaluations);
         let waiting = &state.islands[state.next_island..];
         let turns = (left / length).clamp(1, waiting.len() as u64) as usize;
-        let top = Tier::of(state.work / AFFORDABLE).max(Tier(1));
-        let interest = match state.archive.members().first() {
-            _ if !problem.space.allows_blocks() => Interest::Slight,
-            Some(best) if best.candidate.has_pattern() && best.tier > Tier(0) => Interest::Keen,
-            _ if state.round < EARLY_ROUNDS => Interest::Slight,
-            _ => Interest::Fair,
-        };
-        let (archive, hunt) = (&state.archive, &state.hunt);
         let round =
-            Round { archive, to_beat: state.to_beat, length, top, interest, hunt, hunts_share };
+            Round { archive: &state.archive, hunt: &state.hunt, to_beat: state.to_beat, plan };
         let number = |index: usize| state.round + (state.next_island + index) as u64;
         // The island is missing if the budget cut its turn short.
         let take_turn = |index: usize, island: &Island| -> Result<_, Error> {
@@ -247,7 +220,7 @@ impl<'a, P: Policy> Search<'a, P> {
         state.round_work += report.work;
         state.migrants.extend(report.migrants);
         add_record(&mut state.records, report.record);
-        state.hunt.offer(report.pattern);
+        state.hunt.offer(report.patterns);
         for (total, turn) in self.tallies.iter_mut().zip(report.tallies) {
             total.tried += turn.tried;
             total.improved += turn.improved;
@@ -268,46 +241,33 @@ impl<'a, P: Policy> Search<'a, P> {
         state.next_island = 0;
     }
 
-    /// Between two rounds, recomputes the records and the best pattern in fractions. Returns `false`
+    /// Between two rounds, recomputes the records and the leading patterns in fractions. Returns `false`
     /// if it was halted.
     fn examine_records(&mut self) -> Result<bool, Error> {
-        let (state, problem) = (&mut self.state, &self.problem);
+        let state = &self.state;
         // A long record takes so long to examine that it waits until the search has earned that.
-        let is_due = |best: &Scored| {
+        let has_records = state.records.last().is_some_and(|best| {
             best.tier <= Tier(1)
                 || state.work - state.examined_at >= EXAMINATION * best.tier.most_work()
-        };
-        let ratio = state.to_beat.max(ratio_of(&state.best_found));
-        let (has_records, has_pattern) = (
-            state.records.last().is_some_and(is_due),
-            state.hunt.is_due(problem, ratio, state.work),
-        );
-        if state.next_island > 0 || !(has_records || has_pattern) {
+        });
+        let news = self.news(&[], false);
+        if state.next_island > 0 || !has_records && news.is_empty() {
             return Ok(true);
         }
-        let records = if has_records { &state.records[..] } else { &[] };
-        let best_found = BestFound::after(state.best_found.clone(), problem, records)?;
-        let catch =
-            has_pattern.then(|| state.hunt.examine(problem, ratio, state.work)).transpose()?;
-        if problem.is_halted() {
+        let (best_found, is_ahead, catch) =
+            self.examined(if has_records { &state.records } else { &[] }, news)?;
+        if self.problem.is_halted() {
             return Ok(false);
         }
-        // The hunt may bring the shape of a long record nearer to its limit.
-        let is_a_lesson = records.last().is_some_and(|best| best.tier > Tier(0))
-            && ratio_of(&best_found) > ratio_of(&state.best_found)
-            && Hunt::is_allowed(problem);
-        let lesson = best_found.as_ref().filter(|_| is_a_lesson).map(|best| best.readable.clone());
+        let short = catch.members.iter().flatten().filter(|own| own.instance.jobs.len() <= SHORT);
+        short.for_each(|member| self.anneal_near(member));
+        let state = &mut self.state;
+        (state.best_found, state.hunt.is_ahead) = (best_found, is_ahead);
+        state.hunt.keep(catch, state.work);
         if has_records {
             state.records.clear();
             state.examined_at = state.work;
-            state.hunt.is_ahead &= ratio_of(&best_found) == ratio_of(&state.best_found);
         }
-        state.best_found = best_found;
-        if let Some(Catch { member, family }) = catch {
-            state.hunt.is_ahead |= BestFound::offer(&mut state.best_found, problem, member);
-            state.hunt.keep(family, state.work);
-        }
-        lesson.iter().for_each(|finalist| state.hunt.learn_from(problem, finalist));
         if state.progress.len() == MOST_PROGRESS_POINTS {
             state.progress = state.progress.iter().copied().step_by(2).collect();
         }
@@ -315,6 +275,33 @@ impl<'a, P: Policy> Search<'a, P> {
             state.best_found.as_ref().map(|best_found| best_found.readable.ratio.to_f64_down());
         state.progress.extend(ratio.map(|ratio| (state.evaluations, ratio)));
         Ok(true)
+    }
+
+    /// The patterns to examine, beside these `records`.
+    fn news(&self, records: &[Scored], is_over: bool) -> News<'_> {
+        let State { hunt, to_beat, best_found, work, .. } = &self.state;
+        let candidate = records.last().map_or(*to_beat, |best| best.score);
+        hunt.news(&self.problem, (candidate, ratio_of(best_found)), *work, is_over)
+    }
+
+    /// The best found with these `records` and `news`, and whether it is the member that shows the limit.
+    fn examined(
+        &self,
+        records: &[Scored],
+        news: News,
+    ) -> Result<(Option<BestFound>, bool, Catch), Error> {
+        let (state, problem) = (&self.state, &self.problem);
+        let (best_found, catch) = rayon::join(
+            || BestFound::after(state.best_found.clone(), problem, records),
+            || news.examine(problem),
+        );
+        let (mut best_found, catch) = (best_found?, catch?);
+        let [of_limit, longest] = &catch.members;
+        BestFound::offer(&mut best_found, problem, longest);
+        let stays_ahead =
+            state.hunt.is_ahead && ratio_of(&best_found) == ratio_of(&state.best_found);
+        let is_ahead = BestFound::offer(&mut best_found, problem, of_limit) || stays_ahead;
+        Ok((best_found, is_ahead, catch))
     }
 
     /// The candidates simulated and compared with the benchmark so far.
@@ -359,14 +346,14 @@ impl<'a, P: Policy> Search<'a, P> {
         self.state.hunt.limit
     }
 
-    /// The limits that the best candidate so far presses against.
+    /// The limits that the best candidate or the longest pattern so far presses against.
     #[doc(hidden)]
     pub fn limited_by(&self) -> Vec<Limit> {
-        let State { archive, records, cut_turn, .. } = &self.state;
+        let State { archive, records, cut_turn, hunt, .. } = &self.state;
         let cut = cut_turn.as_ref().and_then(|(_, record)| record.as_ref());
         let leaders = archive.members().first().into_iter().chain(records.last()).chain(cut);
         let winner = leaders.max_by(|a, b| a.score.total_cmp(&b.score));
-        winner.map_or_else(Vec::new, |winner| limits_on(&self.problem, winner))
+        limits_on(&self.problem, winner, hunt)
     }
 
     /// The best found, with this round's turns counted, and no further work on the offline side.
@@ -374,11 +361,8 @@ impl<'a, P: Policy> Search<'a, P> {
         let (state, problem) = (&self.state, &self.problem);
         let mut records = state.records.clone();
         add_record(&mut records, state.cut_turn.clone().and_then(|(_, record)| record));
-        let mut best_found = BestFound::after(state.best_found.clone(), problem, &records)?;
-        let is_ahead = state.hunt.is_ahead && ratio_of(&best_found) == ratio_of(&state.best_found);
-        let Catch { member, family } =
-            state.hunt.examine(problem, ratio_of(&best_found), state.work)?;
-        let is_a_member = BestFound::offer(&mut best_found, problem, member) || is_ahead;
+        let (best_found, is_a_member, Catch { family, .. }) =
+            self.examined(&records, self.news(&records, true))?;
         let family = family.filter(|family| state.hunt.is_beaten_by(family));
         let family = family.or_else(|| self.family().filter(|_| !problem.is_halted()));
         Ok(Latest { best_found, is_a_member, family })
@@ -415,7 +399,7 @@ impl<'a, P: Policy> Search<'a, P> {
     /// Goes on from a state that the same search was in.
     #[doc(hidden)]
     pub fn restore(&mut self, snapshot: Snapshot) -> Result<(), Error> {
-        let state = snapshot.into_state();
+        let (state, long) = snapshot.into_state(self.problem.space.max_batches);
         let held = state.archive.members().iter().chain(&state.migrants).chain(&state.records);
         let mut candidates = held
             .map(|scored| &scored.candidate)
@@ -429,6 +413,12 @@ impl<'a, P: Policy> Search<'a, P> {
             return Err(Error::Invalid("the saved state belongs to another search".into()));
         }
         self.state = state;
+        if let Some(long) = long.filter(|long| long.magnitude.abs() <= MOST_MAGNITUDE)
+            && let Ok(Some(finalist)) =
+                Finalist::new(&self.problem, self.problem.space.instance(&long), &long.runs())
+        {
+            self.take_up(finalist);
+        }
         Ok(())
     }
 }

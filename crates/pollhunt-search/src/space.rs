@@ -6,7 +6,7 @@ use pollhunt_sim::{
 };
 
 use crate::Options;
-use crate::candidate::{Block, Candidate, Entry, Pace};
+use crate::candidate::Candidate;
 
 /// Ticks in the smallest positive size, finest first. Many small numbers divide each, so that
 /// simple fractions are whole ticks.
@@ -22,10 +22,8 @@ const MOST_WEIGHT: f64 = (1u64 << 62) as f64;
 /// A bound σ that is no small fraction is rounded down to so many parts.
 const SIGMA_PARTS: i64 = 1 << 20;
 pub(crate) const MOST_MAGNITUDE: i32 = 9;
-/// Longer instances can only be blocks written out.
-pub(crate) const MOST_ENTRIES: usize = 1_000;
-/// With fewer batches, a pattern is as easily found batch by batch.
-const FEWEST_BATCHES_FOR_BLOCKS: usize = 8;
+/// Of a candidate. A longer instance can only be a pattern's member.
+const MOST_ENTRIES: usize = 1_000;
 const MOST_DECISIONS: u64 = 250_000;
 const DECISIONS_PER_BATCH: u64 = 3;
 /// These limit a policy that takes quadratic time or more. A simulation in fractions then takes some
@@ -37,8 +35,6 @@ const LOOKUPS_PER_BATCH: u64 = 200;
 pub(crate) struct Space {
     pub queues: usize,
     pub max_batches: usize,
-    /// Whether a move may make a block.
-    pub has_blocks: bool,
     /// A candidate whose simulation takes more than either is passed over.
     pub most_decisions: u64,
     pub most_lookups: u64,
@@ -108,7 +104,6 @@ impl Space {
         let mut space = Self {
             queues: class.queues,
             max_batches: 0,
-            has_blocks: false,
             most_decisions,
             most_lookups: MOST_LOOKUPS,
             max_count: options.max_count,
@@ -132,7 +127,6 @@ impl Space {
     /// Raises the limit on batches to at least `batches`.
     pub fn allow_batches(&mut self, batches: usize) {
         self.max_batches = self.max_batches.max(batches);
-        self.has_blocks = self.max_batches >= FEWEST_BATCHES_FOR_BLOCKS;
         self.most_decisions =
             self.most_decisions.max(DECISIONS_PER_BATCH * self.max_batches as u64);
         self.most_lookups = self.most_lookups.max(LOOKUPS_PER_BATCH * self.max_batches as u64);
@@ -140,11 +134,6 @@ impl Space {
 
     pub fn max_entries(&self) -> usize {
         self.max_batches.min(MOST_ENTRIES)
-    }
-
-    #[inline]
-    pub fn allows_blocks(&self) -> bool {
-        self.has_blocks
     }
 
     /// The allowed size nearest to `ticks`. Zero stays zero where it is allowed.
@@ -188,7 +177,7 @@ impl Space {
     }
 
     /// Mends what moves need not mind: it brings the setups into proportion and within σ, and where
-    /// a queue has one weight, gives its entries that of the first. `None` if the weights are too large.
+    /// a queue has one weight, gives its batches that of the first. `None` if the weights are too large.
     pub fn conform(&self, candidate: &mut Candidate) -> Option<()> {
         let Candidate { setup, setups, jobs, .. } = candidate;
         if let Some(longest) = setups.iter().copied().max() {
@@ -202,10 +191,7 @@ impl Space {
             let first = jobs.iter().find(|job| job.queue == jobs[index].queue)?;
             jobs[index].weight = first.weight;
         }
-        let total = |(index, job): (usize, &Entry)| {
-            job.weight as f64 * job.count as f64 * candidate.repeats_of(index) as f64
-        };
-        (candidate.jobs.iter().enumerate().map(total).sum::<f64>() < MOST_WEIGHT).then_some(())
+        is_light(jobs).then_some(())
     }
 
     #[inline]
@@ -218,18 +204,6 @@ impl Space {
         ticks.clamp(0, LONGEST)
     }
 
-    /// The largest size that `candidate` has, or declares to a policy that cares.
-    pub fn largest_size(&self, candidate: &Candidate) -> i64 {
-        let mut largest = candidate.largest_size();
-        for block in &candidate.blocks {
-            for job in &candidate.jobs[block.range()] {
-                let size = |repetition| job.size_in(repetition, block.repeats, self.max_size);
-                largest = largest.max(size(0)).max(size(block.repeats - 1));
-            }
-        }
-        if self.reads_bounds { largest.max(candidate.p_max) } else { largest }
-    }
-
     /// What the policy is told about `candidate`.
     #[inline]
     pub fn setting(&self, candidate: &Candidate) -> Setting<i64> {
@@ -239,7 +213,7 @@ impl Space {
             setting.per_weight = self.light as u64;
         }
         if self.reads_bounds {
-            setting.p_max = self.largest_size(candidate);
+            setting.p_max = candidate.largest_size().max(candidate.p_max);
             if candidate.jobs.iter().any(|job| job.processing == 0) {
                 setting.p_min = 0;
             }
@@ -265,8 +239,8 @@ impl Space {
         (up, i128::from(self.unit) * down)
     }
 
-    /// The exact instance that `candidate` stands for, given its `batches`.
-    pub fn instance(&self, candidate: &Candidate, batches: &[Batch<i64>]) -> Instance {
+    /// The exact instance that `candidate` stands for.
+    pub fn instance(&self, candidate: &Candidate) -> Instance {
         let tick = self.tick(candidate);
         let exact = |ticks: i64| Rational::from(ticks) * &tick;
         let batch = |job: &Batch<i64>| Batch {
@@ -276,7 +250,7 @@ impl Space {
             weight: Rational::new(job.weight.into(), self.light.into()),
             count: job.count,
         };
-        let jobs = batches.iter().map(batch).collect();
+        let jobs = candidate.jobs.iter().map(batch).collect();
         let tight = Instance::with_setups(
             self.queues,
             candidate.all_setups().map(|setup| exact(*setup)),
@@ -291,37 +265,29 @@ impl Space {
 
     /// Whether `candidate` is well formed and allowed.
     pub fn holds(&self, candidate: &Candidate) -> bool {
-        let Candidate { setup, setups, p_max, magnitude, jobs, blocks, order } = candidate;
-        let allowed = |job: &Entry| {
+        let Candidate { setup, setups, p_max, magnitude, jobs, order } = candidate;
+        let allowed = |job: &Batch<i64>| {
             (1..=self.queues).contains(&job.queue)
                 && (1..=self.max_count).contains(&job.count)
                 && (self.light..=self.max_weight).contains(&job.weight)
                 && (0..=LONGEST).contains(&job.release)
-                && (-LONGEST..=LONGEST).contains(&job.size_step)
                 && ((self.unit..=self.max_size).contains(&job.processing)
                     || (self.allows_zero_size && job.processing == 0))
-        };
-        let is_sound = |block: &Block| {
-            let has_pace = match block.pace {
-                Pace::Ticks(period) => (0..=LONGEST).contains(&period),
-                Pace::Busy(count) => setups.is_empty() || count <= MOST_DECISIONS,
-                Pace::Decisions(stride) => (1..=MOST_DECISIONS as usize).contains(&stride),
-            };
-            has_pace
-                && (1..=jobs.len().saturating_sub(block.first)).contains(&block.entries)
-                && (2..=self.max_batches).contains(&block.repeats)
         };
         (0..=self.max_setup).contains(setup)
             && (setups.is_empty() || setups.len() == self.queues)
             && setups.iter().all(|own| (self.least_setup(*setup)..=*setup).contains(own))
             && (self.unit..=self.max_size).contains(p_max)
             && magnitude.abs() <= MOST_MAGNITUDE
-            && blocks.iter().all(is_sound)
-            && blocks.windows(2).all(|pair| pair[0].range().end <= pair[1].first)
-            && (1..=self.max_batches).contains(&candidate.length())
+            && (1..=self.max_batches).contains(&jobs.len())
             && jobs.iter().all(allowed)
-            && (!blocks.is_empty() || jobs.is_sorted_by_key(|job| job.release))
+            && jobs.is_sorted_by_key(|job| job.release)
             && order.len() == jobs.len()
             && (0..jobs.len()).all(|index| order.contains(&index))
     }
+}
+
+/// Whether the total weight is so small that no cost overflows.
+pub(crate) fn is_light(batches: &[Batch<i64>]) -> bool {
+    batches.iter().map(|batch| batch.weight as f64 * batch.count as f64).sum::<f64>() < MOST_WEIGHT
 }

@@ -2,18 +2,16 @@
 
 use pollhunt_sim::internal::{online_cost, order_cost, srpt_cost};
 use pollhunt_sim::{
-    Baseline, Batch, Benchmark, Class, Instance, Objective, Policy, PolicySpec, VisitDefinition,
-    Weights,
+    Baseline, Batch, Benchmark, Class, Objective, Policy, PolicySpec, VisitDefinition, Weights,
 };
 use rand::SeedableRng;
 
 use crate::Options;
-use crate::anchor::{Anchors, Follow};
+use crate::anchor::{Follow, find_anchors};
 use crate::archive::Archive;
-use crate::breed::{Interest, next_episode};
-use crate::candidate::{Block, Candidate, Entry, Pace, Scored};
+use crate::breed::next_episode;
+use crate::candidate::{Candidate, Scored};
 use crate::evaluator::Reorder;
-use crate::fold::nearest;
 use crate::moves::{Draft, MOVES, mutate};
 use crate::polish::polish;
 use crate::problem::Problem;
@@ -31,21 +29,12 @@ fn problem<'a>(
     Problem::new(policy, class.into(), baseline.into(), options)
 }
 
-fn entry(queue: usize, release: i64, size: i64, count: u64) -> Entry {
-    Batch::new(queue, release, size, count).into()
-}
-
 fn random() -> Random {
     Random(SeedableRng::seed_from_u64(1))
 }
 
-fn written_out(problem: &Problem<PolicySpec>, candidate: &Candidate) -> (Instance, Vec<usize>) {
-    let (batches, order) = problem.evaluator(1, u64::MAX).write_out(candidate).unwrap();
-    (problem.space.instance(candidate, &batches), order)
-}
-
 fn exact_score(problem: &Problem<PolicySpec>, candidate: &Candidate) -> f64 {
-    let (instance, order) = written_out(problem, candidate);
+    let (instance, order) = (problem.space.instance(candidate), &candidate.order);
     instance.validate().unwrap();
     problem.class.admits(&instance).unwrap();
     assert!(instance.jobs.len() <= problem.options.max_batches);
@@ -65,10 +54,10 @@ fn exact_score(problem: &Problem<PolicySpec>, candidate: &Candidate) -> f64 {
         .to_f64()
 }
 
-/// Takes a random walk for several policies and classes, and says which moves it made. This covers
-/// the anchors too: a release fixed during a simulation must give the same schedule as the instance
-/// that results.
-fn walk_and_compare(max_batches: usize, steps: usize) -> Vec<bool> {
+/// This covers the anchors too: a release fixed during a simulation must give the same schedule as the
+/// instance that results.
+#[test]
+fn candidates_stay_in_the_class_and_are_scored_as_fractions_would() {
     let mut used = vec![false; MOVES.len()];
     for name in [
         "exhaustive",
@@ -98,7 +87,7 @@ fn walk_and_compare(max_batches: usize, steps: usize) -> Vec<bool> {
             .flat_map(|(class, uneven)| [(class.clone(), None), (class, Some(uneven))]);
         for (class, uneven) in cases {
             let policy: PolicySpec = name.parse().unwrap();
-            let mut problem = problem(&policy, class, max_batches);
+            let mut problem = problem(&policy, class, 6);
             if let Some((omega, weights, sigma, objective)) = uneven {
                 let Problem { mut class, baseline, options, .. } = problem;
                 (class.omega, class.sigma) = (omega.parse().unwrap(), sigma.parse().unwrap());
@@ -111,23 +100,16 @@ fn walk_and_compare(max_batches: usize, steps: usize) -> Vec<bool> {
             let (space, random) = (&problem.space, &mut random());
             let mut evaluator = problem.evaluator(u64::MAX, u64::MAX);
             let (_, mut walker) =
-                next_episode(&mut evaluator, &Archive::default(), Interest::Fair, 0, random);
+                next_episode(&mut evaluator, &Archive::default(), Tier(1), 0, random);
             evaluator.keep_to(Tier::TOP);
-            for _ in 0..steps {
+            for _ in 0..1_000 {
                 evaluator.score(&mut walker);
                 let (trace, mut child) = (evaluator.trace.clone(), walker.clone());
-                let (batches_written, batches) = (&trace.batches, 1..=6);
-                let mut draft = Draft {
-                    child: &mut child,
-                    trace: &trace,
-                    batches_written,
-                    space,
-                    batches,
-                    random,
-                };
+                let mut draft =
+                    Draft { child: &mut child, trace: &trace, space, batches: 1..=6, random };
                 let (kind, change) = mutate(&mut draft);
-                let mut anchors = Anchors::default();
-                anchors.prepare(&walker, &trace, change.follow);
+                let mut anchors = Vec::new();
+                find_anchors(&walker, &trace, &mut anchors);
                 if let Some(score) =
                     evaluator.evaluate(&mut child, &anchors, change.follow, change.reorder, 0.0)
                 {
@@ -144,86 +126,22 @@ fn walk_and_compare(max_batches: usize, steps: usize) -> Vec<bool> {
             }
         }
     }
-    used
+    assert!(used.iter().all(|used| *used));
 }
 
 #[test]
-fn short_candidates_stay_in_the_class_and_are_scored_as_fractions_would() {
-    let used = walk_and_compare(6, 1_000);
-    let unused = MOVES.iter().zip(used).position(|(_, used)| !used).unwrap();
-    assert_eq!(MOVES[unused].name, "grow or shrink", "only the moves for blocks may be left out");
-}
-
-#[test]
-fn blocks_stay_in_the_class_and_are_scored_as_fractions_would() {
-    assert!(walk_and_compare(60, 700).iter().all(|used| *used));
-}
-
-/// Two queues in turn, which `fcfs` serves with a setup for each job.
-fn alternating(unit: i64, repeats: usize) -> Candidate {
-    let jobs = vec![entry(1, 0, unit, 1), entry(2, 0, unit, 1)];
-    let blocks = vec![Block { first: 0, entries: 2, repeats, pace: Pace::AT_ONCE }];
-    Candidate {
-        setup: 4 * unit,
-        p_max: unit,
-        setups: Vec::new(),
-        magnitude: 0,
-        jobs,
-        blocks,
-        order: vec![0, 1],
-    }
-}
-
-#[test]
-fn no_release_is_fixed_where_it_would_have_cut_a_run_of_size_0() {
-    let policy = "limited:routing=most-work".parse().unwrap();
-    let problem = problem(&policy, ("inf", "inf", Benchmark::Opt), 60);
-    let setup = 10 * problem.space.unit;
-    let jobs = vec![entry(2, 0, 0, 16), entry(3, 5 * setup, 0, 6)];
-    for stride in 1..=4 {
-        let blocks =
-            vec![Block { first: 0, entries: 2, repeats: 2, pace: Pace::Decisions(stride) }];
-        let (jobs, order) = (jobs.clone(), vec![0, 1]);
-        let mut candidate = Candidate {
-            setup,
-            p_max: setup,
-            setups: Vec::new(),
-            magnitude: 0,
-            jobs,
-            blocks,
-            order,
-        };
-        let score = problem.evaluator(1, u64::MAX).score(&mut candidate).unwrap();
-        assert!((score / exact_score(&problem, &candidate) - 1.0).abs() < 1e-12, "{stride}");
-    }
-}
-
-#[test]
-fn a_long_instance_folds_back_into_its_block() {
-    let policy = "fcfs".parse().unwrap();
-    let problem = problem(&policy, ("2", "4", Benchmark::Opt), 5_000);
+fn padding_goes_and_the_rest_stays() {
+    let policy = "spt".parse().unwrap();
+    let problem = problem(&policy, ("4", "0", Benchmark::Opt), 6);
     let unit = problem.space.unit;
-    let mut candidate = alternating(unit, 1_000);
-    candidate.blocks[0].pace = Pace::Ticks(unit / 2);
-    candidate.jobs[1].size_step = -3;
-    candidate.insert(entry(3, 900 * unit, 2 * unit, 7));
-    let (instance, order) = written_out(&problem, &candidate);
-    assert_eq!(instance.jobs.len(), 2_001);
-    let folded = nearest(&problem.space, &instance, order.into_iter()).unwrap();
-    assert_eq!((folded.jobs, folded.blocks), (candidate.jobs, candidate.blocks));
-}
-
-#[test]
-fn padding_goes_and_the_pattern_stays() {
-    let policy = "fcfs".parse().unwrap();
-    let problem = problem(&policy, ("2", "4", Benchmark::Opt), 5_000);
-    let mut candidate = alternating(problem.space.unit, 100);
-    candidate.insert(entry(3, 5_000 * problem.space.unit, problem.space.unit, 1));
-    let mut evaluator = problem.evaluator(u64::MAX, u64::MAX);
-    let score = evaluator.score(&mut candidate).unwrap();
-    let mut scored = evaluator.scored(score, candidate);
+    let jobs = vec![Batch::new(1, 0, 4 * unit, 1), Batch::new(1, 1, unit, 1)];
+    let lean = Candidate { p_max: unit, jobs, order: vec![1, 0], ..Candidate::default() };
+    let (mut padded, mut evaluator) = (lean.clone(), problem.evaluator(u64::MAX, u64::MAX));
+    padded.insert(Batch::new(3, 5_000 * unit, unit, 1));
+    let score = evaluator.score(&mut padded).unwrap();
+    let mut scored = evaluator.scored(score, padded);
     drop_padding(&mut evaluator, &mut scored);
-    assert_eq!(scored.candidate, alternating(problem.space.unit, 100));
+    assert_eq!(scored.candidate, lean);
 }
 
 #[test]
@@ -232,7 +150,7 @@ fn polishing_lands_on_the_summit() {
     let policy = "spt".parse().unwrap();
     let problem = problem(&policy, ("4", "0", Benchmark::Opt), 6);
     let unit = problem.space.unit;
-    let job = |release, processing| entry(1, release, processing, 1);
+    let job = |release, processing| Batch::new(1, release, processing, 1);
     let jobs = vec![job(unit / 7, 3 * unit), job(unit / 3, unit + 999)];
     let candidate = Candidate { p_max: unit, jobs, order: vec![1, 0], ..Candidate::default() };
     let mut finalist = Scored { candidate, ..Scored::default() };
@@ -250,7 +168,7 @@ fn visits(rules: impl FnOnce(&mut VisitDefinition)) -> PolicySpec {
 
 /// Jobs of queue 1 at time 0 and at `release`, and a held one of queue 2.
 fn three_jobs(unit: i64, release: i64) -> Candidate {
-    let jobs = [(1, 0), (2, 0), (1, release)].map(|(queue, at)| entry(queue, at, 4 * unit, 1));
+    let jobs = [(1, 0), (2, 0), (1, release)].map(|(queue, at)| Batch::new(queue, at, 4 * unit, 1));
     Candidate {
         setup: unit,
         p_max: 4 * unit,
@@ -273,8 +191,8 @@ fn a_release_follows_a_gate_a_deadline_or_a_hold_at_which_nothing_is_decided() {
         let (unit, mut evaluator) = (problem.space.unit, problem.evaluator(u64::MAX, u64::MAX));
         let mut candidate = three_jobs(unit, 7 * unit / 2 + 1);
         evaluator.score(&mut candidate).unwrap();
-        let mut anchors = Anchors::default();
-        anchors.prepare(&candidate, &evaluator.trace, Follow::Ties);
+        let mut anchors = Vec::new();
+        find_anchors(&candidate, &evaluator.trace, &mut anchors);
         candidate.setup = 2 * unit;
         evaluator.evaluate(&mut candidate, &anchors, Follow::Ties, Reorder::Keep, 0.0).unwrap();
         assert_eq!(candidate.jobs[2].release, 7 * unit + 1, "{:?}", policy.formulas());
@@ -293,7 +211,7 @@ fn releases_are_aimed_at_marks_and_at_the_rivals_decisions() {
     let mut releases = Vec::new();
     for _ in 0..2_000 {
         let (child, trace) = (&mut parent.clone(), &evaluator.trace);
-        mutate(&mut Draft { child, trace, batches_written: &[], space, batches: 1..=6, random });
+        mutate(&mut Draft { child, trace, space, batches: 1..=6, random });
         releases.extend(child.jobs.iter().map(|job| job.release));
     }
     let (gate, rivals_start) = (10 * space.unit / 7, 5 * space.unit / 9);
@@ -307,7 +225,11 @@ fn polishing_sees_through_formulas() {
     let policy = visits(|rules| rules.deadline = Some("now + 3 * p_min".into()));
     let problem = problem(&policy, ("4", "0", Benchmark::Opt), 6);
     let unit = problem.space.unit;
-    let jobs = vec![entry(1, 0, 2 * unit, 1), entry(1, 0, 3 * unit, 1), entry(2, 0, unit, 2)];
+    let jobs = vec![
+        Batch::new(1, 0, 2 * unit, 1),
+        Batch::new(1, 0, 3 * unit, 1),
+        Batch::new(2, 0, unit, 2),
+    ];
     let candidate =
         Candidate { p_max: 4 * unit, jobs, order: vec![2, 0, 1], ..Candidate::default() };
     let mut finalist = Scored { candidate, ..Scored::default() };

@@ -30,6 +30,28 @@ impl<T: Time> Server<T> for OldestFirst {
     }
 }
 
+/// The same, but it fails once many batches have arrived.
+struct Forgetful;
+
+impl Policy for Forgetful {
+    fn name(&self) -> String {
+        "forgetful".into()
+    }
+
+    fn server<T: Time>(&self) -> impl Server<T> {
+        Forgetful
+    }
+}
+
+impl<T: Time> Server<T> for Forgetful {
+    fn decide(&mut self, view: &View<T>) -> Result<Action<T>, Error> {
+        match view.waiting().next() {
+            Some((200.., _)) => Err(Error::Policy("out of room".into())),
+            _ => OldestFirst.decide(view),
+        }
+    }
+}
+
 fn class(gamma: &str, theta: &str) -> Class {
     Class { queues: 3, gamma: gamma.parse().unwrap(), theta: theta.parse().unwrap() }
 }
@@ -65,6 +87,14 @@ fn a_formula_and_a_rust_policy_get_their_long_worst_case() {
         // Six batches give less than 2.7, and 48 less than 4.3.
         assert!(outcome.worst.ratio.to_f64() > 4.7, "{}", outcome.worst.ratio.to_f64());
     }
+}
+
+#[test]
+fn a_policy_that_fails_only_on_long_instances_is_reported() {
+    let mut search =
+        Search::new(&Forgetful, class("2", "4"), Benchmark::Opt, options(None)).unwrap();
+    let error = search.run(100_000).unwrap_err().to_string();
+    assert!(error.contains("out of room") && error.contains("This instance shows it"), "{error}");
 }
 
 #[test]

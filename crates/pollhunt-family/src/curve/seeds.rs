@@ -3,7 +3,6 @@
 use pollhunt_sim::{Certificate, Policy, Rational};
 
 use crate::algebra::Parameter;
-use crate::closed_forms::Reach;
 use crate::family::{Construction, Entry, Family, Group};
 use crate::formula::Formula;
 use crate::order::Order;
@@ -55,8 +54,7 @@ fn of_instance(worst: &Certificate) -> Vec<Family> {
     constructions.dedup();
     let family =
         |construction| Family::of(policy.clone(), baseline.clone(), class.clone(), construction);
-    let ordered =
-        |own| Some(family(own).closed_forms_within(&[], Reach::QUICK).ok()?.family().clone());
+    let ordered = |own| Some(family(own).with_quick_closed_forms().ok()?.family().clone());
     let order = Order::of_runs(&offline.runs, instance.jobs.len());
     let literal =
         as_it_stands(worst).zip(order).map(|(own, order)| Family { order, ..family(own) });

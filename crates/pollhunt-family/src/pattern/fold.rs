@@ -2,25 +2,10 @@
 
 use pollhunt_sim::{Batch, Instance, Rational};
 
-/// The most entries of a block that is looked for.
-const WIDEST: usize = 16;
-
-/// How far an instance is folded.
-#[derive(Debug, Clone, Copy)]
-pub struct Folding {
-    /// Of all stretches together.
-    pub most_entries: usize,
-    /// Of a merged batch.
-    pub most_count: u64,
-    /// Of a block.
-    pub fewest_repeats: usize,
-    /// Whether a block's releases and sizes must change by equal steps. If not, it only needs the same
-    /// queues, counts and weights, and sizes that do not jump.
-    pub is_exact: bool,
-}
+use super::MOST_PARTS;
 
 /// Some entries, written out at least once.
-pub struct Stretch {
+pub(super) struct Stretch {
     /// The number of its entries.
     pub width: usize,
     batches: Vec<Batch>,
@@ -47,17 +32,17 @@ impl Stretch {
 }
 
 /// The stretches in order of release, and for each batch the number of its entry. `None` if there
-/// are too many entries.
-pub fn fold(instance: &Instance, folding: Folding) -> Option<(Vec<Stretch>, Vec<usize>)> {
+/// are too many entries. A block needs the `fewest_repeats`.
+pub(super) fn fold(
+    instance: &Instance,
+    fewest_repeats: usize,
+) -> Option<(Vec<Stretch>, Vec<usize>)> {
     let mut arrivals: Vec<usize> = (0..instance.jobs.len()).collect();
     arrivals.sort_by_key(|index| &instance.jobs[*index].release);
     let (mut merged, mut place_of) = (Vec::<Batch>::new(), vec![0; arrivals.len()]);
     for index in arrivals {
         let batch = &instance.jobs[index];
-        let takes_it = |last: &&mut Batch| {
-            Batch { count: last.count, ..batch.clone() } == **last
-                && last.count + batch.count <= folding.most_count
-        };
+        let takes_it = |last: &&mut Batch| Batch { count: last.count, ..batch.clone() } == **last;
         match merged.last_mut().filter(takes_it) {
             Some(last) => last.count += batch.count,
             None => merged.push(batch.clone()),
@@ -66,10 +51,10 @@ pub fn fold(instance: &Instance, folding: Folding) -> Option<(Vec<Stretch>, Vec<
     }
     let (mut stretches, mut entry_at, mut entries) = (Vec::new(), Vec::new(), 0);
     while !merged.is_empty() {
-        let (width, repeats) = longest_block(&merged, folding);
+        let (width, repeats) = longest_block(&merged, fewest_repeats);
         entry_at.extend((0..width * repeats).map(|place| entries + place % width));
         entries += width;
-        if entries > folding.most_entries {
+        if entries > MOST_PARTS {
             return None;
         }
         stretches.push(Stretch { width, batches: merged.drain(..width * repeats).collect() });
@@ -77,30 +62,23 @@ pub fn fold(instance: &Instance, folding: Folding) -> Option<(Vec<Stretch>, Vec<
     Some((stretches, place_of.into_iter().map(|place| entry_at[place]).collect()))
 }
 
-/// The width and the repeats of the block that covers most of the start of `batches`.
-fn longest_block(batches: &[Batch], folding: Folding) -> (usize, usize) {
+/// The width and the repeats of the block that covers most of the start of `batches`. Its
+/// repetitions have the same queues, counts and weights, and sizes that do not jump.
+fn longest_block(batches: &[Batch], fewest_repeats: usize) -> (usize, usize) {
     let mut best = (1, 1);
-    for width in 1..=WIDEST.min(batches.len() / folding.fewest_repeats) {
-        let step = |index: usize| {
-            let (batch, earlier) = (&batches[index], &batches[index - width]);
-            (&batch.release - &earlier.release, &batch.processing - &earlier.processing)
-        };
-        let firsts: Vec<_> = (width..2 * width).map(step).collect();
+    for width in 1..=MOST_PARTS.min(batches.len() / fewest_repeats) {
         let goes_on = |index: &usize| {
-            let (batch, earlier, (period, change)) =
-                (&batches[*index], &batches[*index - width], step(*index));
+            let (batch, earlier) = (&batches[*index], &batches[*index - width]);
             (batch.queue, batch.count, &batch.weight)
                 == (earlier.queue, earlier.count, &earlier.weight)
-                && match folding.is_exact {
-                    true => period == firsts[0].0 && change == firsts[*index % width].1,
-                    false => Rational::from(3) * change.abs() <= earlier.processing,
-                }
+                && Rational::from(3) * (&batch.processing - &earlier.processing).abs()
+                    <= earlier.processing
         };
         let repeats = 1 + (width..batches.len()).take_while(goes_on).count() / width;
-        if repeats >= folding.fewest_repeats && width * repeats >= best.0 * best.1 + width {
+        if repeats >= fewest_repeats && width * repeats >= best.0 * best.1 + width {
             best = (width, repeats);
         }
-        if best.0 * best.1 + WIDEST > batches.len() && best.1 > 1 {
+        if best.0 * best.1 + MOST_PARTS > batches.len() && best.1 > 1 {
             break;
         }
     }

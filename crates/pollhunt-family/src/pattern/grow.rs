@@ -1,7 +1,5 @@
 //! Guesses which numbers of a worst case grow with n, and how fast.
 
-use pollhunt_sim::{Bound, Scope};
-
 use super::{Amount, Pattern, Recipe, UNIT};
 
 pub(super) const MOST_POWER: u8 = 4;
@@ -11,6 +9,17 @@ const APART: f64 = 3.0;
 const MOST_CUTS: usize = 3;
 /// A proportion is raised and lowered by each of these factors.
 const NUDGES: [f64; 4] = [2.0, 1.25, 1.06, 1.015];
+
+/// The lengths that may grow with n. Counts and repeats always may.
+#[derive(Debug, Clone, Copy)]
+pub struct Growing {
+    /// Of the jobs.
+    pub sizes: bool,
+    /// The longest.
+    pub setup: bool,
+    /// Of the jobs.
+    pub weights: bool,
+}
 
 /// The values at which a larger kind of number begins, rising, and last a cut above them all.
 fn cuts(values: impl Iterator<Item = f64>) -> Vec<f64> {
@@ -26,14 +35,34 @@ fn cuts(values: impl Iterator<Item = f64>) -> Vec<f64> {
 }
 
 impl Pattern {
-    /// Its shape with its large numbers as powers of n, in several ways. It must have been read from an
-    /// instance, so that each proportion is the value of its amount.
-    pub(super) fn grown(&self, class: &Scope) -> Vec<Self> {
+    /// Its first member is about the member `n` of this one.
+    pub fn scaled(&self, n: f64) -> Self {
+        self.with(|scaled| {
+            for (amount, _) in scaled.amounts() {
+                (0..amount.power).for_each(|_| amount.proportion *= n);
+            }
+        })
+    }
+
+    /// With both values of each amount that of the first member, so that its power can change.
+    pub fn settled(&self) -> Self {
+        self.with(|settled| {
+            for (amount, is_length) in settled.amounts() {
+                let (value, unit) = (amount.value(), if is_length { UNIT } else { 1 });
+                (amount.fixed, amount.proportion) = match amount.grows() {
+                    true => (value.saturating_mul(unit), value as f64),
+                    false => (value, value as f64 / unit as f64),
+                };
+            }
+        })
+    }
+
+    /// Its first member with its large numbers as powers of n, in several ways. It must be settled.
+    pub fn grown(&self, growing: Growing) -> Vec<Self> {
         let (mut all, mut copy) = (Vec::new(), self.clone());
         let counts = copy.amounts().into_iter().filter(|(_, is_length)| !is_length);
         let counts = cuts(counts.map(|(count, _)| count.proportion));
-        let (sizes_grow, setup_grows) =
-            (class.gamma == Bound::Infinite, class.theta == Bound::Infinite);
+        let (sizes_grow, setup_grows) = (growing.sizes, growing.setup);
         let sizes =
             self.parts.iter().map(|part| part.size).chain(self.p_max).filter(|_| sizes_grow);
         let lengths =
@@ -41,7 +70,7 @@ impl Pattern {
         let growths = lengths.iter().flat_map(|cut| {
             (1..=if cut.is_finite() { 3 } else { 1 }).map(move |power| (*cut, power))
         });
-        let weights = self.weight_powers(class);
+        let weights = self.weight_powers(growing.weights);
         for ((cut, power), weights) in
             growths.flat_map(|growth| weights.iter().map(move |own| (growth, own)))
         {
@@ -64,7 +93,6 @@ impl Pattern {
                     }
                     // The ticks of all jobs together must still vanish.
                     grown.tick_power = 2 + u8::from(square.is_finite());
-                    grown.rescale();
                     all.push(grown);
                 }
             }
@@ -74,9 +102,9 @@ impl Pattern {
 
     /// Guesses at the power of each part's weight: one more at every jump between weights, one more
     /// at a single jump, or none.
-    fn weight_powers(&self, class: &Scope) -> Vec<Vec<u8>> {
+    fn weight_powers(&self, may_grow: bool) -> Vec<Vec<u8>> {
         let weights = || self.parts.iter().map(|part| part.weight.proportion);
-        let cuts = cuts(weights().filter(|_| class.omega == Bound::Infinite));
+        let cuts = cuts(weights().filter(|_| may_grow));
         let powers = |cuts: &[f64]| {
             weights().map(|own| cuts.iter().filter(|cut| own >= **cut).count() as u8).collect()
         };
@@ -87,7 +115,7 @@ impl Pattern {
     }
 
     /// Makes the greatest count of each power 1, or without a count the greatest length.
-    fn rescale(&mut self) {
+    pub(super) fn rescale(&mut self) {
         for power in 1..=MOST_POWER {
             let mut alike = self.amounts();
             alike.retain(|(amount, _)| amount.power == power);

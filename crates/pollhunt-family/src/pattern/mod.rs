@@ -13,7 +13,7 @@ mod write;
 
 use pollhunt_sim::Rational;
 
-pub use self::fold::{Folding, fold};
+pub use self::grow::Growing;
 
 /// A time is some grains and a few ticks. A tick only breaks a tie, however many add up.
 pub const GRAIN: i64 = 1 << 12;
@@ -137,9 +137,14 @@ impl Amount {
         self.power > 0
     }
 
-    /// The factor of a length, in ticks.
+    /// In the first member. A length that does not grow is in ticks, and any other in units.
+    pub fn value(&self) -> i64 {
+        self.factor(1.0)
+    }
+
+    /// The factor of a length in ticks, once the proportions are multiplied by `scale`.
     #[inline]
-    fn ticks(&self, scale: f64) -> i64 {
+    pub fn ticks(&self, scale: f64) -> i64 {
         self.factor(scale).saturating_mul(if self.grows() { UNIT } else { 1 })
     }
 
@@ -170,7 +175,7 @@ impl Part {
 impl Pattern {
     /// How often a part is written out.
     #[inline]
-    fn repeat_of(&self, part: &Part) -> Amount {
+    pub fn repeat_of(&self, part: &Part) -> Amount {
         part.stream.map_or(Amount::fixed(1), |stream| self.streams[stream].repeat)
     }
 
@@ -198,13 +203,22 @@ impl Pattern {
         Some(repeat.map_or(scale, |repeat| repeat.factor(scale) as f64 / repeat.proportion))
     }
 
+    /// The batches of the first member, if none has more than `most_count` jobs.
+    pub fn batches(&self, most_count: u64) -> u64 {
+        let of_part = |part: &Part| {
+            let [count, repeat] = [part.count, self.repeat_of(part)].map(|of| of.value() as u64);
+            count.div_ceil(most_count).saturating_mul(repeat)
+        };
+        self.parts.iter().map(of_part).fold(0, u64::saturating_add)
+    }
+
     /// Whether some job has a weight other than 1.
     pub fn has_weights(&self) -> bool {
         self.parts.iter().any(|part| part.weight.grows() || part.weight.fixed != UNIT)
     }
 
     /// Every amount in use, and whether it is a length.
-    fn amounts(&mut self) -> Vec<(&mut Amount, bool)> {
+    pub fn amounts(&mut self) -> Vec<(&mut Amount, bool)> {
         let has_weights = self.has_weights();
         let Self { setup, parts, streams, p_max, .. } = self;
         let is_used = |stream: usize| parts.iter().any(|part| part.stream == Some(stream));
@@ -234,7 +248,7 @@ impl Pattern {
     }
 
     /// A copy with a change.
-    fn with(&self, change: impl FnOnce(&mut Self)) -> Self {
+    pub fn with(&self, change: impl FnOnce(&mut Self)) -> Self {
         let mut changed = self.clone();
         change(&mut changed);
         changed

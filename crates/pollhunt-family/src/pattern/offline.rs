@@ -6,7 +6,7 @@
 use pollhunt_sim::internal::order_cost;
 use pollhunt_sim::{Batch, Setups};
 
-use super::Pattern;
+use super::{GRAIN, Pattern};
 use crate::family::Construction;
 use crate::order::{Order, Step};
 
@@ -78,7 +78,8 @@ impl Pattern {
                 .places(1.0, n)
                 .iter()
                 .fold(0, |sum: usize, own| sum.saturating_add(own.repeats));
-            let setups = (length <= MOST_BATCHES).then(|| self.write(1.0, n, 60, &mut batches))?;
+            let setups = (length <= MOST_BATCHES)
+                .then(|| self.write((1.0, n), (GRAIN, 60), &mut batches))?;
             let is_light =
                 |batch: &Batch<i64>| batch.weight.saturating_mul(batch.count as i64) <= MOST_WEIGHT;
             batches.iter().all(is_light).then(|| self.best_turns((1.0, n), &setups, &batches).1)

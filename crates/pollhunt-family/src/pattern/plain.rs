@@ -2,7 +2,7 @@
 
 use pollhunt_sim::Rational;
 
-use super::{Amount, Pattern, Recipe, UNIT, rounded, ticks_of, to_a_tick};
+use super::{Amount, Part, Pattern, Recipe, UNIT, rounded, ticks_of, to_a_tick};
 
 /// The parts of a unit that a time is rounded to, from the coarsest on.
 const PARTS: [i64; 6] = [1, 2, 4, 6, 12, 60];
@@ -12,7 +12,10 @@ fn simpler(time: i64) -> impl Iterator<Item = i64> {
     let ticks = ticks_of(time);
     let round =
         PARTS.into_iter().flat_map(move |parts| [rounded(time, parts), to_a_tick(time, parts)]);
-    round.chain([0, ticks.signum(), ticks / 2].map(|fewer| time - ticks + fewer))
+    // A whole unit may break a tie as well as a tick does.
+    round.chain(
+        [0, ticks.signum() * UNIT, ticks.signum(), ticks / 2].map(|other| time - ticks + other),
+    )
 }
 
 /// Shares that are simpler than `share`.
@@ -29,6 +32,10 @@ fn plainer_than(recipe: Recipe, parts: usize) -> Vec<Recipe> {
         all.last_mut().into_iter().for_each(change);
     };
     fractions(recipe.setups).for_each(|setups| offer(&|other| other.setups = setups));
+    // A time that is nearly some setups may only have to be just before or after them.
+    for ticks in [-1, 1, -2 * UNIT].into_iter().filter(|_| recipe.setups.fract() != 0.0) {
+        offer(&|other| (other.setups, other.ticks) = (other.setups.round(), ticks));
+    }
     [0, 1]
         .into_iter()
         .chain(simpler(recipe.ticks))
@@ -62,17 +69,16 @@ impl Pattern {
         all
     }
 
-    /// Takes each simplification that shortens the family and `is_good`, until none does. The proportions
-    /// must be whole.
-    pub fn plain(self, mut is_good: impl FnMut(&Self) -> bool) -> Self {
-        let mut length = self.length();
+    /// Takes each simplification that shortens the family and `is_good`, until none does or that gives
+    /// no answer. The proportions must be whole.
+    pub fn plain(self, mut is_good: impl FnMut(&Self) -> Option<bool>) -> Self {
+        let mut length = Some(self.length());
         self.descend(Self::plainer, |other| {
-            let own = other.length();
-            let is_taken = own < length && is_good(other);
-            if is_taken {
-                length = own;
-            }
-            is_taken
+            let shorter =
+                length.and_then(|length| Some(other.length()).filter(|own| *own < length));
+            let Some(verdict) = shorter.map(|_| is_good(other)) else { return false };
+            length = verdict.and_then(|is_taken| if is_taken { shorter } else { length });
+            verdict == Some(true)
         })
     }
 
@@ -97,7 +103,7 @@ impl Pattern {
         }
     }
 
-    /// Its parts, the letters of its formulas, and then how high their digits and its queues are.
+    /// Its parts, the letters of its formulas, and then its digits, queues and shares of other times.
     pub(crate) fn length(&self) -> (usize, usize, usize) {
         let Some(construction) = self.construction(&Rational::ONE, None) else {
             return (usize::MAX, 0, 0);
@@ -107,7 +113,15 @@ impl Pattern {
             self.parts.iter().rev().enumerate().map(|(later, part)| (later + 1) * part.queue);
         let digits = text.bytes().filter(u8::is_ascii_digit).map(usize::from);
         let blocks = construction.groups.iter().filter(|group| group.repeat.is_some()).count();
-        (self.parts.len(), text.len() + blocks, digits.chain(queues).sum())
+        let shares = |part: &Part| {
+            let Recipe { setups, shares, .. } = part.release;
+            shares.into_iter().chain([setups.fract()]).filter(|share| *share != 0.0).count()
+        };
+        (
+            self.parts.len(),
+            text.len() + blocks,
+            digits.chain(queues).chain(self.parts.iter().map(shares)).sum(),
+        )
     }
 
     /// Its simplifications, those that drop most first.
@@ -202,13 +216,13 @@ impl Pattern {
                     other.remove(index);
                 })
             }));
-            let kind = |own: &super::Part| {
+            let kind = |own: &Part| {
                 (
-                    own.size.factor(1.0),
+                    own.size.value(),
                     own.size.power,
                     own.count.power,
                     own.stream,
-                    own.weight.factor(1.0),
+                    own.weight.value(),
                     own.weight.power,
                 )
             };
@@ -231,7 +245,7 @@ impl Pattern {
         self.with(|other| {
             for part in other.parts.iter_mut().filter(|part| part.stream == Some(stream)) {
                 let (jobs, power) = (
-                    part.count.factor(1.0).saturating_mul(repeat.factor(1.0)),
+                    part.count.value().saturating_mul(repeat.value()),
                     part.count.power + repeat.power,
                 );
                 part.count = Amount { fixed: jobs, proportion: jobs as f64, power };

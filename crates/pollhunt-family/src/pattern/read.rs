@@ -2,8 +2,8 @@
 
 use pollhunt_sim::{Event, Instance, Policy, PolicySpec, Rational, Run, Scope, Time, trace};
 
-use super::fold::{Folding, Stretch, fold};
-use super::{Amount, GRAIN, MOST_PARTS, Part, Pattern, Recipe, Stream, UNIT};
+use super::fold::{Stretch, fold};
+use super::{Amount, GRAIN, Growing, MOST_PARTS, Part, Pattern, Recipe, Stream, UNIT};
 use crate::offline::mean_places;
 
 /// Up to this many jobs or setups are counted one by one, and not as a share of a span.
@@ -19,7 +19,7 @@ const GAPS_IN_A_UNIT: [i128; 2] = [3, 400];
 impl Pattern {
     /// Ways to restate `instance`, on which `policy` and any `rival` run, with nothing that grows, and
     /// the length of their unit. There are none if it is too irregular.
-    pub(crate) fn readings(
+    pub fn readings(
         (instance, offline): (&Instance, &[Run]),
         (policy, rival): (&impl Policy, Option<&PolicySpec>),
     ) -> (Vec<Self>, Rational) {
@@ -30,13 +30,7 @@ impl Pattern {
         let (mut traces, mut readings) = (None, Vec::new());
         // A few repeats may be chance.
         for fewest_repeats in [3, usize::MAX] {
-            let folding = Folding {
-                most_entries: MOST_PARTS,
-                most_count: u64::MAX,
-                fewest_repeats,
-                is_exact: false,
-            };
-            let Some((stretches, part_of)) = fold(instance, folding) else { continue };
+            let Some((stretches, part_of)) = fold(instance, fewest_repeats) else { continue };
             let traces: &Vec<_> = traces.get_or_insert_with(|| {
                 trace(instance, policy)
                     .into_iter()
@@ -60,13 +54,8 @@ impl Pattern {
         (readings, unit)
     }
 
-    /// Those readings with guesses at what grows.
-    pub fn like(
-        schedule: (&Instance, &[Run]),
-        policies: (&impl Policy, Option<&PolicySpec>),
-        class: &Scope,
-    ) -> (Vec<Self>, Rational) {
-        let (readings, unit) = Self::readings(schedule, policies);
+    /// Such `readings` with guesses at what grows.
+    pub fn guesses(readings: &[Self], class: &Scope) -> Vec<Self> {
         // A stream of one part is often a crowd that the limit on counts has cut up.
         let unrolled = readings.first().map(|first| {
             let is_single = |stream: &usize| {
@@ -76,14 +65,20 @@ impl Pattern {
                 .filter(is_single)
                 .fold(first.clone(), |own, stream| own.unrolled(stream))
         });
-        let grown: Vec<Self> =
-            readings.iter().chain(&unrolled).flat_map(|own| own.grown(class)).collect();
+        let [sizes, setup, weights] =
+            [&class.gamma, &class.theta, &class.omega].map(|bound| bound.finite().is_none());
+        let mut grown: Vec<Self> = readings
+            .iter()
+            .chain(&unrolled)
+            .flat_map(|own| own.grown(Growing { sizes, setup, weights }))
+            .collect();
+        grown.iter_mut().for_each(Self::rescale);
         let mut all = Vec::new();
         for pattern in grown.iter().map(Self::essence).collect::<Vec<_>>().into_iter().chain(grown)
         {
             all.extend(Some(pattern).filter(|new| !new.parts.is_empty() && !all.contains(new)));
         }
-        (all, unit)
+        all
     }
 }
 
@@ -161,7 +156,7 @@ impl Reader<'_> {
             let own = &stretch.batch(place, 0).release;
             let in_step =
                 &stretch.batch(place, repeats / 2).release - period.times(repeats as u64 / 2);
-            if (&in_step - own).abs() <= period && !in_step.is_negative() {
+            if ((&in_step - own).abs() <= period || period.is_zero()) && !in_step.is_negative() {
                 in_step
             } else {
                 own.clone()

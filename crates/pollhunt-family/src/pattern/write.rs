@@ -238,19 +238,23 @@ impl Pattern {
     }
 
     /// Makes `batches` those of member `n` in ticks and in file order, with the proportions multiplied by
-    /// `scale`. The weight 1 becomes `per_weight`. It returns the setups.
+    /// `scale`. A `grain` becomes so many ticks, and the weight 1 `per_weight`. It returns the setups.
     pub fn write(
         &self,
-        scale: f64,
-        n: i64,
-        per_weight: i64,
+        (scale, n): (f64, i64),
+        (grain, per_weight): (i64, i64),
         batches: &mut Vec<Batch<i64>>,
     ) -> Setups<i64> {
+        let time =
+            |time: i64| (time.saturating_add(GRAIN / 2).div_euclid(GRAIN) * grain) + ticks_of(time);
         let weight = |ticks: i64| match ticks {
             UNIT => per_weight,
-            _ => (ticks / GRAIN).saturating_mul(per_weight) / (UNIT / GRAIN),
+            _ => {
+                (i128::from(ticks / GRAIN) * i128::from(per_weight) / i128::from(UNIT / GRAIN))
+                    as i64
+            }
         };
-        let writer = Writer { pattern: self, scale, n, time: |ticks| ticks, weight, class: None };
+        let writer = Writer { pattern: self, scale, n, time, weight, class: None };
         batches.clear();
         for (repeat, parts) in self.groups() {
             let (first, mut steps) = (batches.len(), [(0, 0); super::MOST_PARTS]);

@@ -4,10 +4,10 @@ use super::queue::random_queue;
 use super::release::decision_time;
 use super::{Change, Draft, placed, random_count, random_size, random_weight};
 use crate::anchor::Follow;
-use crate::candidate::Entry;
 use crate::evaluator::Reorder;
+use pollhunt_sim::Batch;
 
-pub(super) fn random_job(draft: &mut Draft) -> Entry {
+pub(super) fn random_job(draft: &mut Draft) -> Batch<i64> {
     let model = *draft.random.pick(&draft.child.jobs);
     let Draft { child, space, random, .. } = draft;
     let count = match random.below(3) {
@@ -19,7 +19,7 @@ pub(super) fn random_job(draft: &mut Draft) -> Entry {
     let release = if random.percent(20) { model.release } else { decision_time(draft) };
     let (queue, weight) =
         (random_queue(draft), random_weight(draft.space, draft.child, processing, draft.random));
-    Entry { queue, release, processing, weight, count, size_step: 0 }
+    Batch { queue, release, processing, weight, count }
 }
 
 fn can_grow(draft: &Draft) -> Option<()> {
@@ -49,7 +49,7 @@ pub(super) fn add_pair(draft: &mut Draft) -> Option<Change> {
     for model in [second, first].map(|index| draft.child.jobs[index]) {
         let queue = if draft.random.percent(50) { model.queue } else { random_queue(draft) };
         let count = draft.space.count(model.count as f64 * factor);
-        draft.child.insert(Entry { queue, release, count, size_step: 0, ..model });
+        draft.child.insert(Batch { queue, release, count, ..model });
     }
     Some(Change { follow: Follow::Nothing, reorder: Reorder::All })
 }
@@ -63,7 +63,7 @@ pub(super) fn echo(draft: &mut Draft) -> Option<Change> {
     let earlier = batch.checked_sub(period)?;
     let model = jobs[earlier + 1];
     let release = draft.space.release(model.release + jobs[batch].release - jobs[earlier].release);
-    placed(draft.child.insert(Entry { release, size_step: 0, ..model }))
+    placed(draft.child.insert(Batch { release, ..model }))
 }
 
 pub(super) fn remove(draft: &mut Draft) -> Option<Change> {

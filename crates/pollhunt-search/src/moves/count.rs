@@ -2,7 +2,6 @@
 
 use super::{Change, Draft};
 use crate::evaluator::Reorder;
-use crate::growth::Growth;
 use crate::random::Random;
 use crate::space::Space;
 
@@ -74,12 +73,4 @@ pub(super) fn trade_for_size(draft: &mut Draft) -> Option<Change> {
     }
     (job.count, job.processing) = (count, size);
     draft.shifted(Reorder::Keep)
-}
-
-/// Scales the repeats, and whatever must grow with them.
-pub(super) fn grow(draft: &mut Draft) -> Option<Change> {
-    let (growth, factor) =
-        (Growth::random(draft.child, draft.random), draft.random.log_uniform(0.5, 2.0));
-    let follow = growth.apply(draft.child, factor, draft.space);
-    Some(Change { follow, reorder: Reorder::Keep })
 }

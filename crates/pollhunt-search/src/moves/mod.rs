@@ -1,7 +1,6 @@
 //! The moves of the annealer. A new one is a function and a line in [`MOVES`].
 
 mod batches;
-mod blocks;
 mod count;
 mod declared;
 mod queue;
@@ -17,8 +16,6 @@ pub(crate) use setup::{random_own_setup, random_setup};
 pub(crate) use size::random_size;
 pub(crate) use weight::random_weight;
 
-use pollhunt_sim::Batch;
-
 use crate::anchor::{Follow, Trace};
 use crate::candidate::Candidate;
 use crate::evaluator::Reorder;
@@ -30,8 +27,6 @@ pub(crate) struct Draft<'a> {
     pub child: &'a mut Candidate,
     /// What the policy and any rival did on the parent.
     pub trace: &'a Trace,
-    /// The parent's batches, if it has blocks.
-    pub batches_written: &'a [Batch<i64>],
     pub space: &'a Space,
     /// How many batches this episode allows.
     pub batches: RangeInclusive<usize>,
@@ -72,25 +67,14 @@ pub(crate) const MOVES: &[Move] = &[
     Move { name: "split a batch", odds: 3, apply: batches::split },
     Move { name: "merge two batches", odds: 2, apply: batches::merge },
     Move { name: "change the declared values", odds: 2, apply: declared::change },
-    Move { name: "grow or shrink", odds: 3, apply: count::grow },
-    Move { name: "add a block", odds: 4, apply: blocks::add },
-    Move { name: "repeat some batches", odds: 3, apply: blocks::repeat },
-    Move { name: "remove a block", odds: 2, apply: blocks::remove },
-    Move { name: "change the repeats", odds: 12, apply: blocks::change_repeats },
-    Move { name: "change the pace", odds: 8, apply: blocks::change_pace },
-    Move { name: "change a step of size", odds: 3, apply: blocks::change_size_step },
-    Move { name: "change a block's sizes", odds: 5, apply: blocks::change_sizes },
-    Move { name: "widen a block", odds: 4, apply: blocks::widen },
-    Move { name: "split a block", odds: 3, apply: blocks::split },
     Move { name: "change a weight", odds: 16, apply: weight::change_one },
     Move { name: "scale the heavy weights", odds: 5, apply: weight::scale_heavy },
     Move { name: "trade a weight", odds: 5, apply: weight::trade },
     Move { name: "change one queue's setup", odds: 10, apply: setup::change_one },
 ];
 
-/// The moves from the first on are only for episodes with blocks, up to those for uneven weights or setups.
-const FIRST_BLOCK_MOVE: usize = 20;
-const FIRST_UNEVEN_MOVE: usize = 30;
+/// The moves from this one on are only for uneven weights or setups.
+const FIRST_UNEVEN_MOVE: usize = 20;
 
 const fn odds_of_first(moves: usize) -> usize {
     if moves == 0 { 0 } else { MOVES[moves - 1].odds + odds_of_first(moves - 1) }
@@ -114,27 +98,16 @@ const WHEEL: [u8; TOTAL_ODDS] = {
 /// Applies a random move, and returns its index.
 #[inline]
 pub(crate) fn mutate(draft: &mut Draft) -> (usize, Change) {
-    const EVEN: usize = odds_of_first(FIRST_UNEVEN_MOVE);
-    let more = if draft.space.is_uneven() { TOTAL_ODDS - EVEN } else { 0 };
-    let slots = match draft.space.allows_blocks() {
-        true => EVEN,
-        false => const { odds_of_first(FIRST_BLOCK_MOVE) },
+    let slots = match draft.space.is_uneven() {
+        true => TOTAL_ODDS,
+        false => const { odds_of_first(FIRST_UNEVEN_MOVE) },
     };
     loop {
-        let slot = draft.random.below(slots + more);
-        let index = usize::from(WHEEL[if slot < slots { slot } else { slot - slots + EVEN }]);
+        let index = usize::from(WHEEL[draft.random.below(slots)]);
         if let Some(change) = (MOVES[index].apply)(draft) {
-            draft.child.shorten_to(draft.space.max_batches);
             return (index, change);
         }
     }
-}
-
-/// Gives a first block to a candidate, if there is room.
-pub(crate) fn give_a_block(draft: &mut Draft) {
-    let (added, repeated) = (blocks::add, blocks::repeat);
-    let _ = if draft.random.percent(70) { added(draft) } else { None }.or_else(|| repeated(draft));
-    draft.child.shorten_to(draft.space.max_batches);
 }
 
 impl Draft<'_> {
@@ -143,18 +116,11 @@ impl Draft<'_> {
         self.random.below(self.child.jobs.len())
     }
 
-    /// Whether the policy makes many decisions on some entry.
-    #[inline]
-    fn is_long(&self) -> bool {
-        self.trace.instants.len() > 3 * self.child.jobs.len() + 4 || !self.child.blocks.is_empty()
-    }
-
     /// For a move that shifts the policy's decisions but keeps the batches in their order.
     #[inline]
     fn shifted(&mut self, reorder: Reorder) -> Option<Change> {
         let follow = match self.random.below(10) {
             0 => Follow::Nothing,
-            3..=8 if self.is_long() => Follow::Service,
             1..=5 => Follow::Ties,
             _ => Follow::All,
         };

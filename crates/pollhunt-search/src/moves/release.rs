@@ -9,19 +9,19 @@ use crate::offline::ready_time;
 
 impl Draft<'_> {
     /// The number of an instant. In a long trace most instants are alike, so those near a release
-    /// or near the first or last service of an entry are preferred.
+    /// or near the first or last service of a batch are preferred.
     #[inline]
     fn any_instant(&mut self) -> usize {
         let trace = &self.trace.instants;
-        if !self.is_long() || self.random.percent(25) {
+        if trace.len() <= 3 * self.child.jobs.len() + 4 || self.random.percent(25) {
             return self.random.below(trace.len());
         }
-        let entry = self.any_batch();
-        let serves = |at: &Instant| at.count > 0 && at.batch == entry;
+        let batch = self.any_batch();
+        let serves = |at: &Instant| at.count > 0 && at.batch == batch;
         let landmark = match self.random.below(4) {
             0 => trace.iter().position(serves),
             1 => trace.iter().rposition(serves),
-            _ => Some(trace.partition_point(|at| at.time < self.child.jobs[entry].release)),
+            _ => Some(trace.partition_point(|at| at.time < self.child.jobs[batch].release)),
         };
         let distance = self
             .random
@@ -34,14 +34,6 @@ impl Draft<'_> {
             landmark.saturating_sub(distance)
         };
         index.min(trace.len() - 1)
-    }
-
-    /// A time at or one tick after one of the first few decisions from `time` on.
-    pub(super) fn time_after(&mut self, time: i64) -> i64 {
-        let instants = &self.trace.instants;
-        let index = instants.partition_point(|at| at.time < time) + self.random.below(4);
-        let time = instants.get(index).map_or(time, |at| at.time);
-        self.space.release(time + i64::from(self.random.percent(70)))
     }
 }
 
@@ -96,10 +88,7 @@ fn release_at(draft: &mut Draft, batch: usize, release: i64) -> Option<usize> {
 
 pub(super) fn at_decision(draft: &mut Draft) -> Option<Change> {
     let batch = draft.any_batch();
-    let time = match draft.child.group_of(batch).start < batch {
-        true => draft.time_after(draft.child.jobs[batch - 1].release),
-        false => decision_time(draft),
-    };
+    let time = decision_time(draft);
     placed(release_at(draft, batch, time)?)
 }
 

@@ -27,7 +27,7 @@ pub(super) fn climb<P: Policy, S: Server<i64>>(
     evaluator: &mut Evaluator<S>,
     finalist: &mut Scored,
 ) -> bool {
-    if !finalist.candidate.blocks.is_empty() || finalist.candidate.setups.len() > MOST_SETUPS {
+    if finalist.candidate.setups.len() > MOST_SETUPS {
         return false;
     }
     for round in 0..MOST_ROUNDS {

@@ -6,7 +6,7 @@ use argmin::core::{CostFunction, Executor};
 use argmin::solver::neldermead::NelderMead;
 use pollhunt_sim::Server;
 
-use crate::anchor::{Anchors, Follow, Tie};
+use crate::anchor::{Anchor, Follow, Tie, find_anchors};
 use crate::anneal::NOTICEABLE;
 use crate::candidate::{Candidate, Scored};
 use crate::evaluator::{Evaluator, Reorder};
@@ -26,7 +26,7 @@ enum Coordinate {
 /// A point multiplies each coordinate of `origin`. Tied releases follow their events.
 struct Landscape<'a, 'b, S> {
     origin: Candidate,
-    anchors: Anchors,
+    anchors: Vec<Anchor>,
     coordinates: Vec<Coordinate>,
     evaluator: RefCell<&'a mut Evaluator<'b, S>>,
     best: RefCell<&'a mut Scored>,
@@ -75,8 +75,8 @@ pub(super) fn climb<S: Server<i64>>(evaluator: &mut Evaluator<S>, finalist: &mut
     if evaluator.score(&mut origin).is_none() {
         return;
     }
-    let mut anchors = Anchors::default();
-    anchors.prepare(&origin, &evaluator.trace, Follow::Ties);
+    let mut anchors = Vec::new();
+    find_anchors(&origin, &evaluator.trace, &mut anchors);
     let space = evaluator.space;
     let batches = 0..origin.jobs.len();
     let is_inside =
@@ -89,9 +89,7 @@ pub(super) fn climb<S: Server<i64>>(evaluator: &mut Evaluator<S>, finalist: &mut
         .into_iter()
         .chain(batches.clone().filter(is_inside).map(Coordinate::Size))
         .chain(batches.clone().filter(is_middling).map(Coordinate::Weight))
-        .chain(
-            batches.filter(|index| anchors.list[*index].tie == Tie::Loose).map(Coordinate::Release),
-        )
+        .chain(batches.filter(|index| anchors[*index].tie == Tie::Loose).map(Coordinate::Release))
         .take(MOST_COORDINATES)
         .collect();
     let dimensions = coordinates.len();

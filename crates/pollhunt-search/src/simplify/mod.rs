@@ -1,6 +1,5 @@
 //! Turns a raw winner into an instance that a person can read, at a bounded loss of ratio.
 
-mod blocks;
 mod gaps;
 mod numbers;
 mod padding;
@@ -10,7 +9,7 @@ pub(crate) use gaps::with_decimal_gaps;
 pub(crate) use padding::drop_padding;
 use pollhunt_sim::{Policy, Server};
 
-use crate::anchor::{Anchors, Follow};
+use crate::anchor::{Anchor, Follow, find_anchors};
 use crate::candidate::Candidate;
 use crate::evaluator::{Evaluator, Reorder};
 use crate::problem::Problem;
@@ -24,16 +23,14 @@ const STAGES: [f64; 4] = [0.0, 0.04, 0.25, 0.7];
 struct Editor<'a, S> {
     evaluator: Evaluator<'a, S>,
     current: Candidate,
-    anchors: Anchors,
+    anchors: Vec<Anchor>,
     floor: f64,
 }
 
 impl<S: Server<i64>> Editor<'_, S> {
     fn accept(&mut self, mut changed: Candidate, follow: Follow) -> bool {
-        // Reordering a long instance costs too much to be tried with every change.
-        let reorder = if changed.blocks.is_empty() { Reorder::All } else { Reorder::Keep };
         let verdict =
-            self.evaluator.evaluate(&mut changed, &self.anchors, follow, reorder, self.floor);
+            self.evaluator.evaluate(&mut changed, &self.anchors, follow, Reorder::All, self.floor);
         if verdict.is_some() {
             self.current = changed;
             self.find_anchors();
@@ -44,7 +41,7 @@ impl<S: Server<i64>> Editor<'_, S> {
     /// `current` must have been evaluated last.
     fn find_anchors(&mut self) {
         self.anchors.clear();
-        self.anchors.prepare(&self.current, &self.evaluator.trace, Follow::Service);
+        find_anchors(&self.current, &self.evaluator.trace, &mut self.anchors);
     }
 
     /// Tries a change that leaves the releases as it sets them.
@@ -58,9 +55,6 @@ impl<S: Server<i64>> Editor<'_, S> {
     fn try_shifted(&mut self, change: impl FnOnce(&mut Candidate)) -> bool {
         let mut changed = self.current.clone();
         change(&mut changed);
-        if !changed.blocks.is_empty() {
-            return self.accept(changed, Follow::Service);
-        }
         self.accept(changed.clone(), Follow::Ties) || self.accept(changed, Follow::All)
     }
 }
@@ -72,8 +66,7 @@ pub(crate) fn simplify<P: Policy>(
     tolerance: f64,
 ) -> Candidate {
     let evaluator = problem.evaluator(MOST_EVALUATIONS, MOST_WORK);
-    let mut editor =
-        Editor { evaluator, current: raw.clone(), anchors: Anchors::default(), floor: 0.0 };
+    let mut editor = Editor { evaluator, current: raw.clone(), anchors: Vec::new(), floor: 0.0 };
     let Some(score) = editor.evaluator.score(&mut editor.current) else { return editor.current };
     editor.find_anchors();
     let floor = |share: f64| score * (1.0 - (share * tolerance).max(1e-15));
@@ -81,7 +74,6 @@ pub(crate) fn simplify<P: Policy>(
         // Fewer batches are worth more than rounder numbers.
         editor.floor = floor(share.max(0.6));
         editor.shed_batches();
-        editor.simplify_blocks();
         let reached = editor.evaluator.score(&mut editor.current.clone()).unwrap_or(score);
         editor.floor =
             floor(share).min(reached * (1.0 - 0.3 * share * tolerance - 1e-15)).max(floor(0.85));

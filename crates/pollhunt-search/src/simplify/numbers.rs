@@ -55,7 +55,7 @@ impl<S: Server<i64>> Editor<'_, S> {
             self.round_size(batch);
         }
         for batch in 0..self.current.jobs.len() {
-            if self.anchors.list[batch].tie == Tie::Loose {
+            if self.anchors[batch].tie == Tie::Loose {
                 self.round_release(batch);
             }
         }
@@ -149,7 +149,7 @@ impl<S: Server<i64>> Editor<'_, S> {
             gaps.flat_map(|parts| [true, false].map(|sizes| (space.unit / parts, sizes)))
         {
             self.anchors.clone_from(&anchors);
-            for anchor in self.anchors.list.iter_mut().filter(|anchor| anchor.tie != Tie::Loose) {
+            for anchor in self.anchors.iter_mut().filter(|anchor| anchor.tie != Tie::Loose) {
                 anchor.ticks *= gap;
             }
             let mut changed = self.current.clone();

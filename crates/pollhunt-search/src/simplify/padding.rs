@@ -3,15 +3,14 @@
 
 use pollhunt_sim::Server;
 
-use crate::anchor::{Anchors, Follow};
+use crate::anchor::Follow;
 use crate::candidate::{Candidate, Scored};
 use crate::evaluator::{Evaluator, Reorder};
 
 /// The share of the score that may go.
 const NEGLIGIBLE: f64 = 1e-5;
 
-/// Drops the entries and repeats that do next to nothing for the score, and joins the entries that
-/// might as well be one.
+/// Drops the batches that do next to nothing for the score, and joins those that might as well be one.
 pub(crate) fn drop_padding<S: Server<i64>>(evaluator: &mut Evaluator<S>, scored: &mut Scored) {
     let floor = scored.score * (1.0 - NEGLIGIBLE);
     let max_count = evaluator.space.max_count;
@@ -23,9 +22,8 @@ pub(crate) fn drop_padding<S: Server<i64>>(evaluator: &mut Evaluator<S>, scored:
             else {
                 continue;
             };
-            let (anchors, follow) = (&Anchors::default(), Follow::Nothing);
             if let Some(score) =
-                evaluator.evaluate(&mut leaner, anchors, follow, Reorder::Keep, floor)
+                evaluator.evaluate(&mut leaner, &[], Follow::Nothing, Reorder::Keep, floor)
             {
                 *scored = evaluator.scored(score, leaner);
                 break;
@@ -34,22 +32,12 @@ pub(crate) fn drop_padding<S: Server<i64>>(evaluator: &mut Evaluator<S>, scored:
     }
 }
 
-/// A leaner candidate, given an entry and the most jobs in a batch.
+/// A leaner candidate, given a batch and the most jobs in a batch.
 type Way = fn(&Candidate, usize, u64) -> Option<Candidate>;
 
-const WAYS: [Way; 5] = [without_block, without_entry, joined::<true>, joined::<false>, unrepeated];
+const WAYS: [Way; 3] = [without, joined::<true>, joined::<false>];
 
-/// The last entry of a block first tries to take the whole block with it.
-fn without_block(candidate: &Candidate, index: usize, _: u64) -> Option<Candidate> {
-    let group = candidate.group_of(index);
-    (group.end == index + 1 && (2..candidate.jobs.len()).contains(&group.len())).then(|| {
-        let mut leaner = candidate.clone();
-        group.rev().for_each(|index| leaner.remove(index));
-        leaner
-    })
-}
-
-fn without_entry(candidate: &Candidate, index: usize, _: u64) -> Option<Candidate> {
+fn without(candidate: &Candidate, index: usize, _: u64) -> Option<Candidate> {
     (candidate.jobs.len() > 1).then(|| {
         let mut leaner = candidate.clone();
         leaner.remove(index);
@@ -57,23 +45,19 @@ fn without_entry(candidate: &Candidate, index: usize, _: u64) -> Option<Candidat
     })
 }
 
-/// Joins an entry and the last like one before it, at the `EARLY` release or the late one.
+/// Joins a batch and the last like one before it, at the `EARLY` release or the late one.
 fn joined<const EARLY: bool>(
     candidate: &Candidate,
     index: usize,
     max_count: u64,
 ) -> Option<Candidate> {
     let (jobs, job) = (&candidate.jobs, candidate.jobs[index]);
-    let is_plain = |index: usize| candidate.block_of(index).is_none();
     let twin = (0..index).rev().find(|other| {
         let is_alike = (jobs[*other].processing - job.processing).abs() <= job.processing / 16;
-        jobs[*other].queue == job.queue
-            && jobs[*other].weight == job.weight
-            && is_alike
-            && is_plain(*other)
+        jobs[*other].queue == job.queue && jobs[*other].weight == job.weight && is_alike
     })?;
     let count = jobs[twin].count + job.count;
-    (is_plain(index) && count <= max_count).then(|| {
+    (count <= max_count).then(|| {
         let (kept, dropped) = if EARLY { (twin, index) } else { (index, twin) };
         let mut leaner = candidate.clone();
         let larger = if jobs[twin].count > job.count { twin } else { index };
@@ -81,19 +65,4 @@ fn joined<const EARLY: bool>(
         leaner.remove(dropped);
         leaner
     })
-}
-
-/// Puts all of a block's jobs into its first repetition, as far as they fit.
-fn unrepeated(candidate: &Candidate, index: usize, max_count: u64) -> Option<Candidate> {
-    let place =
-        candidate.block_of(index).filter(|block| candidate.blocks[*block].first == index)?;
-    let mut leaner = candidate.clone();
-    let block = leaner.blocks.remove(place);
-    for job in &mut leaner.jobs[block.range()] {
-        job.count = job.count.saturating_mul(block.repeats as u64).min(max_count);
-    }
-    if leaner.blocks.is_empty() {
-        leaner.sort();
-    }
-    Some(leaner)
 }

@@ -4,7 +4,7 @@ use pollhunt_sim::Server;
 
 use super::Editor;
 use crate::anchor::{Anchor, Follow, Tie};
-use crate::candidate::Pace;
+use crate::candidate::Candidate;
 
 impl<S: Server<i64>> Editor<'_, S> {
     pub(super) fn shed_batches(&mut self) {
@@ -26,14 +26,13 @@ impl<S: Server<i64>> Editor<'_, S> {
                 changed.jobs[heir].count = (jobs[heir].count + jobs[batch].count).min(most);
             }
             changed.remove(batch);
-            self.accept(changed.clone(), Follow::Nothing)
-                || changed.blocks.is_empty() && self.accept_without(changed, batch)
+            self.accept(changed.clone(), Follow::Nothing) || self.accept_without(changed, batch)
         })
     }
 
     /// Tries `changed`, which lacks `batch`, with the later releases a few decisions earlier.
-    fn accept_without(&mut self, changed: crate::candidate::Candidate, batch: usize) -> bool {
-        let anchors = self.anchors.list.clone();
+    fn accept_without(&mut self, changed: Candidate, batch: usize) -> bool {
+        let anchors = self.anchors.clone();
         let mut fewer = anchors.clone();
         if fewer.remove(batch).tie != Tie::Previous
             && fewer.get(batch).is_some_and(|next| next.tie == Tie::Previous)
@@ -48,19 +47,19 @@ impl<S: Server<i64>> Editor<'_, S> {
                 instant: anchor.instant.saturating_sub(if index >= batch { lost } else { 0 }),
                 ..*anchor
             };
-            self.anchors.list = fewer.iter().enumerate().map(earlier).collect();
+            self.anchors = fewer.iter().enumerate().map(earlier).collect();
             if self.accept(changed.clone(), Follow::Ties) {
                 return true;
             }
         }
-        self.anchors.list = anchors;
+        self.anchors = anchors;
         false
     }
 
     /// Moves each release back to the one before it, or to the last decision before it.
     pub(super) fn tie_releases(&mut self) {
         for batch in 0..self.current.jobs.len() {
-            let anchor = self.anchors.list[batch];
+            let anchor = self.anchors[batch];
             let mut tidier = vec![Anchor { tie: Tie::Previous, ..Anchor::default() }];
             match anchor.tie {
                 Tie::Previous if anchor.ticks == 0 => continue,
@@ -71,11 +70,11 @@ impl<S: Server<i64>> Editor<'_, S> {
                 _ => tidier.extend((0..anchor.ticks).map(|ticks| Anchor { ticks, ..anchor })),
             }
             for tidy in tidier {
-                self.anchors.list[batch] = tidy;
+                self.anchors[batch] = tidy;
                 if self.accept(self.current.clone(), Follow::Ties) {
                     break;
                 }
-                self.anchors.list[batch] = anchor;
+                self.anchors[batch] = anchor;
             }
         }
     }
@@ -97,11 +96,6 @@ impl<S: Server<i64>> Editor<'_, S> {
         for job in &mut changed.jobs {
             job.processing = space.size(scaled(job.processing));
             job.release = space.release(scaled(job.release).ceil() as i64);
-        }
-        for block in &mut changed.blocks {
-            if let Pace::Ticks(period) = &mut block.pace {
-                *period = space.release(scaled(*period).ceil() as i64);
-            }
         }
         let _ = self.accept(changed.clone(), Follow::Ties) || self.accept(changed, Follow::Nothing);
     }

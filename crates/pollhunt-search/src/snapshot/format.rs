@@ -52,7 +52,7 @@ pub struct Snapshot {
 
 impl Snapshot {
     /// The version that is written. Every earlier one is read too: format 2 lacks `hunt`, weights and `setups`, and format 1
-    /// every field that has a default here.
+    /// every field that has a default here. Blocks and steps of size are only read.
     pub const FORMAT: u32 = 3;
 }
 
@@ -66,7 +66,7 @@ pub(super) struct Island {
     pub best: Scored,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Episode {
     pub length: u64,
     pub done: u64,
@@ -76,12 +76,10 @@ pub(super) struct Episode {
     #[serde(default, skip_serializing_if = "is_default")]
     pub tier: u8,
     #[serde(default, skip_serializing_if = "is_default")]
-    pub has_blocks: bool,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub max_count: Option<u64>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Scored {
     pub score: f64,
     pub candidate: Candidate,
@@ -89,7 +87,7 @@ pub(super) struct Scored {
     pub tier: u8,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Candidate {
     pub setup: i64,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -144,10 +142,18 @@ pub(super) struct Finalist {
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Hunt {
+pub(super) struct Lead {
     pub leader: Option<Ranked>,
     pub challenger: Option<Ranked>,
     pub examined: (f64, u64),
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Hunt {
+    #[serde(flatten)]
+    pub limits: Lead,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub longest: Lead,
     pub family: Option<String>,
     pub limit: f64,
     pub is_ahead: bool,

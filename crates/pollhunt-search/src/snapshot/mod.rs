@@ -1,16 +1,18 @@
 //! Translates between the state of a search and its file format, so that either can change alone.
 
+mod blocks;
 mod format;
 
 use pollhunt_family::pattern::{Amount, Part, Pattern, Recipe, Stream};
+use pollhunt_sim::Batch;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 pub use self::format::Snapshot;
 use crate::anneal::Episode;
 use crate::archive::Archive;
 use crate::best_found::{BestFound, Finalist};
-use crate::candidate::{Block, Candidate, Entry, Pace, Scored};
-use crate::hunt::{Hunt, Ranked};
+use crate::candidate::{Candidate, Scored};
+use crate::hunt::{Hunt, Lead, Ranked};
 use crate::island::Island;
 use crate::random::Random;
 use crate::state::State;
@@ -24,13 +26,14 @@ trait Stored {
 }
 
 /// Pairs each field of a struct with the format's: those before the `;` as they are, and the others
-/// through their own [`Stored`]. A field that either side gains is a compile error here.
+/// through their own [`Stored`]. Those after a second `;` are only read. A field that either
+/// side gains is a compile error here.
 macro_rules! stored {
-    ($live:ident as $format:ident { $($same:ident),* ; $($field:ident as $key:ident),* }) => {
+    ($live:ty as $format:ident { $($same:ident),* ; $($field:ident as $key:ident),* $(; $old:ident)? }) => {
         impl Stored for $live {
             type Format = format::$format;
             fn store(self) -> Self::Format {
-                format::$format { $($same: self.$same,)* $($key: self.$field.store(),)* }
+                format::$format { $($same: self.$same,)* $($key: self.$field.store(),)* $($old: Default::default())? }
             }
             fn load(stored: Self::Format) -> Self {
                 Self { $($same: stored.$same,)* $($field: Stored::load(stored.$key),)* }
@@ -46,17 +49,15 @@ stored!(State as Snapshot {
 });
 stored!(Island as Island { age; random as dice, episode as episode, walker as walker, best as best });
 stored!(Episode as Episode {
-    length, done, hottest, fewest_batches, most_batches, has_blocks, max_count; tier as tier
+    length, done, hottest, fewest_batches, most_batches, max_count; tier as tier
 });
 stored!(Scored as Scored { score; candidate as candidate, tier as tier });
-stored!(Candidate as Candidate { setup, setups, p_max, magnitude, order; jobs as jobs, blocks as blocks });
-stored!(Entry as Entry { queue, release, processing, weight, count, size_step; });
-stored!(Block as Block { first, entries, repeats; pace as pace });
+stored!(Candidate as Candidate { setup, setups, p_max, magnitude, order; jobs as jobs; blocks });
+stored!(Batch<i64> as Entry { queue, release, processing, weight, count; ; size_step });
 stored!(BestFound as Champion { ; readable as readable, raw as raw });
 stored!(Finalist as Finalist { instance, offline, ratio; });
-stored!(Hunt as Hunt {
-    examined, family, limit, is_ahead, rose; leader as leader, challenger as challenger
-});
+stored!(Hunt as Hunt { family, limit, is_ahead, rose; limits as limits, longest as longest });
+stored!(Lead as Lead { examined; leader as leader, challenger as challenger });
 stored!(Ranked as Ranked { score; pattern as pattern });
 stored!(Pattern as Pattern {
     setup_shares, p_min, tick_power; setup as setup, parts as parts, streams as streams, p_max as p_max
@@ -65,24 +66,6 @@ stored!(Part as Part { queue, stream, drift, rank; size as size, weight as weigh
 stored!(Stream as Stream { ; repeat as repeat, period as period, start as start });
 stored!(Recipe as Recipe { setups, jobs, shares, ticks; });
 stored!(Amount as Amount { fixed, proportion, power; });
-
-impl Stored for Pace {
-    type Format = format::Pace;
-    fn store(self) -> Self::Format {
-        match self {
-            Self::Ticks(ticks) => format::Pace::Ticks(ticks),
-            Self::Busy(setups) => format::Pace::Busy(setups),
-            Self::Decisions(decisions) => format::Pace::Decisions(decisions),
-        }
-    }
-    fn load(stored: Self::Format) -> Self {
-        match stored {
-            format::Pace::Ticks(ticks) => Self::Ticks(ticks),
-            format::Pace::Busy(setups) => Self::Busy(setups),
-            format::Pace::Decisions(decisions) => Self::Decisions(decisions),
-        }
-    }
-}
 
 impl Stored for Tier {
     type Format = u8;
@@ -149,7 +132,9 @@ impl Snapshot {
         state.clone().store()
     }
 
-    pub(crate) fn into_state(self) -> State {
-        State::load(self)
+    /// With it comes the best candidate that had blocks, written out with at `most` so many batches.
+    pub(crate) fn into_state(mut self, most: usize) -> (State, Option<Candidate>) {
+        let long = self.take_blocks().map(|best| Candidate::load(best.written_out(most)));
+        (State::load(self), long)
     }
 }

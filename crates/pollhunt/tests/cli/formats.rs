@@ -44,9 +44,33 @@ fn the_files_of_format_1_open_whole() {
 #[test]
 fn the_files_of_format_2_open_whole() {
     let scratch = with_fixtures(2);
-    let state = scratch.state("old/run").to_string();
-    assert!(state.contains("\"blocks\"") && state.contains("\"tier\""));
-    assert_resumes(&scratch, 2_800);
+    let (before, found) = (scratch.state("old/run"), ratio(&scratch, "old/run"));
+    let resume = |evaluations: u64| {
+        let search =
+            format!("search old/run/config.toml --evaluations {evaluations} --out old/run");
+        assert_eq!(scratch.run(&search).exits(0).stderr, "");
+    };
+    resume(2_801);
+    // The candidates without blocks stay, and the best of the others goes on, written out and as a pattern.
+    let after = scratch.state("old/run");
+    let (long, short): (Vec<_>, Vec<_>) = (before["archive"].as_array().unwrap().iter())
+        .partition(|own| own["candidate"]["blocks"].is_array());
+    assert!(
+        short.iter().all(|own| after["archive"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .any(|kept| kept == *own))
+    );
+    let score = |best: &serde_json::Value| best["score"].as_f64().unwrap();
+    assert!((score(&after["archive"][0]) / score(long[0]) - 1.0).abs() < 1e-3);
+    assert!(score(&after["hunt"]["longest"]["leader"]) > 0.8 * score(long[0]));
+    assert!(!after.to_string().contains("blocks"));
+    for key in ["champion", "evaluations", "round"] {
+        assert_eq!(after[key], before[key], "{key}");
+    }
+    resume(20_000);
+    assert!(ratio(&scratch, "old/run") >= found);
 }
 
 #[test]

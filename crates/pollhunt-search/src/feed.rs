@@ -1,15 +1,16 @@
-//! The feed of a candidate with no blocks, which needs no writing out.
+//! Feeds a candidate to the engine, fixing anchored releases on the way, and records the trace.
+//!
+//! No release is ever fixed before the time of the simulation, so the instance that results gives
+//! this same schedule.
 
 use pollhunt_sim::internal::World;
 use pollhunt_sim::{Batch, Error};
 
-use super::{LookupMeter, earliest_release};
 use crate::anchor::{Anchor, Follow, Instant, Trace};
-use crate::candidate::Entry;
 
-pub(crate) struct FlatFeed<'a> {
+pub(crate) struct Feed<'a> {
     setups: (i64, &'a [i64]),
-    jobs: &'a mut [Entry],
+    jobs: &'a mut [Batch<i64>],
     anchors: &'a [Anchor],
     follow: Follow,
     /// Releases before this index are final.
@@ -19,10 +20,10 @@ pub(crate) struct FlatFeed<'a> {
     pub meter: LookupMeter,
 }
 
-impl<'a> FlatFeed<'a> {
+impl<'a> Feed<'a> {
     #[inline]
     pub fn new(
-        (setups, jobs): ((i64, &'a [i64]), &'a mut [Entry]),
+        (setups, jobs): ((i64, &'a [i64]), &'a mut [Batch<i64>]),
         (anchors, follow): (&'a [Anchor], Follow),
         trace: &'a mut Trace,
         meter: LookupMeter,
@@ -39,8 +40,8 @@ impl<'a> FlatFeed<'a> {
         while self.fixed < self.jobs.len() {
             let anchor = &self.anchors[self.fixed];
             let previous = self.fixed.checked_sub(1).map_or(0, |index| self.jobs[index].release);
-            let (entry, instant) = ((self.setups, &*self.jobs, self.fixed), anchor.instant);
-            let release = anchor.release(entry, self.follow, (self.trace, instant), previous);
+            let batch = (self.setups, &*self.jobs, self.fixed);
+            let release = anchor.release(batch, self.follow, self.trace, previous);
             let Some(release) = release else { return };
             self.jobs[self.fixed].release = release.max(previous).max(now);
             self.fixed += 1;
@@ -48,7 +49,7 @@ impl<'a> FlatFeed<'a> {
     }
 }
 
-impl World<i64> for FlatFeed<'_> {
+impl World<i64> for Feed<'_> {
     #[inline]
     fn next_release(&self) -> Option<&i64> {
         (self.taken < self.fixed).then(|| &self.jobs[self.taken].release)
@@ -57,7 +58,7 @@ impl World<i64> for FlatFeed<'_> {
     #[inline]
     fn take(&mut self) -> Batch<i64> {
         self.taken += 1;
-        self.jobs[self.taken - 1].batch()
+        self.jobs[self.taken - 1]
     }
 
     #[inline]
@@ -97,5 +98,37 @@ impl World<i64> for FlatFeed<'_> {
             (instant.batch, instant.start, instant.count) = (id, *start, count);
         }
         Ok(())
+    }
+}
+
+/// The earliest release that may be fixed at the last of `instants`, which is at `now`. If a run of
+/// several jobs of size 0 has just ended, a release at `now` would have cut it short.
+#[inline(always)]
+fn earliest_release(instants: &[Instant], now: i64) -> i64 {
+    now + i64::from(matches!(instants, [.., before, _] if before.start == now && before.count > 1))
+}
+
+/// Ends the simulation of a policy that looks at too many batches.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct LookupMeter {
+    pub lookups: u64,
+    most: u64,
+}
+
+impl LookupMeter {
+    #[inline]
+    pub fn new(most: u64) -> Self {
+        Self { lookups: 0, most }
+    }
+
+    #[inline(always)]
+    pub fn count(&mut self, lookups: u64) -> Result<(), Error> {
+        self.lookups += lookups;
+        // Nobody reads the message, and an empty one costs no allocation.
+        if lookups > 0 && self.lookups > self.most {
+            Err(Error::Limit(String::new()))
+        } else {
+            Ok(())
+        }
     }
 }

@@ -1,7 +1,14 @@
-//! The offline cost of a candidate with no blocks, whose batches are served whole.
+//! A fast upper bound on `opt`: the cost of serving a candidate's batches in some order.
+//!
+//! Any order gives a valid ratio, so a candidate inherits its parent's and improves it only where
+//! that is likely to pay. The cost is continuous in the times, so floats are safe here.
 
-use super::CLEARLY_LESS;
-use crate::candidate::{Candidate, Entry};
+use pollhunt_sim::Batch;
+
+use crate::candidate::Candidate;
+
+/// Rounding must not pass for an improvement, or a descent could cycle.
+const CLEARLY_LESS: f64 = 1.0 - 1e-13;
 
 #[derive(Debug, Clone, Copy)]
 struct Piece {
@@ -33,7 +40,7 @@ pub(crate) struct Batches {
 
 impl Piece {
     #[inline]
-    fn of(job: &Entry, candidate: &Candidate) -> Self {
+    fn of(job: &Batch<i64>, candidate: &Candidate) -> Self {
         let (count, weight) = (job.count as i64 as f64, job.weight as f64);
         let (length, setup) = (job.processing as f64 * count, candidate.setup_of(job.queue) as f64);
         let within = length * (count + 1.0) / 2.0 * weight;
@@ -122,4 +129,20 @@ impl Batches {
         }
         Some(least + self.within)
     }
+}
+
+/// When the offline server of `candidate` could start the batch at `position` of its order, were
+/// that batch already released and at `queue`.
+pub(crate) fn ready_time(candidate: &Candidate, position: usize, queue: usize) -> i64 {
+    let (mut time, mut at) = (0i64, 0);
+    let ready = |time: i64, at, queue| {
+        time.saturating_add(if at == queue { 0 } else { candidate.setup_of(queue) })
+    };
+    for &index in &candidate.order[..position] {
+        let job = &candidate.jobs[index];
+        let length = job.processing.saturating_mul(job.count as i64);
+        (time, at) =
+            (ready(time, at, job.queue).max(job.release).saturating_add(length), job.queue);
+    }
+    ready(time, at, queue)
 }
