@@ -28,6 +28,9 @@ pub struct TuningSnapshot {
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct SearchUnderWay {
     pub evaluations: u64,
+    /// Whether it is a leader's second.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_second: bool,
     pub state: Snapshot,
 }
 

@@ -11,7 +11,7 @@ use super::state::Stage;
 use super::tuner::Tuner;
 
 /// Values of each key tried before the minimiser narrows in.
-const GRID_STEPS: i32 = 8;
+pub(super) const GRID_STEPS: i32 = 8;
 const MINIMISER_STEPS: u64 = 7;
 /// Values are snapped to simple fractions within this share of their range.
 const RESOLUTION: i128 = 1_000;

@@ -7,6 +7,7 @@ use pollhunt_sim::{Bound, Error, Rational, Watch};
 
 use super::format::{SearchUnderWay, TuningSnapshot};
 use super::state::{Pooled, State, Trial};
+use super::sweep::GRID_STEPS;
 use super::{Keeper, Tuning};
 use crate::best_found::Finalist;
 use crate::search::Latest;
@@ -15,6 +16,8 @@ use pollhunt_sim::Halt;
 
 /// How many of the pool's best start each inner search.
 const SEEDS: usize = 4;
+/// A leader's second search is this many times as long as its first.
+const SECOND: u64 = 2;
 
 /// The longest instance that an inner search of `depth` evaluations may find. Each one found is
 /// tried on every value, in fractions, which must not take longer than the search did.
@@ -46,6 +49,11 @@ impl Tuner<'_> {
     /// The worst ratio known for `values`, after the pool and, if they still contend, a search.
     /// `None` if a stop came first.
     pub fn try_values(&mut self, values: Vec<Rational>) -> Result<Option<f64>, Error> {
+        while let Some(leader) = self.doubtful_leader() {
+            if !self.attack(leader, true)? || self.is_over() {
+                return Ok(None);
+            }
+        }
         let trials = &mut self.state.trials;
         let index = trials.iter().position(|trial| trial.values == values).unwrap_or(trials.len());
         if index == trials.len() {
@@ -55,7 +63,7 @@ impl Tuner<'_> {
         let is_beaten = trial.evaluations > 0
             && *trial.worst_case() > self.state.leader().worst_case() * Rational::new(21, 20);
         if trial.evaluations < self.state.depth && !is_beaten {
-            if !self.attack(index)? {
+            if !self.attack(index, false)? {
                 return Ok(None);
             }
             self.watch.progress((self.state.leader().worst_case().clone(), self.state.spent));
@@ -63,19 +71,32 @@ impl Tuner<'_> {
         Ok(Some(self.state.trials[index].worst_case().to_f64()))
     }
 
+    /// A setting may lead only because its search was unlucky. So it is searched again, unless the first
+    /// steps along a key are still going down.
+    fn doubtful_leader(&self) -> Option<usize> {
+        let State { trials, depth, .. } = &self.state;
+        if trials.len() < 2 || self.under_way.as_ref().is_some_and(|search| !search.is_second) {
+            return None;
+        }
+        let index = trials.iter().position(|trial| std::ptr::eq(trial, self.state.leader()))?;
+        let is_settled = index + 1 < trials.len() || index > GRID_STEPS as usize;
+        (is_settled && trials[index].evaluations < SECOND * depth).then_some(index)
+    }
+
     /// Returns whether it ran to its end. If not, the state is as before.
-    fn attack(&mut self, index: usize) -> Result<bool, Error> {
+    fn attack(&mut self, index: usize, is_second: bool) -> Result<bool, Error> {
         // The first search may not be halted, or there would be no result.
         let (watch, has_result) = (self.watch, self.state.has_result());
         let halt = &|| has_result && watch.should_stop();
         let mut next = self.state.clone();
         next.trials[index].face(&next.pool, &next.families, halt)?;
-        let budget = next.depth.min(self.tuning.evaluations.saturating_sub(next.spent)).max(1);
-        let (made, found, family) = self.search(&next.trials[index], budget, halt)?;
+        let depth = next.depth * if is_second { SECOND } else { 1 };
+        let budget = depth.min(self.tuning.evaluations.saturating_sub(next.spent)).max(1);
+        let (made, found, family) = self.search(&next.trials[index], (budget, is_second), halt)?;
         next.spent += made;
         let trial = &mut next.trials[index];
         // A search that was cut short does not qualify a new setting to be chosen.
-        if made >= next.depth || index == 0 {
+        if made >= depth || index == 0 {
             trial.evaluations = trial.evaluations.max(made);
         }
         if let Some(found) = found.filter(|found| found.ratio > trial.ratio && !halt()) {
@@ -110,7 +131,7 @@ impl Tuner<'_> {
     fn search(
         &mut self,
         trial: &Trial,
-        budget: u64,
+        (budget, is_second): (u64, bool),
         halt: Halt,
     ) -> Result<(u64, Option<Finalist>, Option<CheckedFamily>), Error> {
         let Tuning { class, baseline, options, .. } = *self.tuning;
@@ -141,7 +162,7 @@ impl Tuner<'_> {
             let is_save_due = keeper.is_save_due();
             if is_over || is_save_due {
                 let (evaluations, state) = (search.evaluations(), search.snapshot());
-                self.under_way = Some(SearchUnderWay { evaluations, state });
+                self.under_way = Some(SearchUnderWay { evaluations, is_second, state });
             }
             if is_save_due {
                 self.save()?;
