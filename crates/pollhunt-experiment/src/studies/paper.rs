@@ -83,6 +83,9 @@ fn write(folder: &Folder, claim: &Claim, observer: &dyn Observer) -> Result<()> 
         let held = held_certificate(&folder.path().join(&name), &question, |_| true)?;
         folder.keep(&name, Checked::fresh(certificate.clone(), &policy)?, held, observer)?;
     }
+    if let Some(family) = &claim.family {
+        folder.write(format!("{}/family.json", claim.slug), family.family().to_json())?;
+    }
     if claim.curves.is_empty() {
         return Ok(());
     }

@@ -1,5 +1,6 @@
 //! One instance of a construction, with the costs that the paper states for it.
 
+use pollhunt_family::internal::Formula;
 use pollhunt_sim::{
     Batch, Benchmark, Bound, Certificate, Class, Effort, Error, Instance, PolicySpec, Rational, Run,
 };
@@ -10,10 +11,22 @@ use super::Claim;
 const WORK: u64 = 50_000;
 
 /// What the paper says of a cost.
-pub(super) enum Stated {
-    Exactly(Rational),
-    AtLeast(Rational),
-    AtMost(Rational),
+pub(super) enum Stated<T = Rational> {
+    Exactly(T),
+    AtLeast(T),
+    AtMost(T),
+}
+
+impl Stated<String> {
+    /// The value of its formula for this `n`.
+    pub fn at(&self, n: u64) -> Result<Stated, Error> {
+        let value = |formula: &str| Formula::new(formula, false)?.at(&n.into(), &Rational::ZERO);
+        Ok(match self {
+            Self::Exactly(formula) => Stated::Exactly(value(formula)?),
+            Self::AtLeast(formula) => Stated::AtLeast(value(formula)?),
+            Self::AtMost(formula) => Stated::AtMost(value(formula)?),
+        })
+    }
 }
 
 impl Stated {
@@ -90,12 +103,6 @@ pub(super) fn lone_job(theta: &Rational, online: Stated) -> Case {
         online,
         offline: Stated::Exactly(Rational::ONE),
     }
-}
-
-/// 1 + 2 + … + `last`.
-pub(super) fn triangle(last: impl Into<Rational>) -> Rational {
-    let last = last.into();
-    (&last + Rational::ONE) * last / Rational::from(2)
 }
 
 /// The paper's ε.

@@ -2,10 +2,11 @@
 
 use std::fmt;
 
+use pollhunt_family::CheckedFamily;
 use pollhunt_sim::{Certificate, Rational};
 
 /// One statement of the paper, and what became of it.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct Claim {
     /// The statement, beginning with the paper's label.
     pub claim: String,
@@ -24,6 +25,8 @@ pub struct Claim {
     pub note: String,
     /// The instances, each with a file stem that is unique within the claim.
     pub certificates: Vec<(String, Certificate)>,
+    /// The construction with its proof, for the first policy.
+    pub family: Option<CheckedFamily>,
     /// The ratio as the construction grows.
     pub curves: Vec<Curve>,
     /// What the curves tend to, unless they diverge or there are none.
@@ -72,6 +75,7 @@ impl Claim {
             measured: None,
             note: String::new(),
             certificates: Vec::new(),
+            family: None,
             curves: Vec::new(),
             limit: None,
         }

@@ -2,7 +2,7 @@
 
 mod case;
 mod claim;
-mod family;
+mod construction;
 mod proposition_4;
 mod proposition_6;
 mod table_2;

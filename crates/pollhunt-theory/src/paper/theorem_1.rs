@@ -1,9 +1,9 @@
 //! Theorem 1: static, random, size-based and length-based routing have a ratio of at least k.
 
-use pollhunt_sim::{Benchmark, Bound, Error, Instance, PolicySpec, Rational, simulate};
+use pollhunt_sim::{Bound, Error, Instance, PolicySpec, Rational, simulate};
 
-use super::case::{Case, Stated, batch, certify, triangle, unbounded};
-use super::family::{Family, SIZES};
+use super::case::{Case, Stated, batch, certify, unbounded};
+use super::construction::{Construction, LowerBound, SIZES, jobs, triangle};
 use super::{Attack, Claim, Claims, Curve, Evidence, with_each};
 
 const QUEUES: usize = 3;
@@ -20,22 +20,22 @@ fn check(
     slug: &str,
     routing: &str,
     policies: Vec<String>,
-    build: &dyn Fn(&PolicySpec, u64) -> Result<Case, Error>,
+    build: &dyn Fn(&PolicySpec) -> Result<Construction, Error>,
 ) -> Result<Claim, Error> {
     let statement = format!("Theorem 1: {routing} routing has a ratio of at least k");
     let claim = Claim::new(slug, &statement, &format!("k = {QUEUES}"), Evidence::Certified);
-    Family { policies, sizes: SIZES, limit: Bound::Finite(QUEUES.into()), build }.check(claim)
+    LowerBound { policies, sizes: SIZES, limit: Bound::Finite(QUEUES.into()), build }.check(claim)
 }
 
 fn static_or_size_based() -> Result<Claim, Error> {
     let mut policies = SERVICES.map(String::from).to_vec();
     policies.extend(with_each(&["exhaustive", "gated"], &["skip_empty=false"]));
     policies.extend(with_each(&SERVICES, &SIZE_RULES.map(|rule| format!("routing={rule}"))));
-    let build = |_: &PolicySpec, n| Ok(crowd_at(QUEUES, n));
+    let build = |_: &PolicySpec| Ok(crowd_at(QUEUES));
     let mut claim = check("theorem-1a", "static or size-based", policies, &build)?;
 
-    let Case { class, benchmark, instance, .. } = crowd_at(1, 3000);
     let policy = "exhaustive:routing=shortest-job".parse()?;
+    let Case { class, benchmark, instance, .. } = crowd_at(1).case(&policy, 3000)?;
     let mirrored = certify(&policy, benchmark, class, instance)?;
     claim.remark(&format!(
         "All sizes are 0, so a size-based rule only sees ties, and the crowd must sit where ties go last: at queue 1 it gives {}.",
@@ -46,7 +46,7 @@ fn static_or_size_based() -> Result<Claim, Error> {
 }
 
 fn random() -> Result<Claim, Error> {
-    let build = |policy: &PolicySpec, n| Ok(crowd_at(last_queue_drawn(policy, QUEUES)?, n));
+    let build = |policy: &PolicySpec| Ok(crowd_at(last_queue_drawn(policy, QUEUES)?));
     let mut claim = check("theorem-1a-random", "random", seeded(8), &build)?;
 
     let policies: Vec<PolicySpec> =
@@ -54,9 +54,11 @@ fn random() -> Result<Claim, Error> {
     let mut points = Vec::new();
     let mut mean = Rational::ZERO;
     for &n in SIZES {
-        let instance = crowd_at(QUEUES, n).instance;
+        let Case { instance, offline, .. } = crowd_at(QUEUES).case(&policies[0], n)?;
+        let (Stated::Exactly(optimum) | Stated::AtLeast(optimum) | Stated::AtMost(optimum)) =
+            offline;
         let costs = policies.iter().map(|policy| Ok(simulate(&instance, policy)?.cost));
-        mean = costs.sum::<Result<Rational, Error>>()? / Rational::from(SEEDS_IN_MEAN) / optimum(n);
+        mean = costs.sum::<Result<Rational, Error>>()? / Rational::from(SEEDS_IN_MEAN) / optimum;
         points.push((n as f64, mean.to_f64_down()));
     }
     let name = format!("one fixed instance, mean of {SEEDS_IN_MEAN} seeds");
@@ -70,38 +72,31 @@ fn random() -> Result<Claim, Error> {
 
 fn length_based() -> Result<Claim, Error> {
     let policies = with_each(&SERVICES, &["routing=longest-queue"]);
-    let mut claim = check("theorem-1b", "length-based", policies, &|_, n| Ok(long_job_first(n)))?;
+    let mut claim = check("theorem-1b", "length-based", policies, &|_| Ok(long_job_first()))?;
     claim.remark("Here n is the long job's size. All queues tie, and ties go to queue 1.");
     Ok(claim)
 }
 
 /// Construction A, with τ = 1: n jobs of size 0 at the `crowded` queue and one at each other.
-fn crowd_at(crowded: usize, n: u64) -> Case {
-    let mut jobs = vec![batch(n, crowded, 0, 0)];
-    jobs.extend((1..=QUEUES).filter(|queue| *queue != crowded).map(|queue| batch(1, queue, 0, 0)));
-    Case {
+fn crowd_at(crowded: usize) -> Construction {
+    let others = (1..=QUEUES).filter(|queue| *queue != crowded).map(|queue| jobs(1, queue, 0, 0));
+    Construction {
         class: unbounded(QUEUES),
-        benchmark: Benchmark::Opt,
-        instance: Instance::new(QUEUES, Rational::ONE, jobs),
-        online: Stated::AtLeast((n..n + QUEUES as u64).map(Rational::from).sum()),
-        offline: Stated::Exactly(optimum(n)),
+        setup: "1",
+        jobs: [jobs("n", crowded, 0, 0)].into_iter().chain(others).collect(),
+        online: Stated::AtLeast(format!("{QUEUES} * n + {}", triangle(QUEUES - 1))),
+        offline: Stated::Exactly(format!("n - 1 + {}", triangle(QUEUES))),
     }
 }
 
-fn optimum(n: u64) -> Rational {
-    Rational::from(n) + Rational::from(QUEUES - 1) + triangle(QUEUES - 1)
-}
-
-/// Construction B, with τ = 1: a job of size p at queue 1 and one of size 0 at each other.
-fn long_job_first(p: u64) -> Case {
-    let mut jobs: Vec<_> = (2..=QUEUES).map(|queue| batch(1, queue, 0, 0)).collect();
-    jobs.push(batch(1, 1, 0, p));
-    Case {
+/// Construction B, with τ = 1: a job of size n at queue 1 and one of size 0 at each other.
+fn long_job_first() -> Construction {
+    Construction {
         class: unbounded(QUEUES),
-        benchmark: Benchmark::Opt,
-        instance: Instance::new(QUEUES, Rational::ONE, jobs),
-        online: Stated::AtLeast(Rational::from(QUEUES) * Rational::from(p) + triangle(QUEUES)),
-        offline: Stated::Exactly(Rational::from(p) + triangle(QUEUES)),
+        setup: "1",
+        jobs: (2..=QUEUES).map(|queue| jobs(1, queue, 0, 0)).chain([jobs(1, 1, 0, "n")]).collect(),
+        online: Stated::AtLeast(format!("{QUEUES} * n + {}", triangle(QUEUES))),
+        offline: Stated::Exactly(format!("n + {}", triangle(QUEUES))),
     }
 }
 

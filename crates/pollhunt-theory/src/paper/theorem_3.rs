@@ -1,10 +1,10 @@
 //! Theorem 3: with equal sizes, a routing table's ratio is at least 1 + the visits that it makes
 //! before it first reaches its last queue.
 
-use pollhunt_sim::{Benchmark, Bound, Class, Error, Instance, PolicySpec, Rational};
+use pollhunt_sim::{Bound, Class, Error, PolicySpec, Rational};
 
-use super::case::{Case, Stated, batch, certify, triangle, unbounded};
-use super::family::{Family, SIZES};
+use super::case::{Case, Stated, certify, unbounded};
+use super::construction::{Construction, LowerBound, SIZES, jobs, triangle};
 use super::theorem_1::{last_queue_drawn, seeded};
 use super::{Attack, Claim, Claims, Evidence, with_each};
 
@@ -32,13 +32,13 @@ fn for_table(table: &[usize]) -> Result<Claim, Error> {
     );
     let mut services = with_each(&["exhaustive", "gated"], &["", "skip_empty=false"]);
     services.push("limited".into());
-    let family = Family {
+    let bound = LowerBound {
         policies: with_each(&services, &[format!("table={name}")]),
         sizes: SIZES,
         limit: Bound::Finite(limit.into()),
-        build: &|_, n| Ok(crowd_after(&table[..visits], table[visits], n)),
+        build: &|_| Ok(crowd_after(&table[..visits], table[visits], true)),
     };
-    family.check(claim)
+    bound.check(claim)
 }
 
 fn random() -> Result<Claim, Error> {
@@ -47,45 +47,46 @@ fn random() -> Result<Claim, Error> {
     let value = format!("k = {QUEUES}");
     let mut claim = Claim::new("theorem-3-random", statement, &value, Evidence::Certified);
     claim.remark("As in Theorem 1, each seed has its own instance.");
-    let build = |policy: &PolicySpec, n| {
+    let build = |policy: &PolicySpec| {
         let last = last_queue_drawn(policy, QUEUES)?;
         let others: Vec<usize> = (1..=QUEUES).filter(|queue| *queue != last).collect();
-        let mut case = crowd_after(&others, last, n);
         // The draws are among the queues with jobs, so all must have theirs from the start.
-        case.instance.jobs.iter_mut().for_each(|job| job.release = Rational::ZERO);
-        Ok(case)
+        Ok(crowd_after(&others, last, false))
     };
     let limit = Bound::Finite(QUEUES.into());
-    Family { policies: seeded(4), sizes: SIZES, limit, build: &build }.check(claim)
+    LowerBound { policies: seeded(4), sizes: SIZES, limit, build: &build }.check(claim)
 }
 
-/// n unit jobs at the `last` queue, and one for each earlier visit, released as the server turns
-/// to it. τ = n².
-fn crowd_after(visits: &[usize], last: usize, n: u64) -> Case {
-    let (crowd, setup) = (Rational::from(n), Rational::from(n * n));
-    let mut jobs = vec![batch(n, last, 0, 1)];
-    let (mut now, mut at, mut early_cost) = (Rational::ZERO, 0, Rational::ZERO);
-    for &queue in visits {
-        jobs.push(batch(1, queue, now.clone(), 1));
-        now += Rational::from(u64::from(queue != at)) * &setup + Rational::ONE;
-        early_cost += now.clone();
-        at = queue;
+/// n unit jobs at the `last` queue, and one for each earlier visit. If it `is_timed`, that is released
+/// as the server turns to it. τ = n².
+fn crowd_after(visits: &[usize], last: usize, is_timed: bool) -> Construction {
+    let (mut all, mut shared) = (vec![jobs("n", last, 0, 1)], format!("n^3 + {}", triangle("n")));
+    let (mut setups, mut at) = (0, 0);
+    for (served, &queue) in visits.iter().enumerate() {
+        all.push(jobs(
+            1,
+            queue,
+            if is_timed { format!("{setups} * n^2 + {served}") } else { "0".into() },
+            1,
+        ));
+        (setups, at) = (setups + usize::from(queue != at), queue);
+        shared += &format!(" + {setups} * n^2 + {served} + 1");
     }
-    let queues = visits.iter().copied().fold(last, usize::max);
-    let early_jobs = Rational::from(visits.len());
-    let shared = early_cost + &crowd * &setup + triangle(n);
-    Case {
+    let (queues, early) = (visits.iter().copied().fold(last, usize::max), visits.len());
+    Construction {
         class: Class { gamma: Bound::Finite(Rational::ONE), ..unbounded(queues) },
-        benchmark: Benchmark::Opt,
-        online: Stated::AtLeast(&shared + &crowd * &setup * &early_jobs),
-        offline: Stated::AtMost(shared + early_jobs * (crowd + &setup)),
-        instance: Instance::new(queues, setup, jobs),
+        setup: "n^2",
+        jobs: all,
+        online: Stated::AtLeast(format!("{shared} + {early} * n^3")),
+        offline: Stated::AtMost(format!("{shared} + {early} * (n + n^2)")),
     }
 }
 
 fn show_that_a_repeated_visit_is_free(claim: &mut Claim) -> Result<(), Error> {
-    let Case { class, benchmark, instance, .. } = crowd_after(&[1, 1, 2], 3, 3000);
-    let certificate = certify(&"gated:table=1-1-2-3".parse()?, benchmark, class, instance)?;
+    let policy = "gated:table=1-1-2-3".parse()?;
+    let Case { class, benchmark, instance, .. } =
+        crowd_after(&[1, 1, 2], 3, true).case(&policy, 3000)?;
+    let certificate = certify(&policy, benchmark, class, instance)?;
     claim.remark(&format!(
         "A visit counts only if it needs a setup: the table 1-1-2-3 gives {}, not 4.",
         certificate.ratio.decimal_down(3),

@@ -1,9 +1,9 @@
 //! Theorem 7: with no bound on sizes, Π1 to Π4 have no constant ratio.
 
-use pollhunt_sim::{Benchmark, Bound, Instance, Rational};
+use pollhunt_sim::Bound;
 
-use super::case::{Case, Stated, batch, epsilon, triangle, unbounded};
-use super::family::{Family, SIZES};
+use super::case::{Stated, epsilon, unbounded};
+use super::construction::{Construction, LowerBound, SIZES, jobs, triangle};
 use super::{Attack, Claim, Claims, Evidence, cyclic_policies};
 
 const QUEUES: usize = 3;
@@ -12,28 +12,25 @@ pub(super) fn claims(_: Attack) -> Claims {
     let statement = "Theorem 7: with γ = inf, Π1 to Π4 have no constant ratio";
     let mut claim = Claim::new("theorem-7", statement, "unbounded", Evidence::Certified);
     claim.remark(&format!("Here k = {QUEUES} and τ = 1."));
-    let family = Family {
+    let bound = LowerBound {
         policies: cyclic_policies(),
         sizes: SIZES,
         limit: Bound::Infinite,
-        build: &|_, n| Ok(behind_long_jobs(n)),
+        build: &|_| Ok(behind_long_jobs()),
     };
-    Ok(vec![family.check(claim)?])
+    Ok(vec![bound.check(claim)?])
 }
 
 /// A job of size n² at each queue but the first, where n jobs of size 0 arrive at τ + ε. τ = 1.
-fn behind_long_jobs(n: u64) -> Case {
-    let (long, others) = (Rational::from(n * n), QUEUES as u64 - 1);
-    let late = Rational::ONE + epsilon();
-    let mut jobs = vec![batch(n, 1, late.clone(), 0)];
-    jobs.extend((2..=QUEUES).map(|queue| batch(1, queue, 0, long.clone())));
-    let service = triangle(others) * &long;
-    let setups: Rational = (n..=n + others).map(Rational::from).sum();
-    Case {
+fn behind_long_jobs() -> Construction {
+    let (others, late) = (QUEUES - 1, format!("(1 + {})", epsilon()));
+    let long = (2..=QUEUES).map(|queue| jobs(1, queue, 0, "n^2"));
+    let early = triangle(others);
+    Construction {
         class: unbounded(QUEUES),
-        benchmark: Benchmark::Opt,
-        instance: Instance::new(QUEUES, Rational::ONE, jobs),
-        online: Stated::AtLeast(&service + Rational::from(n * others) * long + setups),
-        offline: Stated::Exactly(service + late * Rational::from(n + others) + triangle(others)),
+        setup: "1",
+        jobs: [jobs("n", 1, &late, 0)].into_iter().chain(long).collect(),
+        online: Stated::AtLeast(format!("{early} * n^2 + {others} * n^3 + {QUEUES} * n + {early}")),
+        offline: Stated::Exactly(format!("{early} * n^2 + {late} * (n + {others}) + {early}")),
     }
 }

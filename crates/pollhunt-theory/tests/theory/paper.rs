@@ -61,6 +61,7 @@ fn every_result_holds_and_its_certificates_verify() {
     assert!(files < 400 && bytes < 1_500_000);
     let tight = claims.iter().find(|claim| claim.slug == "theorem-5-tight").unwrap();
     assert_eq!(tight.measured.as_ref().unwrap().decimal_down(3), "3.993");
+    assert_eq!(tight.family.as_ref().unwrap().limit(), Some("4".parse().unwrap()));
 }
 
 #[test]
