@@ -95,32 +95,31 @@ impl Limit {
     }
 }
 
-/// The limits whose raising would raise the ratio of the best `candidate`, or of the longest pattern if
-/// that is ahead.
+/// The limits whose raising would let the best `candidate` or the longest pattern beat both.
 pub(crate) fn limits_on<P: Policy>(
     problem: &Problem<P>,
     candidate: Option<&Scored>,
     hunt: &Hunt,
 ) -> Vec<Limit> {
     let random = || Random(SeedableRng::seed_from_u64(problem.options.seed));
-    let mut raised = Vec::from(
-        [Limit::MaxBatches, Limit::MaxCount, Limit::MaxScale]
-            .map(|limit| (limit, problem.within(limit.raised(problem)))),
-    );
     let longest = hunt.longest.best().map_or(0.0, |best| best.score);
+    let winner = candidate.filter(|best| best.score * GAIN >= longest);
     // What more search gains within the limits is not their fault.
-    if let Some(winner) = candidate.filter(|best| best.score * GAIN >= longest) {
-        raised.retain(|(limit, own)| limit.is_near(&problem.space, &own.space, winner));
-        let settled = LazyCell::new(|| annealed(problem, winner.clone(), &mut random()));
-        raised.retain(|(_, own)| {
-            let found = annealed(own, settled.clone(), &mut random());
-            found.score > settled.score * GAIN && !is_allowed(problem, found.candidate)
-        });
-    } else {
-        let settled = hunt.lengthened(problem, GAIN, &mut random()).unwrap_or(longest);
-        raised.retain(|(_, own)| hunt.lengthened(own, GAIN, &mut random()) > Some(settled * GAIN));
-    }
-    raised.into_iter().map(|(limit, _)| limit).collect()
+    let settled =
+        LazyCell::new(|| winner.map(|winner| annealed(problem, winner.clone(), &mut random())));
+    let lengthened = hunt.lengthened(problem, GAIN, &mut random()).unwrap_or(longest);
+    let to_beat = || GAIN * settled.as_ref().map_or(0.0, |best| best.score).max(lengthened);
+    let binds = |limit: &Limit| {
+        let raised = problem.within(limit.raised(problem));
+        let is_near = winner.is_some_and(|best| limit.is_near(&problem.space, &raised.space, best));
+        let rises = |start: &Scored| {
+            let found = annealed(&raised, start.clone(), &mut random());
+            found.score > GAIN * start.score && !is_allowed(problem, found.candidate)
+        };
+        hunt.lengthened(&raised, GAIN, &mut random()).is_some_and(|longer| longer > to_beat())
+            || is_near && settled.as_ref().is_some_and(rises)
+    };
+    [Limit::MaxBatches, Limit::MaxCount, Limit::MaxScale].into_iter().filter(binds).collect()
 }
 
 fn is_allowed<P: Policy>(problem: &Problem<P>, mut candidate: Candidate) -> bool {

@@ -44,7 +44,6 @@ impl Plan {
         let ratio = state.best_found.as_ref().map_or(0.0, |best| best.raw.ratio.to_f64());
         let longest = state.hunt.longest.score();
         let ratios = match longest > CLEARLY * state.to_beat && CLEARLY * longest > ratio {
-            _ if state.round == 0 => 0,
             false => 1,
             true if limits >= 8 => 3,
             true => 6,
